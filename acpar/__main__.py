@@ -1,0 +1,5 @@
+"""`python -m acpar`."""
+
+from acpar.cli.main import main
+
+main()

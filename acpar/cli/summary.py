@@ -1,0 +1,90 @@
+"""A result in a few lines of plain text."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+from acpar.core.errors import printable
+from acpar.core.result import Result, Status
+
+_MOST_VARIABLES = 12
+_MOST_VALUES = 8
+_LONGEST_LABEL = 40
+
+
+def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
+    counts, stats = result.counts, result.stats
+    where = f"on {stats.workers} Ray worker{'s' * (stats.workers > 1)}" if stats.workers else ""
+    facts = {
+        "read": printable(source),
+        "status": result.status + (f": {result.reason}" if result.reason else ""),
+        "optimum": _optimum(result),
+        "bound": "none" if result.bound is None else _figure(result.bound),
+        "pairs": ", ".join(f"{count:,} {mark}" for mark, count in counts.items())
+        + f" of {sum(counts.values()):,}",
+        "work": f"{stats.sets_solved:,} of {stats.sets_total:,} sets solved by {stats.oracle} "
+        f"{where or 'in this process'}, {stats.seconds:.2f} s",
+    }
+    lines = [f"{name:<9}{text}" for name, text in facts.items()]
+    if forced_costs and result.solution is not None:
+        lines += _listing("Forced costs", result.forced_costs, _cheapest_first(result))
+    elif result.status != Status.INFEASIBLE:
+        lines += _listing("Values left", result.domains, _best_first(result))
+    return "\n".join(lines)
+
+
+def _optimum(result: Result) -> str:
+    lower, upper = _figure(result.lower_bound), _figure(result.upper_bound)
+    if lower != upper:
+        return f"from {lower} to {upper}"
+    return "none" if math.isinf(result.lower_bound) else lower
+
+
+Entries = Callable[[Hashable, Any], Iterable[str]]
+
+
+def _best_first(result: Result) -> Entries:
+    def entries(variable: Hashable, values: list[Hashable]) -> Iterable[str]:
+        ordered = sorted(values, key=lambda value: not _in_solution(result, variable, value))
+        return (_value(result, variable, value) for value in ordered)
+
+    return entries
+
+
+def _cheapest_first(result: Result) -> Entries:
+    def entries(variable: Hashable, costs: Mapping[Hashable, float]) -> Iterable[str]:
+        ordered = sorted(costs, key=lambda value: abs(costs[value] - result.lower_bound))
+        return (f"{_value(result, variable, value)} {_figure(costs[value])}" for value in ordered)
+
+    return entries
+
+
+def _listing(title: str, rows: Mapping[Hashable, Any], entries: Entries) -> list[str]:
+    shown = dict(islice(rows.items(), _MOST_VARIABLES))
+    width = max(len(_label(variable)) for variable in shown)
+    lines = ["", f"{title} (* in the best solution found)"]
+    for variable, row in shown.items():
+        listed = ", ".join(islice(entries(variable, row), _MOST_VALUES))
+        more = f", and {len(row) - _MOST_VALUES:,} more" if len(row) > _MOST_VALUES else ""
+        lines.append(f"  {_label(variable):<{width}}  {listed or 'not known yet'}{more}")
+    if len(rows) > len(shown):
+        lines.append(f"  and {len(rows) - len(shown):,} more variables; --json gives them all")
+    return lines
+
+
+def _in_solution(result: Result, variable: Hashable, value: Hashable) -> bool:
+    return result.solution is not None and result.solution[variable] == value
+
+
+def _value(result: Result, variable: Hashable, value: Hashable) -> str:
+    return _label(value) + "*" * _in_solution(result, variable, value)
+
+
+def _label(label: Hashable) -> str:
+    text = printable(str(label))
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+
+
+def _figure(figure: float) -> str:
+    return str(figure) if isinstance(figure, int) else f"{figure:.12g}"

@@ -1,0 +1,47 @@
+"""What all constraints share."""
+
+from abc import ABC, abstractmethod
+
+from acpar.core.errors import InputError
+from acpar.core.family import Family
+from acpar.core.pairs import Pairs
+from acpar.core.structure import Problem, Structure
+
+
+class Constraint(ABC):
+    """A constraint with assignment costs. It keeps its own copy of its input and never changes.
+
+    Use it for annotations and `isinstance`. For a constraint of your own, see `Linear`.
+    """
+
+    _no_support = "no choice of values satisfies the constraint"
+
+    def __init__(self, pairs: Pairs, maximize: bool) -> None:
+        self._pairs, self._maximize = pairs, maximize
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._size()}>"
+
+    def _size(self) -> str:
+        pairs = self._pairs
+        return (
+            f"{len(pairs.variables):,} variables, {len(pairs.values):,} values, "
+            f"{pairs.count:,} pairs"
+        )
+
+    @abstractmethod
+    def _structure(self) -> Structure: ...
+
+    def _family(self) -> Family:
+        """The domains, which are incompatible sets in every constraint."""
+        return Family(self._pairs.starts)
+
+
+def problem_of(constraint: Constraint) -> Problem:
+    if not isinstance(constraint, Constraint):
+        raise InputError(
+            f"expected a constraint such as AllDifferent(costs), not {type(constraint).__name__}"
+        )
+    return Problem(
+        constraint._structure(), constraint._maximize, constraint._family, constraint._no_support
+    )

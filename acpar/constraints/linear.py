@@ -1,0 +1,130 @@
+"""The user's own constraint, as linear rows over the pairs."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint
+from acpar.constraints.costs import is_sparse, read_costs
+from acpar.constraints.numbers import as_flag, as_floats, as_limits, as_table
+from acpar.core.arrays import locate, starts_of
+from acpar.core.errors import InputError, quote
+from acpar.core.family import Family
+from acpar.core.pairs import Pairs
+from acpar.core.rounding import EXACT_INTEGERS
+from acpar.core.rows import Rows
+
+
+class Linear(Constraint):
+    """`lower <= matrix @ x <= upper`, where x is one on the chosen pairs and zero elsewhere.
+
+    `matrix`, dense or sparse, has a column for each cell of `costs` in row-major order, absent
+    pairs included. That each variable takes one value is implied. A limit is a number or one for
+    each row, and may be infinite.
+
+    `ideal=True` is your promise that every vertex of the rows is integer; all pairs are then
+    decided. Otherwise a pair is consistent only once a support with it has been found, and some
+    may stay unknown. `family` lists incompatible sets of `(variable, value)` pairs that together
+    cover every pair. The default is the domains.
+    """
+
+    _no_support = "no choice of values meets all the rows"
+
+    def __init__(
+        self,
+        costs: Any,
+        matrix: Any,
+        lower: Any,
+        upper: Any,
+        *,
+        ideal: bool = False,
+        family: Iterable[Iterable[Any]] | None = None,
+        maximize: bool = False,
+    ) -> None:
+        pairs = read_costs(costs, maximize, grid=False)
+        super().__init__(pairs, maximize)
+        matrix = _read_matrix(matrix, pairs)
+        lower, upper = as_limits(lower, upper, matrix.shape[0], "row {}".format)
+        ideal = as_flag(ideal, "ideal")
+        self._rows = Rows(pairs, matrix, lower, upper, ideal, promised=ideal)
+        self._sets = super()._family()
+        if family is not None and not (isinstance(family, str) and family == "domains"):
+            self._sets = _read_family(family, pairs)
+            if ideal and pairs.count:
+                unproved = np.flatnonzero(~self._rows.plainly_incompatible(self._sets))
+                self._sets = replace(self._sets, unproved=tuple(unproved.tolist()))
+
+    def _structure(self) -> Rows:
+        return self._rows
+
+    def _family(self) -> Family:
+        return self._sets
+
+
+def _read_matrix(matrix: Any, pairs: Pairs) -> Any:
+    """The matrix as a CSR array with a column for each pair."""
+    from scipy import sparse
+
+    height, width = len(pairs.variables), len(pairs.values)
+    if is_sparse(matrix) and matrix.ndim == 2:
+        stored = matrix.tocoo()
+        rows, cells, entries = stored.row, stored.col, stored.data
+    else:
+        matrix = as_table(matrix, "matrix")
+        if not len(matrix):
+            matrix = np.empty((0, height * width))
+        rows, cells = np.nonzero(matrix != 0)
+        entries = matrix[rows, cells]
+    if matrix.shape[1] != height * width:
+        raise InputError(
+            f"matrix has {matrix.shape[1]} columns, but needs one for each of the "
+            f"{height} x {width} = {height * width} cells of costs"
+        )
+
+    def place(entry: int) -> str:
+        return f"matrix, row {rows[entry]}, column {cells[entry]}"
+
+    floats, _ = as_floats(entries, place)
+    if not np.isfinite(floats).all():
+        entry = int(np.isfinite(floats).argmin())
+        raise InputError(
+            f"{place(entry)}: {'NaN' if np.isnan(floats[entry]) else 'inf'} is not allowed"
+        )
+    sums = np.bincount(rows, np.abs(floats))
+    if sums.max(initial=0) >= EXACT_INTEGERS:
+        raise InputError(
+            f"matrix, row {sums.argmax()}: the entries add up past 2**53; scale the row"
+        )
+
+    numbers = pairs.present()
+    columns, found = locate(pairs.variable_of(numbers) * width + pairs.value_of(numbers), cells)
+    return sparse.csr_array((floats[found], (rows[found], columns)), (matrix.shape[0], pairs.count))
+
+
+def _read_family(sets: Iterable[Iterable[Any]], pairs: Pairs) -> Family:
+    if isinstance(sets, str) or not isinstance(sets, Iterable):
+        raise InputError(f"family must be a list of sets of (variable, value), not {quote(sets)}")
+    numbered = [_read_set(members, pairs, f"family[{i}]") for i, members in enumerate(sets)]
+    members = np.array([pair for each in numbered for pair in each], dtype=np.int64)
+    missing = np.flatnonzero(np.bincount(members, minlength=pairs.count) == 0)
+    if len(missing):
+        raise InputError(
+            f"family must cover every pair, but misses {len(missing):,}, "
+            f"starting with {pairs.name(missing[0])}"
+        )
+    return Family(starts_of(np.array([len(each) for each in numbered], dtype=np.int64)), members)
+
+
+def _read_set(members: Iterable[Any], pairs: Pairs, where: str) -> list[int]:
+    """The numbers of the pairs. A cell that holds no pair is passed over."""
+    try:
+        found = {pairs.find(variable, value) for variable, value in members}
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{where}: expected (variable, value) pairs, not {quote(members)}"
+        ) from None
+    return sorted(pair for pair in found if pair is not None)

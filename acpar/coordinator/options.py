@@ -1,0 +1,79 @@
+"""The options of a call, checked."""
+
+import math
+import numbers
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from acpar.constraints.numbers import as_flag
+from acpar.core.errors import InputError, quote
+from acpar.core.goal import Goal, Number
+from acpar.pool.pool import Pool, check_open, checked_workers
+
+Workers = int | Literal["auto"]
+
+_PERCENT = re.compile(r"\s*([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*%\s*")
+_BEYOND_ALL_COSTS = 10**200
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where a run may work, and for how long."""
+
+    pool: Pool | None = None
+    workers: Workers = 0
+    time_limit: float = math.inf
+
+    @classmethod
+    def checked(cls, pool: Pool | None, workers: Workers, time_limit: float | None) -> "Resources":
+        if not (isinstance(workers, str) and workers == "auto"):
+            workers = checked_workers(workers, 0)
+        if pool is not None:
+            check_open(pool)
+            if workers not in (0, "auto"):
+                raise InputError("give a pool or a number of workers, not both")
+        seconds = math.inf if time_limit is None else float(_number(time_limit, "time_limit"))
+        if seconds < 0:
+            raise InputError(f"time_limit must not be negative, but is {quote(time_limit)}")
+        return cls(pool, workers, seconds)
+
+
+def checked_goal(
+    bound: float | None, gap: float | str | None, strict: bool, exact: bool, maximize: bool
+) -> Goal:
+    strict, exact = as_flag(strict, "strict"), as_flag(exact, "exact")
+    if bound is not None and gap is not None:
+        raise InputError("give a bound or a gap, not both")
+    if bound is not None:
+        figure = _number(bound, "bound") * (-1 if maximize else 1)
+        return Goal(figure if figure < _BEYOND_ALL_COSTS else None, strict=strict, exact=exact)
+    if gap is None:
+        return Goal(exact=exact)
+    if isinstance(gap, str):
+        percent = _PERCENT.fullmatch(gap)
+        if percent is None:
+            raise InputError(f'gap must be a number or a percentage such as "2%", not {quote(gap)}')
+        figure = Fraction(percent[1]) / 100
+    else:
+        figure = _number(gap, "gap")
+    if figure < 0:
+        raise InputError(f"gap must not be negative, but is {quote(gap)}")
+    if figure >= _BEYOND_ALL_COSTS:
+        return Goal(exact=exact)
+    return Goal(gap=figure, relative=isinstance(gap, str), strict=strict, exact=exact)
+
+
+def _number(value: object, name: str) -> Number:
+    """`value` in exact arithmetic. Infinity becomes a figure beyond every cost."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal) or value != value:
+        raise InputError(f"{name} must be a number, not {quote(value)}")
+    if isinstance(value, numbers.Integral):
+        exact: Number = int(value)
+    elif isinstance(value, Fraction):
+        exact = value
+    else:
+        exact = Fraction(max(-1e201, min(float(value), 1e201)))
+    return max(-_BEYOND_ALL_COSTS, min(exact, _BEYOND_ALL_COSTS))

@@ -1,0 +1,52 @@
+"""The status of a run, and its figures turned back to the user's direction."""
+
+import math
+from dataclasses import dataclass
+
+from acpar.core.goal import Goal, Number
+from acpar.core.ledger import Page
+from acpar.core.result import Result, Stats, Status
+
+
+@dataclass
+class Progress:
+    """What the ledger does not know about a run."""
+
+    no_support: str
+    finished: bool = False
+    why_stopped: str = "the run is not finished"
+
+
+def result_of(
+    page: Page, goal: Goal, maximize: bool, complete: bool, progress: Progress, stats: Stats
+) -> Result:
+    sign, integral = -1 if maximize else 1, page.limits.span.integral
+    best, found = (_shown(sign * end, integral) for end in (page.lower_bound, page.upper_bound))
+    exact_bound = goal.bound_at(page.upper_bound)
+    bound = None if exact_bound is None else _shown(sign * exact_bound, integral)
+
+    reason: str | None
+    if page.lower_bound == math.inf:
+        status, reason = Status.INFEASIBLE, progress.no_support
+    elif page.lower_bound > page.limits.remove:
+        side = ("at most", "above") if maximize else ("at least", "below")
+        known = page.limits.span.tolerance(best) >= abs(found - best)
+        optimum = f"{found:.15g}" if known else f"{side[0]} {best:.15g}"
+        wanted = f"strictly {side[1]}" if goal.strict else "within"
+        status = Status.INFEASIBLE
+        reason = f"no support is {wanted} the bound {bound:.15g}: the optimum is {optimum}"
+    elif complete:
+        status, reason = Status.COMPLETE, None
+    elif progress.finished:
+        status, reason = Status.PARTIAL, "the LP's bounds and supports leave some pairs undecided"
+    else:
+        status, reason = Status.STOPPED, progress.why_stopped
+    lower_bound, upper_bound = (found, best) if maximize else (best, found)
+    return Result(status, reason, bound, lower_bound, upper_bound, stats, page, maximize)
+
+
+def _shown(figure: Number | float, integral: bool) -> float:
+    """An int where the costs are integers and so is the figure."""
+    if not -(10**200) < figure < 10**200:
+        return math.inf if figure > 0 else -math.inf
+    return int(figure) if integral and figure == int(figure) else float(figure) + 0.0

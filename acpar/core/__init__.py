@@ -1,0 +1,1 @@
+"""Plain data and arithmetic. No solver and no I/O."""

@@ -1,0 +1,38 @@
+"""The exceptions that acpar raises."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from acpar.core.result import Result
+
+
+class InputError(ValueError):
+    """A constraint, file or option is not valid. The message names the cause."""
+
+
+class PoolError(RuntimeError):
+    """Ray workers could not be started."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a call. `result` is valid and holds what was proved until then."""
+
+    def __init__(self, result: "Result") -> None:
+        super().__init__("interrupted; the result so far is in .result")
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)
+
+
+def quote(item: object) -> str:
+    """A label or a cell as a message shows it: short, and with no control characters."""
+    if hasattr(item, "dtype") and getattr(item, "shape", None) == ():
+        item = item.item()  # type: ignore[attr-defined]
+    text = f'"{printable(item)}"' if isinstance(item, str) else printable(repr(item))
+    return text if len(text) <= 60 else f"{text[:45]}...{text[-12:]}"
+
+
+def printable(text: str) -> str:
+    """`text` with escapes in place of the characters that a terminal would act on."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

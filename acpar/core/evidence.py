@@ -1,0 +1,83 @@
+"""The messages between the coordinator and the oracles."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, segment_of
+from acpar.core.goal import Limits
+from acpar.core.structure import Structure
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """One pair for each variable, in order, checked against the constraint."""
+
+    pairs: IndexArray
+    cost: float
+
+    @classmethod
+    def checked(cls, structure: Structure, chosen: IndexArray) -> "Support | None":
+        """The support made of the sorted pairs `chosen`, or None if they do not make one."""
+        starts = structure.pairs.starts
+        if not np.array_equal(segment_of(starts, chosen), np.arange(len(starts) - 1)):
+            return None
+        cost = structure.cost_of(chosen)
+        return None if cost is None or cost == math.inf else cls(chosen, cost)
+
+
+class LowerBounds(Protocol):
+    """Lower bounds on forced costs, worked out only if somebody reads them."""
+
+    def lower(self, pairs: IndexArray) -> FloatArray: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Root:
+    """What the root solve proved. Later messages number the pairs by their place in `kept`."""
+
+    lower_bound: float
+    support: Support | None
+    kept: IndexArray
+    """The sorted pairs that may need more work. The others are inconsistent."""
+    lower: FloatArray
+    upper: FloatArray
+    dropped: LowerBounds | None = None
+    """Bounds for the pairs not kept. None if `lower_bound` already rules them out."""
+    ceiling: float = math.inf
+    """The least of those bounds."""
+
+    @classmethod
+    def without_support(cls) -> "Root":
+        return cls(math.inf, None, np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Some sets for a worker, cut down to the pairs that are still open."""
+
+    sets: IndexArray
+    starts: IndexArray
+    members: IndexArray
+    limits: Limits
+    seconds: float
+    """The time left until the deadline. Machines do not share a clock."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Duals, and the intervals that they and the checked primal points improved."""
+
+    pairs: IndexArray
+    """Distinct."""
+    lower: FloatArray
+    upper: FloatArray
+    duals: tuple[tuple[FloatArray, ...], ...] = ()
+    """Each dual is the sum of its vectors."""
+    lower_bound: float = -math.inf
+    support: Support | None = None
+    solved: int = 0
+    skipped: int = 0
+    """The first `solved + skipped` sets of the chunk are finished."""

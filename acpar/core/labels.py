@@ -1,0 +1,53 @@
+"""The user's names for variables and values. Everything inside works on positions."""
+
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import LabelArray
+from acpar.core.errors import InputError, quote
+
+MAX_LABELS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Distinct labels, in order. The array holds integers if all of them are, else objects."""
+
+    array: LabelArray
+
+    @classmethod
+    def counting(cls, count: int, first: int = 0) -> "Labels":
+        if count > MAX_LABELS:
+            raise InputError(f"{count:,} variables or values is over the limit of {MAX_LABELS:,}")
+        return cls(np.arange(first, first + count))
+
+    @classmethod
+    def of(cls, items: Collection[Hashable]) -> "Labels":
+        plain = [item.item() if isinstance(item, np.number | np.str_) else item for item in items]
+        integers = all(type(item) is int and abs(item) < 2**63 for item in plain)
+        return cls(np.fromiter(plain, dtype=np.int64 if integers else object, count=len(plain)))
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def name(self, position: int) -> str:
+        """The label at `position`, as a message shows it."""
+        return quote(self.array[position])
+
+    def position(self, label: Hashable, kind: str) -> int:
+        """Where `label` stands. `kind` says what it is, for the error if it is unknown."""
+        try:
+            return self._positions[label]
+        except (KeyError, TypeError):
+            examples = ", ".join(self.name(i) for i in range(min(3, len(self))))
+            more = ", ..." if len(self) > 3 else ""
+            raise InputError(
+                f"unknown {kind} {quote(label)}: the labels are {examples}{more}"
+            ) from None
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {label: position for position, label in enumerate(self.array.tolist())}

@@ -1,0 +1,68 @@
+"""Variable-value pairs and their costs, in flat arrays."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, segment_of
+from acpar.core.labels import Labels
+from acpar.core.span import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Pairs numbered by variable and then by value, with costs to minimise.
+
+    A grid has `value_indices=None` and a number for every cell, so it needs no index array.
+    Only in a grid may a cost be infinite, which means that the cell holds no pair.
+    """
+
+    variables: Labels
+    values: Labels
+    starts: IndexArray
+    value_indices: IndexArray | None
+    costs: FloatArray
+    span: Span
+    count: int
+    """The number of pairs, empty cells excluded."""
+    empty_domain: int | None
+    """The first variable that has no pair, if there is one."""
+
+    def present(self) -> IndexArray:
+        """The numbers of all pairs."""
+        if self.count == len(self.costs):
+            return np.arange(self.count)
+        return np.flatnonzero(self.costs < np.inf)
+
+    def variable_of(self, pairs: IndexArray) -> IndexArray:
+        if self.value_indices is None:
+            return pairs // max(1, len(self.values))
+        return segment_of(self.starts, pairs)
+
+    def value_of(self, pairs: IndexArray) -> IndexArray:
+        if self.value_indices is None:
+            return pairs % max(1, len(self.values))
+        return self.value_indices[pairs]
+
+    def find(self, variable: Hashable, value: Hashable) -> int | None:
+        """The number of a pair, or None if the value is not in the variable's domain."""
+        row = self.variables.position(variable, "variable")
+        column = self.values.position(value, "value")
+        start, stop = self.starts[row : row + 2].tolist()
+        if self.value_indices is None:
+            return start + column if self.costs[start + column] < np.inf else None
+        pair = start + int(np.searchsorted(self.value_indices[start:stop], column))
+        return pair if pair < stop and self.value_indices[pair] == column else None
+
+    def name(self, pair: int) -> str:
+        """A pair as a message shows it."""
+        one = np.array([pair])
+        variable, value = self.variable_of(one)[0], self.value_of(one)[0]
+        return f"({self.variables.name(variable)}, {self.values.name(value)})"
+
+    def assignment(self, pairs: IndexArray) -> dict[Hashable, Hashable]:
+        """`{variable: value}` for pairs of distinct variables."""
+        variables = self.variables.array[self.variable_of(pairs)].tolist()
+        values = self.values.array[self.value_of(pairs)].tolist()
+        return dict(zip(variables, values, strict=True))

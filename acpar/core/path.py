@@ -1,0 +1,73 @@
+"""A path through an acyclic graph, told by the successor of each vertex."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, gather, owners
+from acpar.core.family import Family
+from acpar.core.flow import Flow
+from acpar.core.formulation import Formulation
+from acpar.core.pairs import Pairs
+from acpar.core.span import Span
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The values are the vertices, and the variables are all of them but the last, the target.
+
+    A pair is an arc, or a vertex with itself, which says that the path avoids the vertex.
+    """
+
+    pairs: Pairs
+    source: int
+
+    @property
+    def span(self) -> Span:
+        return self.pairs.span
+
+    def formulation(self) -> Formulation:
+        return self._assignment.formulation()
+
+    def cost_of(self, chosen: IndexArray) -> float | None:
+        return self._assignment.cost_of(chosen)
+
+    def plain_obstacle(self) -> str | None:
+        return None
+
+    def layers(self) -> Family:
+        """A set for each depth, with the arcs that leave the vertices of that depth.
+
+        A path meets a depth at most once, so those arcs are incompatible. Avoiding a vertex is
+        compatible with most of them: that pair goes with its layer, and is solved alone.
+        """
+        tails = owners(self.pairs.starts)
+        heads = self.pairs.value_of(np.arange(len(tails)))
+        depths = self._depths(tails, heads)
+        return Family.grouped(depths[tails], alone=tails == heads)
+
+    @cached_property
+    def _assignment(self) -> Flow:
+        """Each vertex but the source is the value of exactly one variable.
+
+        Without cycles, that leaves room for only one path and for vertices that stay out.
+        """
+        counts = np.ones(len(self.pairs.values), dtype=np.int64)
+        counts[self.source] = 0
+        return Flow(self.pairs, counts, counts)
+
+    def _depths(self, tails: IndexArray, heads: IndexArray) -> IndexArray:
+        """The most arcs on a path into each variable's vertex."""
+        target = len(self.pairs.variables)
+        real = (tails != heads) & (heads != target)
+        waiting = np.bincount(heads[real], minlength=target)
+        depths = np.zeros(target, dtype=np.int64)
+        layer, depth = np.flatnonzero(waiting == 0), 0
+        while len(layer):
+            depths[layer] = depth
+            arcs, _ = gather(self.pairs.starts, layer)
+            reached, counts = np.unique(heads[arcs[real[arcs]]], return_counts=True)
+            waiting[reached] -= counts
+            layer, depth = reached[waiting[reached] == 0], depth + 1
+        return depths

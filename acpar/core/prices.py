@@ -1,0 +1,162 @@
+"""The bounds that a dual vector proves, whoever found it and however wrong it is.
+
+For any vector y, every support x costs `rhs @ y + reduced_costs @ x`. All bounds follow from
+that identity, with each operation either exact or rounded in the safe direction.
+"""
+
+import sys
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, segment_of
+from acpar.core.formulation import Formulation
+from acpar.core.rounding import (
+    EPSILON,
+    add_down,
+    add_up,
+    power_of_two_above,
+    sum_down,
+    sum_up,
+    two_sum,
+)
+
+_LARGEST_DUAL = 1e200
+_BLOCK = 1 << 15
+
+
+class Prices:
+    """A dual vector applied to a formulation. Making one is O(entries of the matrix).
+
+    The vector is the sum of `duals`: a head, and a tail if one float a row is not enough. Each
+    lies on a binary grid so coarse that its product with an integral matrix is exact.
+    """
+
+    def __init__(
+        self, formulation: Formulation, head: FloatArray, tail: FloatArray | float = 0.0
+    ) -> None:
+        self.formulation = formulation
+        head = np.where(np.abs(head) < _LARGEST_DUAL, head, 0.0)  # NaN becomes zero too
+        on_grid = self._snap(head)
+        self.duals: tuple[FloatArray, ...] = (on_grid,)
+        rest = (head - on_grid) + np.where(np.abs(tail) < _LARGEST_DUAL, tail, 0.0)
+        if rest.any():
+            self.duals += (self._snap(rest),)
+        self._weights = [formulation.matrix.weigh(term) for term in self.duals]
+        self.reduced_costs = formulation.costs - self._weights[0]
+        """Rounded to nearest: good for choosing columns, not for proofs."""
+        for weights in self._weights[1:]:
+            self.reduced_costs -= weights
+
+    def shifted(self, change: FloatArray) -> "Prices":
+        """The prices of this vector plus `change`."""
+        head, tail = two_sum(self.duals[0], change)
+        return Prices(self.formulation, head, sum(self.duals[1:], tail))
+
+    @cached_property
+    def suspects(self) -> IndexArray:
+        """The columns whose reduced cost may be negative."""
+        if not self.formulation.integral:
+            largest = sum(map(self._largest_weight, self.duals))
+            return np.flatnonzero(self.reduced_costs <= 2 * self._weighing_error(largest))
+        if len(self.duals) == 1:
+            return np.flatnonzero(self.reduced_costs < 0)  # one rounding never changes a sign
+        return np.flatnonzero(self.reduced_costs <= 0)
+
+    @cached_property
+    def value(self) -> float:
+        """w(y): no support of the formulation costs less."""
+        formulation, columns = self.formulation, self.suspects
+        reduced = np.minimum(self._reduced(columns, up=False), 0.0)
+        pairs = int(np.searchsorted(columns, formulation.pair_count))
+        worst = np.zeros(formulation.variables)
+        np.minimum.at(worst, segment_of(formulation.starts, columns[:pairs]), reduced[:pairs])
+        auxiliary = _times(reduced[pairs:], formulation.upper_limits(columns[pairs:]), -np.inf)
+        return sum_down(*self._rhs_terms(-1.0), worst[worst < 0], auxiliary)
+
+    @property
+    def lower_bound(self) -> float:
+        """A lower bound on the optimum."""
+        return float(self._sharpen(np.array([self.value]))[0])
+
+    def lower(self, pairs: IndexArray) -> FloatArray:
+        """Lower bounds on the forced costs of `pairs`. O(len(pairs))."""
+        bounds = np.empty(len(pairs))
+        for start in range(0, len(pairs), _BLOCK):  # in blocks, which stay in the cache
+            block = slice(start, start + _BLOCK)
+            reduced = np.maximum(self._reduced(pairs[block], up=False), 0.0)
+            bounds[block] = self._sharpen(add_down(reduced, self.value))
+        return bounds
+
+    def upper(
+        self, columns: IndexArray, amounts: FloatArray, total: float, exclusive: BoolArray
+    ) -> FloatArray | None:
+        """Upper bounds on the forced costs of the pairs among `columns`, from a feasible point.
+
+        The point is `amounts / total`, positive on the sorted `columns`. In an ideal formulation
+        it is a mix of supports that use only those columns and, between them, all of them. No
+        support holds two of the `exclusive` columns. None if the point fails its check.
+        """
+        formulation = self.formulation
+        if not (
+            formulation.ideal
+            and (amounts > 0).all()
+            and formulation.contains(columns, amounts, total)
+        ):
+            return None
+        reduced = self._reduced(columns, up=True)
+        pairs = int(np.searchsorted(columns, formulation.pair_count))
+        capacities = formulation.upper_limits(columns[pairs:])
+        counts = (reduced[pairs:] > 0) | (amounts[pairs:] == total * capacities)
+        auxiliary = _times(reduced[pairs:][counts], capacities[counts], np.inf)
+
+        extra, exclusive = np.maximum(reduced[:pairs], 0.0), exclusive[:pairs]
+        shared = np.flatnonzero(~exclusive & (extra > 0))
+        worst = np.zeros(formulation.variables)
+        np.maximum.at(worst, segment_of(formulation.starts, columns[shared]), extra[shared])
+        common = sum_up(*self._rhs_terms(1.0), worst[worst > 0], auxiliary)
+        extra = np.where(exclusive, extra, extra[exclusive].max(initial=0.0))
+        return formulation.span.sharpen_upper(add_up(extra, common))
+
+    def _largest_weight(self, duals: FloatArray) -> float:
+        formulation = self.formulation
+        return formulation.matrix.depth * float((np.abs(duals) * formulation.row_scales).max())
+
+    def _snap(self, duals: FloatArray) -> FloatArray:
+        if not self.formulation.integral:
+            return duals
+        step = max(power_of_two_above(self._largest_weight(duals)) * EPSILON, 5e-324)
+        return np.rint(duals / step) * step
+
+    def _weighing_error(self, magnitudes: Any) -> Any:
+        """The most by which a weight errs, given the absolute sum of its terms."""
+        underflow = sys.float_info.min * (magnitudes > 0)
+        return (self.formulation.matrix.depth + 2) * (EPSILON * magnitudes + underflow)
+
+    def _rhs_terms(self, direction: float) -> list[FloatArray]:
+        """Terms whose exact sum is `rhs @ y`, or lies beyond it in `direction`."""
+        terms = [self.formulation.rhs * term for term in self.duals]
+        if self.formulation.integral:
+            return terms
+        return [np.where(term == 0, 0.0, np.nextafter(term, direction * np.inf)) for term in terms]
+
+    def _reduced(self, columns: IndexArray, *, up: bool) -> FloatArray:
+        """Reduced costs that are at least the true ones if `up`, and at most them if not."""
+        add, reduced = add_up if up else add_down, self.formulation.costs[columns]
+        for weights in self._weights:
+            reduced = add(reduced, -weights[columns])
+        if self.formulation.integral:
+            return reduced
+        magnitudes = abs(self.formulation.matrix.take(columns).transposed)
+        errors = self._weighing_error(magnitudes @ sum(map(np.abs, self.duals)))
+        return add(reduced, errors if up else -errors)
+
+    def _sharpen(self, bounds: FloatArray) -> FloatArray:
+        return np.minimum(self.formulation.span.sharpen_lower(bounds), self.formulation.ceiling)
+
+
+def _times(reduced: FloatArray, capacities: FloatArray, towards: float) -> FloatArray:
+    products = reduced * capacities
+    exact = (capacities == 1) | (reduced == 0)
+    return np.where(exact, products, np.nextafter(products, towards))

@@ -1,0 +1,187 @@
+"""The answer, under the user's labels and in the user's direction."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, LabelArray, MarkArray, read_only
+from acpar.core.frozen import FrozenDict, FrozenList
+from acpar.core.ledger import Page
+
+
+class Status(StrEnum):
+    """How a run ended, or that it has not."""
+
+    COMPLETE = "complete"
+    """Every pair is decided."""
+    PARTIAL = "partial"
+    """The run finished, but some pairs could not be decided."""
+    STOPPED = "stopped"
+    """The run has not finished."""
+    INFEASIBLE = "infeasible"
+    """No support is within the bound."""
+
+
+@dataclass(frozen=True)
+class Stats(Mapping[str, Any]):
+    """The work done. Read a figure as an attribute or by key."""
+
+    oracle: str
+    sets_total: int
+    sets_solved: int
+    sets_skipped: int
+    seconds: float
+    workers: int
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))
+
+
+class Kept(NamedTuple):
+    """The pairs not proved inconsistent, in the five arrays that a `Result` has for all."""
+
+    variables: LabelArray
+    values: LabelArray
+    marks: MarkArray
+    lower: FloatArray
+    upper: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Marks and bounds, all of them proved, whether or not the run has finished.
+
+    A result never changes. Its arrays have one entry for each pair, are read-only, and are built
+    when first read.
+    """
+
+    status: Status
+    reason: str | None
+    """Why the status is not "complete"."""
+    bound: float | None
+    """The bound that the marks refer to."""
+    lower_bound: float
+    upper_bound: float
+    """With `lower_bound`, encloses the optimum."""
+    stats: Stats = field(repr=False)
+    _page: Page = field(repr=False)
+    _maximize: bool = field(repr=False)
+
+    @cached_property
+    def solution(self) -> dict[Hashable, Hashable] | None:
+        """The best support found, as `{variable: value}`."""
+        support = self._page.support
+        return None if support is None else FrozenDict(self._page.pairs.assignment(support.pairs))
+
+    @cached_property
+    def domains(self) -> dict[Hashable, list[Hashable]]:
+        """`{variable: [values not proved inconsistent]}`."""
+        pairs, (left, *_) = self._page.pairs, self._left
+        values = pairs.values.array[pairs.value_of(left)].tolist()
+        ends = pairwise(np.searchsorted(left, pairs.starts).tolist())
+        domains = (FrozenList(values[start:stop]) for start, stop in ends)
+        return FrozenDict(zip(pairs.variables.array.tolist(), domains, strict=True))
+
+    @cached_property
+    def forced_costs(self) -> dict[Hashable, dict[Hashable, float]]:
+        """`{variable: {value: forced cost}}`, for the pairs whose forced cost is known."""
+        pairs, span = self._page.pairs, self._page.limits.span
+        lower, upper = self._page.spread(*self._replayed[1:])
+        is_known = span.closed(lower, upper)
+        known = pairs.present()[is_known]
+        costs = (0.0 - upper[is_known] if self._maximize else upper[is_known]).tolist()
+        if span.integral:
+            costs = [cost if math.isinf(cost) else int(cost) for cost in costs]
+        values = pairs.values.array[pairs.value_of(known)].tolist()
+        ends = pairwise(np.searchsorted(known, pairs.starts).tolist())
+        rows = (FrozenDict(zip(values[a:b], costs[a:b], strict=True)) for a, b in ends)
+        return FrozenDict(zip(pairs.variables.array.tolist(), rows, strict=True))
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """How many pairs are `consistent`, `inconsistent` and `unknown`."""
+        _, marks, *_ = self._left
+        consistent = int(np.count_nonzero(marks))
+        return FrozenDict(
+            consistent=consistent,
+            inconsistent=self._page.pairs.count - len(marks),
+            unknown=len(marks) - consistent,
+        )
+
+    @cached_property
+    def variables(self) -> LabelArray:
+        """The variable of each pair."""
+        pairs = self._page.pairs
+        return read_only(pairs.variables.array[pairs.variable_of(pairs.present())])
+
+    @cached_property
+    def values(self) -> LabelArray:
+        """The value of each pair."""
+        pairs = self._page.pairs
+        return read_only(pairs.values.array[pairs.value_of(pairs.present())])
+
+    @cached_property
+    def marks(self) -> MarkArray:
+        """1 for a consistent pair, -1 for an inconsistent one, and 0 where that is unknown."""
+        pairs, (left, kept_marks, *_) = self._page.pairs, self._left
+        marks = np.full(len(pairs.costs), -1, dtype=np.int8)
+        marks[left] = kept_marks
+        return read_only(marks if len(marks) == pairs.count else marks[pairs.costs < np.inf])
+
+    @property
+    def lower(self) -> FloatArray:
+        """With `upper`, encloses the forced cost of each pair."""
+        return self._intervals[0]
+
+    @property
+    def upper(self) -> FloatArray:
+        """With `lower`, encloses the forced cost of each pair."""
+        return self._intervals[1]
+
+    def kept(self) -> Kept:
+        """The pairs not proved inconsistent, at a cost in proportion to their number."""
+        pairs, (left, marks, lower, upper) = self._page.pairs, self._left
+        return Kept(
+            read_only(pairs.variables.array[pairs.variable_of(left)]),
+            read_only(pairs.values.array[pairs.value_of(left)]),
+            read_only(marks),
+            *self._as_asked(lower, upper),
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the arrays built so far, which would come back writable."""
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    @cached_property
+    def _replayed(self) -> tuple[IndexArray, FloatArray, FloatArray]:
+        return self._page.kept()
+
+    @cached_property
+    def _left(self) -> tuple[IndexArray, MarkArray, FloatArray, FloatArray]:
+        pairs, lower, upper = self._replayed
+        marks = self._page.limits.marks(lower, upper)
+        left = marks >= 0
+        if left.all():
+            return pairs, marks, lower, upper
+        return pairs[left], marks[left], lower[left], upper[left]
+
+    @cached_property
+    def _intervals(self) -> tuple[FloatArray, FloatArray]:
+        return self._as_asked(*self._page.spread(*self._replayed[1:]))
+
+    def _as_asked(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
+        if self._maximize:
+            lower, upper = 0.0 - upper, 0.0 - lower
+        return read_only(lower), read_only(upper)

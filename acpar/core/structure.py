@@ -1,0 +1,42 @@
+"""What a constraint tells the oracles about itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from acpar.core.arrays import IndexArray
+from acpar.core.family import Family
+from acpar.core.formulation import Formulation
+from acpar.core.pairs import Pairs
+from acpar.core.span import Span
+
+
+class Structure(Protocol):
+    """The supports of a constraint, in a form that some oracle can solve."""
+
+    @property
+    def pairs(self) -> Pairs: ...
+
+    @property
+    def span(self) -> Span: ...
+
+    def formulation(self) -> Formulation:
+        """An LP whose first columns are the pairs, under the same numbers."""
+
+    def cost_of(self, chosen: IndexArray) -> float | None:
+        """The cost, rounded up, of one pair for each variable. None if they are no support."""
+
+    def plain_obstacle(self) -> str | None:
+        """Why there is no support, if counting shows it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A structure to filter. Its costs are already negated if the user maximises."""
+
+    structure: Structure
+    maximize: bool
+    family: Callable[[], Family]
+    """Built on demand, because not every oracle needs one."""
+    no_support: str
+    """What to say when an oracle proves that there is no support."""

@@ -1,0 +1,1 @@
+"""Files to constraints, and results to text."""

@@ -1,0 +1,61 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+from pathlib import Path
+
+from acpar.core.errors import InputError, quote
+
+MAX_BYTES = 1 << 30
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_HEAD = 4096
+
+
+def read_text(path: Path, encoding: str | None) -> str:
+    """The text, with `\\n` line ends. Errors leave it to the caller to name the file."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError("the file is over the limit of 1 GiB")
+        with path.open("rb") as file:
+            data = file.read(_HEAD)
+            encoding = _encoding_of(data, encoding)
+            while len(data) <= MAX_BYTES and (more := file.read(max(len(data), 1 << 24))):
+                data += more
+    except (OSError, ValueError) as error:
+        raise InputError(getattr(error, "strerror", None) or str(error)) from None
+    if len(data) > MAX_BYTES:
+        raise InputError("the input is over the limit of 1 GiB")
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {quote(encoding)}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"line {line} is not {encoding}: name the encoding, as in --encoding cp1252"
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # old DOS programs end a file with Ctrl-Z
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_of(head: bytes, given: str | None) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if given is not None:
+        return given
+    if b"\0" not in head:
+        return "utf-8"
+    # UTF-16 without a mark: digits and separators make every other byte zero.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    raise InputError("this is not a text file")

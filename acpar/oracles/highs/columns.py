@@ -1,0 +1,65 @@
+"""Choosing the columns of a working set, and the order in which sets are solved."""
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, owners
+from acpar.core.matrix import Matrix
+from acpar.core.prices import Prices
+
+
+def sample(prices: Prices, width: int) -> IndexArray:
+    """For each row, the `width` columns of least reduced cost."""
+    return prices.formulation.matrix.best(_untie(prices.reduced_costs), width)
+
+
+def most_promising(
+    matrix: Matrix, candidates: IndexArray, scores: FloatArray, width: int
+) -> IndexArray:
+    """For each row, the `width` lowest-scoring of the sorted `candidates`."""
+    if len(candidates) <= matrix.rows:
+        return candidates
+    if 8 * len(candidates) < len(scores):
+        return candidates[matrix.take(candidates).best(_untie(scores[candidates]), width)]
+    masked = np.full(len(scores), np.inf)
+    masked[candidates] = _untie(scores[candidates])
+    return matrix.best(masked, width)
+
+
+def typical_cost(prices: Prices, columns: IndexArray) -> float:
+    """The order of magnitude of the reduced costs that matter."""
+    reduced = np.abs(prices.reduced_costs[columns])
+    noise = prices.formulation.span.tolerance(prices.value)
+    telling = reduced[reduced > noise]
+    return float(np.median(telling)) if len(telling) else max(noise * 2**20, 1.0 * (not noise))
+
+
+def neighbourly_order(prices: Prices, columns: IndexArray) -> IndexArray:
+    """The variables, so ordered that consecutive domains have similar optimal bases.
+
+    It walks a minimum spanning tree of the graph that joins each column to its rows.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    formulation = prices.formulation
+    taken, rows = formulation.matrix.take(columns), formulation.matrix.rows
+    ranks = 1.0 + np.argsort(np.argsort(prices.reduced_costs[columns]))
+    holders, hub = owners(taken.starts), rows + len(columns)
+    variables = np.arange(formulation.variables)
+    # A hub joined to every variable, at a high price, makes the graph connected.
+    tails = np.append(taken.row_indices, variables).astype(np.int32)
+    heads = np.append(rows + holders, np.full(len(variables), hub)).astype(np.int32)
+    weights = np.append(ranks[holders], np.full(len(variables), len(columns) + 1.0))
+    tree = csgraph.minimum_spanning_tree(csr_array((weights, (tails, heads)), (hub + 1, hub + 1)))
+    walk = csgraph.depth_first_order(tree, hub, directed=False, return_predecessors=False)
+    return np.asarray(walk[walk < formulation.variables], dtype=np.int64)
+
+
+def _untie(scores: FloatArray) -> FloatArray:
+    """The scores with ties broken at random, lest every row choose the same few columns."""
+    noise = np.random.default_rng(0).random(len(scores))
+    untied = noise * 1e-9
+    untied += 1.0
+    untied *= scores
+    noise *= 1e-280
+    untied += noise
+    return untied

@@ -1,0 +1,121 @@
+"""A worker's own intervals, and what it has learnt since its last message."""
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate
+from acpar.core.evidence import Evidence, Support
+from acpar.core.goal import Limits
+from acpar.core.ledger import Intervals
+from acpar.core.prices import Prices
+from acpar.core.span import TOLERANCE
+from acpar.oracles.highs.working_lp import Solved
+
+_COMMON_DENOMINATOR = 840.0  # of the small fractions in a matrix that is not unimodular
+
+
+class Findings:
+    """Reads bounds off duals and points. Pairs are numbered by their place in `kept`."""
+
+    def __init__(self, kept: IndexArray, intervals: Intervals, ceiling: float) -> None:
+        self._kept, self._intervals, self._ceiling = kept, intervals, ceiling
+        self._needed = self._lower_needed(slice(None))
+        self._changed: list[IndexArray] = []
+        self._duals: list[tuple[FloatArray, ...]] = []
+        self._lower_bound = -np.inf
+        self._support: Support | None = None
+
+    @property
+    def limits(self) -> Limits:
+        return self._intervals.limits
+
+    def set_limits(self, limits: Limits) -> None:
+        if limits != self.limits:
+            self._intervals.set_limits(limits)
+            self._needed = self._lower_needed(slice(None))
+
+    def is_open(self, pair: int) -> bool:
+        return bool(self._intervals.open[pair])
+
+    def still_open(self, pairs: IndexArray) -> IndexArray:
+        return pairs[self._intervals.open[pairs]]
+
+    def read_dual(self, prices: Prices, own: IndexArray) -> None:
+        """Raise the bounds of the pairs `own`, and of every open pair that this dual decides."""
+        self._duals.append(prices.duals)
+        self._lower_bound = max(self._lower_bound, prices.lower_bound)
+        self._narrow(own, prices.lower(own), np.inf)
+        reduced = prices.reduced_costs[: len(self._kept)]
+        others = np.flatnonzero(reduced > self._needed - prices.value)
+        if len(others):
+            self._narrow(others, prices.lower(others), np.inf)
+
+    def read_ray(self, ray: Prices) -> None:
+        """Rule out every open pair that this dual of the costless formulation leaves no support."""
+        self._duals.append(ray.duals)
+        reduced = ray.reduced_costs[: len(self._kept)]
+        pairs = self.still_open(np.flatnonzero(reduced > -ray.value))
+        self._narrow(pairs[ray.lower(pairs) > 0], self._ceiling, np.inf)
+
+    def read_point(self, prices: Prices, point: Solved, incompatible: IndexArray | None) -> bool:
+        """Lower the bounds of the pairs that a point uses. False if it fails its exact check.
+
+        `incompatible` is the set that was solved, if the pairs with copies were one.
+        """
+        exclusive = np.zeros(len(point.columns), dtype=np.bool_)
+        if incompatible is not None:
+            exclusive[locate(point.columns, incompatible)[0]] = True
+        for factor in (1.0, _COMMON_DENOMINATOR):
+            amounts = np.rint(factor * point.amounts)
+            upper = prices.upper(point.columns, amounts, factor * point.total, exclusive)
+            if upper is not None:
+                pairs = point.columns[: len(upper)]
+                useful = exclusive[: len(upper)] | self._would_decide(pairs, upper)
+                self._narrow(pairs[useful], -np.inf, upper[useful])
+                return True
+        return False
+
+    def read_support(self, support: Support) -> None:
+        pairs, _ = locate(self._kept, support.pairs)
+        self._narrow(pairs[self._intervals.upper[pairs] > support.cost], -np.inf, support.cost)
+        if self._support is None or support.cost < self._support.cost:
+            self._support = support
+
+    def report(self, solved: int = 0, skipped: int = 0) -> Evidence:
+        """Everything learnt since the last report."""
+        changed = np.sort(np.concatenate([self._kept[:0], *self._changed]))
+        pairs = changed[np.diff(changed, prepend=-1) > 0]
+        lower, upper = self._intervals.lower[pairs], self._intervals.upper[pairs]
+        duals = tuple(self._duals)
+        self._changed, self._duals = [], []
+        return Evidence(
+            pairs, lower, upper, duals, self._lower_bound, self._support, solved, skipped
+        )
+
+    def _narrow(
+        self, pairs: IndexArray, lower: FloatArray | float, upper: FloatArray | float
+    ) -> None:
+        self._intervals.narrow(pairs, lower, upper)
+        self._needed[pairs] = self._lower_needed(pairs)
+        self._changed.append(pairs)
+
+    def _would_decide(self, pairs: IndexArray, upper: FloatArray) -> BoolArray:
+        intervals, confirm = self._intervals, self.limits.confirm
+        confirms = (upper <= confirm) & (intervals.upper[pairs] > confirm)
+        return intervals.open[pairs] & (
+            confirms | self.limits.settled(intervals.lower[pairs], upper)
+        )
+
+    def _lower_needed(self, pairs: IndexArray | slice) -> FloatArray:
+        """For each pair, about the figure that a dual's bound must pass to be worth sending.
+
+        That is the bound, or, when all costs are wanted, the cost of a known support with the
+        pair: a dual that reaches it is exact for the pair (Property 4).
+        """
+        intervals, span = self._intervals, self.limits.span
+        needed = np.where(intervals.open[pairs], self.limits.remove, np.inf)
+        if not self.limits.exact:
+            return needed
+        needed[intervals.lower[pairs] > self.limits.remove] = np.inf
+        upper = np.minimum(intervals.upper[pairs], span.dearest)
+        upper -= 0.5 if span.integral else TOLERANCE * (np.abs(upper) + 2 * span.credit)
+        return np.where(intervals.open[pairs], np.minimum(needed, upper), np.inf)

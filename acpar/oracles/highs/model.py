@@ -1,0 +1,117 @@
+"""One HiGHS model with equality rows. Nothing that it returns is trusted."""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import Any
+
+import highspy
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.matrix import SparseMatrix
+
+_LP_OPTIONS = {
+    "presolve": "off",  # it would discard the basis, and it gives no ray
+    "simplex_dual_edge_weight_strategy": 0,  # weights cost more to set up than a hot start saves
+}
+_MIP_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
+_SLICE_SECONDS = 0.5
+
+
+class Outcome(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    FAILED = auto()
+
+
+class Model:
+    def __init__(self, rhs: FloatArray) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
+        self._set_options(_LP_OPTIONS)
+        starts = np.zeros(len(rhs), dtype=np.int32)
+        self._highs.addRows(len(rhs), rhs, rhs, 0, starts, starts[:0], rhs[:0])
+
+    def add_columns(
+        self, matrix: SparseMatrix, costs: FloatArray, lower: FloatArray, upper: FloatArray
+    ) -> None:
+        starts, rows = matrix.starts[:-1].astype(np.int32), matrix.row_indices.astype(np.int32)
+        self._highs.addCols(
+            len(costs), costs, lower, upper, len(rows), starts, rows, matrix.entries
+        )
+
+    def delete_columns(self, positions: IndexArray) -> None:
+        self._highs.deleteCols(len(positions), positions.astype(np.int32))
+
+    def set_costs(self, costs: FloatArray) -> None:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+
+    def run(self, deadline: Deadline) -> Outcome:
+        """Solve from the current basis, in slices, because Ctrl-C cannot interrupt C code."""
+        seconds = _SLICE_SECONDS
+        while True:
+            deadline.check()
+            budget = min(seconds, deadline.remaining)
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + budget)
+            outcome = self._run()
+            if outcome is not None:
+                return outcome
+            seconds *= 1.1  # so that the cost of resuming cannot stall a large model
+
+    def run_integer(self, positions: IndexArray) -> Outcome:
+        """Solve with the columns at `positions` integer."""
+        kinds = np.ones(len(positions), dtype=np.uint8)
+        self._highs.changeColsIntegrality(len(positions), positions.astype(np.int32), kinds)
+        self._set_options(_MIP_OPTIONS)
+        self._highs.HandleUserInterrupt = True
+        self._highs.startSolve()
+        try:
+            while not self._highs.wait(0.1)[0]:
+                pass
+        finally:
+            self._highs.cancelSolve()
+            self._highs.wait()
+        return self._outcome() or Outcome.FAILED
+
+    def solution(self) -> tuple[FloatArray, FloatArray]:
+        """The columns' values and the rows' duals."""
+        solution = self._highs.getSolution()
+        return _floats(solution.col_value), _floats(solution.row_dual)
+
+    def ray(self) -> FloatArray | None:
+        """Row multipliers that should prove the model infeasible."""
+        _, exists, ray = self._highs.getDualRay()
+        return np.asarray(ray, dtype=np.float64) if exists else None
+
+    def _set_options(self, options: Mapping[str, object]) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _run(self) -> Outcome | None:
+        if self._highs.run() == highspy.HighsStatus.kError:
+            # HiGHS has one thread pool, and refuses to run if the caller has sized it otherwise.
+            self._highs.setOptionValue("threads", 0)
+            self._highs.run()
+        return self._outcome()
+
+    def _outcome(self) -> Outcome | None:
+        """None if the time ran out."""
+        status = self._highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kTimeLimit:
+            return None
+        if status == highspy.HighsModelStatus.kOptimal:
+            return Outcome.OPTIMAL
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Outcome.INFEASIBLE
+        return Outcome.FAILED
+
+
+def _floats(values: list[float]) -> FloatArray:
+    """An array of the values, with zero in place of any that is absurd."""
+    array = np.fromiter(values, dtype=np.float64, count=len(values))
+    return np.where(np.abs(array) < 1e30, array, 0.0)

@@ -1,0 +1,163 @@
+"""The coordinator's side of the HiGHS oracle: the root solve, and the plan for the workers."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, locate, starts_of
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError
+from acpar.core.evidence import Evidence, Root, Support
+from acpar.core.family import Family
+from acpar.core.formulation import Formulation
+from acpar.core.goal import Goal
+from acpar.core.ledger import Intervals
+from acpar.core.prices import Prices
+from acpar.core.span import Span
+from acpar.core.structure import Problem
+from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
+from acpar.oracles.highs.integer import integer_support
+from acpar.oracles.highs.single import plain_prices, solve_once, vertex_support
+from acpar.oracles.highs.solver import HighsTask
+from acpar.oracles.highs.working_lp import Refuted, Solved
+from acpar.oracles.protocol import Plan
+
+_WORKING_WIDTH = 4
+_MOST_COPIES = 1 << 18  # HiGHS takes about 0.5 kB a column, and cannot be stopped while loading
+
+
+class HighsOracle:
+    _root: Root
+    _prices: Prices
+    _basis: IndexArray
+    _task: HighsTask
+
+    def __init__(self, problem: Problem, goal: Goal) -> None:
+        self._problem, self._structure, self._goal = problem, problem.structure, goal
+
+    @cached_property
+    def _formulation(self) -> Formulation:
+        return self._structure.formulation()
+
+    @cached_property
+    def _family(self) -> Family:
+        return self._problem.family()
+
+    def solve_root(self, deadline: Deadline) -> Root:
+        """The LP, and the classic filter by its reduced costs."""
+        answer, support = self._solve(deadline)
+        if isinstance(answer, Refuted):
+            return Root.without_support()
+        if self._formulation.ideal:
+            for index in self._family.unproved:
+                self._check_incompatible(index, deadline)
+        self._prices = prices = answer.prices if answer else plain_prices(self._formulation)
+        self._basis = answer.columns if answer else np.empty(0, dtype=np.int64)
+
+        cost = np.inf if support is None else support.cost
+        limits = self._goal.limits(self._structure.span, prices.lower_bound, cost)
+        kept = self._structure.pairs.present()
+        lower, ceiling = prices.lower(kept), np.inf
+        if not limits.exact:
+            keep = lower <= limits.remove
+            ceiling = float(lower.min(where=~keep, initial=np.inf))
+            kept, lower = kept[keep], lower[keep]
+        upper = np.full(len(kept), np.inf)
+        if support is not None:
+            upper[locate(kept, support.pairs)[0]] = cost
+        self._root = Root(prices.lower_bound, support, kept, lower, upper, prices, ceiling)
+        return self._root
+
+    def plan(self, intervals: Intervals) -> Plan:
+        root, full = self._root, self._formulation
+        formulation = full.restrict(root.kept, root.ceiling)
+        prices = Prices(formulation, *self._prices.duals)
+        basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(root.kept)
+        basis = np.append(locate(root.kept, self._basis)[0], basis)
+        columns = np.union1d(sample(prices, _WORKING_WIDTH), basis)
+
+        if intervals.limits.unbounded and formulation.ideal:
+            family = _in_pieces(len(root.kept))
+            order = np.arange(len(family))
+        else:
+            family = self._family.restrict(root.kept)
+            by_domain = family.members is None
+            order = neighbourly_order(prices, columns) if by_domain else np.arange(len(family))
+        self._task = HighsTask(
+            structure=self._structure,
+            formulation=formulation,
+            kept=root.kept,
+            lower=root.lower,
+            upper=root.upper,
+            limits=intervals.limits,
+            root_duals=prices.duals,
+            columns=columns,
+            typical_cost=typical_cost(prices, columns),
+            largest_set=int(np.diff(family.starts).max(initial=1)),
+            alone=family.alone,
+        )
+        return Plan(self._task, family, order)
+
+    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+        root, formulation = self._root, self._formulation
+        if root.support is None or intervals.limits.unbounded:
+            return
+        if formulation.ideal and formulation.integral:
+            optimum = np.array(root.support.cost)
+            ties = np.flatnonzero(intervals.open & formulation.span.closed(root.lower, optimum))
+            solver = self._task.solver()
+            for start in range(0, len(ties), _MOST_COPIES):
+                yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
+
+    def cheapest_support(self, pair: int) -> Support | None:
+        answer, support = self._solve(Deadline(), pair)
+        if isinstance(answer, Refuted):
+            return None
+        if answer and support and self._is_cheapest(answer, support, pair):
+            return support
+        return integer_support(self._structure, plain_prices(self._formulation), pair)
+
+    def _solve(
+        self, deadline: Deadline, forced: int | None = None
+    ) -> tuple[Solved | Refuted | None, Support | None]:
+        """The LP and its support. An ideal one is solved again if the two do not agree."""
+        for _ in range(1 + self._formulation.ideal):
+            answer, support = solve_once(self._formulation, deadline, forced), None
+            if isinstance(answer, Refuted):
+                break
+            if answer is not None:
+                support = vertex_support(self._structure, answer)
+                if support is not None and self._is_cheapest(answer, support, forced):
+                    break
+        return answer, support
+
+    def _is_cheapest(self, answer: Solved, support: Support, forced: int | None) -> bool:
+        if forced is None:
+            lower = np.array([answer.prices.lower_bound])
+        elif forced in support.pairs:
+            lower = answer.prices.lower(np.array([forced]))
+        else:
+            return False
+        return bool(self._structure.span.closed(lower, np.array([support.cost]))[0])
+
+    def _check_incompatible(self, index: int, deadline: Deadline) -> None:
+        """Prove by one LP that no support holds two pairs of a set, or raise."""
+        members, _ = self._family.members_of(np.array([index]))
+        costs = np.zeros(len(self._formulation.costs))
+        costs[members] = -1.0
+        counting = self._formulation.with_costs(costs, Span(-len(members), 0, len(members), True))
+        answer = solve_once(counting, deadline)
+        if isinstance(answer, Solved) and answer.prices.lower_bound >= -1:
+            return
+        support = vertex_support(self._structure, answer) if isinstance(answer, Solved) else None
+        both = [] if support is None else np.intersect1d(support.pairs, members)[:2].tolist()
+        names = " and ".join(map(self._structure.pairs.name, both))
+        why = f"one support holds {names}" if len(both) == 2 else "the rows do not prove it"
+        raise InputError(f"family[{index}] must be incompatible, but {why}")
+
+
+def _in_pieces(count: int) -> Family:
+    """All pairs in one set, for Property 3, or in as few as a bounded LP size allows."""
+    full, rest = divmod(count, _MOST_COPIES)
+    return Family(starts_of(np.array([_MOST_COPIES] * full + [rest] * bool(rest))))

@@ -1,0 +1,68 @@
+"""One LP over a whole formulation, from a cold start, and the support at its vertex."""
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, reduce_segments
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError
+from acpar.core.evidence import Support
+from acpar.core.formulation import Formulation
+from acpar.core.prices import Prices
+from acpar.core.structure import Structure
+from acpar.oracles.highs.columns import sample, typical_cost
+from acpar.oracles.highs.working_lp import NO_COPIES, Copies, Refuted, Solved, WorkingLp
+
+_SAMPLE_WIDTH = 5
+_INTEGER = 1e-6
+
+
+def plain_prices(formulation: Formulation) -> Prices:
+    """The dual that needs no solver: each variable pays for its cheapest value."""
+    duals = np.zeros(formulation.matrix.rows)
+    cheapest = reduce_segments(np.minimum, formulation.costs, formulation.starts, 0.0)
+    duals[: formulation.variables] = cheapest
+    return Prices(formulation, duals)
+
+
+def forcing(pair: int, base: Prices, total: float) -> Copies:
+    """The copy that puts `pair` in every solution."""
+    pairs = np.array([pair])
+    return Copies(pairs, np.abs(base.reduced_costs[pairs]), total, total)
+
+
+def solve_once(
+    formulation: Formulation, deadline: Deadline, forced: int | None = None
+) -> Solved | Refuted | None:
+    base = plain_prices(formulation)
+    deadline.check()
+    columns = sample(base, _SAMPLE_WIDTH)
+    copies = NO_COPIES if forced is None else forcing(forced, base, 1.0)
+    return WorkingLp(base, columns).solve(copies, 2.0**8 * typical_cost(base, columns), deadline)
+
+
+def vertex_support(
+    structure: Structure, solved: Solved, kept: IndexArray | None = None
+) -> Support | None:
+    """The support at a vertex of the formulation, if it is one.
+
+    `kept` gives the original numbers of the pairs, if some were dropped.
+    """
+    formulation = solved.prices.formulation
+    pairs = solved.columns[solved.columns < formulation.pair_count]
+    shares = solved.amounts[: len(pairs)] / solved.total
+    if kept is not None:
+        pairs = kept[pairs]
+    fractional = np.flatnonzero(np.abs(shares - np.rint(shares)) > _INTEGER)
+    if len(fractional) and formulation.promised and _meets_rows(solved):
+        raise InputError(
+            "ideal=True, but the rows have a fractional vertex, which gives the pair "
+            f"{structure.pairs.name(pairs[fractional[0]])} the weight {shares[fractional[0]]:.6g}: "
+            "pass ideal=False"
+        )
+    return Support.checked(structure, pairs[shares > 0.5])
+
+
+def _meets_rows(solved: Solved) -> bool:
+    formulation = solved.prices.formulation
+    activities = formulation.matrix.take(solved.columns).times(solved.amounts / solved.total)
+    return bool((np.abs(activities - formulation.rhs) <= _INTEGER * formulation.row_scales).all())

@@ -1,0 +1,163 @@
+"""Solves (D_I) for one set after another, on one hot HiGHS model."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.evidence import Chunk, Evidence
+from acpar.core.formulation import Formulation
+from acpar.core.goal import Limits
+from acpar.core.ledger import Intervals
+from acpar.core.prices import Prices
+from acpar.core.rounding import power_of_two_above
+from acpar.core.structure import Structure
+from acpar.oracles.highs.findings import Findings
+from acpar.oracles.highs.single import forcing, vertex_support
+from acpar.oracles.highs.working_lp import Copies, Refuted, Solved, WorkingLp
+
+_FIRST_REACH = 2.0**10
+_REACH_GROWTH = 2.0**16
+_CHUNK_SECONDS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class HighsTask:
+    structure: Structure
+    formulation: Formulation
+    """Over the pairs `kept`."""
+    kept: IndexArray
+    lower: FloatArray
+    upper: FloatArray
+    limits: Limits
+    root_duals: tuple[FloatArray, ...]
+    columns: IndexArray
+    """The first working set."""
+    typical_cost: float
+    largest_set: int
+    alone: BoolArray | None
+
+    def solver(self) -> "SetSolver":
+        return SetSolver(self)
+
+
+class SetSolver:
+    def __init__(self, task: HighsTask) -> None:
+        self._task, self._formulation = task, task.formulation
+        self._root = Prices(task.formulation, *task.root_duals)
+        self._total = power_of_two_above(task.largest_set)
+        intervals = Intervals(task.lower, task.upper, task.limits)
+        self._findings = Findings(task.kept, intervals, task.formulation.ceiling)
+
+    @cached_property
+    def _lp(self) -> WorkingLp:
+        return WorkingLp(self._root, self._task.columns, self._total)
+
+    def solve(self, chunk: Chunk) -> Evidence:
+        deadline, turn = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS)
+        self._findings.set_limits(chunk.limits)
+        solved = skipped = 0
+        with suppress(OutOfTime):
+            for members in np.split(chunk.members, chunk.starts[1:-1]):
+                pairs = self._findings.still_open(members)
+                if not len(pairs):
+                    skipped += 1
+                    continue
+                self._solve_set(pairs, deadline)
+                solved += 1
+                if turn.passed:
+                    break
+        return self._findings.report(solved, skipped)
+
+    def find_ties(self, pairs: IndexArray, deadline: Deadline) -> Evidence:
+        """Property 4: of these pairs of zero reduced cost, settle those that are in an optimal
+        support, for which the root dual is already exact. One LP for all of them."""
+        span = self._formulation.span
+        step = 1.0 if span.integral else self._task.typical_cost * 2.0**-20
+        # No support can earn enough from its pairs to make up for costing a step more.
+        reward = step / power_of_two_above(2 * self._formulation.variables)
+        answer = self._mix(self._root, pairs, reward, deadline)
+        if isinstance(answer, Solved):
+            self._findings.read_dual(answer.prices, pairs)
+            self._findings.read_point(self._root, answer, None)
+        return self._findings.report()
+
+    def _solve_set(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """All together if possible, hot and then cold. What is left, one pair at a time."""
+        findings, formulation, alone = self._findings, self._formulation, self._task.alone
+        together = pairs if alone is None else pairs[~alone[pairs]]
+        if findings.limits.unbounded and formulation.ideal:
+            self._find_supported(together, deadline)
+        elif len(together):
+            self._solve_together(together, deadline)
+            together = findings.still_open(together)
+            if len(together) and formulation.ideal and formulation.integral:
+                self._lp.forget_basis()
+                self._solve_together(together, deadline)
+        for pair in findings.still_open(pairs).tolist():
+            if findings.is_open(pair):
+                self._probe(pair, deadline)
+
+    def _solve_together(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """The capped (D_I). A pair whose copy is used gets its forced cost; the others are shown
+        to reach their targets.
+
+        Targets far above the costs would drown them, so they start low and rise for the pairs
+        that still reach them.
+        """
+        reach, enough = _FIRST_REACH * self._task.typical_cost, self._decisive_cost()
+        while len(pairs):
+            targets = np.minimum(np.abs(self._root.reduced_costs[pairs]) + reach, enough)
+            share = 1.0 if self._formulation.ideal else self._total // (len(pairs) + 1)
+            answer = self._lp.solve(
+                Copies(pairs, targets, 0.0, share), min(reach, enough), deadline
+            )
+            if not isinstance(answer, Solved):
+                return
+            self._findings.read_dual(answer.prices, pairs)
+            self._findings.read_point(answer.prices, answer, pairs)
+            if reach >= enough:
+                return
+            pairs = self._findings.still_open(pairs)
+            pairs = pairs[~locate(answer.columns, pairs)[1]]
+            reach *= _REACH_GROWTH
+
+    def _decisive_cost(self) -> float:
+        """A reduced cost just large enough to finish with a pair."""
+        limits, span = self._findings.limits, self._formulation.span
+        limit = span.dearest if limits.exact else limits.remove
+        gap = max(limit - self._root.value, 0.0)
+        over = max(0.5 if span.integral else 4 * span.tolerance(limit), gap * 2.0**-30)
+        return gap + over or self._task.typical_cost
+
+    def _find_supported(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """Property 3: with costs ignored, one LP tells which of the pairs have a support."""
+        costless = Prices(self._formulation.costless, np.zeros(self._formulation.matrix.rows))
+        answer = self._mix(costless, pairs, 1.0, deadline)
+        if isinstance(answer, Solved):
+            self._findings.read_ray(answer.prices)
+            self._findings.read_point(self._root, answer, None)
+
+    def _mix(
+        self, base: Prices, pairs: IndexArray, reward: float, deadline: Deadline
+    ) -> Solved | Refuted | None:
+        """A mix of supports that earns `reward` for each of the pairs that it uses at all."""
+        lp = WorkingLp(base, self._task.columns, power_of_two_above(len(pairs)))
+        targets = np.abs(base.reduced_costs[pairs]) + reward
+        return lp.solve(Copies(pairs, targets, 0.0, 1.0), 2.0**10 * reward, deadline, reward / 4)
+
+    def _probe(self, pair: int, deadline: Deadline) -> None:
+        """The LP with one pair forced, whose vertex may be a support."""
+        copies = forcing(pair, self._root, self._total)
+        scale = min(_FIRST_REACH * self._task.typical_cost, self._decisive_cost())
+        answer = self._lp.solve(copies, scale, deadline)
+        if isinstance(answer, Refuted):
+            self._findings.read_ray(answer.ray)
+        elif answer is not None:
+            self._findings.read_dual(answer.prices, copies.pairs)
+            support = vertex_support(self._task.structure, answer, self._task.kept)
+            if support is not None:
+                self._findings.read_support(support)

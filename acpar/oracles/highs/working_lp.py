@@ -1,0 +1,207 @@
+"""An LP of which HiGHS sees only a working set of columns. NumPy prices the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.prices import Prices
+from acpar.core.rounding import EPSILON, power_of_two_above
+from acpar.oracles.highs.columns import most_promising
+from acpar.oracles.highs.model import Model, Outcome
+
+# HiGHS's tolerances are absolute, so costs are scaled until those of interest reach _RANGE.
+_RANGE = 2.0**20
+_LARGEST_COST = 2.0**24
+_ZERO = 1e-6
+_REFINEMENTS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """Second columns for some pairs, each between `least` and `most`, for one solve.
+
+    A copy costs its pair's reduced cost less its target. So the dual gains by raising that
+    reduced cost as far as the target, which is what (D_I) asks for.
+    """
+
+    pairs: IndexArray
+    targets: FloatArray
+    least: float
+    most: float
+
+
+NO_COPIES = Copies(np.empty(0, dtype=np.int64), np.empty(0), 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """What HiGHS calls optimal: a dual, and the point `amounts / total` on sorted `columns`."""
+
+    prices: Prices
+    columns: IndexArray
+    amounts: FloatArray
+    total: float
+
+
+@dataclass(frozen=True, eq=False)
+class Refuted:
+    """A checked proof of infeasibility: prices under which no support can cost zero."""
+
+    ray: Prices
+
+
+class WorkingLp:
+    """A formulation with every right-hand side multiplied by `total`, kept hot between solves.
+
+    A large `total` lets copies have integer bounds. A totally unimodular matrix then gives an
+    integer point, which can be checked exactly.
+    """
+
+    def __init__(self, base: Prices, columns: IndexArray, total: float = 1.0) -> None:
+        self._formulation, self._start, self._total = base.formulation, base, total
+        self._base, self._unit = base, 1.0
+        """HiGHS sees the reduced costs of `_base`, divided by `_unit`."""
+        self._model = Model(total * self._formulation.rhs)
+        self._inside = np.zeros(len(self._formulation.costs), dtype=np.bool_)
+        self._columns = np.empty(0, dtype=np.int64)
+        self._is_copy = np.empty(0, dtype=np.bool_)
+        self._targets, self._least, self._most = np.empty(0), np.empty(0), np.empty(0)
+        self._enter(columns)
+
+    @property
+    def columns(self) -> IndexArray:
+        """The working set."""
+        return self._columns
+
+    def forget_basis(self) -> None:
+        self._model.forget_basis()
+
+    def solve(
+        self, copies: Copies, scale: float, deadline: Deadline, precision: float = np.inf
+    ) -> Solved | Refuted | None:
+        """Optimise over all columns and the copies. None if HiGHS fails, hot and cold.
+
+        `scale` is the size of the largest costs that matter. The dual is refined until it is
+        within `precision` of optimal, and in any case well within the costs' tolerance.
+        """
+        self._reprice(self._start, scale)
+        self._add(copies.pairs, copies.targets, copies.least, copies.most, is_copy=True)
+        try:
+            for _ in range(2):
+                answer = self._optimise(copies, deadline, precision)
+                if answer is not None:
+                    return answer
+                self.forget_basis()
+            return None
+        finally:
+            self._delete(np.flatnonzero(self._is_copy))
+
+    def _optimise(
+        self, copies: Copies, deadline: Deadline, precision: float
+    ) -> Solved | Refuted | None:
+        span, width, refinements = self._formulation.span, 2, 0
+        while True:
+            outcome = self._model.run(deadline)
+            if outcome is Outcome.FAILED:
+                return None
+            if outcome is Outcome.INFEASIBLE:
+                ray = self._ray()
+                if ray is None:
+                    return None
+                if ray.value > 0 or (copies.least > 0 and ray.lower(copies.pairs).any()):
+                    return Refuted(ray)
+                if not self._enter_best(ray, 1e-9, self._base.reduced_costs, width, deadline):
+                    return None
+                width *= 2
+                continue
+
+            amounts, duals = self._model.solution()
+            prices = self._base.shifted(self._unit * duals)
+            enough = min(
+                precision, 2.0**-10 if span.integral else span.tolerance(prices.value) / 16
+            )
+            slight = enough / self._formulation.variables
+            if self._enter_best(prices, slight, prices.reduced_costs, width, deadline):
+                width += 1 + width // 4
+                continue
+            faults = self._faults(prices, amounts)
+            if faults.sum() <= enough or refinements == _REFINEMENTS:
+                return self._solved(prices, amounts)
+            # Iterative refinement: solve again for what is left, magnified.
+            self._reprice(prices, 2.0**8 * float(faults.max()))
+            refinements += 1
+
+    def _ray(self) -> Prices | None:
+        ray = self._model.ray()
+        if ray is None or not np.isfinite(ray).all() or not ray.any():
+            return None
+        return Prices(self._formulation.costless, ray / power_of_two_above(np.abs(ray).max()))
+
+    def _faults(self, prices: Prices, amounts: FloatArray) -> FloatArray:
+        """By how much each column breaks complementary slackness."""
+        reduced = prices.reduced_costs[self._columns] - self._targets
+        wrong = np.where(reduced < 0, amounts < self._most - _ZERO, amounts > self._least + _ZERO)
+        return np.maximum(np.abs(reduced[wrong]) - 4 * EPSILON * self._targets[wrong], 0.0)
+
+    def _solved(self, prices: Prices, amounts: FloatArray) -> Solved:
+        used = amounts > _ZERO
+        columns, places = np.unique(self._columns[used], return_inverse=True)
+        merged = np.bincount(places, amounts[used], len(columns)).astype(np.float64, copy=False)
+        return Solved(prices, columns, merged, self._total)
+
+    def _enter_best(
+        self, prices: Prices, slight: float, scores: FloatArray, width: int, deadline: Deadline
+    ) -> bool:
+        """Add the best of the columns that `prices` make negative. False if there is none."""
+        suspects = prices.suspects
+        candidates = suspects[(prices.reduced_costs[suspects] < -slight) & ~self._inside[suspects]]
+        if len(candidates):
+            deadline.check()
+            self._enter(most_promising(self._formulation.matrix, candidates, scores, width))
+        return len(candidates) > 0
+
+    def _enter(self, columns: IndexArray) -> None:
+        most = self._total * self._formulation.upper_limits(columns)
+        self._add(columns, np.zeros(len(columns)), 0.0, most, is_copy=False)
+        self._inside[columns] = True
+
+    def _add(
+        self,
+        columns: IndexArray,
+        targets: FloatArray,
+        least: float,
+        most: FloatArray | float,
+        *,
+        is_copy: bool,
+    ) -> None:
+        lower, upper = np.full(len(columns), least), np.full(len(columns), most)
+        matrix = self._formulation.matrix.take(columns)
+        self._model.add_columns(matrix, self._costs(columns, targets), lower, upper)
+        self._columns = np.concatenate([self._columns, columns])
+        self._is_copy = np.concatenate([self._is_copy, np.full(len(columns), is_copy)])
+        self._targets = np.concatenate([self._targets, targets])
+        self._least = np.concatenate([self._least, lower])
+        self._most = np.concatenate([self._most, upper])
+
+    def _delete(self, positions: IndexArray) -> None:
+        if not len(positions):
+            return
+        self._model.delete_columns(positions)
+        stay = np.ones(len(self._columns), dtype=np.bool_)
+        stay[positions] = False
+        self._columns, self._is_copy = self._columns[stay], self._is_copy[stay]
+        self._targets = self._targets[stay]
+        self._least, self._most = self._least[stay], self._most[stay]
+
+    def _reprice(self, base: Prices, scale: float) -> None:
+        unit = power_of_two_above(max(scale, 1e-290)) / _RANGE
+        if base is not self._base or unit != self._unit:
+            self._base, self._unit = base, unit
+            self._model.set_costs(self._costs(self._columns, self._targets))
+
+    def _costs(self, columns: IndexArray, targets: FloatArray) -> FloatArray:
+        """Clipped: if HiGHS uses a column for a false cost, refinement puts that right."""
+        largest = _LARGEST_COST * self._unit
+        return np.clip(self._base.reduced_costs[columns] - targets, -largest, largest) / self._unit

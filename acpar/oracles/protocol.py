@@ -1,0 +1,51 @@
+"""What the coordinator and the pools ask of an oracle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from acpar.core.arrays import IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.evidence import Chunk, Evidence, Root, Support
+from acpar.core.family import Family
+from acpar.core.ledger import Intervals
+
+
+class Solver(Protocol):
+    """Lives on one worker for a whole run, and keeps its state from chunk to chunk."""
+
+    def solve(self, chunk: Chunk) -> Evidence:
+        """Work through the sets in order. May return before the last, but not with none done
+        unless the deadline has passed."""
+
+
+class Task(Protocol):
+    """All that a worker needs. It is pickled once for a run."""
+
+    def solver(self) -> Solver: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The work that is left after the root."""
+
+    task: Task
+    family: Family
+    """Over the pairs that the root kept."""
+    order: IndexArray
+    """The sets, so ordered that each is cheap to solve after the one before."""
+
+
+class Oracle(Protocol):
+    """One run's oracle, made from the problem and the goal. Its calls may raise `OutOfTime`."""
+
+    def solve_root(self, deadline: Deadline) -> Root: ...
+
+    def plan(self, intervals: Intervals) -> Plan:
+        """Called once, after the root."""
+
+    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+        """Evidence that comes cheaper than solving sets. Called once, after the plan."""
+
+    def cheapest_support(self, pair: int) -> Support | None:
+        """The cheapest support that holds `pair`. Needs no root."""

@@ -1,0 +1,160 @@
+"""Starts a local Ray that reaches nothing but loopback, and ends it without a trace."""
+
+import logging
+import os
+import secrets
+import shutil
+import signal
+import site
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from acpar.core.errors import PoolError
+
+QUIET_SETTINGS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "disabled",  # or one report is sent all the same
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this is what keeps Ray on loopback
+    "RAY_ENABLE_AUTO_CONNECT": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+# Ray reads these when it is imported, which the user may already have done.
+_IMPORT_TIME_FLAGS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
+
+_lock = threading.Lock()
+_users = 0
+_ours = ExitStack()
+
+
+@contextmanager
+def running_ray(cpus: int) -> Iterator[Any]:
+    """The `ray` module, connected. A Ray that the user started is used as it is and left running;
+    one of ours ends with the last pool that uses it."""
+    global _users
+    with _lock:
+        if not ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
+            _ours.close()
+            _ours.enter_context(_local_ray(cpus))
+        _users += 1
+    try:
+        yield sys.modules["ray"]
+    finally:
+        with _lock:
+            _users -= 1
+            if not _users:
+                _ours.close()
+
+
+@contextmanager
+def quiet_start(home: Path) -> Iterator[Any]:
+    """The `ray` module, with the settings in force under which a start stays on loopback."""
+    # With this file in its home, Ray's head does not probe the cloud metadata addresses.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    with _environment(
+        **QUIET_SETTINGS,
+        HOME=str(home),
+        USERPROFILE=str(home),
+        PYTHONUSERBASE=site.getuserbase(),  # `pip install --user` is found through the real home
+        XDG_CACHE_HOME=os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
+        RAY_AUTH_TOKEN=secrets.token_hex(32),
+    ):
+        os.environ.pop("RAY_ADDRESS", None)
+        import ray
+        from ray._private import ray_constants
+
+        for flag in _IMPORT_TIME_FLAGS:
+            setattr(ray_constants, flag, False)
+        yield ray
+
+
+@contextmanager
+def _local_ray(cpus: int) -> Iterator[None]:
+    with ExitStack() as stack:
+        home = Path(tempfile.mkdtemp(prefix="acpar", dir=_short_temp_dir()))
+        stack.callback(shutil.rmtree, home, ignore_errors=True)
+        stack.callback(_restore_ray_defaults)
+        with _hooks_kept(), quiet_start(home) as ray:
+            stack.callback(_stop, ray, home)
+            _forget_token()
+            try:
+                ray.init(
+                    address="local",
+                    num_cpus=cpus,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    log_to_driver=False,
+                    logging_level=logging.ERROR,
+                    _temp_dir=str(home),
+                )
+            except Exception as error:
+                raise PoolError(f"Ray did not start ({error}); try workers=0") from error
+        yield
+
+
+def _short_temp_dir() -> str:
+    """Ray puts sockets there, and a socket's path is limited to 107 bytes."""
+    chosen = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
+    return chosen if len(chosen) <= 22 or os.name != "posix" else "/tmp"
+
+
+def _stop(ray: Any, home: Path) -> None:
+    """Shut Ray down, and end any of its processes that linger or that a failed start left."""
+    processes = []
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if any(str(home) in argument for argument in child.cmdline()):
+                processes += [child, *child.children(recursive=True)]
+    try:
+        ray.shutdown()
+    finally:
+        for process in processes:
+            with suppress(psutil.Error):
+                process.kill()
+        psutil.wait_procs(processes, timeout=0.2)
+
+
+def _restore_ray_defaults() -> None:
+    """Let a Ray that the user starts later behave as if ours had never run."""
+    constants = sys.modules.get("ray._private.ray_constants")
+    if constants is not None:
+        cluster = constants.env_bool("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", sys.platform == "linux")
+        uv_run = constants.env_bool("RAY_ENABLE_UV_RUN_RUNTIME_ENV", True)
+        for flag, value in zip(_IMPORT_TIME_FLAGS, (cluster, uv_run), strict=True):
+            setattr(constants, flag, value)
+        _forget_token()
+
+
+def _forget_token() -> None:
+    """Ray reads its token once a process, unless told to read it again."""
+    sys.modules["ray._raylet"].AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextmanager
+def _environment(**settings: str) -> Iterator[None]:
+    before = dict(os.environ)
+    os.environ.update(settings)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
+
+
+@contextmanager
+def _hooks_kept() -> Iterator[None]:
+    """Ray takes over the handling of SIGTERM and of uncaught exceptions. Give both back."""
+    on_terminate, on_exception = signal.getsignal(signal.SIGTERM), sys.excepthook
+    try:
+        yield
+    finally:
+        sys.excepthook = on_exception
+        if on_terminate is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, on_terminate)

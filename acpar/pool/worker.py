@@ -1,0 +1,42 @@
+"""What runs inside a Ray actor."""
+
+import os
+import pickle
+import time
+
+from acpar.core.evidence import Chunk
+from acpar.oracles.protocol import Solver, Task
+
+
+class Worker:
+    """Keeps a solver for each run that is using the pool."""
+
+    def __init__(self) -> None:
+        self._tasks: dict[int, Task] = {}
+        self._solvers: dict[int, Solver] = {}
+
+    def warm_up(self) -> int:
+        """Load the solver's libraries, so that no run pays for that. Returns the process id."""
+        import scipy.sparse  # noqa: F401
+
+        import acpar.oracles.highs.solver  # noqa: F401
+
+        return os.getpid()
+
+    def accept(self, run: int, task: Task) -> None:
+        self._tasks[run] = task
+
+    def solve(self, run: int, chunk: Chunk) -> bytes:
+        """The evidence and the seconds it took, as bytes.
+
+        Arrays sent as they are would be views into Ray's store, and results outlive Ray.
+        """
+        if run not in self._solvers:
+            self._solvers[run] = self._tasks[run].solver()
+        started = time.perf_counter()
+        evidence = self._solvers[run].solve(chunk)
+        return pickle.dumps((evidence, time.perf_counter() - started), pickle.HIGHEST_PROTOCOL)
+
+    def release(self, run: int) -> None:
+        self._tasks.pop(run, None)
+        self._solvers.pop(run, None)
