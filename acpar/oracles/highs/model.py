@@ -11,9 +11,20 @@ from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.matrix import SparseMatrix
 
-_LP_OPTIONS = {
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
     "presolve": "off",  # it would discard the basis, and it gives no ray
-    "simplex_dual_edge_weight_strategy": 0,  # weights cost more to set up than a hot start saves
+}
+_LONG_RUN = {
+    "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 1.0,
+}
+# A few pivots do not repay edge weights. And a perturbation, drawn afresh for each run, would
+# break every tie anew: on instances with many ties that multiplies the pivots by twenty.
+_SHORT_RUN = {
+    "simplex_dual_edge_weight_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
 _MIP_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
 _SLICE_SECONDS = 0.5
@@ -26,11 +37,10 @@ class Outcome(Enum):
 
 
 class Model:
-    def __init__(self, rhs: FloatArray) -> None:
+    def __init__(self, rhs: FloatArray, *, scale_matrix: bool = True) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("threads", 1)
-        self._set_options(_LP_OPTIONS)
+        self._set_options(_OPTIONS if scale_matrix else _OPTIONS | {"simplex_scale_strategy": 0})
+        self._has_basis = False
         starts = np.zeros(len(rhs), dtype=np.int32)
         self._highs.addRows(len(rhs), rhs, rhs, 0, starts, starts[:0], rhs[:0])
 
@@ -45,20 +55,36 @@ class Model:
     def delete_columns(self, positions: IndexArray) -> None:
         self._highs.deleteCols(len(positions), positions.astype(np.int32))
 
+    def fix_at_zero(self, positions: IndexArray) -> None:
+        zeros = np.zeros(len(positions))
+        self._highs.changeColsBounds(len(positions), positions.astype(np.int32), zeros, zeros)
+
+    def basic_columns(self) -> IndexArray:
+        if not self._has_basis:
+            return np.empty(0, dtype=np.int64)
+        _, variables = self._highs.getBasicVariables()
+        return np.asarray(variables[variables >= 0], dtype=np.int64)
+
     def set_costs(self, costs: FloatArray) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()
+        self._has_basis = False
 
-    def run(self, deadline: Deadline) -> Outcome:
-        """Solve from the current basis, in slices, because Ctrl-C cannot interrupt C code."""
+    def run(self, deadline: Deadline, *, nearby: bool) -> Outcome:
+        """Solve from the current basis, which the caller may expect to be `nearby` the optimum.
+
+        The work is cut into slices, because Ctrl-C cannot interrupt C code.
+        """
         seconds = _SLICE_SECONDS
         while True:
             deadline.check()
+            self._set_options(_SHORT_RUN if nearby and self._has_basis else _LONG_RUN)
             budget = min(seconds, deadline.remaining)
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + budget)
             outcome = self._run()
+            self._has_basis = outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
             if outcome is not None:
                 return outcome
             seconds *= 1.1  # so that the cost of resuming cannot stall a large model

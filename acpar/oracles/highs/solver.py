@@ -79,7 +79,9 @@ class SetSolver:
         step = 1.0 if span.integral else self._task.typical_cost * 2.0**-20
         # No support can earn enough from its pairs to make up for costing a step more.
         reward = step / power_of_two_above(2 * self._formulation.variables)
-        answer = self._mix(self._root, pairs, reward, deadline)
+        columns = self._task.columns
+        free = columns[self._root.reduced_costs[columns] <= reward]
+        answer = self._mix(self._root, free, pairs, reward, deadline)
         if isinstance(answer, Solved):
             self._findings.read_dual(answer.prices, pairs)
             self._findings.read_point(self._root, answer, None)
@@ -136,16 +138,16 @@ class SetSolver:
     def _find_supported(self, pairs: IndexArray, deadline: Deadline) -> None:
         """Property 3: with costs ignored, one LP tells which of the pairs have a support."""
         costless = Prices(self._formulation.costless, np.zeros(self._formulation.matrix.rows))
-        answer = self._mix(costless, pairs, 1.0, deadline)
+        answer = self._mix(costless, self._task.columns, pairs, 1.0, deadline)
         if isinstance(answer, Solved):
             self._findings.read_ray(answer.prices)
             self._findings.read_point(self._root, answer, None)
 
     def _mix(
-        self, base: Prices, pairs: IndexArray, reward: float, deadline: Deadline
+        self, base: Prices, columns: IndexArray, pairs: IndexArray, reward: float, deadline: Deadline
     ) -> Solved | Refuted | None:
         """A mix of supports that earns `reward` for each of the pairs that it uses at all."""
-        lp = WorkingLp(base, self._task.columns, power_of_two_above(len(pairs)))
+        lp = WorkingLp(base, columns, power_of_two_above(len(pairs)))
         targets = np.abs(base.reduced_costs[pairs]) + reward
         return lp.solve(Copies(pairs, targets, 0.0, 1.0), 2.0**10 * reward, deadline, reward / 4)
 

@@ -63,17 +63,14 @@ class WorkingLp:
         self._formulation, self._start, self._total = base.formulation, base, total
         self._base, self._unit = base, 1.0
         """HiGHS sees the reduced costs of `_base`, divided by `_unit`."""
-        self._model = Model(total * self._formulation.rhs)
+        all_ones = self._formulation.integral and self._formulation.matrix.row_scales.max() <= 1
+        self._model = Model(total * self._formulation.rhs, scale_matrix=not all_ones)
+        self._solves = 0
         self._inside = np.zeros(len(self._formulation.costs), dtype=np.bool_)
         self._columns = np.empty(0, dtype=np.int64)
         self._is_copy = np.empty(0, dtype=np.bool_)
         self._targets, self._least, self._most = np.empty(0), np.empty(0), np.empty(0)
         self._enter(columns)
-
-    @property
-    def columns(self) -> IndexArray:
-        """The working set."""
-        return self._columns
 
     def forget_basis(self) -> None:
         self._model.forget_basis()
@@ -96,14 +93,15 @@ class WorkingLp:
                 self.forget_basis()
             return None
         finally:
-            self._delete(np.flatnonzero(self._is_copy))
+            self._solves += 1
+            self._retire_copies()
 
     def _optimise(
         self, copies: Copies, deadline: Deadline, precision: float
     ) -> Solved | Refuted | None:
         span, width, refinements = self._formulation.span, 2, 0
         while True:
-            outcome = self._model.run(deadline)
+            outcome = self._model.run(deadline, nearby=self._solves > 0)
             if outcome is Outcome.FAILED:
                 return None
             if outcome is Outcome.INFEASIBLE:
@@ -112,8 +110,11 @@ class WorkingLp:
                     return None
                 if ray.value > 0 or (copies.least > 0 and ray.lower(copies.pairs).any()):
                     return Refuted(ray)
+                known = len(self._columns)
                 if not self._enter_best(ray, 1e-9, self._base.reduced_costs, width, deadline):
                     return None
+                needed = float(np.median(self._base.reduced_costs[self._columns[known:]]))
+                self._reprice(self._base, max(needed, self._unit * _RANGE / 2))
                 width *= 2
                 continue
 
@@ -185,12 +186,16 @@ class WorkingLp:
         self._least = np.concatenate([self._least, lower])
         self._most = np.concatenate([self._most, upper])
 
-    def _delete(self, positions: IndexArray) -> None:
-        if not len(positions):
-            return
-        self._model.delete_columns(positions)
-        stay = np.ones(len(self._columns), dtype=np.bool_)
-        stay[positions] = False
+    def _retire_copies(self) -> None:
+        """Deleting a basic column would lose the basis, so such a copy stays on, held at zero."""
+        stay = ~self._is_copy
+        basic = self._model.basic_columns()
+        basic = np.sort(basic[self._is_copy[basic]])
+        if len(basic):
+            self._model.fix_at_zero(basic)
+            self._least[basic] = self._most[basic] = 0.0
+            stay[basic] = True
+        self._model.delete_columns(np.flatnonzero(~stay))
         self._columns, self._is_copy = self._columns[stay], self._is_copy[stay]
         self._targets = self._targets[stay]
         self._least, self._most = self._least[stay], self._most[stay]
