@@ -130,7 +130,8 @@ class GridMatrix:
     def take(self, columns: IndexArray) -> SparseMatrix:
         cells = self.variables * self.values
         is_cell = columns < cells
-        variables, values = np.divmod(columns, self.values)
+        variables = columns // self.values
+        values = columns - variables * self.values
         values[~is_cell] = self.extra[columns[~is_cell] - cells]
         starts = starts_of(is_cell + 1)
         row_indices = np.empty(starts[-1], dtype=np.int64)

@@ -37,15 +37,21 @@ class Prices:
         self, formulation: Formulation, head: FloatArray, tail: FloatArray | float = 0.0
     ) -> None:
         self.formulation = formulation
-        head = np.where(np.abs(head) < _LARGEST_DUAL, head, 0.0)  # NaN becomes zero too
-        on_grid = self._snap(head)
-        self.duals: tuple[FloatArray, ...] = (on_grid,)
-        rest = (head - on_grid) + np.where(np.abs(tail) < _LARGEST_DUAL, tail, 0.0)
+        self.duals: tuple[FloatArray, ...] = (head,)
+        self._weights: list[FloatArray] = []
+        self._exact = not np.any(tail) and self._needs_no_rounding(head)
+        if self._exact:
+            weights = formulation.matrix.weigh(head)
+            self.reduced_costs = np.subtract(formulation.costs, weights, out=weights)
+            """Rounded to nearest, in general: good for choosing columns, not for proofs."""
+            return
+        head, tail = (np.where(np.abs(part) < _LARGEST_DUAL, part, 0.0) for part in (head, tail))
+        self.duals = (self._snap(head),)
+        rest = (head - self.duals[0]) + tail
         if rest.any():
             self.duals += (self._snap(rest),)
         self._weights = [formulation.matrix.weigh(term) for term in self.duals]
         self.reduced_costs = formulation.costs - self._weights[0]
-        """Rounded to nearest: good for choosing columns, not for proofs."""
         for weights in self._weights[1:]:
             self.reduced_costs -= weights
 
@@ -68,6 +74,8 @@ class Prices:
     def value(self) -> float:
         """w(y): no support of the formulation costs less."""
         formulation, columns = self.formulation, self.suspects
+        if self._exact and not len(columns):
+            return float((formulation.rhs * self.duals[0]).sum())
         reduced = np.minimum(self._reduced(columns, up=False), 0.0)
         pairs = int(np.searchsorted(columns, formulation.pair_count))
         worst = np.zeros(formulation.variables)
@@ -82,6 +90,8 @@ class Prices:
 
     def lower(self, pairs: IndexArray) -> FloatArray:
         """Lower bounds on the forced costs of `pairs`. O(len(pairs))."""
+        if self._exact and not len(self.suspects):
+            return self._sharpen(self.reduced_costs[pairs] + self.value)
         bounds = np.empty(len(pairs))
         for start in range(0, len(pairs), _BLOCK):  # in blocks, which stay in the cache
             block = slice(start, start + _BLOCK)
@@ -119,6 +129,15 @@ class Prices:
         extra = np.where(exclusive, extra, extra[exclusive].max(initial=0.0))
         return formulation.span.sharpen_upper(add_up(extra, common))
 
+    def _needs_no_rounding(self, duals: FloatArray) -> bool:
+        """Whether the costs and duals are small multiples of a half, as they often are."""
+        formulation, span = self.formulation, self.formulation.span
+        if not (span.integral and formulation.integral and np.abs(duals).max() < 2.0**50):
+            return False
+        weights = formulation.matrix.depth * float((np.abs(duals) * formulation.row_scales).sum())
+        small = weights + abs(span.dearest) + 2 * span.credit < 2.0**50
+        return small and bool((2 * duals == np.rint(2 * duals)).all())
+
     def _largest_weight(self, duals: FloatArray) -> float:
         formulation = self.formulation
         return formulation.matrix.depth * float((np.abs(duals) * formulation.row_scales).max())
@@ -143,6 +162,8 @@ class Prices:
 
     def _reduced(self, columns: IndexArray, *, up: bool) -> FloatArray:
         """Reduced costs that are at least the true ones if `up`, and at most them if not."""
+        if self._exact:
+            return self.reduced_costs[columns]
         add, reduced = add_up if up else add_down, self.formulation.costs[columns]
         for weights in self._weights:
             reduced = add(reduced, -weights[columns])

@@ -10,13 +10,12 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from acpar.core.errors import PoolError
+from acpar.pool.shutdown import stop_ray
 
 QUIET_SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -81,20 +80,33 @@ def _local_ray(cpus: int) -> Iterator[None]:
         stack.callback(shutil.rmtree, home, ignore_errors=True)
         stack.callback(_restore_ray_defaults)
         with _hooks_kept(), quiet_start(home) as ray:
-            stack.callback(_stop, ray, home)
+            stack.callback(stop_ray, ray, home)
             _forget_token()
             try:
-                ray.init(
-                    address="local",
-                    num_cpus=cpus,
-                    num_gpus=0,
-                    include_dashboard=False,
-                    log_to_driver=False,
-                    logging_level=logging.ERROR,
-                    _temp_dir=str(home),
-                )
+                with _helpers_left_out(ray):
+                    ray.init(
+                        address="local",
+                        num_cpus=cpus,
+                        num_gpus=0,
+                        include_dashboard=False,
+                        log_to_driver=False,
+                        logging_level=logging.ERROR,
+                        _temp_dir=str(home),
+                    )
             except Exception as error:
                 raise PoolError(f"Ray did not start ({error}); try workers=0") from error
+        yield
+
+
+@contextmanager
+def _helpers_left_out(ray: Any) -> Iterator[None]:
+    """A private Ray needs no dashboard, autoscaler or log forwarder, and starts twice as fast."""
+    node = ray._private.node.Node
+    with ExitStack() as stack:
+        for name in ("start_api_server", "start_monitor", "start_log_monitor"):
+            if hasattr(node, name):
+                stack.callback(setattr, node, name, getattr(node, name))
+                setattr(node, name, lambda *_, **__: None)
         yield
 
 
@@ -102,22 +114,6 @@ def _short_temp_dir() -> str:
     """Ray puts sockets there, and a socket's path is limited to 107 bytes."""
     chosen = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
     return chosen if len(chosen) <= 22 or os.name != "posix" else "/tmp"
-
-
-def _stop(ray: Any, home: Path) -> None:
-    """Shut Ray down, and end any of its processes that linger or that a failed start left."""
-    processes = []
-    for child in psutil.Process().children():
-        with suppress(psutil.Error):
-            if any(str(home) in argument for argument in child.cmdline()):
-                processes += [child, *child.children(recursive=True)]
-    try:
-        ray.shutdown()
-    finally:
-        for process in processes:
-            with suppress(psutil.Error):
-                process.kill()
-        psutil.wait_procs(processes, timeout=0.2)
 
 
 def _restore_ray_defaults() -> None:

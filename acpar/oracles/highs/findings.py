@@ -18,7 +18,7 @@ class Findings:
 
     def __init__(self, kept: IndexArray, intervals: Intervals, ceiling: float) -> None:
         self._kept, self._intervals, self._ceiling = kept, intervals, ceiling
-        self._needed = self._lower_needed(slice(None))
+        self._review_needs()
         self._changed: list[IndexArray] = []
         self._duals: list[tuple[FloatArray, ...]] = []
         self._lower_bound = -np.inf
@@ -31,7 +31,7 @@ class Findings:
     def set_limits(self, limits: Limits) -> None:
         if limits != self.limits:
             self._intervals.set_limits(limits)
-            self._needed = self._lower_needed(slice(None))
+            self._review_needs()
 
     def is_open(self, pair: int) -> bool:
         return bool(self._intervals.open[pair])
@@ -45,7 +45,9 @@ class Findings:
         self._lower_bound = max(self._lower_bound, prices.lower_bound)
         self._narrow(own, prices.lower(own), np.inf)
         reduced = prices.reduced_costs[: len(self._kept)]
-        others = np.flatnonzero(reduced > self._needed - prices.value)
+        others = np.flatnonzero(reduced > self._least_needed - prices.value)
+        others = others[reduced[others] > self._needed[others] - prices.value]
+        others = self.still_open(others)
         if len(others):
             self._narrow(others, prices.lower(others), np.inf)
 
@@ -56,8 +58,8 @@ class Findings:
         pairs = self.still_open(np.flatnonzero(reduced > -ray.value))
         self._narrow(pairs[ray.lower(pairs) > 0], self._ceiling, np.inf)
 
-    def read_point(self, prices: Prices, point: Solved, incompatible: IndexArray | None) -> bool:
-        """Lower the bounds of the pairs that a point uses. False if it fails its exact check.
+    def read_point(self, prices: Prices, point: Solved, incompatible: IndexArray | None) -> None:
+        """Lower the bounds of the pairs that a point uses, if it passes its exact check.
 
         `incompatible` is the set that was solved, if the pairs with copies were one.
         """
@@ -71,8 +73,7 @@ class Findings:
                 pairs = point.columns[: len(upper)]
                 useful = exclusive[: len(upper)] | self._would_decide(pairs, upper)
                 self._narrow(pairs[useful], -np.inf, upper[useful])
-                return True
-        return False
+                return
 
     def read_support(self, support: Support) -> None:
         pairs, _ = locate(self._kept, support.pairs)
@@ -82,9 +83,11 @@ class Findings:
 
     def report(self, solved: int = 0, skipped: int = 0) -> Evidence:
         """Everything learnt since the last report."""
-        changed = np.sort(np.concatenate([self._kept[:0], *self._changed]))
+        changed = np.sort(np.concatenate([self._kept[:0], *self._changed]), kind="stable")
         pairs = changed[np.diff(changed, prepend=-1) > 0]
         lower, upper = self._intervals.lower[pairs], self._intervals.upper[pairs]
+        self._needed[pairs] = needed = self._lower_needed(pairs)
+        self._least_needed = float(needed.min(initial=self._least_needed))
         duals = tuple(self._duals)
         self._changed, self._duals = [], []
         return Evidence(
@@ -95,8 +98,11 @@ class Findings:
         self, pairs: IndexArray, lower: FloatArray | float, upper: FloatArray | float
     ) -> None:
         self._intervals.narrow(pairs, lower, upper)
-        self._needed[pairs] = self._lower_needed(pairs)
         self._changed.append(pairs)
+
+    def _review_needs(self) -> None:
+        self._needed = self._lower_needed(slice(None))
+        self._least_needed = float(self._needed.min(initial=np.inf))
 
     def _would_decide(self, pairs: IndexArray, upper: FloatArray) -> BoolArray:
         intervals, confirm = self._intervals, self.limits.confirm

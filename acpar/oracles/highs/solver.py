@@ -144,7 +144,12 @@ class SetSolver:
             self._findings.read_point(self._root, answer, None)
 
     def _mix(
-        self, base: Prices, columns: IndexArray, pairs: IndexArray, reward: float, deadline: Deadline
+        self,
+        base: Prices,
+        columns: IndexArray,
+        pairs: IndexArray,
+        reward: float,
+        deadline: Deadline,
     ) -> Solved | Refuted | None:
         """A mix of supports that earns `reward` for each of the pairs that it uses at all."""
         lp = WorkingLp(base, columns, power_of_two_above(len(pairs)))

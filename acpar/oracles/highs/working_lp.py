@@ -143,14 +143,17 @@ class WorkingLp:
     def _faults(self, prices: Prices, amounts: FloatArray) -> FloatArray:
         """By how much each column breaks complementary slackness."""
         reduced = prices.reduced_costs[self._columns] - self._targets
-        wrong = np.where(reduced < 0, amounts < self._most - _ZERO, amounts > self._least + _ZERO)
+        wrong = (reduced < 0) & (amounts < self._most - _ZERO)
+        wrong |= (reduced > 0) & (amounts > self._least + _ZERO)
         return np.maximum(np.abs(reduced[wrong]) - 4 * EPSILON * self._targets[wrong], 0.0)
 
     def _solved(self, prices: Prices, amounts: FloatArray) -> Solved:
         used = amounts > _ZERO
-        columns, places = np.unique(self._columns[used], return_inverse=True)
-        merged = np.bincount(places, amounts[used], len(columns)).astype(np.float64, copy=False)
-        return Solved(prices, columns, merged, self._total)
+        columns = self._columns[used]
+        order = np.argsort(columns, kind="stable")  # a few sorted runs, which this merges quickly
+        firsts = np.flatnonzero(np.diff(columns[order], prepend=-1))
+        merged = np.add.reduceat(amounts[used][order], firsts)
+        return Solved(prices, columns[order[firsts]], merged, self._total)
 
     def _enter_best(
         self, prices: Prices, slight: float, scores: FloatArray, width: int, deadline: Deadline
