@@ -105,7 +105,7 @@ class HighsOracle:
             return
         if formulation.ideal and formulation.integral:
             optimum = np.array(root.support.cost)
-            ties = np.flatnonzero(intervals.open & formulation.span.closed(root.lower, optimum))
+            ties = np.flatnonzero(intervals.open & formulation.span.closed(optimum, root.lower))
             solver = self._task.solver()
             for start in range(0, len(ties), _MOST_COPIES):
                 yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
