@@ -28,16 +28,16 @@ class Span:
     @classmethod
     def of(cls, lowest: FloatArray, highest: FloatArray, integral: bool) -> "Span":
         """From the extreme costs of each variable. Refuses costs too large to compute with."""
-        credit = -float(np.minimum(lowest, 0.0).sum())
-        reach = credit + float(np.maximum(highest, 0.0).sum())
+        credit = -float(np.maximum(np.minimum(lowest, 0.0), -1e200).sum())  # clipped: no overflow
+        reach = credit + float(np.minimum(np.maximum(highest, 0.0), 1e200).sum())
         if integral and reach >= EXACT_INTEGERS:
             raise InputError(
-                f"integer costs can add up to {reach:.3g}, and exact answers end at 2**53 (9e15): "
+                f"integer costs can add up past 2**53 (9e15), where exact answers end: "
                 "scale them down, or write inf where a huge cost means no such pair"
             )
         if reach > MAX_FRACTIONAL:
             raise InputError(
-                f"costs can add up to {reach:.3g}, over the limit of {MAX_FRACTIONAL:g}: "
+                f"costs add up to over the limit of {MAX_FRACTIONAL:g}: "
                 "write inf where a huge cost means no such pair"
             )
         if integral:

@@ -1,0 +1,98 @@
+"""Brute force in exact arithmetic, and what a result must satisfy to agree with it."""
+
+import itertools
+import math
+from fractions import Fraction
+
+TOLERANCE = Fraction(1, 10**12)
+
+
+class Truth:
+    """All figures here are turned so that less is better."""
+
+    def __init__(self, case):
+        self.case, self.sign = case, -1 if case.maximize else 1
+        costs = [cost for domain in case.domains.values() for cost in domain.values()]
+        self.integral = all(cost == int(cost) for cost in costs)
+        cheapest = (
+            min((self.sign * c for c in d.values()), default=0) for d in case.domains.values()
+        )
+        self.credit = Fraction(-sum(min(cost, 0) for cost in cheapest))
+        self.forced = {(x, v): math.inf for x, domain in case.domains.items() for v in domain}
+        for values in itertools.product(*case.domains.values()):
+            assignment = dict(zip(case.domains, values, strict=True))
+            if case.accepts(assignment):
+                cost = self.cost(assignment)
+                for pair in assignment.items():
+                    self.forced[pair] = min(self.forced[pair], cost)
+        self.optimum = min(self.forced.values(), default=math.inf)
+        self.levels = sorted({cost for cost in self.forced.values() if cost < math.inf})
+
+    def cost(self, assignment):
+        total = sum(Fraction(self.case.domains[x][v]) for x, v in assignment.items())
+        return self.sign * (total + self.case.penalty(assignment))
+
+    def tolerance(self, figure):
+        if self.integral or math.isinf(figure):
+            return 0
+        return TOLERANCE * (abs(figure) + 2 * self.credit)
+
+    def turned(self, lower, upper):
+        return (lower, upper) if self.sign == 1 else (-upper, -lower)
+
+    def check_snapshot(self, result, bound=None, strict=False):
+        """Nothing in `result` is wrong."""
+        pairs = list(zip(result.variables.tolist(), result.values.tolist(), strict=True))
+        assert sorted(pairs) == sorted(self.forced)
+        ends = map(self.turned, result.lower.tolist(), result.upper.tolist())
+        for pair, mark, (lower, upper) in zip(pairs, result.marks, ends, strict=True):
+            assert lower <= self.forced[pair] <= upper, pair
+            assert mark in (0, *self._right_marks(self.forced[pair], bound, strict)), pair
+        lower, upper = self.turned(result.lower_bound, result.upper_bound)
+        assert lower <= self.optimum <= upper
+        if result.solution is not None:
+            self.check_witness(result.solution, upper)
+
+        left = [pair for pair, mark in zip(pairs, result.marks, strict=True) if mark >= 0]
+        assert [(x, v) for x, values in result.domains.items() for v in values] == left
+        assert sorted(result.domains) == sorted(self.case.domains)
+        for name, array in result.kept()._asdict().items():
+            assert array.tolist() == getattr(result, name)[result.marks >= 0].tolist()
+        assert result.counts["unknown"] == (result.marks == 0).sum()
+        if result.status == "infeasible":
+            assert result.reason
+            assert not left
+
+    def check_final(self, result, bound=None, strict=False, exact=False):
+        """Nothing is wrong, and nothing is missing that the constraint promises."""
+        self.check_snapshot(result, bound, strict)
+        assert result.status != "stopped"
+        assert result.stats.sets_solved + result.stats.sets_skipped == result.stats.sets_total
+        if self.case.ideal:
+            assert result.status != "partial"
+            self._check_closed(*self.turned(result.lower_bound, result.upper_bound))
+        if result.status == "complete":
+            assert result.marks.all()
+            assert (result.marks == 1).any()
+            if exact:
+                for ends in map(self.turned, result.lower.tolist(), result.upper.tolist()):
+                    self._check_closed(*ends)
+
+    def check_witness(self, assignment, cost):
+        assert sorted(assignment) == sorted(self.case.domains)
+        assert self.case.accepts(assignment)
+        assert abs(self.cost(assignment) - Fraction(cost)) <= self.tolerance(cost)
+
+    def _check_closed(self, lower, upper):
+        assert lower == upper or upper - lower <= 1.01 * self.tolerance(lower)
+
+    def _right_marks(self, forced, bound, strict):
+        if bound is None or forced == math.inf:
+            return (1,) if forced < math.inf else (-1,)
+        tolerance = self.tolerance(bound)
+        if not tolerance:
+            return (1,) if forced < bound or (forced == bound and not strict) else (-1,)
+        limit = bound - tolerance if strict else bound + tolerance
+        if abs(forced - limit) < tolerance / 4:
+            return (1, -1)
+        return (1,) if forced < limit else (-1,)

@@ -1,0 +1,93 @@
+"""Stopping at any moment leaves valid marks. Clocks are simulated, never raced."""
+
+import itertools
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import acpar
+from acpar.coordinator import run
+from acpar.coordinator.partition import Partition
+from acpar.core import deadline
+from tests.reference import assert_sound, forced_costs, random_costs
+
+COSTS = random_costs(30)
+FORCED = forced_costs(COSTS)
+HIGHS = {"oracle": "highs"}
+
+
+@pytest.mark.parametrize("call", [acpar.filter_domains, acpar.exact_costs])
+def test_a_time_limit_at_any_moment_gives_a_valid_result(monkeypatch, call):
+    statuses = set()
+    for limit in [0, 1, 2, 3, 5, 8, 13, 21, 55, 144, 10**6]:
+        clock = itertools.count()  # a second passes whenever somebody looks
+        monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=clock.__next__))
+        result = call(acpar.AllDifferent(COSTS), gap=200, time_limit=limit, **HIGHS)
+        assert_sound(result, FORCED)
+        if result.status == "stopped":
+            assert "time limit" in result.reason
+            assert next(clock) < limit + 20
+        statuses.add(result.status)
+    assert statuses == {"stopped", "complete"}
+
+
+def test_ctrl_c_at_any_line_gives_a_valid_result():
+    def interrupt_after(lines):
+        countdown = itertools.count(lines, -1)
+
+        def trace(frame, event, _):
+            if not frame.f_globals["__name__"].endswith(("ledger", "dispatch", "findings")):
+                return None
+            if event == "line" and next(countdown) == 0:
+                raise KeyboardInterrupt
+            return trace
+
+        return trace
+
+    constraint, previous = acpar.AllDifferent(COSTS), sys.gettrace()
+    for lines in range(30, 900, 13):
+        sys.settrace(interrupt_after(lines))
+        try:
+            with pytest.raises(acpar.Interrupted) as caught:
+                acpar.filter_domains(constraint, gap=200, **HIGHS)
+        finally:
+            sys.settrace(previous)
+        assert (caught.value.result.status, caught.value.result.reason) == (
+            "stopped",
+            "interrupted",
+        )
+        assert_sound(caught.value.result, FORCED)
+
+
+def test_snapshots_only_improve_and_do_not_change_afterwards():
+    snapshots = list(acpar.stream(acpar.AllDifferent(COSTS), gap=200, **HIGHS))
+    unknown = [snapshot.counts["unknown"] for snapshot in snapshots]
+    assert unknown[0] > unknown[1] > unknown[-1] == 0
+    for earlier, later in itertools.pairwise(snapshots):
+        assert (earlier.lower <= later.lower).all()
+        assert (earlier.upper >= later.upper).all()
+
+
+def test_sets_that_are_already_decided_are_skipped():
+    stats = acpar.filter_domains(acpar.AllDifferent(COSTS), gap=20, **HIGHS).stats
+    assert 0 < stats.sets_solved < stats.sets_total == 30
+
+
+def test_every_set_is_handed_out_once_however_the_workers_pull():
+    rng, partition, taken = np.random.default_rng(0), Partition(np.arange(100)), []
+    partition.divide(3)
+    while len(partition):
+        worker = rng.choice([0, 0, 0, 0, 1])  # the third never asks
+        sets = partition.take(worker, rng.integers(1, 9)).tolist()
+        partition.put_back(worker, sets[3:])
+        taken += sets[:3]
+    assert sorted(taken) == list(range(100))
+
+
+@pytest.mark.parametrize("options", [{"workers": "auto"}, {"workers": 2, "time_limit": 5}])
+def test_ray_is_not_started_for_short_work_or_under_a_short_limit(monkeypatch, options):
+    monkeypatch.setattr(run, "Pool", lambda _: pytest.fail("Ray was started"))
+    result = acpar.filter_domains(acpar.AllDifferent(COSTS), gap=200, **HIGHS, **options)
+    assert (result.status, result.stats.workers) == ("complete", 0)
