@@ -1,6 +1,6 @@
 """The loop of Algorithm 1: hand out the open sets and merge what comes back."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -44,7 +44,7 @@ class Dispatcher:
     def work(self, crew: Crew, deadline: Deadline) -> Iterator[None]:
         """Yields after each merge. Raises `OutOfTime` at the deadline."""
         self._waiting.divide(crew.size)
-        busy: dict[int, Chunk] = {}
+        busy: list[deque[Chunk]] = [deque() for _ in range(crew.size)]
         grace = None
         while not self.finished:
             if not deadline.passed:
@@ -53,20 +53,21 @@ class Dispatcher:
                 grace = Deadline(_GRACE_SECONDS)
             if self.finished:
                 return
-            if not busy or (grace is not None and grace.passed):
+            if not any(busy) or (grace is not None and grace.passed):
                 deadline.check()
             reply = crew.receive((grace or deadline).remaining)
             if reply is not None:
-                self._merge(reply, busy.pop(reply.worker), crew.chunk_seconds)
+                self._merge(reply, busy[reply.worker].popleft(), crew.chunk_seconds)
                 yield
 
-    def _keep_busy(self, crew: Crew, busy: dict[int, Chunk], deadline: Deadline) -> None:
-        for worker in range(crew.size):
-            while worker not in busy and len(self._waiting):
-                chunk = self._next_chunk(worker, deadline)
-                if len(chunk.sets):
-                    crew.send(worker, chunk)
-                    busy[worker] = chunk
+    def _keep_busy(self, crew: Crew, busy: list[deque[Chunk]], deadline: Deadline) -> None:
+        for depth in range(1, crew.depth + 1):
+            for worker, chunks in enumerate(busy):
+                while len(chunks) < depth and len(self._waiting):
+                    chunk = self._next_chunk(worker, deadline)
+                    if len(chunk.sets):
+                        crew.send(worker, chunk)
+                        chunks.append(chunk)
 
     def _next_chunk(self, worker: int, deadline: Deadline) -> Chunk:
         """The worker's next sets, without the pairs and the sets that are already decided."""

@@ -21,11 +21,15 @@ class Crew(Protocol):
     def size(self) -> int: ...
 
     @property
+    def depth(self) -> int:
+        """How many chunks a worker should hold, so that it never waits for the next."""
+
+    @property
     def chunk_seconds(self) -> float:
         """How long a chunk should take for the cost of sending it not to matter."""
 
     def send(self, worker: int, chunk: Chunk) -> None:
-        """Give a chunk to an idle worker."""
+        """Give a chunk to a worker, which replies to its chunks in order."""
 
     def receive(self, timeout: float) -> Reply | None:
         """The next reply, or None if there is none in time."""
@@ -36,7 +40,7 @@ class Crew(Protocol):
 class InProcessCrew:
     """One worker, which is this process: it works when it is asked for its reply."""
 
-    size = 1
+    size = depth = 1
     chunk_seconds = 0.05
 
     def __init__(self, task: Task) -> None:

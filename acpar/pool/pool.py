@@ -99,7 +99,8 @@ def check_open(pool: object) -> None:
 class RayCrew:
     """One run on a pool. The task goes to the object store once."""
 
-    chunk_seconds = 0.25
+    depth = 2
+    chunk_seconds = 0.4
 
     def __init__(self, pool: Pool, task: Task) -> None:
         check_open(pool)
@@ -108,7 +109,7 @@ class RayCrew:
         self._task = self._ray.put(task)
         self._actors: dict[int, Any] = {}
         """The actors that have been given the task."""
-        self._pending: dict[Any, int] = {}
+        self._pending: dict[Any, tuple[int, Any]] = {}
 
     def send(self, worker: int, chunk: Chunk) -> None:
         check_open(self._pool)
@@ -116,20 +117,22 @@ class RayCrew:
         if self._actors.get(worker) is not actor:
             self._actors[worker] = actor
             actor.accept.remote(self._run, self._task)
-        self._pending[actor.solve.remote(self._run, chunk)] = worker
+        self._pending[actor.solve.remote(self._run, pickle.dumps(chunk))] = worker, actor
 
     def receive(self, timeout: float) -> Reply | None:
         check_open(self._pool)
         ready, _ = self._ray.wait(list(self._pending), timeout=min(timeout, _POLL_SECONDS))
         if not ready:
             return None
-        worker = self._pending.pop(ready[0])
+        worker, _ = self._pending[ready[0]]
+        oldest = next(reply for reply, (owner, _) in self._pending.items() if owner == worker)
+        _, actor = self._pending.pop(oldest)
         try:
-            return Reply(worker, *pickle.loads(self._ray.get(ready[0])))
+            return Reply(worker, *pickle.loads(self._ray.get(oldest)))
         except self._ray.exceptions.RayTaskError as error:
             raise error.cause from None
         except self._ray.exceptions.RayError:
-            if self._pool._actors[worker] is self._actors[worker]:
+            if self._pool._actors[worker] is actor:
                 self._pool._actors[worker] = self._pool._actor_class.remote()
             return Reply(worker, None)
 

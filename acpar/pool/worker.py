@@ -4,7 +4,6 @@ import os
 import pickle
 import time
 
-from acpar.core.evidence import Chunk
 from acpar.oracles.protocol import Solver, Task
 
 
@@ -26,15 +25,15 @@ class Worker:
     def accept(self, run: int, task: Task) -> None:
         self._tasks[run] = task
 
-    def solve(self, run: int, chunk: Chunk) -> bytes:
-        """The evidence and the seconds it took, as bytes.
+    def solve(self, run: int, chunk: bytes) -> bytes:
+        """The evidence for a pickled chunk and the seconds it took, pickled in turn.
 
         Arrays sent as they are would be views into Ray's store, and results outlive Ray.
         """
         if run not in self._solvers:
             self._solvers[run] = self._tasks[run].solver()
         started = time.perf_counter()
-        evidence = self._solvers[run].solve(chunk)
+        evidence = self._solvers[run].solve(pickle.loads(chunk))
         return pickle.dumps((evidence, time.perf_counter() - started), pickle.HIGHEST_PROTOCOL)
 
     def release(self, run: int) -> None:

@@ -100,15 +100,22 @@ class HighsOracle:
         return Plan(self._task, family, order)
 
     def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
-        root, formulation = self._root, self._formulation
-        if root.support is None or intervals.limits.unbounded:
+        """Property 4 for the pairs of zero reduced cost."""
+        root, formulation, limits = self._root, self._formulation, intervals.limits
+        if root.support is None or limits.unbounded:
             return
-        if formulation.ideal and formulation.integral:
-            optimum = np.array(root.support.cost)
-            ties = np.flatnonzero(intervals.open & formulation.span.closed(optimum, root.lower))
-            solver = self._task.solver()
-            for start in range(0, len(ties), _MOST_COPIES):
-                yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
+        if not (formulation.ideal and formulation.integral):
+            return
+        optimum = np.array(root.support.cost)
+        ties = np.flatnonzero(intervals.open & formulation.span.closed(optimum, root.lower))
+        # If the basis alone explains the ties, no other support is optimal. That is worth proving
+        # only where it is all there is to prove.
+        unique = len(ties) + len(self._basis) < formulation.matrix.rows
+        if unique and len(ties) < intervals.open_count:
+            return
+        solver = self._task.solver()
+        for start in range(0, len(ties), _MOST_COPIES):
+            yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
 
     def cheapest_support(self, pair: int) -> Support | None:
         answer, support = self._solve(Deadline(), pair)
