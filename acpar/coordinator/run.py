@@ -20,7 +20,7 @@ from acpar.pool.pool import Pool, RayCrew, available_cores
 
 # Neither a start nor a shutdown of Ray can be cut short, so a time limit must have room for both.
 _RAY_START_SECONDS = 4.0
-_RAY_STOP_SECONDS = 2.0
+_RAY_STOP_SECONDS = 0.4
 
 
 class Run:
@@ -75,7 +75,7 @@ class Run:
         if not len(intervals.open):
             return
         self._deadline.check()
-        plan = oracle.plan(intervals)
+        plan = oracle.plan(intervals, self._deadline)
         self._sets = len(plan.family)
         if ledger.complete:
             return
@@ -119,7 +119,7 @@ class Run:
             crew.dismiss()
 
     def _ray_fits(self) -> bool:
-        return self._deadline.remaining > _RAY_START_SECONDS + _RAY_STOP_SECONDS + 1.0
+        return self._deadline.remaining >= 2 * _RAY_START_SECONDS
 
     def _ray_pays(self, dispatcher: Dispatcher) -> bool:
         """Whether what is left outweighs Ray's start. The first second is too soon to tell."""

@@ -7,6 +7,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, gather, owners, starts_of
+from acpar.core.deadline import Deadline
+
+_BLOCK = 1 << 16
 
 
 class Matrix(Protocol):
@@ -31,7 +34,7 @@ class Matrix(Protocol):
 
     def take(self, columns: IndexArray) -> "SparseMatrix": ...
 
-    def best(self, scores: FloatArray, count: int) -> IndexArray:
+    def best(self, scores: FloatArray, count: int, deadline: Deadline) -> IndexArray:
         """For each row, up to `count` of its columns with the lowest finite scores. Sorted."""
 
 
@@ -88,11 +91,13 @@ class SparseMatrix:
         positions, starts = gather(self.starts, columns)
         return SparseMatrix(self.rows, starts, self.row_indices[positions], self.entries[positions])
 
-    def best(self, scores: FloatArray, count: int) -> IndexArray:
+    def best(self, scores: FloatArray, count: int, deadline: Deadline) -> IndexArray:
         candidates = np.flatnonzero(scores < np.inf)
-        by_score = candidates[np.argsort(scores[candidates])]
+        by_score = candidates[np.argsort(_untie(scores[candidates]))]
+        deadline.check()
         # Turning columns into rows is a counting sort, so each row lists its best columns first.
         rows = self.take(by_score).transposed.tocsc()
+        deadline.check()
         starts = rows.indptr.astype(np.int64)
         ranks = np.arange(starts[-1]) - starts[owners(starts)]
         return np.unique(by_score[rows.indices[ranks < count]])
@@ -139,10 +144,9 @@ class GridMatrix:
         row_indices[starts[1:] - 1] = self.variables + values
         return SparseMatrix(self.rows, starts, row_indices, np.ones(len(row_indices)))
 
-    def best(self, scores: FloatArray, count: int) -> IndexArray:
+    def best(self, scores: FloatArray, count: int, deadline: Deadline) -> IndexArray:
         grid, width = self._grid(scores), self.values
-        across = np.argpartition(grid, min(count, width) - 1, axis=1)[:, :count]
-        down = np.argpartition(grid.T.copy(), min(count, self.variables) - 1, axis=1)[:, :count]
+        across, down = _lowest(grid, count, deadline), _lowest(grid.T, count, deadline)
         columns = np.concatenate(
             [
                 (np.arange(self.variables)[:, None] * width + across).ravel(),
@@ -154,3 +158,20 @@ class GridMatrix:
 
     def _grid(self, flat: FloatArray) -> FloatArray:
         return flat[: self.variables * self.values].reshape(self.variables, self.values)
+
+
+def _lowest(grid: FloatArray, count: int, deadline: Deadline) -> IndexArray:
+    """The positions of the `count` lowest entries of each row."""
+    count, height = min(count, grid.shape[1]), 1 + _BLOCK // grid.shape[1]
+    blocks = []
+    for start in range(0, len(grid), height):
+        deadline.check()
+        block = _untie(grid[start : start + height], seed=start)
+        blocks.append(np.argpartition(block, count - 1, axis=1)[:, :count].copy())
+    return np.concatenate(blocks)
+
+
+def _untie(scores: FloatArray, seed: int = 0) -> FloatArray:
+    """The scores with ties broken at random, lest every row choose the same few columns."""
+    noise = np.random.default_rng(seed).random(scores.shape)
+    return (1.0 + noise * 1e-9) * scores + noise * 1e-280

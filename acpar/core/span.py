@@ -32,7 +32,7 @@ class Span:
         reach = credit + float(np.minimum(np.maximum(highest, 0.0), 1e200).sum())
         if integral and reach >= EXACT_INTEGERS:
             raise InputError(
-                f"integer costs can add up past 2**53 (9e15), where exact answers end: "
+                "integer costs can add up past 2**53 (9e15), where exact answers end: "
                 "scale them down, or write inf where a huge cost means no such pair"
             )
         if reach > MAX_FRACTIONAL:

@@ -16,6 +16,7 @@ Row = tuple[int, list[str]]
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n')  # Excel's way to name the separator
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _SAMPLE_ROWS = 50
 
 
@@ -34,24 +35,40 @@ def read_csv_matrix(text: str, decimal: str | None) -> Grid:
             f"row {top} starts with the number {quote(header[0].strip())}, but the first row and "
             "the first column must hold labels"
         )
-    width = len(header)
-    while width > 1 and not header[width - 1].strip():
-        width -= 1
-
-    values = _labels([(f"row {top}, column {i + 1}", header[i]) for i in range(1, width)])
-    cells: list[str] = []
     for line, row in body:
-        if len(row) < width or any(cell.strip() for cell in row[width:]):
-            raise InputError(f"row {line} has {len(row)} cells, but the header has {width}")
-        cells += row[1:width]
+        if len(row) < _filled_width(header) or _filled_width(row) > len(header):
+            raise InputError(f"row {line} has {len(row)} cells, but the header has {len(header)}")
+    # A column with neither a label nor a cost is only spacing.
+    first, *columns = (
+        column
+        for column, label in enumerate(header)
+        if label.strip() or any("".join(row[column : column + 1]).strip() for _, row in body)
+    )
+    if not columns:
+        raise InputError("the table has no column of costs")
+    values = _labels([(f"row {top}, column {column + 1}", header[column]) for column in columns])
+    cells = [row[column] for _, row in body for column in columns]
 
     def place(cell: int) -> str:
-        row, column = divmod(cell, width - 1)
+        row, column = divmod(cell, len(columns))
         return f"row {body[row][0]}, column {values.name(column)}"
 
     costs = parse_costs(cells, place, decimal, usual_point=separator != ";")
-    variables = _labels([(f"row {line}", row[0]) for line, row in body])
-    return Grid(variables, values, costs.reshape(len(body), width - 1))
+    variables = _labels([(f"row {line}", row[first]) for line, row in body])
+    names = variables.array.tolist()
+    if header[first].strip() and all(map(is_number, names)) and not all(map(str.isdigit, names)):
+        raise InputError(
+            f"column {quote(header[first])} seems to hold costs: put labels in the first column, "
+            "or empty the corner cell if these are labels"
+        )
+    return Grid(variables, values, costs.reshape(len(body), len(columns)))
+
+
+def _filled_width(cells: list[str]) -> int:
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
 
 
 def _separator(text: str) -> str:
@@ -102,4 +119,6 @@ def _labels(cells: list[tuple[str, str]]) -> Labels:
         if label in seen:
             raise InputError(f"{where} repeats the label {quote(label)} of {seen[label]}")
         seen[label] = where
+    if len(seen) > 1 and _TOTAL.fullmatch(label):
+        raise InputError(f"{where}: {quote(label)} seems to hold totals: delete it, or rename it")
     return Labels.of(seen)

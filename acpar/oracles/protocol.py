@@ -41,7 +41,7 @@ class Oracle(Protocol):
 
     def solve_root(self, deadline: Deadline) -> Root: ...
 
-    def plan(self, intervals: Intervals) -> Plan:
+    def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         """Called once, after the root."""
 
     def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:

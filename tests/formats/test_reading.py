@@ -45,6 +45,7 @@ SAVED_AS = {
     "a title": "Costs,,\n\n" + TABLE,
     "empty rows and columns": TABLE.replace("\n", ",,\n,,,,\n"),
     "spaces and quotes": TABLE.replace(",", " , ").replace("Lyon ", '"Lyon"'),
+    "an empty first column": "," + TABLE.replace("\n", "\n,"),
     "no corner cell": TABLE[1:],
 }
 
@@ -81,8 +82,10 @@ FAULTS = {
     "where the decimal mark is": ";a;b\nx;1.5;2,5\n",
     "row 3 has 2 cells, but the header has 3": ",a,b\nx,1,2\ny,1\n",
     'row 3 repeats the label "x" of row 2': ",a\nx,1\nx,2\n",
-    "row 2 has no label": ",a\n,1\n",
+    "row 2 has no label": ",a\n,1\nx,2\n",
     "must hold labels": "1,2\n3,4\n",
+    'row 4: "Total" seems to hold totals': ",a\nx,1\ny,2\nTotal,3\n",
+    'column "a" seems to hold costs': "a,b\n1.5,2\n3,4\n",
     "no row of costs": ",a,b\n",
     "not valid CSV": ',a\nx,1\ny,"2\n',
     "line 1 is not utf-8": TABLE.encode("cp1252"),

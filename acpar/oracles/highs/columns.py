@@ -3,26 +3,27 @@
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, owners
+from acpar.core.deadline import Deadline
 from acpar.core.matrix import Matrix
 from acpar.core.prices import Prices
 
 
-def sample(prices: Prices, width: int) -> IndexArray:
+def sample(prices: Prices, width: int, deadline: Deadline) -> IndexArray:
     """For each row, the `width` columns of least reduced cost."""
-    return prices.formulation.matrix.best(_untie(prices.reduced_costs), width)
+    return prices.formulation.matrix.best(prices.reduced_costs, width, deadline)
 
 
 def most_promising(
-    matrix: Matrix, candidates: IndexArray, scores: FloatArray, width: int
+    matrix: Matrix, candidates: IndexArray, scores: FloatArray, width: int, deadline: Deadline
 ) -> IndexArray:
     """For each row, the `width` lowest-scoring of the sorted `candidates`."""
     if len(candidates) <= matrix.rows:
         return candidates
     if 8 * len(candidates) < len(scores):
-        return candidates[matrix.take(candidates).best(_untie(scores[candidates]), width)]
+        return candidates[matrix.take(candidates).best(scores[candidates], width, deadline)]
     masked = np.full(len(scores), np.inf)
-    masked[candidates] = _untie(scores[candidates])
-    return matrix.best(masked, width)
+    masked[candidates] = scores[candidates]
+    return matrix.best(masked, width, deadline)
 
 
 def typical_cost(prices: Prices, columns: IndexArray) -> float:
@@ -52,14 +53,3 @@ def neighbourly_order(prices: Prices, columns: IndexArray) -> IndexArray:
     tree = csgraph.minimum_spanning_tree(csr_array((weights, (tails, heads)), (hub + 1, hub + 1)))
     walk = csgraph.depth_first_order(tree, hub, directed=False, return_predecessors=False)
     return np.asarray(walk[walk < formulation.variables], dtype=np.int64)
-
-
-def _untie(scores: FloatArray) -> FloatArray:
-    """The scores with ties broken at random, lest every row choose the same few columns."""
-    noise = np.random.default_rng(0).random(len(scores))
-    untied = noise * 1e-9
-    untied += 1.0
-    untied *= scores
-    noise *= 1e-280
-    untied += noise
-    return untied

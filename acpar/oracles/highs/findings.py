@@ -16,6 +16,9 @@ _COMMON_DENOMINATOR = 840.0  # of the small fractions in a matrix that is not un
 class Findings:
     """Reads bounds off duals and points. Pairs are numbered by their place in `kept`."""
 
+    _needed: FloatArray
+    _least_needed: float
+
     def __init__(self, kept: IndexArray, intervals: Intervals, ceiling: float) -> None:
         self._kept, self._intervals, self._ceiling = kept, intervals, ceiling
         self._review_needs()

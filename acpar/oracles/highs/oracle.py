@@ -69,13 +69,13 @@ class HighsOracle:
         self._root = Root(prices.lower_bound, support, kept, lower, upper, prices, ceiling)
         return self._root
 
-    def plan(self, intervals: Intervals) -> Plan:
+    def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         root, full = self._root, self._formulation
         formulation = full.restrict(root.kept, root.ceiling)
         prices = Prices(formulation, *self._prices.duals)
         basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(root.kept)
         basis = np.append(locate(root.kept, self._basis)[0], basis)
-        columns = np.union1d(sample(prices, _WORKING_WIDTH), basis)
+        columns = np.union1d(sample(prices, _WORKING_WIDTH, deadline), basis)
 
         if intervals.limits.unbounded and formulation.ideal:
             family = _in_pieces(len(root.kept))

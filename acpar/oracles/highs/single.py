@@ -34,8 +34,7 @@ def solve_once(
     formulation: Formulation, deadline: Deadline, forced: int | None = None
 ) -> Solved | Refuted | None:
     base = plain_prices(formulation)
-    deadline.check()
-    columns = sample(base, _SAMPLE_WIDTH)
+    columns = sample(base, _SAMPLE_WIDTH, deadline)
     copies = NO_COPIES if forced is None else forcing(forced, base, 1.0)
     return WorkingLp(base, columns).solve(copies, 2.0**8 * typical_cost(base, columns), deadline)
 

@@ -162,8 +162,8 @@ class WorkingLp:
         suspects = prices.suspects
         candidates = suspects[(prices.reduced_costs[suspects] < -slight) & ~self._inside[suspects]]
         if len(candidates):
-            deadline.check()
-            self._enter(most_promising(self._formulation.matrix, candidates, scores, width))
+            matrix = self._formulation.matrix
+            self._enter(most_promising(matrix, candidates, scores, width, deadline))
         return len(candidates) > 0
 
     def _enter(self, columns: IndexArray) -> None:
