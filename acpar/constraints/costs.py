@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.numbers import Place, as_flag, as_floats, as_table
-from acpar.core.arrays import FloatArray, IndexArray, read_only, reduce_segments, starts_of
+from acpar.core.arrays import FloatArray, IndexArray, blocks, read_only, reduce_segments, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.core.span import Span
 
 _LARGEST = sys.float_info.max
-_BLOCK = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,14 +178,14 @@ def _from_entries(table: Entries, maximize: bool) -> Pairs:
 
 def mark_absent(costs: FloatArray, maximize: bool, place: Place) -> None:
     """Put inf wherever a cost means no such pair, and refuse those that mean nothing."""
-    for start in range(0, len(costs), _BLOCK):
-        block = costs[start : start + _BLOCK]
+    for where in blocks(len(costs)):
+        block = costs[where]
         wrong = np.isnan(block) if maximize else ~(block > -_LARGEST)
         if wrong.any():
             position = int(wrong.argmax())
             found = "NaN" if np.isnan(block[position]) else "-inf"
             raise InputError(
-                f"{place(start + position)}: {found} is not a cost; write inf for no such pair"
+                f"{place(where.start + position)}: {found} is not a cost; write inf for no such pair"
             )
         block[np.abs(block) >= _LARGEST] = np.inf
 
@@ -205,8 +204,7 @@ def _pairs(
     if lowest.max() == np.inf:
         empty_domain = int(lowest.argmax())
         lowest, highest = lowest[lowest < np.inf], highest[lowest < np.inf]
-    blocks = (costs[start : start + _BLOCK] for start in range(0, len(costs), _BLOCK))
-    integral = integral or all((np.rint(block) == block).all() for block in blocks)
+    integral = integral or all((np.rint(costs[b]) == costs[b]).all() for b in blocks(len(costs)))
     span = Span.of(lowest, highest, integral)
     return Pairs(
         table.variables,

@@ -85,6 +85,7 @@ class Run:
             ledger.merge(evidence)
         self._dispatcher = dispatcher = Dispatcher(plan, ledger, intervals)
         if not dispatcher.finished:
+            self._deadline.check()
             yield from self._solve_sets(dispatcher, plan.task)
         if ledger.page.lower_bound < ledger.page.upper_bound:
             ledger.bound_by_domains()

@@ -3,6 +3,7 @@
 Segment `i` of a flat array is `starts[i]:starts[i + 1]`.
 """
 
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +16,12 @@ LabelArray = NDArray[Any]
 MarkArray = NDArray[np.int8]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_BLOCK = 1 << 15
+
+
+def blocks(count: int) -> Iterator[slice]:
+    """Slices that cover `count` positions, so short that their temporaries stay in the cache."""
+    return (slice(start, start + _BLOCK) for start in range(0, count, _BLOCK))
 
 
 def read_only(array: _Array) -> _Array:

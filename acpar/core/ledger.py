@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, reduce_segments
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate, reduce_segments
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.goal import Goal, Limits
 from acpar.core.pairs import Pairs
@@ -26,7 +26,9 @@ class Intervals:
     def set_limits(self, limits: Limits) -> None:
         """O(pairs). Limits change only when a gap's optimum is enclosed more tightly."""
         self.limits = limits
-        self.open: BoolArray = ~limits.settled(self.lower, self.upper)
+        self.open: BoolArray = np.empty(len(self.lower), dtype=np.bool_)
+        for block in blocks(len(self.open)):
+            self.open[block] = ~limits.settled(self.lower[block], self.upper[block])
         self.open_count = int(np.count_nonzero(self.open))
 
     def narrow(

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, segment_of
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, segment_of
 from acpar.core.formulation import Formulation
 from acpar.core.rounding import (
     EPSILON,
@@ -23,7 +23,6 @@ from acpar.core.rounding import (
 )
 
 _LARGEST_DUAL = 1e200
-_BLOCK = 1 << 15
 
 
 class Prices:
@@ -90,13 +89,13 @@ class Prices:
 
     def lower(self, pairs: IndexArray) -> FloatArray:
         """Lower bounds on the forced costs of `pairs`. O(len(pairs))."""
-        if self._exact and not len(self.suspects):
-            return self._sharpen(self.reduced_costs[pairs] + self.value)
         bounds = np.empty(len(pairs))
-        for start in range(0, len(pairs), _BLOCK):  # in blocks, which stay in the cache
-            block = slice(start, start + _BLOCK)
-            reduced = np.maximum(self._reduced(pairs[block], up=False), 0.0)
-            bounds[block] = self._sharpen(add_down(reduced, self.value))
+        for block in blocks(len(pairs)):
+            reduced = self._reduced(pairs[block], up=False)
+            if self._exact and not len(self.suspects):
+                bounds[block] = self._sharpen(reduced + self.value)
+            else:
+                bounds[block] = self._sharpen(add_down(np.maximum(reduced, 0.0), self.value))
         return bounds
 
     def upper(

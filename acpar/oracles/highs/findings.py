@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate
 from acpar.core.evidence import Evidence, Support
 from acpar.core.goal import Limits
 from acpar.core.ledger import Intervals
@@ -104,7 +104,9 @@ class Findings:
         self._changed.append(pairs)
 
     def _review_needs(self) -> None:
-        self._needed = self._lower_needed(slice(None))
+        self._needed = np.empty(len(self._kept))
+        for block in blocks(len(self._kept)):
+            self._needed[block] = self._lower_needed(block)
         self._least_needed = float(self._needed.min(initial=np.inf))
 
     def _would_decide(self, pairs: IndexArray, upper: FloatArray) -> BoolArray:

@@ -58,7 +58,9 @@ class HighsOracle:
         cost = np.inf if support is None else support.cost
         limits = self._goal.limits(self._structure.span, prices.lower_bound, cost)
         kept = self._structure.pairs.present()
+        deadline.check()
         lower, ceiling = prices.lower(kept), np.inf
+        deadline.check()
         if not limits.exact:
             keep = lower <= limits.remove
             ceiling = float(lower.min(where=~keep, initial=np.inf))
@@ -113,8 +115,10 @@ class HighsOracle:
         unique = len(ties) + len(self._basis) < formulation.matrix.rows
         if unique and len(ties) < intervals.open_count:
             return
+        deadline.check()
         solver = self._task.solver()
         for start in range(0, len(ties), _MOST_COPIES):
+            deadline.check()
             yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
 
     def cheapest_support(self, pair: int) -> Support | None:

@@ -56,6 +56,10 @@ class SetSolver:
     def _lp(self) -> WorkingLp:
         return WorkingLp(self._root, self._task.columns, self._total)
 
+    @cached_property
+    def _costless(self) -> Prices:
+        return Prices(self._formulation.costless, np.zeros(self._formulation.matrix.rows))
+
     def solve(self, chunk: Chunk) -> Evidence:
         deadline, turn = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS)
         self._findings.set_limits(chunk.limits)
@@ -137,7 +141,8 @@ class SetSolver:
 
     def _find_supported(self, pairs: IndexArray, deadline: Deadline) -> None:
         """Property 3: with costs ignored, one LP tells which of the pairs have a support."""
-        costless = Prices(self._formulation.costless, np.zeros(self._formulation.matrix.rows))
+        costless = self._costless
+        deadline.check()
         answer = self._mix(costless, self._task.columns, pairs, 1.0, deadline)
         if isinstance(answer, Solved):
             self._findings.read_ray(answer.prices)
