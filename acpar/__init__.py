@@ -5,26 +5,40 @@ The names in `__all__` are the public interface. Everything else is private.
 
 from acpar.api import exact_costs, filter_domains, stream, support
 from acpar.constraints.all_different import AllDifferent
+from acpar.constraints.among_sequence import AmongSequence
 from acpar.constraints.base import Constraint
+from acpar.constraints.cardinality import Cardinality
+from acpar.constraints.element import Element
+from acpar.constraints.knapsack import Knapsack
 from acpar.constraints.linear import Linear
+from acpar.constraints.regular import Regular
 from acpar.constraints.shortest_path import ShortestPath
+from acpar.constraints.soft_all_different import SoftAllDifferent
 from acpar.core.errors import InputError, Interrupted, PoolError
 from acpar.core.result import Result, Status
 from acpar.formats.reading import read
 from acpar.pool.pool import Pool
+from acpar.propagation.propagator import Propagator
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AllDifferent",
+    "AmongSequence",
+    "Cardinality",
     "Constraint",
+    "Element",
     "InputError",
     "Interrupted",
+    "Knapsack",
     "Linear",
     "Pool",
     "PoolError",
+    "Propagator",
+    "Regular",
     "Result",
     "ShortestPath",
+    "SoftAllDifferent",
     "Status",
     "exact_costs",
     "filter_domains",

@@ -5,11 +5,12 @@ from contextlib import closing
 
 from acpar.constraints.base import Constraint, problem_of
 from acpar.coordinator.options import Resources, Workers, checked_goal
-from acpar.coordinator.run import Run, plain_obstacle
+from acpar.coordinator.run import Run
 from acpar.core.errors import Interrupted
-from acpar.core.goal import Goal
 from acpar.core.result import Result
 from acpar.oracles import choice
+from acpar.oracles.protocol import Setting
+from acpar.pool.cores import kernel_threads
 from acpar.pool.pool import Pool
 
 
@@ -32,7 +33,7 @@ def filter_domains(
         gap: The bound as a distance from the optimum: a number, or a percentage such as "2%".
             With neither bound nor gap, only the pairs that have no support are inconsistent.
         strict: A support must be better than the bound, not merely as good.
-        oracle: "highs", or "auto" for the fastest that applies.
+        oracle: "network", "highs", or "auto" for the fastest that applies.
         pool: A `Pool` to run on.
         workers: With no pool: 0 for this process, a number of Ray workers to start for this
             call, or "auto" to start them only if the work turns out to be long.
@@ -94,9 +95,9 @@ def support(
     problem = problem_of(constraint)
     name, pairs = choice.choose(oracle, problem), problem.structure.pairs
     pair = pairs.find(variable, value)
-    if pair is None or plain_obstacle(problem) is not None:
+    if pair is None or problem.plain_obstacle() is not None:
         return None
-    found = choice.make(name, problem, Goal()).cheapest_support(pair)
+    found = choice.cheapest_support(name, problem, pair, Setting(kernel_threads()))
     return None if found is None else pairs.assignment(found.pairs)
 
 
@@ -116,9 +117,7 @@ def _run(
 
 def _finish(run: Run) -> Result:
     try:
-        with closing(run.steps()) as steps:
-            for _ in steps:
-                pass
+        run.finish()
     except KeyboardInterrupt:
         raise Interrupted(run.result()) from None
     return run.result()
@@ -126,7 +125,7 @@ def _finish(run: Run) -> Result:
 
 def _snapshots(run: Run) -> Generator[Result, None, None]:
     try:
-        with closing(run.steps()) as steps:
+        with closing(run.steps(watched=True)) as steps:
             for _ in steps:
                 yield run.result()
     except KeyboardInterrupt:

@@ -25,5 +25,5 @@ class AllDifferent(Constraint):
         super().__init__(read_costs(costs, maximize), maximize)
 
     def _structure(self) -> Flow:
-        values = len(self._pairs.values)
-        return Flow(self._pairs, np.zeros(values, dtype=np.int64), np.ones(values, dtype=np.int64))
+        none = np.zeros(len(self._pairs.values), dtype=np.int64)
+        return Flow(self._pairs, none, none + 1)

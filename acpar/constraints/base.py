@@ -15,6 +15,7 @@ class Constraint(ABC):
     """
 
     _no_support = "no choice of values satisfies the constraint"
+    _obstacle: str | None = None
 
     def __init__(self, pairs: Pairs, maximize: bool) -> None:
         self._pairs, self._maximize = pairs, maximize
@@ -43,5 +44,9 @@ def problem_of(constraint: Constraint) -> Problem:
             f"expected a constraint such as AllDifferent(costs), not {type(constraint).__name__}"
         )
     return Problem(
-        constraint._structure(), constraint._maximize, constraint._family, constraint._no_support
+        constraint._structure(),
+        constraint._maximize,
+        constraint._family,
+        constraint._no_support,
+        constraint._obstacle,
     )

@@ -1,7 +1,7 @@
 """Costs in any accepted form, checked and turned into pairs."""
 
 import sys
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,6 +56,16 @@ def is_sparse(matrix: Any) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix)
 
 
+def in_order(values: Iterable[Any]) -> Iterable[Any]:
+    """A set sorted, so that results do not depend on its hashing. Anything else as it is."""
+    if not isinstance(values, set | frozenset):
+        return values
+    try:
+        return sorted(values)
+    except TypeError:
+        return sorted(values, key=repr)
+
+
 def _recognise(costs: Any) -> Grid | Entries:
     if isinstance(costs, Grid | Entries):
         return costs
@@ -108,6 +118,8 @@ def _dict_entries(domains: Mapping[Hashable, Any]) -> Entries:
     columns: list[int] = []
     costs: list[Any] = []
     for row, (variable, domain) in enumerate(domains.items()):
+        if isinstance(domain, set | frozenset):
+            domain = dict.fromkeys(in_order(domain), 0)
         if not isinstance(domain, Mapping):
             raise InputError(
                 f"costs, variable {quote(variable)}: expected {{value: cost}}, not {quote(domain)}"
@@ -133,7 +145,8 @@ def _from_grid(table: Grid, maximize: bool, stay_grid: bool) -> Pairs:
         np.subtract(0.0, costs, out=costs)
     cells, count = costs.reshape(height, width), len(costs)
     lowest, highest = cells.min(axis=1, initial=np.inf), cells.max(axis=1, initial=-np.inf)
-    if not -_LARGEST < lowest.min() <= highest.max() < _LARGEST:
+    all_finite = integral and table.absent is None
+    if not (all_finite or -_LARGEST < lowest.min() <= highest.max() < _LARGEST):
         mark_absent(costs, maximize, place)
         present = cells < np.inf
         count = int(np.count_nonzero(present))
@@ -184,9 +197,8 @@ def mark_absent(costs: FloatArray, maximize: bool, place: Place) -> None:
         if wrong.any():
             position = int(wrong.argmax())
             found = "NaN" if np.isnan(block[position]) else "-inf"
-            raise InputError(
-                f"{place(where.start + position)}: {found} is not a cost; write inf for no such pair"
-            )
+            cell = place(where.start + position)
+            raise InputError(f"{cell}: {found} is not a cost; write inf for no such pair")
         block[np.abs(block) >= _LARGEST] = np.inf
 
 
@@ -201,7 +213,7 @@ def _pairs(
     integral: bool,
 ) -> Pairs:
     empty_domain = None
-    if lowest.max() == np.inf:
+    if np.count_nonzero(lowest == np.inf):
         empty_domain = int(lowest.argmax())
         lowest, highest = lowest[lowest < np.inf], highest[lowest < np.inf]
     integral = integral or all((np.rint(costs[b]) == costs[b]).all() for b in blocks(len(costs)))

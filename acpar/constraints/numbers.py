@@ -1,7 +1,7 @@
 """The user's numbers as float64 arrays, with errors that name the entry at fault."""
 
 import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -70,6 +70,13 @@ def as_limits(lower: Any, upper: Any, count: int, place: Place) -> tuple[FloatAr
     return least, most
 
 
+def is_single(given: object) -> bool:
+    """Whether `given` is one thing rather than a collection."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return True
+    return getattr(given, "ndim", 1) == 0
+
+
 def as_flag(value: object, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {quote(value)}")
@@ -77,10 +84,9 @@ def as_flag(value: object, name: str) -> bool:
 
 
 def _as_limit(given: Any, name: str, count: int, place: Place, default: float) -> FloatArray:
-    single = (
-        isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
-    )
-    items = [given] * count if single else list(given)
+    if isinstance(given, Mapping | set | frozenset):
+        raise InputError(f"{name} must be a number or a sequence, not {quote(given)}")
+    items = [given] * count if is_single(given) else list(given)
     if len(items) != count:
         raise InputError(f"{name} has {len(items)} entries, but needs {count} or a single number")
     items = [default if item is None else item for item in items]

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 
 from acpar.coordinator.dispatch import Dispatcher, WorkersLost
 from acpar.coordinator.options import Resources
@@ -10,35 +10,50 @@ from acpar.coordinator.verdict import Progress, result_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.evidence import Root
 from acpar.core.goal import Goal
-from acpar.core.ledger import Ledger
+from acpar.core.ledger import Intervals, Ledger, Page
 from acpar.core.result import Result, Stats
 from acpar.core.structure import Problem
 from acpar.oracles import choice
-from acpar.oracles.protocol import Task
+from acpar.oracles.protocol import Oracle, Setting, Task, Unsuitable
+from acpar.pool.cores import available_cores, kernel_threads
 from acpar.pool.crew import Crew, InProcessCrew
-from acpar.pool.pool import Pool, RayCrew, available_cores
+from acpar.pool.pool import Pool, RayCrew
 
 # Neither a start nor a shutdown of Ray can be cut short, so a time limit must have room for both.
 _RAY_START_SECONDS = 4.0
 _RAY_STOP_SECONDS = 0.4
+_FEW_PAIRS = 1000
 
 
 class Run:
     """`steps` does the work. `result` is valid between any two steps, and after any exception."""
 
-    def __init__(self, problem: Problem, goal: Goal, oracle: str, resources: Resources) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        goal: Goal,
+        oracle: str,
+        resources: Resources,
+        warm_start: object = None,
+    ) -> None:
         self._started, self._deadline = time.perf_counter(), Deadline(resources.time_limit)
         self._problem, self._goal, self._resources = problem, goal, resources
-        self._oracle_name = choice.choose(oracle, problem)
+        self._asked, self._oracle_name = oracle, choice.choose(oracle, problem)
+        self._warm_start = warm_start
         self._ledger = Ledger(problem.structure.pairs, problem.structure.span, goal)
         self._dispatcher: Dispatcher | None = None
-        self._sets, self._workers = 0, resources.pool.workers if resources.pool else 0
+        self._sets = self._solved_at_root = 0
+        self._workers = resources.pool.workers if resources.pool else 0
         self._progress = Progress(no_support=problem.no_support)
 
-    def steps(self) -> Generator[None, None, None]:
+    @property
+    def page(self) -> Page:
+        return self._ledger.page
+
+    def steps(self, *, watched: bool) -> Generator[None, None, None]:
         """Yields whenever there is news and more work to do."""
         try:
-            yield from self._work()
+            yield from self._work(watched)
             self._progress.finished = True
         except OutOfTime:
             self._progress.why_stopped = "the time limit was reached"
@@ -48,10 +63,16 @@ class Run:
             self._progress.why_stopped = "interrupted"
             raise
 
-    def result(self) -> Result:
-        """O(1)."""
+    def finish(self) -> None:
+        with closing(self.steps(watched=False)) as steps:
+            for _ in steps:
+                pass
+
+    def result(self, page: Page | None = None) -> Result:
+        """O(1). `page` is this run's page, retold for a constraint with more pairs."""
         dispatcher, complete = self._dispatcher, self._ledger.complete
-        solved, skipped = (dispatcher.solved, dispatcher.skipped) if dispatcher else (0, 0)
+        solved = dispatcher.solved if dispatcher else self._solved_at_root
+        skipped = dispatcher.skipped if dispatcher else 0
         stats = Stats(
             oracle=self._oracle_name,
             sets_total=self._sets,
@@ -60,19 +81,18 @@ class Run:
             seconds=time.perf_counter() - self._started,
             workers=self._workers,
         )
-        page, maximize = self._ledger.page, self._problem.maximize
+        page, maximize = page or self._ledger.page, self._problem.maximize
         return result_of(page, self._goal, maximize, complete, self._progress, stats)
 
-    def _work(self) -> Iterator[None]:
-        ledger, obstacle = self._ledger, plain_obstacle(self._problem)
+    def _work(self, watched: bool) -> Iterator[None]:
+        ledger, obstacle = self._ledger, self._problem.plain_obstacle()
         if obstacle is not None:
-            self._progress.no_support = obstacle
-            ledger.open_with(Root.without_support())
+            self._open_with(Root.without_support(obstacle))
             return
         self._deadline.check()
-        oracle = choice.make(self._oracle_name, self._problem, self._goal)
-        intervals = ledger.open_with(oracle.solve_root(self._deadline))
-        if not len(intervals.open):
+        oracle, root = self._solve_root(watched)
+        intervals = self._open_with(root)
+        if intervals is None:
             return
         self._deadline.check()
         plan = oracle.plan(intervals, self._deadline)
@@ -89,6 +109,25 @@ class Run:
             yield from self._solve_sets(dispatcher, plan.task)
         if ledger.page.lower_bound < ledger.page.upper_bound:
             ledger.bound_by_domains()
+
+    def _solve_root(self, watched: bool) -> tuple[Oracle, Root]:
+        problem, resources, deadline = self._problem, self._resources, self._deadline
+        alone = resources.pool is None and resources.workers in (0, "auto")
+        threads = kernel_threads() if problem.structure.pairs.count > _FEW_PAIRS else 1
+        setting = Setting(threads, alone, alone and not watched, self._warm_start)
+        with suppress(Unsuitable):
+            if self._oracle_name != "highs":
+                choice.load(self._asked, deadline)
+                oracle = choice.make(self._oracle_name, problem, self._goal, setting)
+                return oracle, oracle.solve_root(deadline)
+        self._oracle_name = "highs"
+        oracle = choice.make("highs", problem, self._goal, setting)
+        return oracle, oracle.solve_root(deadline)
+
+    def _open_with(self, root: Root) -> Intervals | None:
+        self._progress.no_support = root.no_support or self._progress.no_support
+        self._sets, self._solved_at_root = root.sets or (0, 0)
+        return self._ledger.open_with(root)
 
     def _solve_sets(self, dispatcher: Dispatcher, task: Task) -> Iterator[None]:
         pool, workers = self._resources.pool, self._resources.workers
@@ -124,16 +163,10 @@ class Run:
 
     def _ray_pays(self, dispatcher: Dispatcher) -> bool:
         """Whether what is left outweighs Ray's start. The first second is too soon to tell."""
+        if self._oracle_name == "network":
+            return False  # its threads already use every core
         if time.perf_counter() - self._started < 1.0 or dispatcher.solved < 8:
             return False
         ahead = min(dispatcher.seconds_left, self._deadline.remaining)
         saved = ahead * (1 - 1 / available_cores())
         return saved > 1.5 * (_RAY_START_SECONDS + _RAY_STOP_SECONDS)
-
-
-def plain_obstacle(problem: Problem) -> str | None:
-    """Why there is no support, if that is clear without solving anything."""
-    pairs = problem.structure.pairs
-    if pairs.empty_domain is not None:
-        return f"variable {pairs.variables.name(pairs.empty_domain)} has an empty domain"
-    return problem.structure.plain_obstacle()

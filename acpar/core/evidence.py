@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, segment_of
+from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.goal import Limits
 from acpar.core.structure import Structure
 
@@ -22,7 +22,9 @@ class Support:
     def checked(cls, structure: Structure, chosen: IndexArray) -> "Support | None":
         """The support made of the sorted pairs `chosen`, or None if they do not make one."""
         starts = structure.pairs.starts
-        if not np.array_equal(segment_of(starts, chosen), np.arange(len(starts) - 1)):
+        if len(chosen) != len(starts) - 1:
+            return None
+        if np.count_nonzero((chosen < starts[:-1]) | (chosen >= starts[1:])):
             return None
         cost = structure.cost_of(chosen)
         return None if cost is None or cost == math.inf else cls(chosen, cost)
@@ -40,18 +42,26 @@ class Root:
 
     lower_bound: float
     support: Support | None
-    kept: IndexArray
-    """The sorted pairs that may need more work. The others are inconsistent."""
+    kept: IndexArray | None
+    """The sorted pairs that may need more work; the others are inconsistent. None for all the
+    pairs, if they are numbered without gaps."""
     lower: FloatArray
     upper: FloatArray
     dropped: LowerBounds | None = None
     """Bounds for the pairs not kept. None if `lower_bound` already rules them out."""
     ceiling: float = math.inf
     """The least of those bounds."""
+    sets: tuple[int, int] | None = None
+    """If no work is left: how many sets there were, and how many of them had to be solved. The
+    arrays then never change, may be one and the same, and are nowhere below `lower_bound`."""
+    warm_start: object = None
+    """What the same oracle can start from on a restriction of the structure."""
+    no_support: str | None = None
 
     @classmethod
-    def without_support(cls) -> "Root":
-        return cls(math.inf, None, np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
+    def without_support(cls, reason: str | None = None) -> "Root":
+        nothing = np.empty(0)
+        return cls(math.inf, None, nothing.astype(np.int64), nothing, nothing, no_support=reason)
 
 
 @dataclass(frozen=True, eq=False)

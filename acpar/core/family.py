@@ -38,4 +38,4 @@ class Family:
         if self.members is None:
             return Family(np.searchsorted(kept, self.starts), None, alone)
         members, found = locate(kept, self.members)
-        return Family(starts_of(found)[self.starts], members, alone)
+        return Family(starts_of(found)[self.starts], members, alone, self.unproved)

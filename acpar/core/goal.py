@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, MarkArray
+from acpar.core.arrays import BoolArray, FloatArray, MarkArray, blocks
 from acpar.core.span import Span
 
 Number = int | Fraction
@@ -38,6 +38,11 @@ class Limits:
         marked = (upper <= self.confirm) | (lower > self.remove)
         return marked & self.span.closed(lower, upper) if self.exact else marked
 
+    def all_settled(self, lower: FloatArray, upper: FloatArray) -> bool:
+        if lower is upper and self.confirm == self.remove:
+            return True
+        return all(self.settled(lower[block], upper[block]).all() for block in blocks(len(lower)))
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -61,6 +66,9 @@ class Goal:
 
     def limits(self, span: Span, lower_bound: float, upper_bound: float) -> Limits:
         """The limits while the optimum is known to lie between the two bounds."""
+        if self.gap is None:
+            limit = self._limit(span, self.bound)
+            return Limits(limit, limit, self.exact, span)
         optima = {lower_bound, upper_bound}
         if lower_bound < 0 < upper_bound:
             optima.add(0.0)  # past 100%, a relative gap gives its least bound here
@@ -70,9 +78,9 @@ class Goal:
     def _limit(self, span: Span, bound: Number | None) -> float:
         """The most that a support may cost. The tolerance is applied here and nowhere else."""
         far = 2 * (abs(span.cheapest) + abs(span.dearest)) + 1
-        if bound is None or bound > far:
+        if bound is None or float(bound) > far:
             return span.dearest
-        if bound < -far:
+        if float(bound) < -far:
             return -math.inf
         if span.integral:
             limit = float(math.ceil(bound) - 1 if self.strict else math.floor(bound))

@@ -37,6 +37,10 @@ class Labels:
         """The label at `position`, as a message shows it."""
         return quote(self.array[position])
 
+    def get(self, label: Hashable) -> int | None:
+        """Where `label` stands, if it is one of these."""
+        return self._positions.get(label)
+
     def position(self, label: Hashable, kind: str) -> int:
         """Where `label` stands. `kind` says what it is, for the error if it is unknown."""
         try:

@@ -64,11 +64,16 @@ class Page:
     def upper_bound(self) -> float:
         return math.inf if self.support is None else self.support.cost
 
-    def kept(self) -> tuple[IndexArray, FloatArray, FloatArray]:
-        """The pairs that the root kept, with their intervals. O(those pairs + journal)."""
+    def kept(self) -> tuple[IndexArray | None, FloatArray, FloatArray]:
+        """The pairs that the root kept, as in `Root`, with their intervals.
+
+        O(those pairs + journal).
+        """
         if self.root is None:
             pairs = self.pairs.present()
             return pairs, np.full(len(pairs), self.lower_bound), np.full(len(pairs), np.inf)
+        if self.root.sets is not None:
+            return self.root.kept, self.root.lower, self.root.upper
         lower, upper = np.maximum(self.root.lower, self.lower_bound), self.root.upper.copy()
         for evidence in self.journal[: self.length]:
             lower[evidence.pairs] = np.maximum(lower[evidence.pairs], evidence.lower)
@@ -79,7 +84,7 @@ class Page:
         self, kept_lower: FloatArray, kept_upper: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """The intervals of all pairs, given those of the kept ones."""
-        if self.root is None or len(self.root.kept) == self.pairs.count:
+        if self.root is None or self.root.kept is None or len(kept_lower) == self.pairs.count:
             return kept_lower, kept_upper
         pairs = self.pairs.present()
         lower, upper = np.full(len(pairs), self.lower_bound), np.full(len(pairs), np.inf)
@@ -100,6 +105,7 @@ class Ledger:
         self._journal: list[Evidence] = []
         self.page = Page(pairs, goal.limits(span, span.cheapest, math.inf), span.cheapest)
         self.intervals: Intervals | None = None
+        self._closed_by_root = False
 
     @property
     def infeasible(self) -> bool:
@@ -107,11 +113,17 @@ class Ledger:
 
     @property
     def complete(self) -> bool:
-        return self.intervals is not None and self.intervals.open_count == 0
+        return self._closed_by_root or (
+            self.intervals is not None and self.intervals.open_count == 0
+        )
 
-    def open_with(self, root: Root) -> Intervals:
-        """Record the root solve. Returns the intervals, which later merges keep up to date."""
+    def open_with(self, root: Root) -> Intervals | None:
+        """Record the root solve. If it leaves work, returns the intervals, which later merges
+        keep up to date."""
         self._turn_page(root.lower_bound, root.support, root)
+        if root.sets is not None or not len(root.lower):
+            self._closed_by_root = self.page.limits.all_settled(root.lower, root.upper)
+            return None
         self.intervals = Intervals(root.lower, root.upper, self.page.limits)
         return self.intervals
 
@@ -130,10 +142,12 @@ class Ledger:
         root = self.page.root
         assert root is not None
         assert self.intervals is not None
-        starts = np.searchsorted(root.kept, self.page.pairs.starts)
+        starts = self.page.pairs.starts
+        if root.kept is not None:
+            starts = np.searchsorted(root.kept, starts)
         least = reduce_segments(np.minimum, self.intervals.lower, starts, np.inf)
         bound = min(float(least.max()), root.ceiling)
-        self.merge(Evidence(root.kept[:0], np.empty(0), np.empty(0), lower_bound=bound))
+        self.merge(Evidence(starts[:0], np.empty(0), np.empty(0), lower_bound=bound))
 
     def _turn_page(self, lower_bound: float, support: Support | None, root: Root | None) -> None:
         page, limits = self.page, self.page.limits

@@ -1,11 +1,11 @@
 """Variable-value pairs and their costs, in flat arrays."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, segment_of
+from acpar.core.arrays import FloatArray, IndexArray, read_only, segment_of
 from acpar.core.labels import Labels
 from acpar.core.span import Span
 
@@ -42,8 +42,21 @@ class Pairs:
 
     def value_of(self, pairs: IndexArray) -> IndexArray:
         if self.value_indices is None:
-            return pairs % max(1, len(self.values))
+            return pairs - self.variable_of(pairs) * len(self.values)  # far quicker than %
         return self.value_indices[pairs]
+
+    def restrict(self, kept: IndexArray) -> "Pairs":
+        """Only the sorted pairs `kept`, renumbered from zero. The labels and the span stay."""
+        starts = kept.searchsorted(self.starts)
+        is_empty = starts[1:] == starts[:-1]
+        return replace(
+            self,
+            starts=starts,
+            value_indices=self.value_of(kept),
+            costs=read_only(self.costs[kept]),
+            count=len(kept),
+            empty_domain=int(is_empty.argmax()) if is_empty.any() else None,
+        )
 
     def find(self, variable: Hashable, value: Hashable) -> int | None:
         """The number of a pair, or None if the value is not in the variable's domain."""

@@ -36,6 +36,9 @@ class Path:
     def plain_obstacle(self) -> str | None:
         return None
 
+    def restrict(self, kept: IndexArray) -> "Path":
+        return Path(self.pairs.restrict(kept), self.source)
+
     def layers(self) -> Family:
         """A set for each depth, with the arcs that leave the vertices of that depth.
 

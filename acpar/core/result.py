@@ -6,13 +6,19 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from acpar.core import tables
 from acpar.core.arrays import FloatArray, IndexArray, LabelArray, MarkArray, read_only
+from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict, FrozenList
 from acpar.core.ledger import Page
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Status(StrEnum):
@@ -112,13 +118,10 @@ class Result:
     @cached_property
     def counts(self) -> dict[str, int]:
         """How many pairs are `consistent`, `inconsistent` and `unknown`."""
-        _, marks, *_ = self._left
-        consistent = int(np.count_nonzero(marks))
-        return FrozenDict(
-            consistent=consistent,
-            inconsistent=self._page.pairs.count - len(marks),
-            unknown=len(marks) - consistent,
-        )
+        marks = self._kept_marks
+        consistent, unknown = int(np.count_nonzero(marks > 0)), int(np.count_nonzero(marks == 0))
+        inconsistent = self._page.pairs.count - consistent - unknown
+        return FrozenDict(consistent=consistent, inconsistent=inconsistent, unknown=unknown)
 
     @cached_property
     def variables(self) -> LabelArray:
@@ -135,9 +138,11 @@ class Result:
     @cached_property
     def marks(self) -> MarkArray:
         """1 for a consistent pair, -1 for an inconsistent one, and 0 where that is unknown."""
-        pairs, (left, kept_marks, *_) = self._page.pairs, self._left
+        pairs, kept = self._page.pairs, self._replayed[0]
+        if kept is None:
+            return read_only(self._kept_marks)
         marks = np.full(len(pairs.costs), -1, dtype=np.int8)
-        marks[left] = kept_marks
+        marks[kept] = self._kept_marks
         return read_only(marks if len(marks) == pairs.count else marks[pairs.costs < np.inf])
 
     @property
@@ -160,22 +165,46 @@ class Result:
             *self._as_asked(lower, upper),
         )
 
+    def to_matrix(self, field: str = "marks") -> NDArray[Any]:
+        """`marks`, `lower` or `upper` in the shape of the costs: a row for each variable and a
+        column for each value. A cell with no pair is inconsistent, at an infinite cost."""
+        if not isinstance(field, str) or field not in ("marks", "lower", "upper"):
+            raise InputError(f'field must be "marks", "lower" or "upper", not {quote(field)}')
+        absent = -1 if field == "marks" else -math.inf if self._maximize else math.inf
+        return tables.matrix(self._page.pairs, getattr(self, field), absent)
+
+    def to_frame(self, field: str | None = None) -> "DataFrame":
+        """A pandas DataFrame with a row for each pair: `variable`, `value`, `mark`, `lower` and
+        `upper`. With a `field`, it is `to_matrix(field)` under the constraint's labels."""
+        if field is not None:
+            return tables.labelled(self._page.pairs, self.to_matrix(field))
+        return tables.frame(
+            variable=self.variables,
+            value=self.values,
+            mark=self.marks,
+            lower=self.lower,
+            upper=self.upper,
+        )
+
     def __getstate__(self) -> dict[str, Any]:
         """Without the arrays built so far, which would come back writable."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
     @cached_property
-    def _replayed(self) -> tuple[IndexArray, FloatArray, FloatArray]:
+    def _replayed(self) -> tuple[IndexArray | None, FloatArray, FloatArray]:
         return self._page.kept()
 
     @cached_property
+    def _kept_marks(self) -> MarkArray:
+        return self._page.limits.marks(*self._replayed[1:])
+
+    @cached_property
     def _left(self) -> tuple[IndexArray, MarkArray, FloatArray, FloatArray]:
-        pairs, lower, upper = self._replayed
-        marks = self._page.limits.marks(lower, upper)
-        left = marks >= 0
-        if left.all():
-            return pairs, marks, lower, upper
-        return pairs[left], marks[left], lower[left], upper[left]
+        (pairs, lower, upper), marks = self._replayed, self._kept_marks
+        left = np.flatnonzero(marks >= 0)
+        if len(left) < len(marks):
+            marks, lower, upper = marks[left], lower[left], upper[left]
+        return left if pairs is None else pairs[left], marks, lower, upper
 
     @cached_property
     def _intervals(self) -> tuple[FloatArray, FloatArray]:

@@ -1,7 +1,7 @@
 """Pairs under linear rows of any kind."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -88,6 +88,9 @@ class Rows:
         room = 2 * self._rounding * (most - least)
         hopeless = np.flatnonzero((self.lower > most + room) | (self.upper < least - room))
         return f"no choice of values meets row {hopeless[0]}" if len(hopeless) else None
+
+    def restrict(self, kept: IndexArray) -> "Rows":
+        return replace(self, pairs=self.pairs.restrict(kept), matrix=self._columns[:, kept].tocsr())
 
     def plainly_incompatible(self, family: Family) -> BoolArray:
         """Which sets lie within one domain, or within a row that has no room for two of them."""

@@ -29,6 +29,9 @@ class Structure(Protocol):
     def plain_obstacle(self) -> str | None:
         """Why there is no support, if counting shows it."""
 
+    def restrict(self, kept: IndexArray) -> "Structure":
+        """The supports that use only the sorted pairs `kept`, renumbered from zero."""
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -40,3 +43,12 @@ class Problem:
     """Built on demand, because not every oracle needs one."""
     no_support: str
     """What to say when an oracle proves that there is no support."""
+    obstacle: str | None = None
+    """Why there is no support, if the constraint's input already shows it."""
+
+    def plain_obstacle(self) -> str | None:
+        """Why there is no support, if that is clear without solving anything."""
+        pairs = self.structure.pairs
+        if pairs.empty_domain is not None:
+            return f"variable {pairs.variables.name(pairs.empty_domain)} has an empty domain"
+        return self.obstacle or self.structure.plain_obstacle()

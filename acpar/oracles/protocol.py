@@ -6,9 +6,26 @@ from typing import Protocol
 
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Chunk, Evidence, Root, Support
+from acpar.core.evidence import Chunk, Evidence, Root
 from acpar.core.family import Family
 from acpar.core.ledger import Intervals
+
+
+class Unsuitable(Exception):
+    """The oracle cannot prove what is asked on this instance, so HiGHS takes over."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The circumstances of a run, which may change how an oracle works but not what it finds."""
+
+    threads: int = 1
+    alone: bool = True
+    """No Ray worker will take part."""
+    unwatched: bool = True
+    """Nobody reads snapshots, so the root solve may do all the work."""
+    warm_start: object = None
+    """From the root of a structure of which this one is a restriction."""
 
 
 class Solver(Protocol):
@@ -22,7 +39,8 @@ class Solver(Protocol):
 class Task(Protocol):
     """All that a worker needs. It is pickled once for a run."""
 
-    def solver(self) -> Solver: ...
+    def solver(self, *, in_process: bool) -> Solver:
+        """Outside the coordinator's process, a solver has one core and read-only arrays."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +64,3 @@ class Oracle(Protocol):
 
     def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Evidence that comes cheaper than solving sets. Called once, after the plan."""
-
-    def cheapest_support(self, pair: int) -> Support | None:
-        """The cheapest support that holds `pair`. Needs no root."""

@@ -52,7 +52,7 @@ class InProcessCrew:
         self._chunks.append(chunk)
 
     def receive(self, timeout: float) -> Reply:
-        self._solver = self._solver or self._task.solver()
+        self._solver = self._solver or self._task.solver(in_process=True)
         started = time.perf_counter()
         evidence = self._solver.solve(self._chunks.pop())
         return Reply(0, evidence, time.perf_counter() - started)

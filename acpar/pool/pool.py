@@ -2,7 +2,6 @@
 
 import atexit
 import itertools
-import os
 import pickle
 from contextlib import ExitStack, suppress
 from typing import Any, Self
@@ -12,6 +11,7 @@ import numpy as np
 from acpar.core.errors import InputError, PoolError, quote
 from acpar.core.evidence import Chunk
 from acpar.oracles.protocol import Task
+from acpar.pool.cores import available_cores
 from acpar.pool.crew import Reply
 from acpar.pool.worker import Worker
 
@@ -19,12 +19,6 @@ MAX_WORKERS = 1024
 _START_TIMEOUT = 120.0
 _POLL_SECONDS = 1.0
 _run_numbers = itertools.count()
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def checked_workers(workers: object, least: int) -> int:

@@ -31,7 +31,7 @@ class Worker:
         Arrays sent as they are would be views into Ray's store, and results outlive Ray.
         """
         if run not in self._solvers:
-            self._solvers[run] = self._tasks[run].solver()
+            self._solvers[run] = self._tasks[run].solver(in_process=False)
         started = time.perf_counter()
         evidence = self._solvers[run].solve(pickle.loads(chunk))
         return pickle.dumps((evidence, time.perf_counter() - started), pickle.HIGHEST_PROTOCOL)

@@ -2,11 +2,16 @@
 
 import os
 import resource
+import sys
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any, TypeVar
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
@@ -21,6 +26,59 @@ def timed(call: Callable[[], T]) -> tuple[float, T]:
     started = time.perf_counter()
     answer = call()
     return time.perf_counter() - started, answer
+
+
+@dataclass
+class Race:
+    ours: list[float]
+    peer: list[float]
+    our_answer: Any
+    peer_answer: Any
+
+    @property
+    def ratios(self) -> list[float]:
+        return [peer / ours for ours, peer in zip(self.ours, self.peer, strict=True)]
+
+    @property
+    def ratio(self) -> float:
+        return median(self.ratios)
+
+    def __str__(self) -> str:
+        return (
+            f"acpar {1e3 * median(self.ours):.4g} ms, peer {1e3 * median(self.peer):.5g} ms, "
+            f"{self.ratio:.3g} times ({min(self.ratios):.3g} to {max(self.ratios):.3g})"
+        )
+
+
+def race(ours: Callable[[], Any], peer: Callable[[], Any], rounds: int = 5) -> Race:
+    """The two take turns. In each round, each is repeated for 0.3 s and its median counts."""
+
+    def turn(call: Callable[[], Any]) -> tuple[float, Any]:
+        times: list[float] = []
+        while sum(times) < 0.3:
+            seconds, answer = timed(call)
+            times.append(seconds)
+        return median(times), answer
+
+    ours()  # loads the kernels
+    result = Race([], [], None, None)
+    for _ in range(rounds):
+        (mine, result.our_answer), (theirs, result.peer_answer) = turn(ours), turn(peer)
+        result.ours.append(mine)
+        result.peer.append(theirs)
+    return result
+
+
+def or_library(name: str) -> Any:
+    """An assignment instance of J. E. Beasley's OR-Library, as an array or a sparse one."""
+    path = Path(__file__).resolve().parents[3] / "shared" / "data" / "assign" / f"{name}.txt"
+    if not path.exists():
+        sys.exit(f"{name} is not in ../shared/data/assign")
+    size, *figures = map(int, path.read_text().split())
+    if not name.startswith("assignp"):
+        return np.reshape(figures, (size, size))
+    rows, columns, costs = np.reshape(figures, (-1, 3)).T.astype(np.int32)
+    return sparse.csr_array((costs, (rows - 1, columns - 1)), (size, size))
 
 
 def use_one_core() -> None:

@@ -6,6 +6,7 @@ To add a constraint, write a function like those below and list it in `MAKERS`.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations, product
 
 import numpy as np
 from scipy import sparse
@@ -124,12 +125,111 @@ def linear_any(rng, draw, maximize, scale=1):
     return linear_case(holed(rng, draw, shape), matrix, lower, upper, maximize, scale)
 
 
-LP_ONLY = ("highs",)
+def cardinality(rng, draw, maximize, form=np.array):
+    height, width = rng.integers(1, 7), rng.integers(1, 5)
+    lower = rng.integers(0, 3, width) * (rng.random(width) < 0.5)
+    upper = lower + rng.integers(0, 5, width)
+    costs = holed(rng, draw, (height, width))
+
+    def accepts(assignment):
+        counts = np.bincount(list(assignment.values()), minlength=width)
+        return bool(((lower <= counts) & (counts <= upper)).all())
+
+    constraint = acpar.Cardinality(form(costs), lower, upper, maximize=maximize)
+    return Case(constraint, domains_of(costs), accepts, maximize)
+
+
+def soft_all_different(rng, draw, maximize, measure):
+    width = rng.integers(1, 5)
+    sizes = rng.integers(1, min(width, 3) + 1, rng.integers(1, 7))
+    domains = [rng.permutation(width)[:size].tolist() for size in sizes]
+
+    def penalty(assignment):
+        values = list(assignment.values())
+        if measure == "variable":
+            return len(values) - len(set(values))
+        return sum(a == b for a, b in combinations(values, 2))
+
+    free = {variable: dict.fromkeys(domain, 0) for variable, domain in enumerate(domains)}
+    constraint = acpar.SoftAllDifferent(domains, measure=measure)
+    return Case(constraint, free, lambda _: True, penalty=penalty)
+
+
+def regular(rng, draw, maximize):
+    """Seldom deterministic."""
+    states, width = "pqrs"[: rng.integers(1, 5)], rng.integers(1, 4)
+    triples = product(states, range(width + 1), states)
+    transitions = [triple for triple in triples if rng.random() < 1.2 / len(states)]
+    accepting = [state for state in states if rng.random() < 0.6]
+    costs = holed(rng, draw, (rng.integers(1, 6), width))
+
+    def accepts(assignment):
+        now = {"p"}
+        for _, value in sorted(assignment.items()):
+            now = {head for tail, label, head in transitions if tail in now and label == value}
+        return not now.isdisjoint(accepting)
+
+    constraint = acpar.Regular(costs, transitions, "p", accepting, maximize=maximize)
+    return Case(constraint, domains_of(costs), accepts, maximize)
+
+
+def knapsack(rng, draw, maximize, scale=1):
+    costs = holed(rng, draw, (rng.integers(1, 6), rng.integers(2, 4)))
+    weights = rng.integers(-2, 6, costs.shape) * rng.choice([1, 1, 3])
+    lower = rng.integers(-2, 12)
+    upper = lower + rng.integers(0, 9)
+    lower, upper = [(lower, upper), (-np.inf, upper), (lower, np.inf)][rng.integers(3)]
+
+    def accepts(assignment):
+        return lower <= sum(weights[pair] for pair in assignment.items()) <= upper
+
+    figures = (weights * scale, lower * scale, upper * scale)
+    constraint = acpar.Knapsack(costs, *figures, maximize=maximize)
+    return Case(constraint, domains_of(costs), accepts, maximize)
+
+
+def element(rng, draw, maximize):
+    costs = holed(rng, draw, (2, rng.integers(1, 7)))
+    array = rng.integers(-1, costs.shape[1], rng.integers(1, 8)).tolist()
+
+    def accepts(assignment):
+        return assignment[0] < len(array) and array[assignment[0]] == assignment[1]
+
+    constraint = acpar.Element(costs, array, maximize=maximize)
+    return Case(constraint, domains_of(costs), accepts, maximize)
+
+
+def among_sequence(rng, draw, maximize):
+    costs = holed(rng, draw, (rng.integers(2, 6), 3))
+    values, windows = [0, 2][: rng.integers(1, 3)], []
+    for _ in range(rng.integers(0, 5)):
+        start, stop = sorted(rng.permutation(len(costs) + 1)[:2])
+        lower = rng.integers(0, min(3, stop - start + 1))
+        windows.append((start, stop, lower, lower + rng.integers(0, 3)))
+
+    def accepts(assignment):
+        hits = [assignment[variable] in values for variable in range(len(costs))]
+        return all(least <= sum(hits[a:b]) <= most for a, b, least, most in windows)
+
+    constraint = acpar.AmongSequence(costs, values, windows, maximize=maximize)
+    return Case(constraint, domains_of(costs), accepts, maximize)
+
+
+BOTH, LP_ONLY = ("highs", "network"), ("highs",)
 MAKERS = {
-    "all-different": (all_different, LP_ONLY),
-    "all-different-sparse": (partial(all_different, form=as_sparse), LP_ONLY),
-    "path-layers": (partial(shortest_path, family="layers"), LP_ONLY),
+    "all-different": (all_different, BOTH),
+    "all-different-sparse": (partial(all_different, form=as_sparse), BOTH),
+    "path-layers": (partial(shortest_path, family="layers"), BOTH),
     "path-domains": (partial(shortest_path, family="domains"), LP_ONLY),
+    "cardinality": (cardinality, BOTH),
+    "cardinality-sparse": (partial(cardinality, form=as_sparse), BOTH),
+    "soft-variable": (partial(soft_all_different, measure="variable"), BOTH),
+    "soft-decomposition": (partial(soft_all_different, measure="decomposition"), BOTH),
+    "regular": (regular, BOTH),
+    "knapsack": (knapsack, BOTH),
+    "knapsack-tenths": (partial(knapsack, scale=0.1), ("network",)),
+    "element": (element, BOTH),
+    "among-sequence": (among_sequence, LP_ONLY),
     "linear-ideal": (linear_counts, LP_ONLY),
     "linear-ideal-tenths": (partial(linear_counts, scale=0.1), LP_ONLY),
     "linear-family": (linear_by_value, LP_ONLY),

@@ -38,6 +38,9 @@ def check_stream(case, truth, limit, exact=False, **options):
         assert snapshot.status in ("stopped", "infeasible")
         truth.check_snapshot(snapshot, limit, strict)
     truth.check_final(snapshots[-1], limit, strict, exact)
+    if options["oracle"] == "network":  # which takes shortcuts when nobody watches
+        call = acpar.exact_costs if exact else acpar.filter_domains
+        truth.check_final(call(case.constraint, **options), limit, strict, exact)
 
 
 def test_every_snapshot_under_a_bound(name, oracle):

@@ -29,6 +29,7 @@ _MOST_COPIES = 1 << 18  # HiGHS takes about 0.5 kB a column, and cannot be stopp
 
 class HighsOracle:
     _root: Root
+    _kept: IndexArray
     _prices: Prices
     _basis: IndexArray
     _task: HighsTask
@@ -68,28 +69,29 @@ class HighsOracle:
         upper = np.full(len(kept), np.inf)
         if support is not None:
             upper[locate(kept, support.pairs)[0]] = cost
+        self._kept = kept
         self._root = Root(prices.lower_bound, support, kept, lower, upper, prices, ceiling)
         return self._root
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         root, full = self._root, self._formulation
-        formulation = full.restrict(root.kept, root.ceiling)
+        formulation = full.restrict(self._kept, root.ceiling)
         prices = Prices(formulation, *self._prices.duals)
-        basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(root.kept)
-        basis = np.append(locate(root.kept, self._basis)[0], basis)
+        basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(self._kept)
+        basis = np.append(locate(self._kept, self._basis)[0], basis)
         columns = np.union1d(sample(prices, _WORKING_WIDTH, deadline), basis)
 
         if intervals.limits.unbounded and formulation.ideal:
-            family = _in_pieces(len(root.kept))
+            family = _in_pieces(len(self._kept))
             order = np.arange(len(family))
         else:
-            family = self._family.restrict(root.kept)
+            family = self._family.restrict(self._kept)
             by_domain = family.members is None
             order = neighbourly_order(prices, columns) if by_domain else np.arange(len(family))
         self._task = HighsTask(
             structure=self._structure,
             formulation=formulation,
-            kept=root.kept,
+            kept=self._kept,
             lower=root.lower,
             upper=root.upper,
             limits=intervals.limits,
@@ -116,7 +118,7 @@ class HighsOracle:
         if unique and len(ties) < intervals.open_count:
             return
         deadline.check()
-        solver = self._task.solver()
+        solver = self._task.solver(in_process=True)
         for start in range(0, len(ties), _MOST_COPIES):
             deadline.check()
             yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)

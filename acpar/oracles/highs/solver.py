@@ -40,7 +40,7 @@ class HighsTask:
     largest_set: int
     alone: BoolArray | None
 
-    def solver(self) -> "SetSolver":
+    def solver(self, *, in_process: bool) -> "SetSolver":
         return SetSolver(self)
 
 

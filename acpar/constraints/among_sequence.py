@@ -1,0 +1,85 @@
+"""Among constraints on windows of one sequence, with costs."""
+
+import numbers
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint
+from acpar.constraints.costs import read_costs
+from acpar.constraints.numbers import as_limits, is_single
+from acpar.core.arrays import starts_of
+from acpar.core.errors import InputError, quote
+from acpar.core.rows import Rows
+
+MAX_ENTRIES = 50_000_000
+
+
+class AmongSequence(Constraint):
+    """For each window `(start, stop, lower, upper)`, between lower and upper of the variables at
+    the positions `start:stop` take one of `values`.
+
+    The rows have consecutive ones, so they are ideal. This is the Gen-Sequence of Claus,
+    Cambazard and Jost, "Arc-consistency and linear programming duality", 2022.
+    """
+
+    _no_support = "no choice of values meets the counts of all the windows"
+
+    def __init__(
+        self,
+        costs: Any,
+        values: Iterable[Hashable],
+        windows: Iterable[Any],
+        *,
+        maximize: bool = False,
+    ) -> None:
+        from scipy import sparse
+
+        pairs = read_costs(costs, maximize, grid=False)
+        super().__init__(pairs, maximize)
+        try:
+            wanted = {
+                pairs.values.get(value) for value in ([values] if is_single(values) else values)
+            }
+        except TypeError:
+            raise InputError(f"values must be hashable, but are {quote(values)}") from None
+        counted = np.flatnonzero(np.isin(pairs.value_of(pairs.present()), [*wanted - {None}]))
+        if is_single(windows):
+            raise InputError(f"windows must be a list of windows, not {quote(windows)}")
+        checked = [
+            _window(each, f"windows[{i}]", len(pairs.variables)) for i, each in enumerate(windows)
+        ]
+        starts, stops, lower, upper = ([each[part] for each in checked] for part in range(4))
+        least, most = as_limits(lower, upper, len(checked), "windows[{}]".format)
+
+        first, last = (counted.searchsorted(pairs.starts[ends]) for ends in (starts, stops))
+        rows = starts_of(last - first)
+        if rows[-1] > MAX_ENTRIES:
+            raise InputError(
+                f"the windows count {rows[-1]:,} pairs in all, over the limit of {MAX_ENTRIES:,}"
+            )
+        columns = counted[np.repeat(first - rows[:-1], last - first) + np.arange(rows[-1])]
+        matrix = sparse.csr_array((np.ones(rows[-1]), columns, rows), (len(checked), pairs.count))
+        least, most = np.ceil(least), np.floor(most)
+        for at in np.flatnonzero((least > np.minimum(most, last - first)) | (most < 0))[:1]:
+            self._obstacle = f"no choice of values meets the counts of windows[{at}]"
+        self._rows = Rows(pairs, matrix, least, most, ideal=True, promised=False)
+
+    def _structure(self) -> Rows:
+        return self._rows
+
+
+def _window(window: Any, where: str, variables: int) -> tuple[int, int, Any, Any]:
+    try:
+        start, stop, lower, upper = window
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{where}: expected (start, stop, lower, upper), not {quote(window)}"
+        ) from None
+    whole = all(isinstance(end, numbers.Real) and end % 1 == 0 for end in (start, stop))
+    if not (whole and 0 <= start <= stop <= variables):
+        raise InputError(
+            f"{where}: {quote(start)}:{quote(stop)} is no range of positions within 0:{variables}"
+        )
+    return int(start), int(stop), lower, upper

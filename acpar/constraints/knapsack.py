@@ -1,0 +1,142 @@
+"""The two-sided knapsack constraint with costs."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint
+from acpar.constraints.costs import is_sparse, read_costs
+from acpar.constraints.numbers import as_floats, as_limits, as_table
+from acpar.core.arrays import FloatArray, IndexArray, owners
+from acpar.core.errors import InputError
+from acpar.core.layers import Layers, check_table
+from acpar.core.pairs import Pairs
+from acpar.core.rounding import EXACT_INTEGERS
+from acpar.core.rows import ROW_ROUNDING
+
+_MOST_DECIMALS = 6
+_ADVICE = "round the weights to a coarser unit, or use Linear"
+
+
+class Knapsack(Constraint):
+    """The weights of the chosen pairs add up to between `lower` and `upper`. None is no limit.
+
+    `weights` has the shape and the labels of `costs`. They may be negative, and have up to six
+    decimals. For a 0/1 knapsack, give each item a column for leaving it and one for taking it.
+    The work is O(pairs * totals), counting totals in the weights' greatest common divisor.
+
+    Trick, "A dynamic programming approach for consistency and propagation for knapsack
+    constraints", 2003.
+    """
+
+    _no_support = "no choice of values has a total weight within the limits"
+
+    def __init__(
+        self,
+        costs: Any,
+        weights: Any,
+        lower: float | None,
+        upper: float | None,
+        *,
+        maximize: bool = False,
+    ) -> None:
+        pairs = read_costs(costs, maximize, grid=False)
+        super().__init__(pairs, maximize)
+        whole, scale = _as_integers(_weights_of(pairs, weights, costs))
+        (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the total weight")
+        least, most = -_floor(-low, scale), _floor(high, scale)
+        if pairs.empty_domain is not None:
+            whole, least, most = 0 * whole, 0, 0
+        steps, least, most = _smallest_table(pairs, whole, least, most)
+        check_table(len(pairs.variables), most + 1, "totals", _ADVICE)
+        if least > most:
+            self._obstacle, least, most = self._no_support, 0, 0
+        shifts, groups = np.unique(np.minimum(steps, most + 1), return_inverse=True)
+        self._layers = Layers(
+            pairs,
+            groups=groups,
+            group_starts=np.arange(len(shifts) + 1),
+            moves=np.column_stack([0 * shifts, most + 1 - shifts, shifts]),
+            states=most + 1,
+            start=0,
+            accepting=np.arange(least, most + 1),
+        )
+
+    def _structure(self) -> Layers:
+        return self._layers
+
+
+def _weights_of(pairs: Pairs, weights: Any, costs: Any) -> FloatArray:
+    """The weight of each pair. Cells that hold no pair are not read."""
+    variables, values = pairs.variable_of(pairs.present()), pairs.value_of(pairs.present())
+    shape = (len(pairs.variables), len(pairs.values))
+    if hasattr(weights, "columns") and (hasattr(costs, "columns") or isinstance(costs, Mapping)):
+        if not (weights.index.is_unique and weights.columns.is_unique):
+            raise InputError("weights has a row or a column label twice")
+        weights = weights.to_dict("index")
+    if isinstance(weights, Mapping) and not is_sparse(weights):
+        labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
+        entries = []
+        for pair, (variable, value) in enumerate(zip(*labels, strict=True)):
+            if not isinstance(weights.get(variable), Mapping) or value not in weights[variable]:
+                raise InputError(f"weights has no entry for the pair {pairs.name(pair)}")
+            entries.append(weights[variable][value])
+    elif isinstance(costs, Mapping) and not is_sparse(costs):
+        raise InputError("costs is a dict, so give weights as {variable: {value: weight}}")
+    else:
+        table = weights.tocsr() if is_sparse(weights) else as_table(weights, "weights")
+        if table.shape != shape:
+            raise InputError(f"weights has the shape {table.shape}, but costs has {shape}")
+        entries = np.asarray(table[variables, values]).reshape(-1) if pairs.count else []
+
+    def place(pair: int) -> str:
+        return f"weights, pair {pairs.name(pair)}"
+
+    floats, _ = as_floats(entries, place)
+    for pair in np.flatnonzero(~np.isfinite(floats))[:1]:
+        raise InputError(f"{place(pair)}: {floats[pair]} is not a weight")
+    return floats
+
+
+def _as_integers(weights: FloatArray) -> tuple[IndexArray, int]:
+    """The weights times the least power of ten that makes them whole, and that power."""
+    for scale in (10**digits for digits in range(_MOST_DECIMALS + 1)):
+        if float(np.abs(weights).max(initial=0.0)) * scale >= EXACT_INTEGERS:
+            raise InputError(f"weights reach 2**53, where exact answers end: {_ADVICE}")
+        scaled = weights * scale
+        slack = np.minimum(ROW_ROUNDING * np.abs(scaled), 1e-3)
+        if (np.abs(scaled - np.rint(scaled)) <= slack).all():
+            return np.rint(scaled).astype(np.int64), scale
+    raise InputError(f"weights have more than {_MOST_DECIMALS} decimals: {_ADVICE}")
+
+
+def _floor(limit: float, scale: int) -> int:
+    """`limit * scale` rounded down, unless it misses a whole number only as 0.3 misses 3/10."""
+    scaled = Fraction(max(-1e30, min(limit, 1e30))) * scale
+    is_whole = abs(scaled - round(scaled)) <= min(ROW_ROUNDING * abs(scaled), 1e-3)
+    return round(scaled) if is_whole else math.floor(scaled)
+
+
+def _smallest_table(
+    pairs: Pairs, weights: IndexArray, least: int, most: int
+) -> tuple[IndexArray, int, int]:
+    """The same knapsack with weights from zero in each domain, and a low upper limit."""
+    if not weights.any():
+        return weights, max(least, 0), min(most, 0)
+    rows = owners(pairs.starts)
+    lightest, heaviest = (
+        op.reduceat(weights, pairs.starts[:-1]) for op in (np.minimum, np.maximum)
+    )
+    bottom, top = sum(lightest.tolist()), sum(heaviest.tolist())
+    if least <= bottom and top <= most:
+        return 0 * weights, 0, 0
+    least, most = max(least, bottom), min(most, top)
+    if most - bottom <= top - least:
+        steps, least, most = weights - lightest[rows], least - bottom, most - bottom
+    else:
+        steps, least, most = heaviest[rows] - weights, top - most, top - least
+    unit = int(np.gcd.reduce(steps)) or 1
+    return steps // unit, -(-least // unit), most // unit

@@ -1,0 +1,1 @@
+"""The oracle for flows and acyclic graphs, where shortest paths solve (D_I)."""

@@ -1,0 +1,218 @@
+"""Minimum cost flow by shortest augmenting paths (Jonker and Volgenant, 1987).
+
+The nodes are the values and, after them, a sink. Moving a variable is an arc from the value that
+it has to another. A value's `level` is how many variables it passes to the sink, and a node that
+receives fewer than it passes on has a `want`. Each path leads from a variable with no value to the
+nearest node with a want.
+
+Dijkstra's search looks only at each variable's core, its few cheapest pairs. Potentials only fall,
+so a bound on the rest stays valid, and the search reads the rest only if it gets that far. On dense
+costs most pairs are thus read once.
+"""
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray
+from acpar.oracles.network.heap import SETTLED, UNSEEN, remove_top, sift_up
+from acpar.oracles.network.jit import kernel, step
+from acpar.oracles.network.state import (
+    CORE,
+    FIRST,
+    LEVEL,
+    MOVER,
+    NEXT,
+    NONE,
+    PAIR,
+    PARENT,
+    PREVIOUS,
+    VALUE,
+    VIA,
+    WANT,
+    Network,
+    State,
+)
+
+
+@step
+def _choose_core(network: Network, state: State, variable: int) -> None:
+    """Keep the variable's cheapest pairs at the present potentials, cheapest first."""
+    start, stop = network.starts[variable], network.starts[variable + 1]
+    pairs, values = state.core_pairs[variable], state.core_values[variable]
+    prices, potentials = state.core_costs[variable], state.potentials
+    prices[:] = np.inf
+    is_grid, worst = not len(network.values), np.inf
+    turn = start + variable % (stop - start)  # so that ties do not all go to the first values
+    for first, last in ((turn, stop), (start, turn)):
+        for pair in range(first, last):
+            value = pair - start if is_grid else network.values[pair]
+            price = network.costs[np.uint64(pair)] - potentials[np.uint64(value)]
+            if price < worst:
+                slot = CORE
+                while slot and prices[slot - 1] > price:
+                    prices[slot], pairs[slot] = prices[slot - 1], pairs[slot - 1]
+                    slot -= 1
+                prices[slot], pairs[slot] = price, pair
+                worst = prices[CORE]
+    state.rests[variable] = worst
+    for slot in range(CORE):
+        values[slot] = 0
+        if prices[slot] < np.inf:
+            values[slot] = pairs[slot] - start if is_grid else network.values[pairs[slot]]
+            prices[slot] = network.costs[pairs[slot]]
+
+
+@step
+def _move(state: State, variable: int, value: int, pair: int) -> None:
+    """Give the variable a value, keeping the lists of the variables that have each."""
+    nodes, variables = state.nodes, state.variables
+    old, after, before = (
+        variables[VALUE, variable],
+        variables[NEXT, variable],
+        variables[PREVIOUS, variable],
+    )
+    if old != NONE:
+        nodes[WANT, old] += 1
+        if before == NONE:
+            nodes[FIRST, old] = after
+        else:
+            variables[NEXT, before] = after
+        if after != NONE:
+            variables[PREVIOUS, after] = before
+    after = nodes[FIRST, value]
+    if after != NONE:
+        variables[PREVIOUS, after] = variable
+    variables[PAIR, variable], variables[VALUE, variable] = pair, value
+    variables[NEXT, variable], variables[PREVIOUS, variable] = after, NONE
+    nodes[FIRST, value] = variable
+    nodes[WANT, value] -= 1
+
+
+@step
+def _search(network: Network, state: State, source: int) -> tuple[int, int]:
+    """The nearest node with a want, or NONE, and how many entries were seen."""
+    potentials, nodes, variables = state.potentials, state.nodes, state.variables
+    keys, heap, places, seen = state.keys, state.heap, state.places, state.seen
+    sink, is_grid = len(potentials) - 1, not len(network.values)
+    size = count = source - source
+    end, best = NONE + count, np.inf
+
+    def reach(entry: int, key: float, parent: int, mover: int, via: int) -> None:
+        nonlocal size, count, end, best
+        if keys[entry] == np.inf:
+            seen[count] = entry
+            count += 1
+        keys[entry] = key
+        if entry <= sink:
+            nodes[PARENT, entry], nodes[MOVER, entry], nodes[VIA, entry] = parent, mover, via
+        if entry <= sink and nodes[WANT, entry] > 0:
+            end, best = entry, key
+        else:
+            size = sift_up(heap, places, keys, size, entry)
+
+    node, variable, distance, whole = end, source, 0.0, False
+    source_price = np.inf
+    for slot in range(CORE):
+        price = state.core_costs[source, slot] - potentials[state.core_values[source, slot]]
+        source_price = min(source_price, price)
+    while True:
+        while variable != NONE:
+            paid = source_price
+            if variable != source:
+                paid = network.costs[variables[PAIR, variable]] - potentials[node]
+            start = network.starts[variable]
+            for slot in range(network.starts[variable + 1] - start if whole else CORE):
+                if whole:
+                    pair, cost = start + slot, network.costs[np.uint64(start + slot)]
+                    value = slot if is_grid else network.values[pair]
+                else:
+                    pair, cost = state.core_pairs[variable, slot], state.core_costs[variable, slot]
+                    value = state.core_values[variable, slot]
+                key = distance + ((cost - potentials[np.uint64(value)]) - paid)
+                if key < best and key < keys[np.uint64(value)] and places[value] != SETTLED:
+                    reach(value, key, node, variable, pair)
+            if whole:
+                _choose_core(network, state, variable)
+                break
+            key = distance + (state.rests[variable] - paid)
+            if key < best:
+                reach(sink + 1 + variable, key, node, variable, start)
+            variable = variables[NEXT, variable]
+
+        if not size or keys[heap[0]] >= best:
+            return end, count
+        node = heap[0]
+        size = remove_top(heap, places, keys, size)
+        whole = node > sink
+        if whole:
+            variable = node - sink - 1
+            node = variables[VALUE, variable]
+            distance = 0.0 if variable == source else keys[node]
+            continue
+        distance, variable = keys[node], nodes[FIRST, node]
+        for other in range(sink) if node == sink else range(sink, sink + 1):
+            if node == sink:
+                level, is_open = nodes[LEVEL, other], nodes[LEVEL, other] > network.lower[other]
+                cost = -min(level - 1, network.steepest)
+            else:
+                level, is_open = nodes[LEVEL, node], nodes[LEVEL, node] < network.upper[node]
+                cost = min(level, network.steepest)
+            key = distance + (cost + potentials[node] - potentials[other])
+            if is_open and key < best and key < keys[other] and places[other] != SETTLED:
+                reach(other, key, node, NONE + 0 * node, level)
+
+
+@kernel
+def augment(network: Network, state: State, first: int, budget: int) -> int:
+    """Give values to the variables from `first` on, until about `budget` nodes are settled.
+
+    Returns the next variable, or -1 - v if variable v can reach no node with a want; `keys` is
+    then finite on just the nodes that it can reach.
+    """
+    potentials, nodes, keys = state.potentials, state.nodes, state.keys
+    sink = len(potentials) - 1
+    for source in range(first, len(state.rests)):
+        if state.variables[VALUE, source] != NONE:
+            continue
+        if budget < 0:
+            return source
+        node, count = _search(network, state, source)
+        if node == NONE:
+            return -1 - source
+        budget -= count
+        length = keys[node]
+        for entry in state.seen[:count]:
+            if entry <= sink and state.places[entry] == SETTLED and keys[entry] < length:
+                potentials[entry] -= length - keys[entry]
+            keys[entry], state.places[entry] = np.inf, UNSEEN
+        while node != NONE:
+            parent = nodes[PARENT, node]
+            if nodes[MOVER, node] != NONE:
+                _move(state, nodes[MOVER, node], node, nodes[VIA, node])
+            else:
+                value, change = (parent, 1) if node == sink else (node, -1)
+                nodes[LEVEL, value] += change
+                nodes[WANT, value] += change
+                nodes[WANT, sink] -= change
+            node = parent
+    return len(state.rests)
+
+
+@kernel
+def prepare(network: Network, state: State, first: int, last: int, former: IndexArray) -> None:
+    """Choose the cores of some variables.
+
+    One that still has its `former` value takes it instead, and its core stays empty until a
+    search gets that far.
+    """
+    for variable in range(first, last):
+        start = network.starts[variable]
+        for pair in range(start, network.starts[variable + 1] if len(former) else start):
+            value = network.values[pair] if len(network.values) else pair - start
+            if value == former[variable] and network.costs[pair] < np.inf:
+                _move(state, variable, value, pair)
+                state.rests[variable] = network.costs[pair] - state.potentials[value]
+                for slot in range(CORE):
+                    state.core_costs[variable, slot], state.core_values[variable, slot] = np.inf, 0
+                break
+        else:
+            _choose_core(network, state, variable)

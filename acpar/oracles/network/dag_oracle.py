@@ -1,0 +1,146 @@
+"""The network oracle on an acyclic graph: two passes give every forced cost."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.evidence import Evidence, Root, Support
+from acpar.core.layers import Layers
+from acpar.core.ledger import Intervals
+from acpar.core.path import Path
+from acpar.core.span import TOLERANCE
+from acpar.oracles.network import layered, passes
+from acpar.oracles.protocol import Plan, Unsuitable
+
+_SLICE_ARCS = 4_000_000
+_TABLE_CELLS = 1 << 20
+
+Found = tuple[IndexArray, FloatArray] | None
+"""The pairs of a cheapest support and all forced costs, or None if there is no support."""
+
+
+class DagOracle:
+    def __init__(self, structure: Path | Layers) -> None:
+        self._structure = structure
+
+    def solve_root(self, deadline: Deadline) -> Root:
+        structure, span = self._structure, self._structure.span
+        if isinstance(structure, Path):
+            found = _solve_path(structure, deadline)
+        else:
+            found = _solve_layers(structure, deadline)
+        if found is None:
+            return Root.without_support()
+        chosen, forced = found
+        support = Support.checked(structure, chosen)
+        if support is None:
+            raise Unsuitable
+        lower = upper = forced
+        if not span.integral:
+            margins = TOLERANCE / 256 * (np.abs(forced) + 2 * span.credit)
+            margins[forced == np.inf] = 0.0
+            lower, upper = forced - margins, span.sharpen_upper(forced + margins)
+            upper[forced == np.inf] = np.inf
+        return Root(float(lower.min()), support, None, lower, upper, sets=(len(chosen),) * 2)
+
+    def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
+        raise AssertionError("the root leaves no sets")
+
+    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+        return iter(())
+
+
+def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
+    """A large table is kept only at every so many layers, and the rest is worked out again on the
+    way back. That takes memory O(states * sqrt(variables))."""
+    pairs, variables, states = layers.pairs, len(layers.pairs.variables), layers.states
+    steps = layered.Steps(
+        pairs.starts, pairs.costs, layers.groups, layers.group_starts, layers.moves
+    )
+    shape = (1 if layers.span.integral else 2, states)
+    depth = min(variables, max(_TABLE_CELLS // states, math.isqrt(variables)))
+    stride = 1 + _SLICE_ARCS * variables // (layers.arc_count + states * variables)
+    table = np.empty((depth + 1, *shape))
+
+    def slices(first: int) -> list[tuple[int, FloatArray]]:
+        """The variables of the table's present part, a few at a time, with their layers."""
+        part = table[: min(depth, variables - first) + 1]
+        return [(first + at, part[at : at + stride + 1]) for at in range(0, len(part) - 1, stride)]
+
+    def fill(first: int, layer: FloatArray) -> FloatArray:
+        table[0] = layer
+        for variable, lengths in slices(first):
+            deadline.check()
+            layered.forward(steps, variable, lengths)
+        return lengths[-1].copy()
+
+    saved = [np.full(shape, np.inf)]
+    saved[0][:, layers.start] = 0.0
+    firsts = range(0, variables, depth)
+    for first in firsts:
+        saved.append(fill(first, saved[-1]))
+    ends = saved.pop()[0, layers.accepting]
+    if ends.min(initial=np.inf) == np.inf:
+        return None
+
+    state, chosen = int(layers.accepting[ends.argmin()]), np.empty(variables, dtype=np.int64)
+    ahead, forced = np.full((2, *shape), np.inf), np.empty(pairs.count)
+    ahead[variables % 2][:, layers.accepting] = 0.0
+    for first in reversed(firsts):
+        if first != firsts[-1]:
+            fill(first, saved[first // depth])
+        for variable, lengths in reversed(slices(first)):
+            deadline.check()
+            layered.backward(steps, variable, lengths, ahead, forced)
+            state = layered.trace(steps, variable, lengths, state, chosen)
+    return chosen, forced
+
+
+def _solve_path(path: Path, deadline: Deadline) -> Found:
+    pairs, target = path.pairs, len(path.pairs.variables)
+    assert pairs.value_indices is not None
+    dag = passes.Dag(pairs.starts, pairs.value_indices, pairs.costs)
+    order, loops = np.empty(target + 1, dtype=np.int64), np.full(target, -1)
+    passes.sort_vertices(dag, np.zeros(target + 1, dtype=np.int64), order, loops)
+    stages = _running_counts(order, np.append(loops < 0, False))
+    if stages[path.source, 0]:
+        return None
+    stride = 1 + _SLICE_ARCS // 4 * target // pairs.count
+    slices = [order[first : min(target, first + stride)] for first in range(0, target, stride)]
+
+    lengths, entries = np.full((target + 1, 2), np.inf), np.full(target + 1, -1)
+    lengths[path.source] = 0.0
+    for vertices in slices:
+        deadline.check()
+        passes.path_forward(dag, vertices, stages, lengths, entries)
+    if lengths[target, 0] == np.inf:
+        return None
+    chosen = loops.copy()
+    passes.path_trace(dag, entries, chosen)
+
+    ahead, forced = np.full((target + 1, 2), np.inf), np.empty(pairs.count)
+    ahead[target] = 0.0
+    for vertices in reversed(slices):
+        deadline.check()
+        passes.path_backward(dag, vertices, stages, lengths, ahead, forced)
+
+    on_path = chosen != loops
+    counts = _running_counts(order, np.append(on_path, False))
+    tree = np.full(2 * np.count_nonzero(on_path), math.inf)
+    deadline.check()
+    passes.path_bypasses(dag, counts, forced, tree)
+    avoiding = np.full(target, lengths[target, 0])
+    avoiding[on_path] = tree[len(tree) // 2 + counts[:target, 0][on_path]]
+    forced[loops[loops >= 0]] = avoiding[loops >= 0]
+    return chosen, forced
+
+
+def _running_counts(order: IndexArray, marked: BoolArray) -> IndexArray:
+    """For each vertex, how many marked ones come before it in the order, and how many up to it."""
+    counts = np.empty((len(order), 2), dtype=np.int64)
+    counts[order, 1] = np.cumsum(marked[order])
+    counts[:, 0] = counts[:, 1] - marked
+    return counts

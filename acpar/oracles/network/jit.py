@@ -1,0 +1,93 @@
+"""Compiles kernels once, says so, and runs them on all cores."""
+
+import os
+import sys
+import zlib
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+from acpar.core.deadline import Deadline
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
+
+
+def kernel(function: _Function) -> _Function:
+    """Compiled on first use and cached on disk. It releases the GIL, and cannot allocate: the
+    caller passes every array in, which spares the loops all reference counting."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    function.__qualname__ += f"_{_fingerprint()}"
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def step(function: _Function) -> _Function:
+    """A named part of a kernel, compiled into it."""
+    return _inlined(function)
+
+
+def shared_step(function: _Function) -> _Function:
+    """A step that Python may call too."""
+    return cast(_Function, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+def vector_step(function: _Function) -> _Function:
+    """A step whose sums are exact and hold no NaN, so that they may be reordered into vectors."""
+    return _inlined(function, fastmath={"nnan", "nsz", "reassoc"})
+
+
+@cache
+def _fingerprint() -> str:
+    """Part of each cache file's name. Numba would miss a change to a step in another file."""
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
+
+
+def _inlined(function: _Function, **options: Any) -> _Function:
+    options |= {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(forceinline=True, _nrt=False, **options)(function))
+
+
+def in_parallel(
+    work: Callable[[_Item], _Answer], items: Sequence[_Item], threads: int, deadline: Deadline
+) -> list[_Answer]:
+    """`work` on each item. The deadline and Ctrl-C take effect between items."""
+
+    def checked(item: _Item) -> _Answer:
+        deadline.check()
+        return work(item)
+
+    if threads == 1 or len(items) < 2:
+        return [checked(item) for item in items]
+    return list(_executor(threads, os.getpid()).map(checked, items))
+
+
+@cache
+def _executor(threads: int, process: int) -> ThreadPoolExecutor:
+    """One for each process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="acpar")
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.announced and event.data["dispatcher"].__module__.startswith("acpar."):
+            self.announced = True
+            print("acpar: compiling kernels; this takes some seconds, once", file=sys.stderr)
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())  # type: ignore[no-untyped-call]

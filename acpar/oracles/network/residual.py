@@ -1,0 +1,180 @@
+"""The residual graph of a cheapest matching, made as small as its distances allow."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, segment_of
+from acpar.core.deadline import Deadline
+from acpar.core.flow import Flow
+from acpar.oracles.network import graph as graphs
+from acpar.oracles.network.graph import Arcs, Graph
+from acpar.oracles.network.jit import in_parallel, kernel
+from acpar.oracles.network.matching import Matching
+from acpar.oracles.network.table import Table, scan
+
+_SAMPLE_DEGREE = 8
+_SPARSE_DEGREE = 24
+_ROUNDING_ROOM = 1 + 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """A node for each value in use. The unused values are one with the sink."""
+
+    count: int
+    tails: IndexArray
+    """The node that each variable is at."""
+    heads: IndexArray
+    """The node of each value."""
+    sink_arcs: Arcs | None
+
+    @classmethod
+    def of(cls, flow: Flow, matching: Matching) -> "Nodes":
+        counts, values = matching.counts, len(matching.counts)
+        if flow.tight:
+            return cls(values, matching.values, np.arange(values), None)
+        own = (counts > 0) | (flow.upper == 0)
+        sink = int(np.count_nonzero(own))
+        heads = np.where(own, np.cumsum(own) - 1, sink)
+        fillable = np.flatnonzero(own & (counts < flow.upper))
+        drainable = np.flatnonzero(counts > flow.fewest)
+        filling = (flow.margins(counts) + matching.potentials)[fillable]
+        draining = (-flow.margins(counts - 1) - matching.potentials)[drainable]
+        arcs = Arcs(
+            np.append(heads[fillable], np.full(len(drainable), sink)),
+            np.append(np.full(len(fillable), sink), heads[drainable]),
+            np.append(filling, draining),
+        )
+        return cls(sink + 1, heads[matching.values], heads, arcs)
+
+    def arcs(self, table: Table) -> Arcs:
+        """An arc for each pair of the table, and those of the sink."""
+        size = len(table.costs)
+        arcs = Arcs(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
+        _list_arcs(table, self.tails, self.heads, arcs)
+        return arcs if self.sink_arcs is None else Arcs(*map(np.append, arcs, self.sink_arcs))
+
+    def merged(self, numbers: IndexArray, count: int) -> "Nodes":
+        sink_arcs = None if self.sink_arcs is None else _renumbered(self.sink_arcs, numbers)
+        return Nodes(count, numbers[self.tails], numbers[self.heads], sink_arcs)
+
+
+class Landmarks(NamedTuple):
+    regions: IndexArray
+    """Strongly connected components. A pair between two is in no support (Régin, 1994)."""
+    inward: FloatArray
+    outward: FloatArray
+    """The distances to and from the landmark of each node's region."""
+
+
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """It has the same distances up to `cutoff` as the graph of all the pairs."""
+
+    nodes: Nodes
+    arcs: Arcs
+    graph: Graph
+    turned: Graph
+    cutoff: float
+    landmarks: Landmarks | None = None
+
+    @classmethod
+    def of(
+        cls,
+        table: Table,
+        nodes: Nodes,
+        reach: float,
+        landmarks: bool,
+        threads: int,
+        deadline: Deadline,
+    ) -> "Residual":
+        """Distances beyond `reach` are of no interest."""
+        nodes, arcs = _contracted(table, nodes, reach, threads, deadline)
+        if not landmarks:
+            return cls(nodes, arcs, *graphs.both_ways(nodes.count, arcs, reach), reach)
+        deadline.check()
+        graph = graphs.build(nodes.count, arcs, reach)
+        deadline.check()
+        regions, region_count = graphs.components(graph)
+        if region_count > 1:
+            within = regions[arcs.tails] == regions[arcs.heads]
+            arcs = Arcs(arcs.tails[within], arcs.heads[within], arcs.weights[within])
+            deadline.check()
+            graph = graphs.build(nodes.count, arcs, reach)
+        deadline.check()
+        turned = graphs.build(nodes.count, Arcs(arcs.heads, arcs.tails, arcs.weights), reach)
+        chosen = _landmarks(regions, arcs, nodes)
+        inward, outward = in_parallel(
+            partial(graphs.distances_from, sources=chosen),
+            (turned, graph),
+            threads if nodes.count > 2000 else 1,
+            deadline,
+        )
+        cutoff = min(reach, float(inward.max() + outward.max()) * _ROUNDING_ROOM)
+        if graph.weights.max(initial=0.0) > cutoff:
+            deadline.check()
+            graph, turned = graphs.both_ways(nodes.count, arcs, cutoff)
+        return cls(nodes, arcs, graph, turned, cutoff, Landmarks(regions, inward, outward))
+
+
+def _contracted(
+    table: Table, nodes: Nodes, reach: float, threads: int, deadline: Deadline
+) -> tuple[Nodes, Arcs]:
+    """With each cycle of no weight made one node and, if there are many arcs, without those to
+    which the way round by a landmark is shorter."""
+    crowded = len(table.costs) > _SPARSE_DEGREE * nodes.count
+    arcs = nodes.arcs(_lightest(table, nodes, threads, deadline) if crowded else table)
+    numbers, count = graphs.components(graphs.build(nodes.count, arcs, 0.0))
+    nodes, arcs = nodes.merged(numbers, count), _renumbered(arcs, numbers)
+    if not crowded:
+        return nodes, arcs
+    deadline.check()
+    landmark = _landmarks(np.zeros(count, dtype=np.int64), arcs, nodes)
+    outward, inward = (
+        graphs.distances_from(graph, landmark) * _ROUNDING_ROOM
+        for graph in graphs.both_ways(count, arcs, reach)
+    )
+    needed = scan(table, inward[nodes.tails], outward[nodes.heads], threads, deadline)
+    return nodes, nodes.arcs(needed.table)
+
+
+def _lightest(table: Table, nodes: Nodes, threads: int, deadline: Deadline) -> Table:
+    """The pairs under a threshold that, going by a sample, leaves a few for each node."""
+    size = len(table.costs)
+    share = _SAMPLE_DEGREE * nodes.count / size
+    pairs = np.arange(int(40 / share)) * 2_654_435_761 % size
+    variables = segment_of(table.starts, pairs)
+    values = table.values[pairs] if len(table.values) else pairs - table.starts[variables]
+    reduced = table.costs[pairs] - table.potentials[values] - table.paid[variables]
+    threshold = max(0.0, float(np.partition(reduced, 40)[40]))
+    by_variable, by_value = np.full(len(table.paid), threshold), np.zeros(len(table.potentials))
+    return scan(table, by_variable, by_value, threads, deadline).table
+
+
+def _landmarks(regions: IndexArray, arcs: Arcs, nodes: Nodes) -> IndexArray:
+    """In each region, a node that light arcs enter and leave often."""
+    light = arcs.weights <= arcs.weights[:: 1 + len(arcs.weights) // 99].sum() / 400
+    scores = np.bincount(arcs.tails, light, nodes.count) + 1
+    scores *= np.bincount(arcs.heads, light, nodes.count) + 1
+    order = np.argsort(scores)
+    landmarks = np.empty(regions.max() + 1, dtype=np.int64)
+    landmarks[regions[order]] = order
+    return landmarks
+
+
+def _renumbered(arcs: Arcs, numbers: IndexArray) -> Arcs:
+    return Arcs(numbers[arcs.tails], numbers[arcs.heads], arcs.weights)
+
+
+@kernel
+def _list_arcs(table: Table, tails: IndexArray, heads: IndexArray, arcs: Arcs) -> None:
+    for variable in range(len(tails)):
+        start = table.starts[variable]
+        for pair in range(start, table.starts[variable + 1]):
+            value = table.values[pair] if len(table.values) else pair - start
+            reduced = (table.costs[pair] - table.potentials[value]) - table.paid[variable]
+            arcs.tails[pair], arcs.heads[pair] = tails[variable], heads[value]
+            arcs.weights[pair] = max(0.0, reduced)

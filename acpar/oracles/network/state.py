@@ -1,0 +1,135 @@
+"""The arrays on which the search for a minimum cost flow works, from its start to its end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, read_only
+from acpar.core.flow import Flow
+from acpar.oracles.network.heap import UNSEEN
+from acpar.oracles.network.jit import kernel, shared_step
+from acpar.oracles.network.table import NO_INDICES
+
+CORE = 10
+NONE = UNSEEN
+
+# The rows of `State.nodes` and of `State.variables`.
+LEVEL, WANT, FIRST, PARENT, MOVER, VIA = range(6)
+PAIR, VALUE, NEXT, PREVIOUS = range(4)
+
+
+class Network(NamedTuple):
+    """A `Flow`, as the kernels take it."""
+
+    starts: IndexArray
+    values: IndexArray
+    """The value of each pair. Empty for a grid."""
+    costs: FloatArray
+    lower: IndexArray
+    upper: IndexArray
+    steepest: int
+
+    @staticmethod
+    def of(flow: Flow) -> "Network":
+        pairs = flow.pairs
+        values = NO_INDICES if pairs.value_indices is None else pairs.value_indices
+        costs = read_only(pairs.costs)  # a copied constraint's would compile each kernel again
+        return Network(pairs.starts, values, costs, flow.fewest, flow.upper, flow.steepest)
+
+
+class State(NamedTuple):
+    potentials: FloatArray
+    nodes: IndexArray
+    variables: IndexArray
+    core_pairs: IndexArray
+    core_values: IndexArray
+    core_costs: FloatArray
+    rests: FloatArray
+    """For each variable, at most the cost less potential of any pair outside its core."""
+    # The search's entries are the nodes, and then one for the rest of each variable.
+    keys: FloatArray
+    heap: IndexArray
+    places: IndexArray
+    seen: IndexArray
+
+
+def buffers(variables: int, values: int) -> tuple[IndexArray, FloatArray]:
+    """Room for a state."""
+    integers = np.empty(9 * (values + 1) + (2 * CORE + 9) * variables, dtype=np.int64)
+    return integers, np.empty(2 * (values + 1) + (CORE + 3) * variables)
+
+
+@shared_step
+def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: int) -> State:
+    """The state's arrays, as views of the two buffers. It begins with the chosen pairs."""
+    nodes, entries, cores = values + 1, values + 1 + variables, (CORE + 1) * variables
+    at_nodes = 4 * variables
+    at_cores = at_nodes + 6 * nodes
+    at_heap = at_cores + 2 * cores
+    return State(
+        floats[:nodes],
+        integers[at_nodes:at_cores].reshape(6, nodes),
+        integers[:at_nodes].reshape(4, variables),
+        integers[at_cores : at_cores + cores].reshape(variables, CORE + 1),
+        integers[at_cores + cores : at_heap].reshape(variables, CORE + 1),
+        floats[2 * entries :].reshape(variables, CORE + 1),
+        floats[nodes:entries],
+        floats[entries : 2 * entries],
+        integers[at_heap : at_heap + entries],
+        integers[at_heap + entries : at_heap + 2 * entries],
+        integers[at_heap + 2 * entries :],
+    )
+
+
+@kernel
+def reset(network: Network, state: State, levels: IndexArray) -> None:
+    """No variable has a value, and each value wants as many as it passes on to the sink."""
+    for entry in range(len(state.keys)):
+        state.keys[entry], state.places[entry] = np.inf, UNSEEN
+    for variable in range(len(state.rests)):
+        state.variables[VALUE, variable] = state.variables[NEXT, variable] = NONE
+    sink = len(levels)
+    state.nodes[WANT, sink], state.nodes[FIRST, sink] = len(state.rests), NONE
+    state.potentials[sink] = 0.0
+    for value in range(sink):
+        state.nodes[LEVEL, value] = state.nodes[WANT, value] = levels[value]
+        state.nodes[FIRST, value], state.potentials[value] = NONE, 0.0
+        state.nodes[WANT, sink] -= levels[value]
+
+
+@kernel
+def reduce_columns(network: Network, potentials: FloatArray) -> None:
+    """Give each value its least cost: a good start when every value must be filled."""
+    for value in range(len(potentials)):
+        potentials[value] = np.inf
+    for variable in range(len(network.starts) - 1):
+        costs = network.costs[network.starts[variable] : network.starts[variable + 1]]
+        if len(network.values):
+            for slot in range(len(costs)):
+                value = network.values[network.starts[variable] + slot]
+                potentials[value] = min(potentials[value], costs[slot])
+        else:
+            for slot in range(len(costs)):
+                potentials[slot] = (
+                    costs[slot] if costs[slot] < potentials[slot] else potentials[slot]
+                )
+    for value in range(len(potentials)):
+        if potentials[value] == np.inf:
+            potentials[value] = 0.0
+
+
+@kernel
+def settle_potentials(network: Network, state: State) -> None:
+    """Put the sink at zero, and leave no arc to or from it negative, whatever the rounding.
+
+    An unused value gets the lowest potential, which puts it at no distance from the sink.
+    """
+    potentials, sink = state.potentials, len(network.upper)
+    for value in range(sink):
+        level, potential = state.nodes[LEVEL, value], potentials[value] - potentials[sink]
+        if level < network.upper[value]:
+            potential = max(potential, -1.0 * min(level, network.steepest)) if level else 0.0
+        if level > network.lower[value]:
+            potential = min(potential, -1.0 * min(level - 1, network.steepest))
+        potentials[value] = potential
+    potentials[sink] = 0.0

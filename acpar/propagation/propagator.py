@@ -1,0 +1,109 @@
+"""One constraint, filtered again and again inside a search."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from acpar.constraints.base import Constraint, problem_of
+from acpar.coordinator.options import Resources, checked_goal
+from acpar.coordinator.run import Run
+from acpar.core.errors import InputError, Interrupted
+from acpar.core.goal import Goal
+from acpar.core.result import Result
+from acpar.core.structure import Problem
+from acpar.pool.pool import Pool
+from acpar.propagation.remnant import Remnant
+
+
+class Propagator:
+    """Filters a constraint as its domains and its bound shrink, and undoes that on `pop`.
+
+    Each `propagate` works only on the pairs that the one before left, and on a flow it repairs
+    the last solution and its dual. The options are those of `filter_domains`. The constraint is
+    filtered once at the start, which also turns a gap into a fixed bound.
+    """
+
+    def __init__(
+        self,
+        constraint: Constraint,
+        *,
+        bound: float | None = None,
+        gap: float | str | None = None,
+        strict: bool = False,
+        oracle: str = "auto",
+        pool: Pool | None = None,
+    ) -> None:
+        self._problem = problem = problem_of(constraint)
+        self._pairs, self._oracle, self._pool = problem.structure.pairs, oracle, pool
+        self._goal = checked_goal(bound, gap, strict, False, problem.maximize)
+        self._strict = strict
+        self._remnant = Remnant()
+        self._removed: list[tuple[int, int]] = []
+        """Ranges of pairs that the remnant has yet to lose."""
+        self._stack: list[tuple[Remnant, Goal]] = []
+        run = self._run(Resources.checked(pool, 0, None))[0]
+        self._goal = Goal(self._goal.bound_at(run.page.upper_bound), strict=self._goal.strict)
+
+    def push(self) -> None:
+        """Remember the domains and the bound. O(1) after `propagate`."""
+        self._stack.append((self._settled(), self._goal))
+
+    def pop(self) -> None:
+        """Go back to the domains and the bound of the last `push`. O(1)."""
+        if not self._stack:
+            raise InputError("pop has no push to go back to")
+        (self._remnant, self._goal), self._removed = self._stack.pop(), []
+
+    def remove(self, variable: Hashable, value: Hashable) -> None:
+        """Take a value out of a variable's domain, if it is in it."""
+        pair = self._pairs.find(variable, value)
+        if pair is not None:
+            self._removed.append((pair, pair + 1))
+
+    def assign(self, variable: Hashable, value: Hashable) -> None:
+        """Take every other value out of a variable's domain."""
+        pair, row = (
+            self._pairs.find(variable, value),
+            self._pairs.variables.position(variable, "variable"),
+        )
+        start, stop = self._pairs.starts[row : row + 2].tolist()
+        self._removed += [(start, stop)] if pair is None else [(start, pair), (pair + 1, stop)]
+
+    def tighten(self, bound: float) -> None:
+        """Move the bound, unless it is already as tight."""
+        if bound is None:
+            raise InputError("bound must be a number, not None")
+        goal = checked_goal(bound, None, self._strict, False, self._problem.maximize)
+        if goal.bound is not None and (self._goal.bound is None or goal.bound < self._goal.bound):
+            self._goal = goal
+
+    def propagate(self, *, time_limit: float | None = None) -> Result:
+        """What `filter_domains` gives on the present domains and bound.
+
+        The result still lists every pair of the constraint. A removed one is inconsistent.
+        """
+        return self._run(Resources.checked(self._pool, 0, time_limit))[1]
+
+    def _settled(self) -> Remnant:
+        self._remnant, self._removed = self._remnant.without(self._pairs, self._removed), []
+        return self._remnant
+
+    def _run(self, resources: Resources) -> tuple[Run, Result]:
+        remnant = self._settled()
+        run = Run(
+            self._restricted(remnant), self._goal, self._oracle, resources, remnant.warm_start
+        )
+        try:
+            run.finish()
+        except KeyboardInterrupt:
+            raise Interrupted(run.result(remnant.after(run.page, self._pairs)[1])) from None
+        self._remnant, page = remnant.after(run.page, self._pairs)
+        return run, run.result(page)
+
+    def _restricted(self, remnant: Remnant) -> Problem:
+        problem, alive = self._problem, remnant.alive
+        if alive is None:
+            return problem
+        structure = problem.structure.restrict(alive)
+        return replace(
+            problem, structure=structure, family=lambda: problem.family().restrict(alive)
+        )

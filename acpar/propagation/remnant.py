@@ -1,0 +1,68 @@
+"""What is left of a constraint after some removals and some filtering."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.evidence import Root, Support
+from acpar.core.ledger import Page
+from acpar.core.pairs import Pairs
+
+
+@dataclass(frozen=True)
+class _AtLeast:
+    figure: float
+
+    def lower(self, pairs: IndexArray) -> FloatArray:
+        return np.full(len(pairs), self.figure)
+
+
+@dataclass(frozen=True, eq=False)
+class Remnant:
+    """The pairs that are neither removed nor proved inconsistent."""
+
+    alive: IndexArray | None = None
+    """Sorted. None for all."""
+    ceiling: float = math.inf
+    """No support that uses an inconsistent pair costs less."""
+    warm_start: object = None
+
+    def without(self, pairs: Pairs, ranges: list[tuple[int, int]]) -> "Remnant":
+        """Less the pairs with numbers in any of the ranges."""
+        if not ranges:
+            return self
+        alive = pairs.present() if self.alive is None else self.alive
+        keep = np.ones(len(alive), dtype=np.bool_)
+        for start, stop in alive.searchsorted(ranges).tolist():
+            keep[start:stop] = False
+        return Remnant(alive[keep], self.ceiling, self.warm_start)
+
+    def after(self, page: Page, pairs: Pairs) -> tuple["Remnant", Page]:
+        """What a run on this remnant leaves of it, and the run's page retold for all the `pairs`.
+
+        The run saw only supports that avoid the inconsistent pairs, so its lower bounds hold for
+        the whole constraint only up to the ceiling.
+        """
+        kept, lower, upper = page.kept()
+        is_left = lower <= page.limits.remove
+        left = is_left.nonzero()[0]
+        ceiling = float(np.where(is_left, math.inf, lower).min(initial=self.ceiling))
+        root, support, warm_start = page.root, page.support, self.warm_start
+        if root is not None:
+            warm_start = root.warm_start or warm_start
+            if len(lower) < page.pairs.count:
+                ceiling = min(ceiling, root.ceiling if len(lower) else page.lower_bound)
+        alive = left if kept is None else kept[left]
+        if self.alive is None:
+            return Remnant(alive, ceiling, warm_start), page
+
+        alive = self.alive[alive]
+        if support is not None:
+            support = Support(self.alive[support.pairs], support.cost)
+        lower_bound = min(page.lower_bound, self.ceiling)
+        intervals = lower[left], upper[left]
+        root = Root(lower_bound, support, alive, *intervals, _AtLeast(ceiling), sets=(0, 0))
+        retold = Page(pairs, page.limits, lower_bound, support, root)
+        return Remnant(alive, ceiling, warm_start), retold

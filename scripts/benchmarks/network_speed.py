@@ -1,0 +1,94 @@
+"""The network oracle against SciPy, from the user's array to the marks."""
+
+import sys
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from _measure import or_library, race, random_costs, scipy_forced_costs
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra, min_weight_full_bipartite_matching
+
+import acpar
+
+
+def acpar_costs(costs: np.ndarray) -> np.ndarray:
+    result = acpar.exact_costs(acpar.AllDifferent(costs))
+    assert result.status == "complete"
+    assert len(result.marks)
+    return result.upper.reshape(costs.shape)
+
+
+def acpar_consistent(costs: object, gap: float) -> int:
+    marks = acpar.filter_domains(acpar.AllDifferent(costs), gap=gap).marks
+    return int(np.count_nonzero(marks == 1))
+
+
+def scipy_consistent(costs: np.ndarray, gap: float) -> int:
+    forced = scipy_forced_costs(costs)
+    return int(np.count_nonzero(forced <= forced.min() + gap))
+
+
+def scipy_sparse_consistent(costs: sparse.csr_array, gap: float) -> int:
+    """SciPy's matching gives no duals, so a few rounds of Bellman-Ford find them."""
+    _, columns = min_weight_full_bipartite_matching(costs)
+    cells = costs.tocoo()
+    tails, heads = columns[cells.row], cells.col
+    steps = cells.data - costs[np.arange(len(columns)), columns][cells.row]
+    potentials = np.zeros(len(columns))
+    while ((reduced := steps + potentials[tails] - potentials[heads]) < 0).any():
+        np.minimum.at(potentials, heads, steps + potentials[tails])
+    near = reduced <= gap
+    tails, heads, reduced = tails[near], heads[near], reduced[near]
+    distances = dijkstra(sparse.csr_array((reduced, (tails, heads)), costs.shape), limit=gap)
+    return int(np.count_nonzero(reduced + distances[heads, tails] <= gap))
+
+
+def compare(name: str, ours: Callable[[], object], peer: Callable[[], object], **options) -> None:
+    timing = race(ours, peer, **options)
+    assert np.allclose(timing.our_answer, timing.peer_answer, rtol=1e-11, atol=0)
+    count = f", {timing.our_answer:,} consistent" if isinstance(timing.our_answer, int) else ""
+    print(f"{name}{count}: {timing}", flush=True)
+
+
+def dense(fractional: bool) -> None:
+    costs = np.random.default_rng(0).random((2000, 2000)) if fractional else random_costs(2000)
+    name = f"all forced costs, n = 2,000, {'fractions' if fractional else 'integers'}"
+    compare(name, partial(acpar_costs, costs), partial(scipy_forced_costs, costs), rounds=3)
+
+
+def assign800() -> None:
+    import lap
+
+    costs = or_library("assign800")
+    ours = partial(acpar_consistent, costs, 3)
+    compare("assign800, gap 3", ours, partial(scipy_consistent, costs, 3))
+    timing = race(ours, partial(lap.lapjv, costs.astype(np.float64)), rounds=15)
+    print(f"  against one lap.lapjv solve: {timing}; acpar takes {1 / timing.ratio:.2f} of them")
+
+
+def assignp5000() -> None:
+    costs = or_library("assignp5000")
+    calls = (partial(call, costs, 48) for call in (acpar_consistent, scipy_sparse_consistent))
+    compare("assignp5000, gap 48", *calls)
+
+
+def small() -> None:
+    costs = random_costs(20)
+    calls = (partial(call, costs) for call in (acpar_costs, scipy_forced_costs))
+    compare("all forced costs, n = 20", *calls, rounds=15)
+    calls = (partial(call, costs, 100_000) for call in (acpar_consistent, scipy_consistent))
+    compare("n = 20, gap 100,000", *calls, rounds=15)
+
+
+CASES = {
+    "integers": partial(dense, fractional=False),
+    "fractions": partial(dense, fractional=True),
+    "assign800": assign800,
+    "assignp5000": assignp5000,
+    "small": small,
+}
+
+if __name__ == "__main__":
+    for case in sys.argv[1:] or CASES:
+        CASES[case]()
