@@ -8,7 +8,7 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.costs import read_costs
-from acpar.constraints.numbers import as_limits, is_single
+from acpar.constraints.numbers import as_collection, as_limits, is_single
 from acpar.core.arrays import starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.rows import Rows
@@ -39,12 +39,11 @@ class AmongSequence(Constraint):
         pairs = read_costs(costs, maximize, grid=False)
         super().__init__(pairs, maximize)
         try:
-            wanted = {
-                pairs.values.get(value) for value in ([values] if is_single(values) else values)
-            }
+            wanted = [pairs.values.get(value) for value in as_collection(values)]
         except TypeError:
             raise InputError(f"values must be hashable, but are {quote(values)}") from None
-        counted = np.flatnonzero(np.isin(pairs.value_of(pairs.present()), [*wanted - {None}]))
+        known = [position for position in wanted if position is not None]
+        counted = np.flatnonzero(np.isin(pairs.value_of(pairs.present()), known))
         if is_single(windows):
             raise InputError(f"windows must be a list of windows, not {quote(windows)}")
         checked = [

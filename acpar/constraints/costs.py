@@ -180,12 +180,16 @@ def _from_entries(table: Entries, maximize: bool) -> Pairs:
     cells = rows * len(table.values) + columns
     if (cells[1:] <= cells[:-1]).any():
         order = np.argsort(cells, kind="stable")
-        first = np.flatnonzero(np.diff(cells[order], prepend=-1))
-        costs = np.minimum.reduceat(costs[order], first)
-        rows, columns = rows[order[first]], columns[order[first]]
-    starts = starts_of(np.bincount(rows, minlength=len(table.variables)))
+        cells, costs = cells[order], costs[order]
+        is_first = np.append(True, cells[1:] != cells[:-1])
+        if not is_first.all():
+            costs = np.minimum.reduceat(costs, np.flatnonzero(is_first))
+            cells, order = cells[is_first], order[is_first]
+        columns = columns[order]
+    starts = cells.searchsorted(np.arange(len(table.variables) + 1) * len(table.values))
     lowest = reduce_segments(np.minimum, costs, starts, np.inf)
     highest = reduce_segments(np.maximum, costs, starts, -np.inf)
+    columns = np.ascontiguousarray(columns)
     return _pairs(table, starts, columns, costs, len(costs), lowest, highest, integral)
 
 

@@ -79,7 +79,7 @@ def _weights_of(pairs: Pairs, weights: Any, costs: Any) -> FloatArray:
         weights = weights.to_dict("index")
     if isinstance(weights, Mapping) and not is_sparse(weights):
         labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
-        entries = []
+        entries: Any = []
         for pair, (variable, value) in enumerate(zip(*labels, strict=True)):
             if not isinstance(weights.get(variable), Mapping) or value not in weights[variable]:
                 raise InputError(f"weights has no entry for the pair {pairs.name(pair)}")

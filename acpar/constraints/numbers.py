@@ -77,6 +77,11 @@ def is_single(given: object) -> bool:
     return getattr(given, "ndim", 1) == 0
 
 
+def as_collection(given: Any) -> Iterable[Any]:
+    """A single thing stands for a collection of one."""
+    return [given] if is_single(given) else list(given)
+
+
 def as_flag(value: object, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {quote(value)}")

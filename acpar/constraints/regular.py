@@ -7,7 +7,7 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.costs import read_costs
-from acpar.constraints.numbers import is_single
+from acpar.constraints.numbers import as_collection, is_single
 from acpar.core.arrays import starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.layers import Layers, check_table
@@ -37,7 +37,7 @@ class Regular(Constraint):
         super().__init__(pairs, maximize)
         try:
             states = {start: 0}
-            finals = {accepting} if is_single(accepting) else set(accepting)
+            finals = set(as_collection(accepting))
         except TypeError:
             raise InputError(
                 "start must be a hashable state, and accepting a list of them"

@@ -10,6 +10,7 @@ from acpar.core.arrays import LabelArray
 from acpar.core.errors import InputError, quote
 
 MAX_LABELS = 20_000_000
+_MANY = 10_000  # labels, beyond which a dict of them all is worth avoiding
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,10 @@ class Labels:
 
     def position(self, label: Hashable, kind: str) -> int:
         """Where `label` stands. `kind` says what it is, for the error if it is unknown."""
+        if len(self) > _MANY and type(label) is int and self._is_sorted:
+            place = int(self.array.searchsorted(label)) if abs(label) < 2**63 else len(self)
+            if place < len(self) and self.array[place] == label:
+                return place
         try:
             return self._positions[label]
         except (KeyError, TypeError):
@@ -51,6 +56,10 @@ class Labels:
             raise InputError(
                 f"unknown {kind} {quote(label)}: the labels are {examples}{more}"
             ) from None
+
+    @cached_property
+    def _is_sorted(self) -> bool:
+        return self.array.dtype != object and bool((self.array[1:] > self.array[:-1]).all())
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:

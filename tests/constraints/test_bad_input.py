@@ -96,7 +96,7 @@ IMPOSSIBLE = {
     "bound 6: the optimum is 5": lambda: filter_domains(
         AllDifferent(SQUARE, maximize=True), bound=6
     ),
-    "different values": lambda: filter_domains(
+    "room for only 1": lambda: filter_domains(
         AllDifferent([[1, inf, inf], [1, inf, inf], [1, 1, 1]])
     ),
     'no path leads from "t" to "s"': lambda: filter_domains(ShortestPath(ARCS, "t", "s")),

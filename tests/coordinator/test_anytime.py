@@ -11,6 +11,7 @@ import acpar
 from acpar.coordinator import run
 from acpar.coordinator.partition import Partition
 from acpar.core import deadline
+from acpar.oracles.network import flow_oracle, loading
 from tests.reference import assert_sound, forced_costs, random_costs
 
 COSTS = random_costs(30)
@@ -31,6 +32,21 @@ def test_a_time_limit_at_any_moment_gives_a_valid_result(monkeypatch, call):
             assert next(clock) < limit + 20
         statuses.add(result.status)
     assert statuses == {"stopped", "complete"}
+
+
+@pytest.mark.parametrize("call", [acpar.filter_domains, acpar.exact_costs])
+@pytest.mark.parametrize("brief", [-1, 1e9])
+def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
+    monkeypatch.setattr(loading, "wait", lambda _: True)
+    monkeypatch.setattr(flow_oracle, "_BRIEF_SECONDS", brief)
+    costs, results = random_costs(200), []
+    for limit in [*range(60), 10**6]:
+        monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+        results.append(call(acpar.AllDifferent(costs), gap=12, time_limit=limit))
+    forced = forced_costs(costs)
+    for result in results:
+        assert_sound(result, forced)
+    assert {result.status for result in results} == {"stopped", "complete"}
 
 
 def test_ctrl_c_at_any_line_gives_a_valid_result():

@@ -4,7 +4,9 @@ import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 
 import acpar
 
@@ -66,3 +68,27 @@ def test_the_callers_array_is_neither_changed_nor_kept():
 
 def test_an_interruption_survives_pickling(result):
     assert pickle.loads(pickle.dumps(acpar.Interrupted(result))).result.domains == result.domains
+
+
+def test_a_result_as_a_matrix_and_as_frames():
+    costs = pd.DataFrame([[np.inf, 11, 8], [8, np.inf, 7]], index=["p", "q"], columns=[5, "b", "c"])
+    result = acpar.exact_costs(acpar.AllDifferent(costs), bound=16)
+    assert result.to_matrix().tolist() == [[-1, -1, 1], [1, -1, -1]]
+    forced = pd.DataFrame([[np.inf, 18, 16], [16, np.inf, 18]], costs.index, costs.columns)
+    pd.testing.assert_frame_equal(result.to_frame("upper"), forced, check_dtype=False)
+    assert result.to_frame().to_dict("records")[1] == {
+        "variable": "p",
+        "value": "c",
+        "mark": 1,
+        "lower": 16,
+        "upper": 16,
+    }
+    profits = acpar.exact_costs(acpar.AllDifferent(costs, maximize=True))
+    assert profits.to_matrix("lower")[0].tolist() == [-np.inf, 19, 16]
+
+
+def test_a_matrix_that_cannot_be_built_is_refused():
+    result = acpar.filter_domains(acpar.AllDifferent(sparse.eye_array(40_000)))
+    for field, message in (("marks", "over the limit"), ("costs", "field must be")):
+        with pytest.raises(acpar.InputError, match=message):
+            result.to_matrix(field)

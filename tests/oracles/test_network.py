@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import acpar
-from acpar.oracles.network import flow_oracle, searches
+from acpar.oracles.network import flow_oracle, matching, searches, small
 from tests.conformance.test_conformance import SEEDS
 from tests.reference import assert_sound, forced_costs
 
@@ -37,6 +37,8 @@ def thin(rng, shape):
 KINDS = {
     "equal": lambda rng, shape: np.ones(shape),
     "ties": lambda rng, shape: rng.integers(0, 40, shape),
+    "mostly-zero": lambda rng, shape: rng.integers(0, 9, shape) * (rng.random(shape) < 0.4),
+    "triangle": lambda rng, shape: np.tri(*shape, -3) * rng.integers(1, 9, shape),
     "16-bit": lambda rng, shape: rng.integers(0, 10**5, shape),
     "32-bit": lambda rng, shape: rng.integers(-(10**8), 10**8, shape),
     "64-bit": lambda rng, shape: rng.integers(0, 10**12, shape),
@@ -51,7 +53,7 @@ KINDS = {
 
 @pytest.fixture(params=["chosen", "dijkstra", "sweeps", "closure", "ledger"])
 def method(request, monkeypatch):
-    """Makes one method seem free."""
+    """Forces one way to search, with or without landmarks and an auction."""
     dear = {
         "dijkstra": ["_SWEEP_ARC", "_CLOSURE_STEP"],
         "sweeps": ["_DIJKSTRA_NODE", "_CLOSURE_STEP"],
@@ -60,6 +62,9 @@ def method(request, monkeypatch):
     for name in dear.get(request.param, []):
         monkeypatch.setattr(searches, name, 1e9)
     if request.param != "chosen":
+        monkeypatch.setattr(small, "MOST_VALUES", 0)
+        monkeypatch.setattr(flow_oracle, "_WORTH_LANDMARKS", 1e99 * (request.param == "sweeps"))
+        monkeypatch.setattr(matching, "_PATIENCE", 12 * (request.param != "dijkstra"))
         monkeypatch.setattr(
             flow_oracle, "_BRIEF_SECONDS", -1 if request.param == "ledger" else 1e99
         )

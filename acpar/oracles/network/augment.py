@@ -32,6 +32,8 @@ from acpar.oracles.network.state import (
     State,
 )
 
+_READS_PER_ENTRY = 20
+
 
 @step
 def _choose_core(network: Network, state: State, variable: int) -> None:
@@ -39,7 +41,7 @@ def _choose_core(network: Network, state: State, variable: int) -> None:
     start, stop = network.starts[variable], network.starts[variable + 1]
     pairs, values = state.core_pairs[variable], state.core_values[variable]
     prices, potentials = state.core_costs[variable], state.potentials
-    prices[:] = np.inf
+    prices.fill(np.inf)
     is_grid, worst = not len(network.values), np.inf
     turn = start + variable % (stop - start)  # so that ties do not all go to the first values
     for first, last in ((turn, stop), (start, turn)):
@@ -88,12 +90,12 @@ def _move(state: State, variable: int, value: int, pair: int) -> None:
 
 
 @step
-def _search(network: Network, state: State, source: int) -> tuple[int, int]:
-    """The nearest node with a want, or NONE, and how many entries were seen."""
+def _search(network: Network, state: State, source: int) -> tuple[int, int, int]:
+    """The nearest node with a want, or NONE; how many entries were seen; and the pairs read."""
     potentials, nodes, variables = state.potentials, state.nodes, state.variables
     keys, heap, places, seen = state.keys, state.heap, state.places, state.seen
     sink, is_grid = len(potentials) - 1, not len(network.values)
-    size = count = source - source
+    size = count = reads = source - source
     end, best = NONE + count, np.inf
 
     def reach(entry: int, key: float, parent: int, mover: int, via: int) -> None:
@@ -120,7 +122,9 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int]:
             if variable != source:
                 paid = network.costs[variables[PAIR, variable]] - potentials[node]
             start = network.starts[variable]
-            for slot in range(network.starts[variable + 1] - start if whole else CORE):
+            slots = network.starts[variable + 1] - start if whole else CORE
+            reads += 2 * slots
+            for slot in range(slots):
                 if whole:
                     pair, cost = start + slot, network.costs[np.uint64(start + slot)]
                     value = slot if is_grid else network.values[pair]
@@ -139,7 +143,7 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int]:
             variable = variables[NEXT, variable]
 
         if not size or keys[heap[0]] >= best:
-            return end, count
+            return end, count, reads
         node = heap[0]
         size = remove_top(heap, places, keys, size)
         whole = node > sink
@@ -149,6 +153,7 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int]:
             distance = 0.0 if variable == source else keys[node]
             continue
         distance, variable = keys[node], nodes[FIRST, node]
+        reads += sink if node == sink else 0
         for other in range(sink) if node == sink else range(sink, sink + 1):
             if node == sink:
                 level, is_open = nodes[LEVEL, other], nodes[LEVEL, other] > network.lower[other]
@@ -163,7 +168,7 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int]:
 
 @kernel
 def augment(network: Network, state: State, first: int, budget: int) -> int:
-    """Give values to the variables from `first` on, until about `budget` nodes are settled.
+    """Give values to the variables from `first` on, for about the time of `budget` reads.
 
     Returns the next variable, or -1 - v if variable v can reach no node with a want; `keys` is
     then finite on just the nodes that it can reach.
@@ -175,10 +180,10 @@ def augment(network: Network, state: State, first: int, budget: int) -> int:
             continue
         if budget < 0:
             return source
-        node, count = _search(network, state, source)
+        node, count, reads = _search(network, state, source)
         if node == NONE:
             return -1 - source
-        budget -= count
+        budget -= reads + _READS_PER_ENTRY * count
         length = keys[node]
         for entry in state.seen[:count]:
             if entry <= sink and state.places[entry] == SETTLED and keys[entry] < length:

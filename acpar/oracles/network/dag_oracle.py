@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, read_only
 from acpar.core.deadline import Deadline
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.layers import Layers
@@ -58,7 +58,7 @@ def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
     way back. That takes memory O(states * sqrt(variables))."""
     pairs, variables, states = layers.pairs, len(layers.pairs.variables), layers.states
     steps = layered.Steps(
-        pairs.starts, pairs.costs, layers.groups, layers.group_starts, layers.moves
+        pairs.starts, read_only(pairs.costs), layers.groups, layers.group_starts, layers.moves
     )
     shape = (1 if layers.span.integral else 2, states)
     depth = min(variables, max(_TABLE_CELLS // states, math.isqrt(variables)))
@@ -75,7 +75,7 @@ def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
         for variable, lengths in slices(first):
             deadline.check()
             layered.forward(steps, variable, lengths)
-        return lengths[-1].copy()
+        return np.array(lengths[-1])
 
     saved = [np.full(shape, np.inf)]
     saved[0][:, layers.start] = 0.0
@@ -102,7 +102,7 @@ def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
 def _solve_path(path: Path, deadline: Deadline) -> Found:
     pairs, target = path.pairs, len(path.pairs.variables)
     assert pairs.value_indices is not None
-    dag = passes.Dag(pairs.starts, pairs.value_indices, pairs.costs)
+    dag = passes.Dag(pairs.starts, pairs.value_indices, read_only(pairs.costs))
     order, loops = np.empty(target + 1, dtype=np.int64), np.full(target, -1)
     passes.sort_vertices(dag, np.zeros(target + 1, dtype=np.int64), order, loops)
     stages = _running_counts(order, np.append(loops < 0, False))

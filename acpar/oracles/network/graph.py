@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.oracles.network.heap import UNSEEN, remove_top, sift_up
 from acpar.oracles.network.jit import kernel
 
@@ -13,6 +13,13 @@ class Arcs(NamedTuple):
     tails: IndexArray
     heads: IndexArray
     weights: FloatArray
+
+    def where(self, chosen: BoolArray) -> "Arcs":
+        return Arcs(self.tails[chosen], self.heads[chosen], self.weights[chosen])
+
+    def joined(self, more: "Arcs") -> "Arcs":
+        tails, heads = np.append(self.tails, more.tails), np.append(self.heads, more.heads)
+        return Arcs(tails, heads, np.append(self.weights, more.weights))
 
 
 class Graph(NamedTuple):

@@ -19,31 +19,33 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+
 
 def kernel(function: _Function) -> _Function:
     """Compiled on first use and cached on disk. It releases the GIL, and cannot allocate: the
     caller passes every array in, which spares the loops all reference counting."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     function.__qualname__ += f"_{_fingerprint()}"
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return _compiled(function, nogil=True, cache=True)
     except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(_Function, numba.njit(**options)(function))
+        return _compiled(function, nogil=True)
 
 
 def step(function: _Function) -> _Function:
     """A named part of a kernel, compiled into it."""
-    return _inlined(function)
+    return _compiled(function, **_INLINED)
 
 
 def shared_step(function: _Function) -> _Function:
     """A step that Python may call too."""
-    return cast(_Function, register_jitable(_nrt=False, error_model="numpy")(function))
+    return register_jitable(**_OPTIONS)(function)
 
 
 def vector_step(function: _Function) -> _Function:
     """A step whose sums are exact and hold no NaN, so that they may be reordered into vectors."""
-    return _inlined(function, fastmath={"nnan", "nsz", "reassoc"})
+    return _compiled(function, fastmath={"nnan", "nsz", "reassoc"}, **_INLINED)
 
 
 @cache
@@ -53,9 +55,9 @@ def _fingerprint() -> str:
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 
-def _inlined(function: _Function, **options: Any) -> _Function:
-    options |= {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(_Function, numba.njit(forceinline=True, _nrt=False, **options)(function))
+def _compiled(function: _Function, **options: Any) -> _Function:
+    options |= _OPTIONS | {"no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def in_parallel(

@@ -1,7 +1,7 @@
 """Distances to many targets at once, one target in each lane of a vector.
 
 A strip has a row for each node and a column for each target. Its type is the narrowest that holds
-the cut-off, so one instruction serves up to 64 targets. `far` stands for any greater distance.
+the cut-off, so one instruction serves up to 32 targets. `far` stands for any greater distance.
 """
 
 from functools import partial
@@ -27,7 +27,7 @@ ROW_BYTES = 128
 def lane_type(cutoff: float, integral: bool) -> tuple[np.dtype[Any], float]:
     """The type of a lane, and `far`. Two distances can be added without overflow."""
     if integral:
-        for dtype, bits in ((np.uint8, 8), (np.uint16, 16), (np.uint32, 32)):
+        for dtype, bits in ((np.uint16, 16), (np.uint32, 32)):
             if cutoff + 1 < 2 ** (bits - 1):
                 return np.dtype(dtype), float(int(cutoff) + 1)
     return np.dtype(np.float64), np.inf
@@ -65,7 +65,7 @@ def _relax(_: Any, strip: Any, node: Any, heads: Any, weights: Any, first: Any, 
 
         own = builder.gep(rows, [arguments[1]])
         before = builder.load(own, align=1)
-        best = cgutils.alloca_once_value(builder, before)
+        best = cgutils.alloca_once_value(builder, before)  # type: ignore[no-untyped-call]
         with cgutils.for_range(builder, arguments[5], start=arguments[4]) as loop:
             head, weight = (builder.load(builder.gep(a, [loop.index])) for a in (ends, costs))
             spread = builder.insert_element(ir.Constant(vector, None), weight, ir.IntType(32)(0))
@@ -134,7 +134,6 @@ def closure(
     strips = empty_strips(-(-nodes // lanes), nodes, dtype)
     strips.fill(far)
     _enter_arcs(strips, arcs, far)
-    threads = threads if nodes > 500 else 1
     cuts = [len(strips) * part // threads for part in range(threads + 1)]
 
     def update(pivot: int, through: IndexArray, part: int) -> None:

@@ -1,5 +1,6 @@
 """The cheapest support of a flow, with its dual, or the reason why there is none."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from acpar.core.arrays import BoolArray, FloatArray, IndexArray, reduce_segments
 from acpar.core.deadline import Deadline
 from acpar.core.flow import Flow
 from acpar.core.labels import Labels
+from acpar.oracles.network.auction import auction
 from acpar.oracles.network.augment import augment, prepare
 from acpar.oracles.network.jit import in_parallel
 from acpar.oracles.network.state import (
@@ -24,7 +26,8 @@ from acpar.oracles.network.state import (
 from acpar.oracles.network.table import NO_INDICES, blocks_of
 from acpar.oracles.protocol import Unsuitable
 
-_SLICE_PAIRS = 20_000_000
+_SLICE_READS = 10_000_000
+_PATIENCE = 12  # reads of each pair; an auction takes about twice as many
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,31 +42,45 @@ class Matching:
 
 
 def cheapest_matching(
-    flow: Flow, former: Matching | None, threads: int, deadline: Deadline
+    flow: Flow, former: Matching | None, may_bid: bool, threads: int, deadline: Deadline
 ) -> Matching | str:
-    """`former` is the answer for the same flow with more pairs, which is then only repaired."""
+    """`former` is the answer for the same flow with more pairs, which is then only repaired.
+
+    If `may_bid`, a search that turns out long starts again from an auction.
+    """
     pairs, network = flow.pairs, Network.of(flow)
     variables, values = len(pairs.variables), len(pairs.values)
     state = lay_out(*buffers(variables, values), variables, values)
-    reset(network, state, network.lower if former is None else former.counts)
-    if former is not None:
-        state.potentials[:values] = former.potentials
-    elif flow.tight:
-        reduce_columns(network, state.potentials)
+    blocks = blocks_of(pairs.starts)
 
-    before = NO_INDICES if former is None else former.values
-    in_parallel(
-        lambda block: prepare(network, state, *block, before),
-        blocks_of(pairs.starts),
-        threads if former is None else 1,
-        deadline,
-    )
-    budget, done = 1 + _SLICE_PAIRS * variables // (len(pairs.costs) + 50 * variables), 0
+    def start(potentials: FloatArray | None, levels: IndexArray, taken: IndexArray) -> None:
+        reset(network, state, levels)
+        if potentials is not None:
+            state.potentials[:values] = potentials
+        elif flow.tight:
+            for block in blocks:
+                deadline.check()
+                reduce_columns(network, state.potentials, *block)
+        together = 1 if len(taken) else threads
+        in_parallel(lambda each: prepare(network, state, *each, taken), blocks, together, deadline)
+
+    if former is None:
+        start(None, network.lower, NO_INDICES)
+    else:
+        start(former.potentials, former.counts, former.values)
+    patience = _PATIENCE * len(pairs.costs) if may_bid else math.inf
+    done = 0
     while done < variables:
         deadline.check()
-        done = augment(network, state, done, budget)
+        budget = int(min(_SLICE_READS, patience))
+        done, patience = augment(network, state, done, budget), patience - budget
         if done < 0:
             return _bottleneck(flow, state.keys[: values + 1] < np.inf)
+        if patience <= 0 and done < variables:
+            patience, bids = math.inf, auction(network, flow.span, deadline)
+            if bids is not None:
+                start(*bids, NO_INDICES)
+                done = 0
     if not flow.tight:
         settle_potentials(network, state)
     chosen, counts = state.variables[: VALUE + 1].copy(), state.nodes[LEVEL, :values].copy()
@@ -77,7 +94,7 @@ def _bottleneck(flow: Flow, reached: BoolArray) -> str:
         grid = pairs.costs.reshape(len(pairs.variables), -1)
         confined = grid.min(axis=1, where=~inside, initial=np.inf) == np.inf
     else:
-        outside = 1.0 * ~inside[pairs.value_indices]
+        outside = np.where(inside[pairs.value_indices], 0.0, 1.0)
         confined = reduce_segments(np.maximum, outside, pairs.starts, 0.0) == 0
     room, need = flow.upper[inside].sum(), flow.fewest[~inside].sum()
     if confined.sum() > room:

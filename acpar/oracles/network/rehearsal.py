@@ -19,11 +19,13 @@ from acpar.core.pairs import Pairs
 from acpar.core.path import Path
 from acpar.core.span import Span
 from acpar.oracles.network import lanes, small
+from acpar.oracles.network.auction import auction
 from acpar.oracles.network.dag_oracle import DagOracle
 from acpar.oracles.network.detours import Sheet
 from acpar.oracles.network.flow_oracle import FlowOracle
 from acpar.oracles.network.graph import Arcs
 from acpar.oracles.network.searches import Searches
+from acpar.oracles.network.state import Network
 from acpar.oracles.protocol import Setting
 
 
@@ -44,10 +46,12 @@ def rehearse() -> Iterator[None]:
     sheet = Sheet(np.arange(2), flow.pairs.starts, intervals.lower, intervals.upper)
     searches.fill_one_by_one(sheet)
     no_arcs = Arcs(ones[:0], ones[:0], np.empty(0))
-    for cutoff in (1.0, 1e3, 1e6, 1e12):  # one for each type of lane
+    for cutoff in (1e3, 1e6, 1e12):  # one for each type of lane
         yield
         replace(searches, cutoff=cutoff).fill(sheet, never)
         lanes.closure(1, no_arcs, *lanes.lane_type(cutoff, True), 1, never)
+    yield
+    auction(Network.of(Flow(_pairs(2, 2), ones, ones)), Span(0.0, 999.0, 0.0, True), never)
     yield
     small.solve(flow)
     yield
@@ -58,10 +62,10 @@ def rehearse() -> Iterator[None]:
 
 
 def _pairs(height: int, width: int) -> Pairs:
-    labels, count = map(Labels.counting, (height, width)), height * width
+    labels, count = (Labels.counting(height), Labels.counting(width)), height * width
     starts, values = np.arange(height + 1) * width, np.arange(count) % width
-    span = Span(0.0, 0.0, 0.0, integral=True)
-    return Pairs(*labels, starts, values, read_only(np.zeros(count)), span, count, None)
+    span = Span(0.0, 1.0 * count, 0.0, integral=True)
+    return Pairs(*labels, starts, values, read_only(values.astype(np.float64)), span, count, None)
 
 
 if __name__ == "__main__":

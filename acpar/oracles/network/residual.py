@@ -55,7 +55,10 @@ class Nodes:
         size = len(table.costs)
         arcs = Arcs(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
         _list_arcs(table, self.tails, self.heads, arcs)
-        return arcs if self.sink_arcs is None else Arcs(*map(np.append, arcs, self.sink_arcs))
+        return self.with_sink(arcs)
+
+    def with_sink(self, arcs: Arcs) -> Arcs:
+        return arcs if self.sink_arcs is None else arcs.joined(self.sink_arcs)
 
     def merged(self, numbers: IndexArray, count: int) -> "Nodes":
         sink_arcs = None if self.sink_arcs is None else _renumbered(self.sink_arcs, numbers)
@@ -100,8 +103,7 @@ class Residual:
         deadline.check()
         regions, region_count = graphs.components(graph)
         if region_count > 1:
-            within = regions[arcs.tails] == regions[arcs.heads]
-            arcs = Arcs(arcs.tails[within], arcs.heads[within], arcs.weights[within])
+            arcs = arcs.where(regions[arcs.tails] == regions[arcs.heads])
             deadline.check()
             graph = graphs.build(nodes.count, arcs, reach)
         deadline.check()
@@ -126,7 +128,7 @@ def _contracted(
     """With each cycle of no weight made one node and, if there are many arcs, without those to
     which the way round by a landmark is shorter."""
     crowded = len(table.costs) > _SPARSE_DEGREE * nodes.count
-    arcs = nodes.arcs(_lightest(table, nodes, threads, deadline) if crowded else table)
+    arcs = _lightest(table, nodes, threads, deadline) if crowded else nodes.arcs(table)
     numbers, count = graphs.components(graphs.build(nodes.count, arcs, 0.0))
     nodes, arcs = nodes.merged(numbers, count), _renumbered(arcs, numbers)
     if not crowded:
@@ -137,21 +139,30 @@ def _contracted(
         graphs.distances_from(graph, landmark) * _ROUNDING_ROOM
         for graph in graphs.both_ways(count, arcs, reach)
     )
+    inward -= 5e-324  # an arc of no weight is needless too if there is such a way round
     needed = scan(table, inward[nodes.tails], outward[nodes.heads], threads, deadline)
-    return nodes, nodes.arcs(needed.table)
+    return nodes, nodes.arcs(needed.table).joined(arcs.where(arcs.weights == 0))
 
 
-def _lightest(table: Table, nodes: Nodes, threads: int, deadline: Deadline) -> Table:
-    """The pairs under a threshold that, going by a sample, leaves a few for each node."""
-    size = len(table.costs)
-    share = _SAMPLE_DEGREE * nodes.count / size
-    pairs = np.arange(int(40 / share)) * 2_654_435_761 % size
+def _lightest(table: Table, nodes: Nodes, threads: int, deadline: Deadline) -> Arcs:
+    """A few light arcs for each node: those under a threshold, or a sample if many weigh zero."""
+    wanted = _SAMPLE_DEGREE * nodes.count
+    weights = _sample(table, nodes, 40 * len(table.costs) // wanted).weights
+    zeros = np.count_nonzero(weights == 0) / len(weights)
+    if zeros > 0.1 and zeros * len(table.costs) > 4 * wanted:
+        arcs = _sample(table, nodes, int(2 * wanted / zeros))
+        return nodes.with_sink(arcs.where(arcs.weights == 0))
+    by_variable = np.full(len(table.paid), np.partition(weights, 40)[40])
+    by_value = np.zeros(len(table.potentials))
+    return nodes.arcs(scan(table, by_variable, by_value, threads, deadline).table)
+
+
+def _sample(table: Table, nodes: Nodes, count: int) -> Arcs:
+    pairs = np.sort(np.random.default_rng(0).integers(len(table.costs), size=count))
     variables = segment_of(table.starts, pairs)
     values = table.values[pairs] if len(table.values) else pairs - table.starts[variables]
-    reduced = table.costs[pairs] - table.potentials[values] - table.paid[variables]
-    threshold = max(0.0, float(np.partition(reduced, 40)[40]))
-    by_variable, by_value = np.full(len(table.paid), threshold), np.zeros(len(table.potentials))
-    return scan(table, by_variable, by_value, threads, deadline).table
+    reduced = (table.costs[pairs] - table.potentials[values]) - table.paid[variables]
+    return Arcs(nodes.tails[variables], nodes.heads[values], np.maximum(reduced, 0.0))
 
 
 def _landmarks(regions: IndexArray, arcs: Arcs, nodes: Nodes) -> IndexArray:

@@ -93,6 +93,20 @@ class Searches:
 
         in_parallel(fill_batch, range(0, len(strips), batch), self.threads, deadline)
 
+    def fill_by_closure(self, sheet: Sheet, arcs: Arcs, deadline: Deadline) -> None:
+        """The same from the distances between all nodes. `arcs` are those of the graph."""
+        (dtype, far), nodes = self._lane_type, self.graph.nodes
+        threads = self.threads if nodes > _FEW_NODES // 2 else 1
+        strips = lanes.closure(nodes, arcs, dtype, far, threads, deadline)
+        indices, own_lanes = np.divmod(self.detours.tails[sheet.variables], self._lanes)
+
+        def record_strip(index: int) -> None:
+            own = np.flatnonzero(indices == index)
+            part = Sheet(sheet.variables[own], sheet.offsets[own], sheet.lower, sheet.upper)
+            record(self.detours, part, strips[index], own_lanes[own], far)
+
+        in_parallel(record_strip, range(len(strips)), threads, deadline)
+
     @cached_property
     def _lane_type(self) -> tuple[np.dtype[Any], float]:
         return lanes.lane_type(self.cutoff, self.integral)
@@ -141,31 +155,6 @@ class Searches:
         workspace = Workspace.of(self.graph.nodes)
         strip, lane = workspace.distances.reshape(-1, 1), np.zeros(1, dtype=np.int64)
         _search_each(self.detours, sheet, self.turned, self.cutoff, workspace, strip, lane)
-
-
-def fill_by_closure(
-    detours: Detours,
-    sheet: Sheet,
-    nodes: int,
-    arcs: Arcs,
-    lane_type: tuple[np.dtype[Any], float],
-    threads: int,
-    deadline: Deadline,
-) -> None:
-    """Write the intervals of the sheet's variables from the distances between all nodes."""
-    dtype, far = lane_type
-    strips = lanes.closure(nodes, arcs, dtype, far, threads, deadline)
-    indices, own_lanes = np.divmod(detours.tails[sheet.variables], strips.shape[2])
-    if len(strips) == 1:
-        record(detours, sheet, strips[0], own_lanes, far)
-        return
-
-    def record_strip(index: int) -> None:
-        own = indices == index
-        part = Sheet(sheet.variables[own], sheet.offsets[: len(own)][own], sheet.lower, sheet.upper)
-        record(detours, part, strips[index], own_lanes[own], far)
-
-    in_parallel(record_strip, range(len(strips)), threads if nodes > 500 else 1, deadline)
 
 
 def _in_strips(sheet: Sheet, tails: IndexArray, width: int) -> list[_Part]:

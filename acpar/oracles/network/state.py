@@ -98,11 +98,14 @@ def reset(network: Network, state: State, levels: IndexArray) -> None:
 
 
 @kernel
-def reduce_columns(network: Network, potentials: FloatArray) -> None:
-    """Give each value its least cost: a good start when every value must be filled."""
-    for value in range(len(potentials)):
+def reduce_columns(network: Network, potentials: FloatArray, first: int, last: int) -> None:
+    """Give each value its least cost: a good start when every value must be filled.
+
+    To be called for consecutive ranges of the variables, from the first to the last.
+    """
+    for value in range(0 if first else len(potentials)):
         potentials[value] = np.inf
-    for variable in range(len(network.starts) - 1):
+    for variable in range(first, last):
         costs = network.costs[network.starts[variable] : network.starts[variable + 1]]
         if len(network.values):
             for slot in range(len(costs)):
@@ -113,7 +116,7 @@ def reduce_columns(network: Network, potentials: FloatArray) -> None:
                 potentials[slot] = (
                     costs[slot] if costs[slot] < potentials[slot] else potentials[slot]
                 )
-    for value in range(len(potentials)):
+    for value in range(len(potentials) if last == len(network.starts) - 1 else 0):
         if potentials[value] == np.inf:
             potentials[value] = 0.0
 

@@ -1,0 +1,114 @@
+"""Pairs left and time on OR-Library's assign400 with the bound 807, beside other tools.
+
+Each tool propagates at the root and does not search. Building its model is timed apart.
+"""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+from _measure import or_library, scipy_forced_costs, timed
+
+import acpar
+
+BOUND = 807
+Filter = Callable[[], Callable[[], np.ndarray]]
+"""Does the filtering, and returns a function that reads off which pairs are left."""
+
+
+def ours(costs: np.ndarray, oracle: str) -> Filter:
+    constraint = acpar.AllDifferent(costs)
+
+    def run() -> Callable[[], np.ndarray]:
+        marks = acpar.filter_domains(constraint, bound=BOUND, oracle=oracle).to_matrix()
+        return lambda: marks >= 0
+
+    return run
+
+
+def choco(costs: np.ndarray) -> Filter:
+    """Arc-consistent all-different, an element constraint for each cost, and their sum."""
+    from pychoco import Model
+
+    model, size = Model(), len(costs)
+    values = [model.intvar(list(range(size))) for _ in range(size)]
+    paid = [model.intvar(sorted(set(row))) for row in costs.tolist()]
+    model.all_different(values).post()
+    for cost, row, value in zip(paid, costs.tolist(), values, strict=True):
+        model.element(cost, row, value).post()
+    model.sum(paid, "<=", BOUND).post()
+
+    def run() -> Callable[[], np.ndarray]:
+        assert model.get_solver()._propagate()
+        return lambda: np.array([np.isin(range(size), x.get_domain_values()) for x in values])
+
+    return run
+
+
+def cp_sat(costs: np.ndarray) -> Filter:
+    """A Boolean for each pair, exactly one in each row and column, and the total."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    chosen = np.array([[model.new_bool_var("") for _ in row] for row in costs])
+    for line in (*chosen, *chosen.T):
+        model.add_exactly_one(line.tolist())
+    model.add(cp_model.LinearExpr.weighted_sum(chosen.ravel().tolist(), costs.ravel()) <= BOUND)
+    solver = cp_model.CpSolver()
+    solver.parameters.stop_after_presolve = True
+    solver.parameters.keep_all_feasible_solutions_in_presolve = True
+    solver.parameters.fill_tightened_domains_in_response = True
+
+    def run() -> Callable[[], np.ndarray]:
+        solver.solve(model)
+        domains = solver.response_proto.tightened_variables
+        return lambda: np.reshape([list(x.domain)[-1] == 1 for x in domains], costs.shape)
+
+    return run
+
+
+def toulbar2(costs: np.ndarray) -> Filter:
+    """Unary costs under its own all-different, which reasons on an assignment's dual."""
+    import pytoulbar2
+
+    network, size = pytoulbar2.CFN(BOUND + 1), len(costs)
+    for variable, row in enumerate(costs.tolist()):
+        network.AddVariable(f"x{variable}", range(size))
+        network.AddFunction([variable], row)
+    network.AddAllDifferent(list(range(size)))
+
+    def run() -> Callable[[], np.ndarray]:
+        assert network.SolveFirst() is not None
+        return lambda: np.array([np.isin(range(size), network.Domain(x)) for x in range(size)])
+
+    return run
+
+
+def main() -> None:
+    costs = or_library("assign400")
+    consistent = scipy_forced_costs(costs) <= BOUND
+    acpar.filter_domains(acpar.AllDifferent(costs), bound=BOUND)  # loads the kernels
+    tools = {
+        "acpar": lambda: ours(costs, "network"),
+        "acpar through HiGHS": lambda: ours(costs, "highs"),
+        "toulbar2": lambda: toulbar2(costs),
+        "Choco": lambda: choco(costs),
+        "CP-SAT's presolve": lambda: cp_sat(costs),
+    }
+    print(f"{consistent.sum():,} of {costs.size:,} pairs are consistent, by SciPy")
+    for name, build in tools.items():
+        try:
+            building, run = timed(build)
+        except ImportError:
+            sys.exit("The peers are missing: .venv/bin/pip install -e '.[bench]'")
+        filtering, read = timed(run)
+        left = read()
+        print(
+            f"{name:<22}{left.sum():>8,} left, {(consistent & ~left).sum()} consistent ones lost; "
+            f"model {building:.4f} s, filtering {filtering:.4f} s",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

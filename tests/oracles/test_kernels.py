@@ -1,0 +1,96 @@
+"""Kernels compile once, say so, and do not spoil a time limit."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import acpar
+from acpar.oracles.network import loading
+
+PATH = """
+import acpar
+constraint = acpar.ShortestPath([("s", "t", 5), ("s", "a", 1), ("a", "t", 1)], "s", "t")
+print(acpar.exact_costs(constraint, oracle="network").lower_bound)
+"""
+
+SIGNATURES = """
+import copy, gc, json, sys, numba, numpy as np, acpar
+from acpar.oracles.network.rehearsal import rehearse
+
+def signatures():
+    jitted = [f for f in gc.get_objects() if isinstance(f, numba.core.dispatcher.Dispatcher)]
+    return {f.__qualname__: len(f.signatures) for f in jitted if f.targetoptions.get("nogil")}
+
+list(rehearse())
+before, rng = signatures(), np.random.default_rng(0)
+for below in (9, 10**5, 10**8, 10**12):
+    costs = rng.integers(0, below, (100, 100))
+    for constraint in (acpar.AllDifferent(costs), acpar.Knapsack(costs / 3, costs % 3, 0, 50)):
+        acpar.exact_costs(copy.deepcopy(constraint))
+        list(acpar.stream(constraint, gap="1%"))
+acpar.exact_costs(copy.deepcopy(acpar.ShortestPath([(0, 1, 0.5)], 0, 1)))
+acpar.exact_costs(acpar.read(sys.argv[1]))
+acpar.exact_costs(acpar.Regular(costs, [(0, 1, 0)], 0, [0]))
+acpar.exact_costs(acpar.Element(costs[:2], [1, 0]))
+acpar.exact_costs(acpar.SoftAllDifferent(costs % 99))
+acpar.exact_costs(acpar.Cardinality(costs.T, 0, 2))
+print(json.dumps([before, signatures()]))
+"""
+
+
+def python(code, cwd, *arguments, **variables):
+    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    done = subprocess.run(
+        [sys.executable, "-c", code, *arguments],
+        cwd=cwd,
+        env=inherited | variables,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.fixture
+def install(root, tmp_path):
+    """A copy of the package in which nothing can be cached, even by root: a file is in the way."""
+    shutil.copytree(
+        root / "acpar", tmp_path / "acpar", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (tmp_path / "acpar" / "oracles" / "network" / "__pycache__").touch()
+    return tmp_path
+
+
+def test_a_read_only_install_compiles_once_into_the_users_cache(install):
+    first, second = (python(PATH, install, XDG_CACHE_HOME=str(install / "cache")) for _ in range(2))
+    assert first.stdout == second.stdout == "2\n"
+    assert first.stderr.count("compiling kernels") == 1
+    assert second.stderr == ""
+
+
+def test_it_works_with_nowhere_to_cache(install):
+    (install / "file").touch()
+    nowhere = str(install / "file" / "cache")
+    assert python(PATH, install, XDG_CACHE_HOME=nowhere, HOME=nowhere).stdout == "2\n"
+
+
+def test_the_rehearsal_leaves_nothing_to_compile(root, tmp_path):
+    (tmp_path / "sparse.txt").write_text("2\n1 1 5\n2 1 3\n2 2 4\n")
+    before, after = json.loads(python(SIGNATURES, root, tmp_path / "sparse.txt").stdout)
+    assert len(before) > 20
+    assert all(before.values())
+    assert before == after
+
+
+@pytest.mark.parametrize("oracle", ["auto", "network"])
+def test_highs_stands_in_if_the_kernels_are_not_ready_in_time(monkeypatch, oracle):
+    waits = []
+    monkeypatch.setattr(loading, "wait", waits.append)
+    result = acpar.exact_costs(acpar.AllDifferent(np.eye(3)), oracle=oracle, time_limit=1000)
+    assert (result.status, result.stats.oracle) == ("complete", "highs")
+    assert waits == [pytest.approx(500 if oracle == "auto" else 1000, rel=0.1)]
