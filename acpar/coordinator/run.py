@@ -10,11 +10,11 @@ from acpar.coordinator.verdict import Progress, result_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.evidence import Root
 from acpar.core.goal import Goal
-from acpar.core.ledger import Intervals, Ledger, Page
+from acpar.core.ledger import Ledger, Page
 from acpar.core.result import Result, Stats
 from acpar.core.structure import Problem
 from acpar.oracles import choice
-from acpar.oracles.protocol import Oracle, Setting, Task, Unsuitable
+from acpar.oracles.protocol import CutShort, Oracle, Setting, Task, Unsuitable
 from acpar.pool.cores import available_cores, kernel_threads
 from acpar.pool.crew import Crew, InProcessCrew
 from acpar.pool.pool import Pool, RayCrew
@@ -59,7 +59,9 @@ class Run:
             self._progress.why_stopped = "the time limit was reached"
         except WorkersLost as loss:
             self._progress.why_stopped = str(loss)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
+            if isinstance(interrupt, CutShort):
+                self._open_with(interrupt.root)
             self._progress.why_stopped = "interrupted"
             raise
 
@@ -91,10 +93,9 @@ class Run:
             return
         self._deadline.check()
         oracle, root = self._solve_root(watched)
-        intervals = self._open_with(root)
-        if intervals is None:
+        if not self._open_with(root):
             return
-        self._deadline.check()
+        intervals = ledger.track(self._deadline)
         plan = oracle.plan(intervals, self._deadline)
         self._sets = len(plan.family)
         if ledger.complete:
@@ -124,7 +125,7 @@ class Run:
         oracle = choice.make("highs", problem, self._goal, setting)
         return oracle, oracle.solve_root(deadline)
 
-    def _open_with(self, root: Root) -> Intervals | None:
+    def _open_with(self, root: Root) -> bool:
         self._progress.no_support = root.no_support or self._progress.no_support
         self._sets, self._solved_at_root = root.sets or (0, 0)
         return self._ledger.open_with(root)

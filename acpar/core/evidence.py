@@ -91,3 +91,7 @@ class Evidence:
     solved: int = 0
     skipped: int = 0
     """The first `solved + skipped` sets of the chunk are finished."""
+
+    @classmethod
+    def nothing(cls, lower_bound: float = -math.inf) -> "Evidence":
+        return cls(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0), lower_bound=lower_bound)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate, reduce_segments
+from acpar.core.deadline import Deadline
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.goal import Goal, Limits
 from acpar.core.pairs import Pairs
@@ -19,8 +20,13 @@ from acpar.core.span import Span
 class Intervals:
     """The intervals of the pairs that the root kept, and which of them are still open."""
 
-    def __init__(self, lower: FloatArray, upper: FloatArray, limits: Limits) -> None:
-        self.lower, self.upper = lower.copy(), upper.copy()
+    def __init__(
+        self, lower: FloatArray, upper: FloatArray, limits: Limits, deadline: Deadline
+    ) -> None:
+        self.lower, self.upper = np.empty((2, len(lower)))
+        for block in blocks(len(lower)):
+            deadline.check()  # fresh memory can be slow
+            self.lower[block], self.upper[block] = lower[block], upper[block]
         self.set_limits(limits)
 
     def set_limits(self, limits: Limits) -> None:
@@ -117,14 +123,19 @@ class Ledger:
             self.intervals is not None and self.intervals.open_count == 0
         )
 
-    def open_with(self, root: Root) -> Intervals | None:
-        """Record the root solve. If it leaves work, returns the intervals, which later merges
-        keep up to date."""
+    def open_with(self, root: Root) -> bool:
+        """Record the root solve, and say whether it leaves work."""
         self._turn_page(root.lower_bound, root.support, root)
-        if root.sets is not None or not len(root.lower):
-            self._closed_by_root = self.page.limits.all_settled(root.lower, root.upper)
-            return None
-        self.intervals = Intervals(root.lower, root.upper, self.page.limits)
+        if root.sets is None and len(root.lower):
+            return True
+        self._closed_by_root = self.page.limits.all_settled(root.lower, root.upper)
+        return False
+
+    def track(self, deadline: Deadline) -> Intervals:
+        """The intervals of the root, which later merges keep up to date."""
+        root = self.page.root
+        assert root is not None
+        self.intervals = Intervals(root.lower, root.upper, self.page.limits, deadline)
         return self.intervals
 
     def merge(self, evidence: Evidence) -> None:
@@ -147,7 +158,7 @@ class Ledger:
             starts = np.searchsorted(root.kept, starts)
         least = reduce_segments(np.minimum, self.intervals.lower, starts, np.inf)
         bound = min(float(least.max()), root.ceiling)
-        self.merge(Evidence(starts[:0], np.empty(0), np.empty(0), lower_bound=bound))
+        self.merge(Evidence.nothing(bound))
 
     def _turn_page(self, lower_bound: float, support: Support | None, root: Root | None) -> None:
         page, limits = self.page, self.page.limits

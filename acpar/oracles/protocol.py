@@ -15,6 +15,13 @@ class Unsuitable(Exception):
     """The oracle cannot prove what is asked on this instance, so HiGHS takes over."""
 
 
+class CutShort(KeyboardInterrupt):
+    """Ctrl-C came after the root was solved, but before it was returned."""
+
+    def __init__(self, root: Root) -> None:
+        self.root = root
+
+
 @dataclass(frozen=True)
 class Setting:
     """The circumstances of a run, which may change how an oracle works but not what it finds."""

@@ -38,17 +38,22 @@ def dag(pairs: int) -> tuple[Callable[[], acpar.Constraint], int]:
     return lambda: acpar.ShortestPath(arcs, 0, size), arcs.nbytes
 
 
-CASES = {"dense": (dense, 10**8), "sparse": (thin, 2 * 10**6), "dag": (dag, 10**7)}
+CASES = {
+    "dense": (dense, 10**8, "1%"),
+    "sparse": (thin, 2 * 10**6, "1%"),
+    "search": (thin, 2 * 10**6, 300_000),  # a gap at which landmarks decide little
+    "dag": (dag, 10**7, "1%"),
+}
 
 
 def measure(case: str, pairs: int) -> dict[str, float]:
-    make = CASES[case][0]
+    make, _, gap = CASES[case]
     acpar.filter_domains(make(10**5)[0](), gap="1%")  # loads the kernels
     before = peak_mib()
     constraint, input_bytes = make(pairs)
 
     def work() -> int:
-        result = acpar.filter_domains(constraint(), gap="1%")
+        result = acpar.filter_domains(constraint(), gap=gap)
         assert result.status == "complete"
         return len(result.kept().values)
 

@@ -57,6 +57,15 @@ def dense(fractional: bool) -> None:
     compare(name, partial(acpar_costs, costs), partial(scipy_forced_costs, costs), rounds=3)
 
 
+def structured() -> None:
+    left, right = np.random.default_rng(0).random((2, 1000, 2))
+    distances = np.linalg.norm(left[:, None] - right, axis=2)
+    products = np.outer(np.arange(1000), np.arange(1000))
+    for name, costs in (("distances in the plane", distances), ("products i * j", products)):
+        calls = (partial(call, costs) for call in (acpar_costs, scipy_forced_costs))
+        compare(f"all forced costs, n = 1,000, {name}", *calls, rounds=3)
+
+
 def assign800() -> None:
     import lap
 
@@ -84,6 +93,7 @@ def small() -> None:
 CASES = {
     "integers": partial(dense, fractional=False),
     "fractions": partial(dense, fractional=True),
+    "structured": structured,
     "assign800": assign800,
     "assignp5000": assignp5000,
     "small": small,

@@ -39,21 +39,23 @@ def choco(costs: np.ndarray) -> Filter:
     model.sum(paid, "<=", BOUND).post()
 
     def run() -> Callable[[], np.ndarray]:
-        assert model.get_solver()._propagate()
+        model.get_solver()._propagate()
         return lambda: np.array([np.isin(range(size), x.get_domain_values()) for x in values])
 
     return run
 
 
 def cp_sat(costs: np.ndarray) -> Filter:
-    """A Boolean for each pair, exactly one in each row and column, and the total."""
+    """The same model as Choco's. With a Boolean for each pair, the presolve removes nothing."""
     from ortools.sat.python import cp_model
 
-    model = cp_model.CpModel()
-    chosen = np.array([[model.new_bool_var("") for _ in row] for row in costs])
-    for line in (*chosen, *chosen.T):
-        model.add_exactly_one(line.tolist())
-    model.add(cp_model.LinearExpr.weighted_sum(chosen.ravel().tolist(), costs.ravel()) <= BOUND)
+    model, size = cp_model.CpModel(), len(costs)
+    values = [model.new_int_var(0, size - 1, "") for _ in range(size)]
+    paid = [model.new_int_var(min(row), max(row), "") for row in costs.tolist()]
+    model.add_all_different(values)
+    for cost, row, value in zip(paid, costs.tolist(), values, strict=True):
+        model.add_element(value, row, cost)
+    model.add(sum(paid) <= BOUND)
     solver = cp_model.CpSolver()
     solver.parameters.stop_after_presolve = True
     solver.parameters.keep_all_feasible_solutions_in_presolve = True
@@ -61,8 +63,14 @@ def cp_sat(costs: np.ndarray) -> Filter:
 
     def run() -> Callable[[], np.ndarray]:
         solver.solve(model)
-        domains = solver.response_proto.tightened_variables
-        return lambda: np.reshape([list(x.domain)[-1] == 1 for x in domains], costs.shape)
+        return read
+
+    def read() -> np.ndarray:
+        left = np.zeros(costs.shape, dtype=bool)
+        for row, variable in zip(left, solver.response_proto.tightened_variables, strict=False):
+            for first, last in np.reshape(list(variable.domain), (-1, 2)):
+                row[first : last + 1] = True
+        return left
 
     return run
 

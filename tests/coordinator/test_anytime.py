@@ -77,6 +77,18 @@ def test_ctrl_c_at_any_line_gives_a_valid_result():
         assert_sound(caught.value.result, FORCED)
 
 
+def test_ctrl_c_during_the_searches_keeps_the_classic_filter(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(flow_oracle.Residual, "of", interrupt)
+    costs = random_costs(100)
+    with pytest.raises(acpar.Interrupted) as caught:
+        acpar.filter_domains(acpar.AllDifferent(costs), gap=20)
+    assert_sound(caught.value.result, forced_costs(costs))
+    assert caught.value.result.counts["inconsistent"] > 9000
+
+
 def test_snapshots_only_improve_and_do_not_change_afterwards():
     snapshots = list(acpar.stream(acpar.AllDifferent(COSTS), gap=200, **HIGHS))
     unknown = [snapshot.counts["unknown"] for snapshot in snapshots]

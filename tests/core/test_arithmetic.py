@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acpar.constraints.base import problem_of
+from acpar.core.deadline import Deadline
 from acpar.core.evidence import Evidence, Root
 from acpar.core.goal import Goal
 from acpar.core.ledger import Ledger
@@ -60,6 +61,7 @@ def test_merging_ignores_order_and_repetition(order):
     lowers, uppers = rng.integers(0, 9, (4, len(kept))), rng.integers(9, 20, (4, len(kept)))
     ledger = Ledger(pairs, pairs.span, Goal(exact=True))
     ledger.open_with(Root(0, None, kept, np.zeros(len(kept)), np.full(len(kept), np.inf)))
+    ledger.track(Deadline())
     before = ledger.page
     for index in order:
         ledger.merge(Evidence(np.arange(len(kept)), lowers[index] * 1.0, uppers[index] * 1.0))

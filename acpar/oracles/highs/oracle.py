@@ -117,7 +117,6 @@ class HighsOracle:
         unique = len(ties) + len(self._basis) < formulation.matrix.rows
         if unique and len(ties) < intervals.open_count:
             return
-        deadline.check()
         solver = self._task.solver(in_process=True)
         for start in range(0, len(ties), _MOST_COPIES):
             deadline.check()

@@ -45,12 +45,23 @@ class HighsTask:
 
 
 class SetSolver:
+    _root: Prices
+    _findings: Findings
+
     def __init__(self, task: HighsTask) -> None:
         self._task, self._formulation = task, task.formulation
-        self._root = Prices(task.formulation, *task.root_duals)
         self._total = power_of_two_above(task.largest_set)
-        intervals = Intervals(task.lower, task.upper, task.limits)
-        self._findings = Findings(task.kept, intervals, task.formulation.ceiling)
+        self._ready = False
+
+    def _set_up(self, deadline: Deadline) -> None:
+        """Several passes over all the pairs, so it waits for a deadline to heed."""
+        if not self._ready:
+            task = self._task
+            self._root = Prices(task.formulation, *task.root_duals)
+            intervals = Intervals(task.lower, task.upper, task.limits, deadline)
+            self._findings = Findings(task.kept, intervals, task.formulation.ceiling)
+            self._ready = True
+            deadline.check()
 
     @cached_property
     def _lp(self) -> WorkingLp:
@@ -62,9 +73,10 @@ class SetSolver:
 
     def solve(self, chunk: Chunk) -> Evidence:
         deadline, turn = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS)
-        self._findings.set_limits(chunk.limits)
         solved = skipped = 0
         with suppress(OutOfTime):
+            self._set_up(deadline)
+            self._findings.set_limits(chunk.limits)
             for members in np.split(chunk.members, chunk.starts[1:-1]):
                 pairs = self._findings.still_open(members)
                 if not len(pairs):
@@ -74,11 +86,12 @@ class SetSolver:
                 solved += 1
                 if turn.passed:
                     break
-        return self._findings.report(solved, skipped)
+        return self._findings.report(solved, skipped) if self._ready else Evidence.nothing()
 
     def find_ties(self, pairs: IndexArray, deadline: Deadline) -> Evidence:
         """Property 4: of these pairs of zero reduced cost, settle those that are in an optimal
         support, for which the root dual is already exact. One LP for all of them."""
+        self._set_up(deadline)
         span = self._formulation.span
         step = 1.0 if span.integral else self._task.typical_cost * 2.0**-20
         # No support can earn enough from its pairs to make up for costing a step more.

@@ -119,6 +119,7 @@ class WorkingLp:
                 continue
 
             amounts, duals = self._model.solution()
+            deadline.check()
             prices = self._base.shifted(self._unit * duals)
             enough = min(
                 precision, 2.0**-10 if span.integral else span.tolerance(prices.value) / 16

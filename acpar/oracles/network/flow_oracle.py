@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from acpar.core.arrays import IndexArray
-from acpar.core.deadline import Deadline
+from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.evidence import Evidence, Root
 from acpar.core.family import Family
 from acpar.core.flow import Flow
@@ -20,9 +20,10 @@ from acpar.oracles.network.pricing import Priced, price
 from acpar.oracles.network.residual import Landmarks, Nodes, Residual
 from acpar.oracles.network.searches import Searches
 from acpar.oracles.network.table import NO_INDICES, blocks_of
-from acpar.oracles.protocol import Plan, Setting, Unsuitable
+from acpar.oracles.protocol import CutShort, Plan, Setting, Unsuitable
 
 _BRIEF_SECONDS = 3.0
+_GRACE_SECONDS = 0.15  # in which to save the classic filter
 _WORTH_LANDMARKS = 6e6  # bytes of lanes in one sweep for every target
 
 
@@ -49,7 +50,7 @@ class FlowOracle:
         if isinstance(answer, str):
             return Root.without_support(answer)
         self._priced = answer
-        return self._root(answer, deadline)
+        return self._root(deadline)
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         residual, searches = self._reduce(deadline)
@@ -74,25 +75,21 @@ class FlowOracle:
             found if isinstance(found, str) else price(flow, found, self._goal, threads, deadline)
         )
 
-    def _root(self, priced: Priced, deadline: Deadline) -> Root:
-        bounds, support, kept = priced.bounds, priced.support, priced.kept
-        optimum = bounds.margins.optimum_low
+    def _root(self, deadline: Deadline) -> Root:
+        priced = self._priced
+        optimum = priced.bounds.margins.optimum_low
         if optimum > priced.limits.remove and not priced.limits.exact:
-            return Root(optimum, support, NO_INDICES, np.empty(0), np.empty(0), bounds)
-        finished = self._finish_briefly(deadline) if self._setting.unwatched else None
-        if finished is not None:
-            lower, upper = finished.lower, finished.upper
-            sets = (len(support.pairs), len(finished.variables))
-        else:
-            numbers = self._flow.pairs.present() if kept is None else kept
-            lower, upper, sets = np.empty(len(numbers)), np.full(len(numbers), np.inf), None
-            for first, last in blocks_of(priced.table.starts):
-                deadline.check()
-                block = slice(*priced.table.starts[[first, last]])
-                lower[block] = bounds.lower(numbers[block])
-            upper[numbers.searchsorted(support.pairs)] = support.cost
-        ceiling, matching = priced.ceiling, priced.matching
-        return Root(optimum, support, kept, lower, upper, bounds, ceiling, sets, matching)
+            nothing = np.empty(0)
+            return Root(optimum, priced.support, NO_INDICES, nothing, nothing, priced.bounds)
+        try:
+            sheet = self._finish_briefly(deadline) if self._setting.unwatched else None
+        except KeyboardInterrupt:
+            raise CutShort(priced.classic_root(Deadline())) from None
+        except OutOfTime:
+            sheet, deadline = None, Deadline(_GRACE_SECONDS)
+        if sheet is None:
+            return priced.classic_root(deadline)
+        return priced.root(sheet.lower, sheet.upper, (len(priced.table.paid), len(sheet.variables)))
 
     def _finish_briefly(self, deadline: Deadline) -> Sheet | None:
         """The final intervals and the variables that were searched, unless that would take long."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import FloatArray, IndexArray, blocks
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Support
+from acpar.core.evidence import Root, Support
 from acpar.core.flow import Flow
 from acpar.core.goal import Goal, Limits
 from acpar.core.pairs import Pairs
@@ -54,6 +54,21 @@ class Priced:
     def beyond(self) -> float:
         """The least length of a way that takes a dropped pair."""
         return self.reach + 1 if self.limits.span.integral else self.reach or 5e-324
+
+    def root(self, lower: FloatArray, upper: FloatArray, sets: tuple[int, int] | None) -> Root:
+        optimum, dropped = self.bounds.margins.optimum_low, (self.bounds, self.ceiling)
+        return Root(optimum, self.support, self.kept, lower, upper, *dropped, sets, self.matching)
+
+    def classic_root(self, deadline: Deadline) -> Root:
+        """With only the reduced costs and the one support."""
+        lower, upper = np.empty((2, len(self.table.costs)))
+        for block in blocks(len(lower)):
+            deadline.check()
+            pairs = np.arange(*block.indices(len(lower))) if self.kept is None else self.kept[block]
+            lower[block], upper[block] = self.bounds.lower(pairs), np.inf
+        chosen = self.support.pairs
+        upper[chosen if self.kept is None else self.kept.searchsorted(chosen)] = self.support.cost
+        return self.root(lower, upper, None)
 
 
 def price(flow: Flow, matching: Matching, goal: Goal, threads: int, deadline: Deadline) -> Priced:

@@ -38,7 +38,7 @@ def rehearse() -> Iterator[None]:
         oracle = FlowOracle(flow, Goal(), Setting(unwatched=False))
         root = oracle.solve_root(never)
         yield
-    intervals = Intervals(root.lower, root.upper, Goal().limits(flow.span, 0.0, 0.0))
+    intervals = Intervals(root.lower, root.upper, Goal().limits(flow.span, 0.0, 0.0), never)
     searches = oracle.plan(intervals, never).task
     assert isinstance(searches, Searches)
     list(oracle.shortcuts(intervals, never))

@@ -58,7 +58,7 @@ class Searches:
         with suppress(OutOfTime):
             self.fill(sheet, Deadline(chunk.seconds))
             return Evidence(pairs, sheet.lower, sheet.upper, solved=len(chunk.sets))
-        return Evidence(pairs[:0], sheet.lower[:0], sheet.upper[:0])
+        return Evidence.nothing()
 
     def seconds(self, variables: int) -> float:
         """About how long so many domains take."""
