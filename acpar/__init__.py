@@ -4,6 +4,8 @@ The names in `__all__` are the public interface. Everything else is private.
 """
 
 from acpar.api import exact_costs, filter_domains, stream, support
+from acpar.batch.client import Client
+from acpar.batch.job import Job
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.among_sequence import AmongSequence
 from acpar.constraints.base import Constraint
@@ -14,27 +16,33 @@ from acpar.constraints.linear import Linear
 from acpar.constraints.regular import Regular
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
-from acpar.core.errors import InputError, Interrupted, PoolError
+from acpar.core.errors import InputError, Interrupted, PoolError, QueueError, QueueFull
 from acpar.core.result import Result, Status
+from acpar.core.version import VERSION
 from acpar.formats.reading import read
+from acpar.formats.storage import load, save
 from acpar.pool.pool import Pool
 from acpar.propagation.propagator import Propagator
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "AllDifferent",
     "AmongSequence",
     "Cardinality",
+    "Client",
     "Constraint",
     "Element",
     "InputError",
     "Interrupted",
+    "Job",
     "Knapsack",
     "Linear",
     "Pool",
     "PoolError",
     "Propagator",
+    "QueueError",
+    "QueueFull",
     "Regular",
     "Result",
     "ShortestPath",
@@ -42,7 +50,9 @@ __all__ = [
     "Status",
     "exact_costs",
     "filter_domains",
+    "load",
     "read",
+    "save",
     "stream",
     "support",
 ]

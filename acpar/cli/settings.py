@@ -2,25 +2,40 @@
 
 import os
 import tomllib
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from acpar.core.errors import InputError, printable, quote
 from acpar.formats.text import read_text
+from acpar.pool.pool import Pool
 
 _VERSION = 1
-_DEFAULTS: dict[str, Any] = {"oracle": "auto", "workers": "auto", "time_limit": None}
+_FIGURES = ("workers", "time_limit", "port", "max_queue", "max_request_mib")
+_PATHS = ("store", "tls_cert", "tls_key", "token_file", "ca_file")
+_NAMES = ("oracle", "address", "host", "url", *_FIGURES, *_PATHS)
+_DEFAULTS = {"oracle": "auto", "workers": "auto"}
 
 
 def resolve(config: Path | None, **flags: str | None) -> dict[str, Any]:
-    """Keyword arguments for `acpar.stream`, which checks them."""
-    settings = _DEFAULTS | (_read(config) if config else {})
+    """A value for each of the flags, or None. The library checks them."""
+    from_file = _DEFAULTS | (_read(config) if config else {})
+    settings: dict[str, Any] = {}
     for name, flag in flags.items():
         text = flag if flag is not None else os.environ.get(f"ACPAR_{name.upper()}") or None
-        if text is not None:
-            settings[name] = figure(text)
+        if text is None:
+            settings[name] = from_file.get(name)
+        else:
+            settings[name] = (
+                figure(text) if name in _FIGURES else Path(text) if name in _PATHS else text
+            )
     return settings
+
+
+def pool(workers: Any, address: str | None) -> AbstractContextManager[Pool | None]:
+    if workers == 0 and address is None:
+        return nullcontext()
+    return Pool(None if workers == "auto" else workers, address=address)
 
 
 def figure(text: str | None) -> Any:
@@ -38,8 +53,13 @@ def _read(path: Path) -> dict[str, Any]:
         version = settings.pop("version", _VERSION)
         if version != _VERSION:
             raise InputError(f"version {quote(version)} is unknown; this acpar reads {_VERSION}")
-        for name in settings.keys() - _DEFAULTS.keys():
-            raise InputError(f"unknown setting {quote(name)}: choose from {', '.join(_DEFAULTS)}")
+        for name in settings.keys() - set(_NAMES):
+            raise InputError(f"unknown setting {quote(name)}: choose from {', '.join(_NAMES)}")
+        for name, value in settings.items():
+            if name not in _FIGURES and (not isinstance(value, str) or "\0" in value):
+                raise InputError(f"{name} must be text, not {quote(value)}")
+            if name in _PATHS:
+                settings[name] = path.parent / os.path.expanduser(value)  # noqa: PTH111
     except (ValueError, RecursionError) as error:
         raise InputError(f"{printable(str(path))}: {error}") from None
     return settings

@@ -51,6 +51,8 @@ class AmongSequence(Constraint):
         ]
         starts, stops, lower, upper = ([each[part] for each in checked] for part in range(4))
         least, most = as_limits(lower, upper, len(checked), "windows[{}]".format)
+        self._values = pairs.values.array[known].tolist()
+        self._windows = list(map(list, zip(starts, stops, least, most, strict=True)))
 
         first, last = (counted.searchsorted(pairs.starts[ends]) for ends in (starts, stops))
         rows = starts_of(last - first)
@@ -64,6 +66,9 @@ class AmongSequence(Constraint):
         for at in np.flatnonzero((least > np.minimum(most, last - first)) | (most < 0))[:1]:
             self._obstacle = f"no choice of values meets the counts of windows[{at}]"
         self._rows = Rows(pairs, matrix, least, most, ideal=True, promised=False)
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"values": self._values, "windows": self._windows}
 
     def _structure(self) -> Rows:
         return self._rows

@@ -1,7 +1,9 @@
 """What all constraints share."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
+from acpar.constraints.costs import table_of
 from acpar.core.errors import InputError
 from acpar.core.family import Family
 from acpar.core.pairs import Pairs
@@ -33,16 +35,25 @@ class Constraint(ABC):
     @abstractmethod
     def _structure(self) -> Structure: ...
 
+    def _arguments(self) -> dict[str, Any]:
+        """Keyword arguments that make the same constraint, in types that can be stored."""
+        return {"costs": table_of(self._pairs, self._maximize), "maximize": bool(self._maximize)}
+
     def _family(self) -> Family:
         """The domains, which are incompatible sets in every constraint."""
         return Family(self._pairs.starts)
 
 
-def problem_of(constraint: Constraint) -> Problem:
+def check_constraint(constraint: object) -> Constraint:
     if not isinstance(constraint, Constraint):
         raise InputError(
             f"expected a constraint such as AllDifferent(costs), not {type(constraint).__name__}"
         )
+    return constraint
+
+
+def problem_of(constraint: Constraint) -> Problem:
+    check_constraint(constraint)
     return Problem(
         constraint._structure(),
         constraint._maximize,

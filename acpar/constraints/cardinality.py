@@ -10,6 +10,7 @@ from acpar.constraints.costs import is_sparse, read_costs
 from acpar.constraints.numbers import as_limits, is_single
 from acpar.core.errors import InputError, quote
 from acpar.core.flow import Flow
+from acpar.core.frozen import FrozenDict
 
 
 class Cardinality(Constraint):
@@ -48,7 +49,13 @@ class Cardinality(Constraint):
         if np.minimum(least, 1e200).sum() > variables:
             self._obstacle = f"the lower counts add up to more than the {variables:,} variables"
         limits = (np.minimum(each[: len(values)], variables) for each in (least, most))
+        self._given = labels, least, most
         self._counts = [each.astype(np.int64) for each in limits]
+
+    def _arguments(self) -> dict[str, Any]:
+        labels, *limits = self._given
+        lower, upper = (FrozenDict(zip(labels, each.tolist(), strict=True)) for each in limits)
+        return super()._arguments() | {"lower": lower, "upper": upper}
 
     def _structure(self) -> Flow:
         return Flow(self._pairs, self._counts[0], self._counts[1])

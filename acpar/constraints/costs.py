@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.numbers import Place, as_flag, as_floats, as_table
-from acpar.core.arrays import FloatArray, IndexArray, blocks, read_only, reduce_segments, starts_of
+from acpar.core.arrays import (
+    FloatArray,
+    IndexArray,
+    blocks,
+    owners,
+    read_only,
+    reduce_segments,
+    starts_of,
+)
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
@@ -50,6 +58,14 @@ def read_costs(costs: Any, maximize: bool, *, grid: bool = True) -> Pairs:
     if isinstance(table, Entries):
         return _from_entries(table, maximize)
     return _from_grid(table, maximize, grid)
+
+
+def table_of(pairs: Pairs, maximize: bool) -> Grid | Entries:
+    """Costs from which `read_costs` makes these pairs."""
+    costs = 0.0 - pairs.costs if maximize else pairs.costs
+    if pairs.value_indices is None:
+        return Grid(pairs.variables, pairs.values, costs.reshape(len(pairs.variables), -1))
+    return Entries(pairs.variables, pairs.values, owners(pairs.starts), pairs.value_indices, costs)
 
 
 def is_sparse(matrix: Any) -> bool:

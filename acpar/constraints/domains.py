@@ -1,10 +1,13 @@
 """Domains without costs, checked and turned into pairs that cost nothing."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from acpar.constraints.costs import in_order, read_costs
+import numpy as np
+
+from acpar.constraints.costs import Entries, in_order, read_costs
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import MAX_LABELS
 from acpar.core.pairs import Pairs
@@ -12,6 +15,8 @@ from acpar.core.pairs import Pairs
 
 def read_domains(domains: Any) -> Pairs:
     """From `{variable: values}`, or from a sequence with the values of each variable."""
+    if isinstance(domains, Entries):
+        return read_costs(replace(domains, costs=np.zeros(len(domains.rows))), False)
     if (
         isinstance(domains, str | bytes | set | frozenset)
         or hasattr(domains, "columns")

@@ -9,6 +9,7 @@ from acpar.constraints.costs import read_costs
 from acpar.constraints.numbers import is_single
 from acpar.core.arrays import starts_of
 from acpar.core.errors import InputError, quote
+from acpar.core.frozen import FrozenDict
 from acpar.core.layers import Layers
 
 
@@ -32,7 +33,7 @@ class Element(Constraint):
             )
         if is_single(array) or isinstance(array, set | frozenset):
             raise InputError(f"array must be a sequence or {{index: entry}}, not {quote(array)}")
-        entries = np.full(len(pairs.values), -1)
+        self._entries = entries = np.full(len(pairs.values), -1)
         for index, entry in array.items() if hasattr(array, "items") else enumerate(array):
             try:
                 position, found = pairs.values.get(index), pairs.values.get(entry)
@@ -56,6 +57,11 @@ class Element(Constraint):
             start=0,
             accepting=np.zeros(1, dtype=np.int64),
         )
+
+    def _arguments(self) -> dict[str, Any]:
+        labels, known = self._pairs.values.array, np.flatnonzero(self._entries >= 0)
+        array = zip(labels[known].tolist(), labels[self._entries[known]].tolist(), strict=True)
+        return super()._arguments() | {"array": FrozenDict(array)}
 
     def _structure(self) -> Layers:
         return self._layers

@@ -22,6 +22,8 @@ class Graph:
     @classmethod
     def read(cls, arcs: Any) -> "Graph":
         """From `(tail, head, cost)` triples, or an array or a DataFrame with those columns."""
+        if isinstance(arcs, Graph):
+            return arcs
         if hasattr(arcs, "itertuples"):
             arcs = arcs.itertuples(index=False)
         if isinstance(arcs, np.ndarray) and arcs.dtype.kind in "iuf" and arcs.shape[1:] == (3,):

@@ -45,8 +45,10 @@ class Knapsack(Constraint):
     ) -> None:
         pairs = read_costs(costs, maximize, grid=False)
         super().__init__(pairs, maximize)
-        whole, scale = _as_integers(_weights_of(pairs, weights, costs))
+        self._weights = _weights_of(pairs, weights, costs)
+        whole, scale = _as_integers(self._weights)
         (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the total weight")
+        self._limits = low, high
         least, most = -_floor(-low, scale), _floor(high, scale)
         if pairs.empty_domain is not None:
             whole, least, most = 0 * whole, 0, 0
@@ -64,6 +66,14 @@ class Knapsack(Constraint):
             start=0,
             accepting=np.arange(least, most + 1),
         )
+
+    def _arguments(self) -> dict[str, Any]:
+        from scipy.sparse import csr_array
+
+        pairs, (lower, upper) = self._pairs, self._limits
+        shape = (len(pairs.variables), len(pairs.values))
+        weights = csr_array((self._weights, pairs.value_indices, pairs.starts), shape)
+        return super()._arguments() | {"weights": weights, "lower": lower, "upper": upper}
 
     def _structure(self) -> Layers:
         return self._layers

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,22 @@ class Linear(Constraint):
             if ideal and pairs.count:
                 unproved = np.flatnonzero(~self._rows.plainly_incompatible(self._sets))
                 self._sets = replace(self._sets, unproved=tuple(unproved.tolist()))
+
+    def _arguments(self) -> dict[str, Any]:
+        from scipy.sparse import coo_array
+
+        pairs, rows, sets = self._pairs, self._rows, self._sets
+        variables, values = pairs.variable_of(pairs.present()), pairs.value_of(pairs.present())
+        entries, width = rows.matrix.tocoo(), len(pairs.values)
+        cells = (entries.row, (variables * width + values)[entries.col])
+        matrix = coo_array((entries.data, cells), (len(rows.lower), len(pairs.variables) * width))
+        family = None
+        if sets.members is not None:
+            labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
+            named = [[labels[0][pair], labels[1][pair]] for pair in sets.members.tolist()]
+            family = [named[start:stop] for start, stop in pairwise(sets.starts.tolist())]
+        own = {"matrix": matrix, "lower": rows.lower, "upper": rows.upper, "family": family}
+        return super()._arguments() | own | {"ideal": rows.ideal}
 
     def _structure(self) -> Rows:
         return self._rows

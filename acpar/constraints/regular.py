@@ -8,7 +8,7 @@ import numpy as np
 from acpar.constraints.base import Constraint
 from acpar.constraints.costs import read_costs
 from acpar.constraints.numbers import as_collection, is_single
-from acpar.core.arrays import starts_of
+from acpar.core.arrays import owners, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.layers import Layers, check_table
 
@@ -46,7 +46,7 @@ class Regular(Constraint):
         values, tails, heads = arcs.reshape(-1, 3).T
         check_table(len(pairs.variables), len(states), "states", "minimise the automaton")
         if not (tails == 0).any():
-            self._obstacle = f"no transition leaves the state {quote(start)} on a value of costs"
+            self._obstacle = "no transition leaves the start state on a value of the costs"
         self._layers = Layers(
             pairs,
             groups=pairs.value_of(pairs.present()),
@@ -56,6 +56,14 @@ class Regular(Constraint):
             start=0,
             accepting=np.array([n for state, n in states.items() if state in finals], np.int64),
         )
+
+    def _arguments(self) -> dict[str, Any]:
+        layers = self._layers
+        values = self._pairs.values.array[owners(layers.group_starts)].tolist()
+        tails, _, shifts = layers.moves.T
+        triples = zip(tails.tolist(), values, (tails + shifts).tolist(), strict=True)
+        automaton = {"transitions": list(map(list, triples)), "accepting": layers.accepting}
+        return super()._arguments() | automaton | {"start": 0}
 
     def _structure(self) -> Layers:
         return self._layers

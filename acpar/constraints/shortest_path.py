@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import Entries, mark_absent, read_costs
+from acpar.constraints.costs import Entries, mark_absent, read_costs, table_of
 from acpar.constraints.graph import Graph, find_cycle
 from acpar.constraints.numbers import as_flag, as_floats
 from acpar.core.errors import InputError, quote
@@ -51,7 +51,10 @@ class ShortestPath(Constraint):
         real = costs < np.inf
         self._cycle = find_cycle(len(vertices), graph.tails[real], graph.heads[real])
 
-        real &= graph.tails != last
+        idle = real & ((graph.tails == last) | (graph.tails == graph.heads))
+        self._idle_arcs = graph.tails[idle], graph.heads[idle], costs[idle]
+        """They are no pairs, but may close a cycle."""
+        real &= ~idle
         themselves = np.arange(last)
         entries = Entries(
             Labels(vertices.array[:last]),
@@ -61,6 +64,21 @@ class ShortestPath(Constraint):
             np.append(costs[real], np.zeros(last)),
         )
         super().__init__(read_costs(entries, maximize), maximize)
+
+    def _arguments(self) -> dict[str, Any]:
+        pairs, (tails, heads, costs) = self._pairs, self._idle_arcs
+        table = table_of(pairs, self._maximize)
+        assert isinstance(table, Entries)
+        real = table.rows != table.columns
+        tails, heads = np.append(table.rows[real], tails), np.append(table.columns[real], heads)
+        source, target = pairs.values.array[[self._source, -1]].tolist()
+        return {
+            "arcs": Graph(pairs.values, tails, heads, np.append(table.costs[real], costs)),
+            "source": source,
+            "target": target,
+            "family": "layers" if self._layered else "domains",
+            "maximize": bool(self._maximize),
+        }
 
     def _structure(self) -> Path:
         if self._cycle is not None:

@@ -24,9 +24,13 @@ class SoftAllDifferent(Constraint):
         if not isinstance(measure, str) or measure not in ("variable", "decomposition"):
             raise InputError(f'measure must be "variable" or "decomposition", not {quote(measure)}')
         super().__init__(read_domains(domains), False)
-        self._steepest = 1 if measure == "variable" else len(self._pairs.variables)
+        self._measure = measure
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"domains": super()._arguments()["costs"], "measure": self._measure}
 
     def _structure(self) -> Flow:
         pairs = self._pairs
         takers = np.bincount(pairs.value_of(pairs.present()), minlength=len(pairs.values))
-        return Flow(pairs, np.zeros_like(takers), takers, self._steepest)
+        steepest = 1 if self._measure == "variable" else len(pairs.variables)
+        return Flow(pairs, np.zeros_like(takers), takers, steepest)

@@ -6,35 +6,47 @@ from collections.abc import Iterator
 import numpy as np
 
 from acpar.coordinator.partition import Partition
-from acpar.core.arrays import starts_of
+from acpar.core.arrays import IndexArray, starts_of
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Chunk
+from acpar.core.evidence import Chunk, Evidence
 from acpar.core.ledger import Intervals, Ledger
 from acpar.oracles.protocol import Plan
-from acpar.pool.crew import Crew, Reply
+from acpar.pool.crew import Crew
+from acpar.pool.loans import Loan, Loans
 
 _GRACE_SECONDS = 0.15  # for the replies of workers that stop at the deadline
+_STRAGGLER_SECONDS = 1.5
+_NO_WORKER_SECONDS = 120.0
+_SUSPECT_PARTS = 8
 _MOST_DEATHS = 3
+_MOST_ABANDONED = 3
 
 
 class WorkersLost(Exception):
-    """The same set keeps killing its worker."""
+    """Some sets keep killing their workers, or no worker is left."""
 
 
 class Dispatcher:
-    """The work for each message is in proportion to the message, never to the instance."""
+    """The work for each message is in proportion to the message, never to the instance or to
+    the number of workers."""
 
     def __init__(self, plan: Plan, ledger: Ledger, intervals: Intervals) -> None:
         self._family, self._ledger, self._intervals = plan.family, ledger, intervals
         self._waiting = Partition(plan.order)
+        self._done = np.zeros(len(plan.family), dtype=np.bool_)
+        self._suspects: deque[IndexArray] = deque()
+        """Sets that were with a worker when it died, in ever smaller parts."""
         self._deaths: Counter[int] = Counter()
-        self._chunk_size = 1
+        self._recalls: Counter[int] = Counter()
+        self._abandoned: list[int] = []
+        self._chunk_size, self._grain = 1, plan.grain
         self._seconds = 0.0
-        self.solved = self.skipped = 0
+        self.solved = self.skipped = self.most_workers = 0
 
     @property
     def finished(self) -> bool:
-        return self._ledger.complete or self.solved + self.skipped == len(self._family)
+        handled = self.solved + self.skipped + len(self._abandoned)
+        return self._ledger.complete or handled == len(self._family)
 
     @property
     def seconds_left(self) -> float:
@@ -43,61 +55,111 @@ class Dispatcher:
 
     def work(self, crew: Crew, deadline: Deadline) -> Iterator[None]:
         """Yields after each merge. Raises `OutOfTime` at the deadline."""
-        self._waiting.divide(crew.size)
-        busy: list[deque[Chunk]] = [deque() for _ in range(crew.size)]
-        grace = None
+        loans: Loans[IndexArray] = Loans(crew.depth)
+        self._waiting.divide(crew.workers() or (0,))
+        grace, patience = None, Deadline(_NO_WORKER_SECONDS)
         while not self.finished:
             if not deadline.passed:
-                self._keep_busy(crew, busy, deadline)
+                self._keep_busy(crew, loans, deadline)
             elif grace is None:
                 grace = Deadline(_GRACE_SECONDS)
             if self.finished:
-                return
-            if not any(busy) or (grace is not None and grace.passed):
+                break
+            if not loans or (grace is not None and grace.passed):
                 deadline.check()
-            reply = crew.receive((grace or deadline).remaining)
-            if reply is not None:
-                self._merge(reply, busy[reply.worker].popleft(), crew.chunk_seconds)
+            if loans.workers:
+                patience = Deadline(_NO_WORKER_SECONDS)
+            elif patience.passed:
+                raise WorkersLost("the pool has no worker left")
+            if (reply := crew.receive((grace or deadline).remaining)) is None:
+                continue
+            if reply.evidence is None:
+                self._recover(loans.write_off(reply.ticket))
+            elif loan := loans.settle(reply.ticket):
+                self._merge(loan, reply.evidence, reply.seconds, crew.chunk_seconds)
                 yield
+        if self._abandoned and not self._ledger.complete:
+            raise self._giving_up()
 
-    def _keep_busy(self, crew: Crew, busy: list[deque[Chunk]], deadline: Deadline) -> None:
-        for depth in range(1, crew.depth + 1):
-            for worker, chunks in enumerate(busy):
-                while len(chunks) < depth and len(self._waiting):
-                    chunk = self._next_chunk(worker, deadline)
-                    if len(chunk.sets):
-                        crew.send(worker, chunk)
-                        chunks.append(chunk)
+    def _keep_busy(self, crew: Crew, loans: Loans[IndexArray], deadline: Deadline) -> None:
+        loans.muster(crew.workers())
+        self.most_workers = max(self.most_workers, len(loans.workers))
+        while (worker := loans.free_worker()) is not None:
+            suspect = bool(self._suspects)
+            if not (suspect or len(self._waiting) or self._recall(loans.oldest())):
+                return
+            sets = self._still_open(self._suspects.popleft()) if suspect else self._take(worker)
+            if len(sets):
+                crew.send(
+                    worker, loans.lend(sets, suspect=suspect).ticket, self._chunk(sets, deadline)
+                )
 
-    def _next_chunk(self, worker: int, deadline: Deadline) -> Chunk:
-        """The worker's next sets, without the pairs and the sets that are already decided."""
-        sets = self._waiting.take(worker, self._chunk_size)
+    def _recall(self, loan: Loan[IndexArray] | None) -> bool:
+        """With nothing else left, issue again the sets of a straggler. Whoever is first counts."""
+        if loan is None:
+            return False
+        usual, first = self._seconds / max(1, self.solved) * len(loan.work), int(loan.work[0])
+        if loan.age < (_STRAGGLER_SECONDS + 4 * usual) * 2 ** self._recalls[first]:
+            return False
+        self._recalls[first] += 1  # the set itself may be slow
+        loan.overdue = True
+        self._waiting.put_back(loan.worker, loan.work)
+        return True
+
+    def _take(self, worker: int) -> IndexArray:
+        """The worker's next open sets."""
+        sets = self._still_open(self._waiting.take(worker, max(self._chunk_size, self._grain)))
+        while (short := -len(sets) % self._grain) and len(self._waiting):
+            sets = np.append(sets, self._still_open(self._waiting.take(worker, short)))
+        return sets
+
+    def _chunk(self, sets: IndexArray, deadline: Deadline) -> Chunk:
+        """Without the pairs that are already decided."""
         members, starts = self._family.members_of(sets)
-        is_open = self._intervals.open[members]
-        sizes = np.diff(starts_of(is_open)[starts])
-        self.skipped += int(np.count_nonzero(sizes == 0))
-        return Chunk(
-            sets[sizes > 0],
-            starts_of(sizes[sizes > 0]),
-            members[is_open],
-            self._intervals.limits,
-            deadline.remaining,
-        )
+        is_open, limits = self._intervals.open[members], self._intervals.limits
+        return Chunk(sets, starts_of(is_open)[starts], members[is_open], limits, deadline.remaining)
 
-    def _merge(self, reply: Reply, chunk: Chunk, chunk_seconds: float) -> None:
-        evidence, sets = reply.evidence, chunk.sets.tolist()
-        if evidence is None:
-            self._waiting.put_back(reply.worker, sets)
-            self._chunk_size = 1
-            self._deaths[sets[0]] += 1
-            if self._deaths[sets[0]] == _MOST_DEATHS:
-                raise WorkersLost(f"a worker died {_MOST_DEATHS} times on set {sets[0]}")
-            return
+    def _still_open(self, sets: IndexArray) -> IndexArray:
+        """The others are skipped."""
+        sets = sets[~self._done[sets]]
+        members, starts = self._family.members_of(sets)
+        sizes = np.diff(starts_of(self._intervals.open[members])[starts])
+        self.skipped += self._finish(sets[sizes == 0])
+        return sets[sizes > 0]
+
+    def _finish(self, sets: IndexArray) -> int:
+        """Returns how many of them were not finished before."""
+        fresh = len(sets) - int(np.count_nonzero(self._done[sets]))
+        self._done[sets] = True
+        return fresh
+
+    def _merge(
+        self, loan: Loan[IndexArray], evidence: Evidence, seconds: float, wanted: float
+    ) -> None:
         self._ledger.merge(evidence)
         done = evidence.solved + evidence.skipped
-        self._waiting.put_back(reply.worker, sets[done:])
-        self.solved += evidence.solved
-        self.skipped += evidence.skipped
-        self._seconds += reply.seconds
-        fitting = int(done * chunk_seconds / max(reply.seconds, 1e-6))
+        if not loan.overdue:
+            self._waiting.put_back(loan.worker, loan.work[done:])
+        fresh = self._finish(loan.work[:done])
+        self.solved += min(fresh, evidence.solved)
+        self.skipped += max(0, fresh - evidence.solved)
+        self._seconds += seconds
+        fitting = int(done * wanted / max(seconds, 1e-6))
         self._chunk_size = max(1, min(4 * self._chunk_size, fitting))
+
+    def _recover(self, lost: list[Loan[IndexArray]]) -> None:
+        """A set is blamed for a death only if the worker had nothing else."""
+        for loan in lost:
+            sets, first = loan.work, int(loan.work[0])
+            if len(lost) == len(sets) == 1 and not self._done[first]:
+                self._deaths[first] += 1
+                if self._deaths[first] == _MOST_DEATHS:
+                    self._done[first] = True
+                    self._abandoned.append(first)
+            self._suspects += np.array_split(sets, min(len(sets), _SUSPECT_PARTS))
+        if len(self._abandoned) == _MOST_ABANDONED:
+            raise self._giving_up()
+
+    def _giving_up(self) -> WorkersLost:
+        sets = " and on ".join(f"set {number}" for number in self._abandoned)
+        return WorkersLost(f"a worker died {_MOST_DEATHS} times on {sets}, perhaps out of memory")

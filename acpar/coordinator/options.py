@@ -35,10 +35,14 @@ class Resources:
             check_open(pool)
             if workers not in (0, "auto"):
                 raise InputError("give a pool or a number of workers, not both")
-        seconds = math.inf if time_limit is None else float(_number(time_limit, "time_limit"))
-        if seconds < 0:
-            raise InputError(f"time_limit must not be negative, but is {quote(time_limit)}")
-        return cls(pool, workers, seconds)
+        return cls(pool, workers, seconds_of(time_limit, "time_limit"))
+
+
+def seconds_of(given: float | None, name: str) -> float:
+    seconds = math.inf if given is None else float(_number(given, name))
+    if seconds < 0:
+        raise InputError(f"{name} must not be negative, but is {quote(given)}")
+    return seconds
 
 
 def checked_goal(

@@ -17,7 +17,8 @@ from acpar.oracles import choice
 from acpar.oracles.protocol import CutShort, Oracle, Setting, Task, Unsuitable
 from acpar.pool.cores import available_cores, kernel_threads
 from acpar.pool.crew import Crew, InProcessCrew
-from acpar.pool.pool import Pool, RayCrew
+from acpar.pool.pool import Pool
+from acpar.pool.ray_crew import RayCrew
 
 # Neither a start nor a shutdown of Ray can be cut short, so a time limit must have room for both.
 _RAY_START_SECONDS = 4.0
@@ -35,15 +36,18 @@ class Run:
         oracle: str,
         resources: Resources,
         warm_start: object = None,
+        earlier: Result | None = None,
     ) -> None:
+        """`earlier` is an unfinished result of the same request, which this run carries on."""
         self._started, self._deadline = time.perf_counter(), Deadline(resources.time_limit)
         self._problem, self._goal, self._resources = problem, goal, resources
         self._asked, self._oracle_name = oracle, choice.choose(oracle, problem)
-        self._warm_start = warm_start
+        self._warm_start, self._earlier = warm_start, earlier
         self._ledger = Ledger(problem.structure.pairs, problem.structure.span, goal)
         self._dispatcher: Dispatcher | None = None
         self._sets = self._solved_at_root = 0
         self._workers = resources.pool.workers if resources.pool else 0
+        self._why_out_of_time = "the time limit was reached"
         self._progress = Progress(no_support=problem.no_support)
 
     @property
@@ -56,7 +60,7 @@ class Run:
             yield from self._work(watched)
             self._progress.finished = True
         except OutOfTime:
-            self._progress.why_stopped = "the time limit was reached"
+            self._progress.why_stopped = self._why_out_of_time
         except WorkersLost as loss:
             self._progress.why_stopped = str(loss)
         except KeyboardInterrupt as interrupt:
@@ -64,6 +68,11 @@ class Run:
                 self._open_with(interrupt.root)
             self._progress.why_stopped = "interrupted"
             raise
+
+    def stop(self, reason: str) -> None:
+        """End the run as a time limit would. Any thread may call this."""
+        self._why_out_of_time = reason
+        self._deadline.expire()
 
     def finish(self) -> None:
         with closing(self.steps(watched=False)) as steps:
@@ -81,9 +90,13 @@ class Run:
             sets_solved=solved,
             sets_skipped=self._sets - solved if complete or self._progress.finished else skipped,
             seconds=time.perf_counter() - self._started,
-            workers=self._workers,
+            workers=max(
+                self._workers, dispatcher.most_workers if dispatcher and self._workers else 0
+            ),
         )
-        page, maximize = page or self._ledger.page, self._problem.maximize
+        earlier = self._earlier  # it knows more until the root has been solved again
+        page = page or (self._ledger.page if earlier is None else earlier._page)
+        maximize = self._problem.maximize
         return result_of(page, self._goal, maximize, complete, self._progress, stats)
 
     def _work(self, watched: bool) -> Iterator[None]:
@@ -94,8 +107,12 @@ class Run:
         self._deadline.check()
         oracle, root = self._solve_root(watched)
         if not self._open_with(root):
+            self._earlier = None
             return
         intervals = ledger.track(self._deadline)
+        if self._earlier is not None:
+            ledger.merge(self._earlier._page.as_evidence(root.kept))
+            self._earlier = None
         plan = oracle.plan(intervals, self._deadline)
         self._sets = len(plan.family)
         if ledger.complete:

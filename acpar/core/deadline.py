@@ -22,6 +22,10 @@ class Deadline:
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
+    def expire(self) -> None:
+        """Any thread may call this."""
+        self._end = -math.inf
+
     def check(self) -> None:
         if self.passed:
             raise OutOfTime

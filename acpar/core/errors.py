@@ -11,7 +11,15 @@ class InputError(ValueError):
 
 
 class PoolError(RuntimeError):
-    """Ray workers could not be started."""
+    """Ray workers could not be started, or a cluster could not be joined."""
+
+
+class QueueError(RuntimeError):
+    """A queue could not be opened, reached or written to, or a job broke down in it."""
+
+
+class QueueFull(QueueError):
+    """The queue is at its limit. The job was not accepted, and may be submitted again later."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -29,7 +37,10 @@ def quote(item: object) -> str:
     """A label or a cell as a message shows it: short, and with no control characters."""
     if hasattr(item, "dtype") and getattr(item, "shape", None) == ():
         item = item.item()  # type: ignore[attr-defined]
-    text = f'"{printable(item)}"' if isinstance(item, str) else printable(repr(item))
+    try:
+        text = f'"{printable(item)}"' if isinstance(item, str) else printable(repr(item))
+    except (ValueError, RecursionError):
+        return f"a huge {type(item).__name__}"
     return text if len(text) <= 60 else f"{text[:45]}...{text[-12:]}"
 
 

@@ -102,6 +102,14 @@ class Page:
         lower[places], upper[places] = kept_lower, kept_upper
         return lower, upper
 
+    def as_evidence(self, kept: IndexArray | None) -> Evidence:
+        """All that is known here, for another run whose root kept the pairs `kept`."""
+        lower, upper = self.spread(*self.kept()[1:])
+        if kept is not None:
+            places, _ = locate(self.pairs.present(), kept)
+            lower, upper = lower[places], upper[places]
+        return Evidence(np.arange(len(lower)), lower, upper, (), self.lower_bound, self.support)
+
 
 class Ledger:
     """The coordinator's record. `page` is valid at every moment, even in the middle of a merge."""

@@ -2,30 +2,39 @@
 
 import json
 import math
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from acpar.core.result import Result
 
 
-def to_json(result: Result, *, forced_costs: bool) -> str:
-    """Strict JSON: an infinite figure is null."""
-    document: dict[str, Any] = {
+def to_json(result: Result, *, forced_costs: bool, **about: object) -> str:
+    """Strict JSON: an infinite figure is null. The fields `about` come first."""
+    document: dict[str, Any] = about | {
         "status": result.status,
         "reason": result.reason,
         "lower_bound": _finite(result.lower_bound),
         "upper_bound": _finite(result.upper_bound),
         "bound": _finite(result.bound),
-        "solution": result.solution,
+        "solution": result.solution and _keyed(result.solution),
         "counts": result.counts,
-        "domains": result.domains,
+        "domains": _keyed(result.domains),
         "stats": dict(result.stats),
     }
     if forced_costs:
-        document["forced_costs"] = {
-            variable: {value: _finite(cost) for value, cost in costs.items()}
-            for variable, costs in result.forced_costs.items()
-        }
-    return json.dumps(document, allow_nan=False)
+        document["forced_costs"] = _keyed(
+            {
+                variable: _keyed({value: _finite(cost) for value, cost in costs.items()})
+                for variable, costs in result.forced_costs.items()
+            }
+        )
+    return json.dumps(document, allow_nan=False, default=str)
+
+
+def _keyed(rows: Mapping[Hashable, Any]) -> dict[str, Any]:
+    """JSON's keys are text, so 1 and "1" could clash. Then all are written as Python does."""
+    keyed = {str(label): row for label, row in rows.items()}
+    return keyed if len(keyed) == len(rows) else {repr(label): row for label, row in rows.items()}
 
 
 def _finite(figure: float | None) -> float | None:

@@ -21,10 +21,14 @@ NAMES = ("auto", "highs", "network")
 _ONLY_THE_OPTIMUM = Goal(bound=-(10**200))
 
 
-def choose(name: str, problem: Problem) -> str:
-    """The oracle that `name` stands for on this problem."""
+def check_name(name: object) -> None:
     if not isinstance(name, str) or name not in NAMES:
         raise InputError(f"unknown oracle {quote(name)}: choose from {', '.join(NAMES)}")
+
+
+def choose(name: str, problem: Problem) -> str:
+    """The oracle that `name` stands for on this problem."""
+    check_name(name)
     if isinstance(problem.structure, Flow | Path | Layers):
         return "network" if name == "auto" else name
     if name == "network":

@@ -59,6 +59,8 @@ class Plan:
     """Over the pairs that the root kept."""
     order: IndexArray
     """The sets, so ordered that each is cheap to solve after the one before."""
+    grain: int = 1
+    """A chunk of fewer sets would take as long."""
 
 
 class Oracle(Protocol):

@@ -1,28 +1,18 @@
-"""A pool of Ray workers, and the crew that one run makes of it."""
+"""A pool of Ray workers, on this machine or on a cluster."""
 
 import atexit
-import itertools
-import pickle
-from contextlib import ExitStack, suppress
-from typing import Any, Self
+from contextlib import ExitStack
+from typing import Self
 
 import numpy as np
 
-from acpar.core.errors import InputError, PoolError, quote
-from acpar.core.evidence import Chunk
-from acpar.oracles.protocol import Task
+from acpar.core.errors import InputError, quote
 from acpar.pool.cores import available_cores
-from acpar.pool.crew import Reply
-from acpar.pool.worker import Worker
-
-MAX_WORKERS = 1024
-_START_TIMEOUT = 120.0
-_POLL_SECONDS = 1.0
-_run_numbers = itertools.count()
+from acpar.pool.roster import MAX_WORKERS, Roster
 
 
-def checked_workers(workers: object, least: int) -> int:
-    most = min(MAX_WORKERS, max(16, 4 * available_cores()))
+def checked_workers(workers: object, least: int, *, local: bool = True) -> int:
+    most = min(MAX_WORKERS, max(16, 4 * available_cores())) if local else MAX_WORKERS
     if (
         isinstance(workers, int | np.integer)
         and type(workers) is not bool
@@ -33,37 +23,39 @@ def checked_workers(workers: object, least: int) -> int:
 
 
 class Pool:
-    """Ray workers that stay warm from call to call. By default there is one for each core.
+    """Ray workers that stay warm from call to call. Use the pool in a `with` block.
 
-    Unless the program has already started Ray, the pool starts one of its own that reaches only
-    loopback, and ends it on `close`. Use the pool in a `with` block.
+    With an `address`, "host:port" or "auto", it joins a running cluster and has a worker for each
+    of its cores, up to `workers`, also on nodes that join later. Otherwise it has one for each core
+    of this machine, or `workers`. Unless the program has already started Ray, it then starts one of
+    its own that reaches only loopback, and ends it on `close`.
     """
 
-    def __init__(self, workers: int | None = None) -> None:
+    def __init__(self, workers: int | None = None, *, address: str | None = None) -> None:
         from acpar.pool.runtime import running_ray
 
-        self._workers = available_cores() if workers is None else checked_workers(workers, 1)
-        self._actors: list[Any] = []
+        local = address is None
+        if workers is not None:
+            workers = checked_workers(workers, 1, local=local)
+        elif local:
+            workers = available_cores()
         with ExitStack() as stack:
-            self._ray = ray = stack.enter_context(running_ray(self._workers))
-            stack.callback(self._end_actors)
-            # An actor that claims a core which Ray cannot spare would wait for ever.
-            cpus = int(ray.available_resources().get("CPU", 0) >= self._workers)
-            self._actor_class = ray.remote(num_cpus=cpus)(Worker)
-            self._actors = [self._actor_class.remote() for _ in range(self._workers)]
-            try:
-                ray.get([actor.warm_up.remote() for actor in self._actors], timeout=_START_TIMEOUT)
-            except ray.exceptions.RayError as error:
-                raise PoolError(f"the Ray workers did not start: {error}") from error
+            self._ray = ray = stack.enter_context(running_ray(workers or 0, address))
+            # On this machine, a worker that claims a core which Ray cannot spare would never start.
+            claims_cores = not local or ray.available_resources().get("CPU", 0) >= workers
+            self._roster = Roster(ray, workers, claims_cores)
+            stack.callback(self._roster.close)
+            self._roster.gather()
             self._cleanup = stack.pop_all()
         atexit.register(self.close)
 
     @property
     def workers(self) -> int:
-        return self._workers
+        """How many there are now."""
+        return len(self._roster.actors() if self._ray.is_initialized() else self._roster)
 
     def close(self) -> None:
-        """End the workers. Closing twice does no harm."""
+        """End the workers. A cluster keeps running. Closing twice does no harm."""
         atexit.unregister(self.close)
         self._cleanup.close()
 
@@ -74,65 +66,11 @@ class Pool:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<Pool: {self._workers} workers{'' if self._actors else ', closed'}>"
-
-    def _end_actors(self) -> None:
-        actors, self._actors = self._actors, []
-        if self._ray.is_initialized():
-            for actor in actors:
-                self._ray.kill(actor)
+        return "<Pool: closed>" if self._roster.closed else f"<Pool: {len(self._roster)} workers>"
 
 
 def check_open(pool: object) -> None:
     if not isinstance(pool, Pool):
         raise InputError(f"pool must be an acpar.Pool, not {quote(pool)}")
-    if not pool._actors or not pool._ray.is_initialized():
+    if pool._roster.closed or not pool._ray.is_initialized():
         raise InputError("the pool is closed")
-
-
-class RayCrew:
-    """One run on a pool. The task goes to the object store once."""
-
-    depth = 2
-    chunk_seconds = 0.4
-
-    def __init__(self, pool: Pool, task: Task) -> None:
-        check_open(pool)
-        self._pool, self._ray, self._run = pool, pool._ray, next(_run_numbers)
-        self.size = pool.workers
-        self._task = self._ray.put(task)
-        self._actors: dict[int, Any] = {}
-        """The actors that have been given the task."""
-        self._pending: dict[Any, tuple[int, Any]] = {}
-
-    def send(self, worker: int, chunk: Chunk) -> None:
-        check_open(self._pool)
-        actor = self._pool._actors[worker]
-        if self._actors.get(worker) is not actor:
-            self._actors[worker] = actor
-            actor.accept.remote(self._run, self._task)
-        self._pending[actor.solve.remote(self._run, pickle.dumps(chunk))] = worker, actor
-
-    def receive(self, timeout: float) -> Reply | None:
-        check_open(self._pool)
-        ready, _ = self._ray.wait(list(self._pending), timeout=min(timeout, _POLL_SECONDS))
-        if not ready:
-            return None
-        worker, _ = self._pending[ready[0]]
-        oldest = next(reply for reply, (owner, _) in self._pending.items() if owner == worker)
-        _, actor = self._pending.pop(oldest)
-        try:
-            return Reply(worker, *pickle.loads(self._ray.get(oldest)))
-        except self._ray.exceptions.RayTaskError as error:
-            raise error.cause from None
-        except self._ray.exceptions.RayError:
-            if self._pool._actors[worker] is actor:
-                self._pool._actors[worker] = self._pool._actor_class.remote()
-            return Reply(worker, None)
-
-    def dismiss(self) -> None:
-        with suppress(InputError):
-            check_open(self._pool)
-            for actor in self._actors.values():
-                actor.release.remote(self._run)
-        self._pending, self._actors, self._task = {}, {}, None

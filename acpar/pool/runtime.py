@@ -1,4 +1,4 @@
-"""Starts a local Ray that reaches nothing but loopback, and ends it without a trace."""
+"""Connects to Ray: a cluster, or a private one that stays on loopback and leaves no trace."""
 
 import logging
 import os
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from acpar.core.errors import PoolError
+from acpar.pool import cluster
 from acpar.pool.shutdown import stop_ray
 
 QUIET_SETTINGS = {
@@ -29,18 +30,25 @@ _IMPORT_TIME_FLAGS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
 
 _lock = threading.Lock()
 _users = 0
+_private = False
 _ours = ExitStack()
 
 
 @contextmanager
-def running_ray(cpus: int) -> Iterator[Any]:
-    """The `ray` module, connected. A Ray that the user started is used as it is and left running;
-    one of ours ends with the last pool that uses it."""
-    global _users
+def running_ray(cpus: int, address: str | None) -> Iterator[Any]:
+    """The `ray` module, connected to the cluster at `address`, or else to a Ray with `cpus` cores.
+
+    A connection that the user made is used as it is and left alone. One of ours ends with the last
+    pool that uses it.
+    """
+    global _users, _private
     with _lock:
         if not ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
             _ours.close()
-            _ours.enter_context(_local_ray(cpus))
+            _ours.enter_context(_local_ray(cpus) if address is None else _joined_ray(address))
+            _private = address is None
+        elif address is not None:
+            _check_same_cluster(address)
         _users += 1
     try:
         yield sys.modules["ray"]
@@ -49,6 +57,44 @@ def running_ray(cpus: int) -> Iterator[Any]:
             _users -= 1
             if not _users:
                 _ours.close()
+                _private = False
+
+
+def _check_same_cluster(address: str) -> None:
+    present = sys.modules["ray"].get_runtime_context().gcs_address
+    if _private or not (address == "auto" or cluster.is_same(address, present)):
+        raise PoolError(
+            f"this process is already connected to the Ray at {present}, and can join only one: "
+            "close the other pool first"
+        )
+
+
+@contextmanager
+def _joined_ray(address: str) -> Iterator[None]:
+    """Only a cluster on loopback can be joined without Ray looking up this node's address."""
+    settings = dict(QUIET_SETTINGS, RAY_py_gcs_connect_timeout_s="4")
+    with ExitStack() as stack:
+        stack.callback(_restore_ray_defaults)
+        with _hooks_kept(), _environment(**settings):
+            address = cluster.resolve(address)
+            remote = not cluster.is_loopback(cluster.split(address)[0])
+            os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = str(int(remote))
+            import ray
+            from ray._private import ray_constants
+
+            for flag, value in zip(_IMPORT_TIME_FLAGS, (remote, False), strict=True):
+                setattr(ray_constants, flag, value)
+            _forget_token()
+            cluster.check(ray, address)
+            stack.callback(ray.shutdown)
+            try:
+                ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
+            except Exception as error:
+                raise PoolError(
+                    f"the cluster at {address} could not be joined ({error}): run on one of its "
+                    "nodes, and give the address that its head printed"
+                ) from error
+        yield
 
 
 @contextmanager

@@ -1,9 +1,10 @@
 """What runs inside a Ray actor."""
 
-import os
 import pickle
 import time
+from collections.abc import Callable
 
+from acpar.core.version import VERSION
 from acpar.oracles.protocol import Solver, Task
 
 
@@ -14,13 +15,13 @@ class Worker:
         self._tasks: dict[int, Task] = {}
         self._solvers: dict[int, Solver] = {}
 
-    def warm_up(self) -> int:
-        """Load the solver's libraries, so that no run pays for that. Returns the process id."""
+    def warm_up(self) -> str:
+        """Load the solver's libraries, so that no run pays for that. Returns the version."""
         import scipy.sparse  # noqa: F401
 
         import acpar.oracles.highs.solver  # noqa: F401
 
-        return os.getpid()
+        return VERSION
 
     def accept(self, run: int, task: Task) -> None:
         self._tasks[run] = task
@@ -35,6 +36,10 @@ class Worker:
         started = time.perf_counter()
         evidence = self._solvers[run].solve(pickle.loads(chunk))
         return pickle.dumps((evidence, time.perf_counter() - started), pickle.HIGHEST_PROTOCOL)
+
+    def apply(self, function: Callable[..., object], *arguments: object) -> object:
+        """For work that needs nothing kept between calls."""
+        return function(*arguments)
 
     def release(self, run: int) -> None:
         self._tasks.pop(run, None)

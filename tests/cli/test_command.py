@@ -93,8 +93,13 @@ def test_flags_beat_variables_which_beat_the_config_file(table, tmp_path):
         assert message in acpar(*command).stderr
 
 
-def test_the_shipped_settings_load(root, table):
-    assert "complete" in acpar("filter", table, "--config", root / "configs" / "local.toml").stdout
+@pytest.mark.parametrize("name", ["local", "cluster", "service"])
+def test_the_shipped_settings_load(root, table, name):
+    config = root / "configs" / f"{name}.toml"
+    done = acpar("filter", table, "--config", config, RAY_ADDRESS="127.0.0.1:1")
+    assert (
+        "answers at 127.0.0.1:1" in done.stderr if name == "cluster" else "complete" in done.stdout
+    )
 
 
 @pytest.mark.parametrize("workers", ["0", "2"])

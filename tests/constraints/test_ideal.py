@@ -62,7 +62,7 @@ def test_a_non_deterministic_automaton_loses_no_word(oracle):
         (acpar.Cardinality(FREE, 2, 9), "lower counts add up to more than the 3 variables"),
         (acpar.Cardinality(FREE, inf, inf), "lower counts add up"),
         (acpar.Cardinality(FREE, 0, [2, 0]), "upper counts add up to 2"),
-        (acpar.Regular(FREE, [(0, "a", 0)], 0, [0]), "no transition leaves the state 0"),
+        (acpar.Regular(FREE, [(0, "a", 0)], 0, [0]), "no transition leaves the start state"),
         (acpar.Regular(FREE, [(0, 0, 1)], 0, []), "accepts no word"),
         (acpar.Knapsack(FREE, [[0, 2]] * 3, 3, 3), "total weight"),
         (acpar.Knapsack(FREE, [[0, 2]] * 3, 10**15, None), "total weight"),

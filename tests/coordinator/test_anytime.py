@@ -105,12 +105,12 @@ def test_sets_that_are_already_decided_are_skipped():
 
 def test_every_set_is_handed_out_once_however_the_workers_pull():
     rng, partition, taken = np.random.default_rng(0), Partition(np.arange(100)), []
-    partition.divide(3)
+    partition.divide(range(3))
     while len(partition):
         worker = rng.choice([0, 0, 0, 0, 1])  # the third never asks
-        sets = partition.take(worker, rng.integers(1, 9)).tolist()
+        sets = partition.take(worker, rng.integers(1, 9))
         partition.put_back(worker, sets[3:])
-        taken += sets[:3]
+        taken += sets[:3].tolist()
     assert sorted(taken) == list(range(100))
 
 

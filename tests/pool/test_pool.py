@@ -1,12 +1,15 @@
 """On real Ray workers."""
 
-import psutil
+import os
+
 import pytest
 
 import acpar
+from acpar.coordinator import dispatch
 from acpar.coordinator.run import Run
 from acpar.oracles.highs.solver import SetSolver
-from acpar.pool.pool import RayCrew
+from acpar.pool.ray_crew import RayCrew
+from tests.pool.workers import processes
 from tests.reference import assert_sound, forced_costs, random_costs
 
 COSTS = random_costs(60)
@@ -19,12 +22,9 @@ def assert_complete(result):
     assert_sound(result, FORCED)
 
 
-def kill_worker(pool, worker):
-    psutil.Process(pool._ray.get(pool._actors[worker].warm_up.remote())).kill()
-
-
 def test_both_workers_solve_sets_and_stream_their_duals_back(pool, monkeypatch):
-    replies, receive = [], RayCrew.receive
+    replies, receive, send, used = [], RayCrew.receive, RayCrew.send, set()
+    monkeypatch.setattr(RayCrew, "send", lambda crew, *rest: (used.add(rest[0]), send(crew, *rest)))
 
     def record(crew, timeout):
         replies.append(receive(crew, timeout))
@@ -35,7 +35,7 @@ def test_both_workers_solve_sets_and_stream_their_duals_back(pool, monkeypatch):
     result = acpar.filter_domains(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
     assert_complete(result)
     replies = [reply for reply in replies if reply]
-    assert {reply.worker for reply in replies} == {0, 1}
+    assert len(used) == 2
     assert sum(len(reply.evidence.duals) for reply in replies) >= result.stats.sets_solved > 0
     assert result.stats.workers == 2
 
@@ -67,10 +67,41 @@ def test_runs_may_interleave_and_be_abandoned(pool):
 def test_the_sets_of_a_killed_worker_are_solved_again(pool):
     snapshots = acpar.stream(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
     next(snapshots), next(snapshots)
-    kill_worker(pool, 0)
-    kill_worker(pool, 1)
+    for process in processes(pool, 2):
+        process.kill()
     *_, last = snapshots
     assert_complete(last)
+
+
+def test_a_straggler_holds_nobody_up(pool):
+    frozen = processes(pool, 2)[0]
+    frozen.suspend()
+    try:
+        result = acpar.filter_domains(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
+    finally:
+        frozen.resume()
+    assert_complete(result)
+    assert result.stats.sets_solved + result.stats.sets_skipped == len(COSTS)
+
+
+def test_a_set_that_keeps_killing_its_worker_is_given_up(pool, monkeypatch):
+    send, tries = RayCrew.send, []
+
+    def poisoned(crew, worker, ticket, chunk):
+        if 7 in chunk.sets:
+            tries.append(len(chunk.sets))
+            crew._calls.ask(worker, ticket, "apply", os._exit, 1)
+        else:
+            send(crew, worker, ticket, chunk)
+
+    monkeypatch.setattr(RayCrew, "send", poisoned)
+    monkeypatch.setattr(dispatch, "_STRAGGLER_SECONDS", 1e9)
+    result = acpar.exact_costs(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
+    assert (result.status, tries[-3:]) == ("stopped", [1, 1, 1])
+    assert "a worker died 3 times on set 7" in result.reason
+    assert_sound(result, FORCED)
+    assert set(result.variables[result.lower < result.upper]) == {7}
+    processes(pool, 2)
 
 
 def test_a_time_limit_stops_the_workers(pool):

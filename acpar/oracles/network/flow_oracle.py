@@ -54,7 +54,8 @@ class FlowOracle:
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         residual, searches = self._reduce(deadline)
-        return Plan(searches, Family(self._priced.table.starts), np.argsort(residual.nodes.tails))
+        family, order = Family(self._priced.table.starts), np.argsort(residual.nodes.tails)
+        return Plan(searches, family, order, searches.grain)
 
     def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Landmarks. Then, if the graph is dense and no other process will help, its closure."""

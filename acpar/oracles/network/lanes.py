@@ -133,7 +133,9 @@ def closure(
     lanes = ROW_BYTES // dtype.itemsize
     strips = empty_strips(-(-nodes // lanes), nodes, dtype)
     strips.fill(far)
-    _enter_arcs(strips, arcs, far)
+    every = np.arange(nodes)
+    strips[every // lanes, every, every % lanes] = 0
+    _enter_arcs(strips, arcs)
     cuts = [len(strips) * part // threads for part in range(threads + 1)]
 
     def update(pivot: int, through: IndexArray, part: int) -> None:
@@ -149,14 +151,12 @@ def closure(
 
 
 @kernel
-def _enter_arcs(strips: Strip, arcs: Arcs, far: float) -> None:
+def _enter_arcs(strips: Strip, arcs: Arcs) -> None:
     lanes = strips.shape[2]
-    for node in range(strips.shape[1]):
-        strips[node // lanes, node, node % lanes] = 0
     for arc in range(len(arcs.tails)):
-        place = (arcs.heads[arc] // lanes, arcs.tails[arc], arcs.heads[arc] % lanes)
-        if arcs.weights[arc] < min(far, strips[place]):
-            strips[place] = arcs.weights[arc]
+        index, tail, lane = arcs.heads[arc] // lanes, arcs.tails[arc], arcs.heads[arc] % lanes
+        if arcs.weights[arc] < strips[index, tail, lane]:
+            strips[index, tail, lane] = arcs.weights[arc]
 
 
 @kernel

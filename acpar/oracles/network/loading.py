@@ -27,7 +27,7 @@ def oracle_for(structure: Structure, goal: Goal, setting: Setting) -> Oracle:
 def wait(seconds: float) -> bool:
     """Load or compile every kernel in the background, and say whether that ended in time."""
     loader = _loader(os.getpid())
-    loader.join(min(seconds, threading.TIMEOUT_MAX))
+    loader.join(min(seconds, 1e6))
     return not loader.is_alive()
 
 

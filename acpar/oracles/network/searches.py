@@ -60,6 +60,11 @@ class Searches:
             return Evidence(pairs, sheet.lower, sheet.upper, solved=len(chunk.sets))
         return Evidence.nothing()
 
+    @property
+    def grain(self) -> int:
+        """Enough domains to fill every lane on every thread."""
+        return self.threads * (self._lanes if self._sweep_cost < self._dijkstra_cost else 1)
+
     def seconds(self, variables: int) -> float:
         """About how long so many domains take."""
         targets, table = min(variables, self.graph.nodes), self.detours.table

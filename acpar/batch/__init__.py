@@ -1,0 +1,1 @@
+"""Batches: a durable queue, the service in front of it, and the client of both."""

@@ -1,0 +1,82 @@
+"""What a client asks of a queue, in its own process or over HTTP."""
+
+import re
+from typing import NamedTuple, Protocol
+
+from acpar.core.errors import InputError, quote
+
+UNFINISHED = ("queued", "running")
+STATES = (*UNFINISHED, "done", "failed", "cancelled")
+
+MAX_JOBS_PER_CALL = 10_000
+MAX_WAIT_SECONDS = 2.0
+_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.:-]{0,63}")
+_LONGEST_NAME = 500
+
+
+class Entry(NamedTuple):
+    """A job to submit. The client picks its id, so submitting it twice makes one job."""
+
+    id: str
+    name: str
+    priority: int
+    request: bytes
+
+    def check(self) -> "Entry":
+        check_id(self.id)
+        if type(self.name) is not str or len(self.name) > _LONGEST_NAME:
+            raise InputError(f"name must be text of at most {_LONGEST_NAME} characters")
+        if type(self.priority) is not int or abs(self.priority) >= 2**31:
+            raise InputError(
+                f"priority must be a whole number under 2**31, not {quote(self.priority)}"
+            )
+        if type(self.request) is not bytes:
+            raise InputError("a job's request must be bytes")
+        return self
+
+
+class Info(NamedTuple):
+    id: str
+    state: str
+    """One of `STATES`, or "deleted" for an id that the queue does not have."""
+    number: int = 0
+    """Rises in the order of submission."""
+    name: str = ""
+    priority: int = 0
+    submitted: float = 0.0
+    seconds: float = 0.0
+    status: str | None = None
+    error: str | None = None
+    bad_input: bool = False
+    result: bytes | None = None
+
+
+class Backend(Protocol):
+    def submit(self, entries: list[Entry], wait: float) -> int:
+        """Store as many of the entries, from the first, as there is room for within `wait`."""
+
+    def finished(self, ids: list[str], wait: float, in_order: bool, results: bool) -> list[Info]:
+        """Those of the jobs that have ended, once there are any or `wait` is over.
+
+        With `in_order`, only up to the first that has not. Results may cut the list short.
+        """
+
+    def describe(self, id: str) -> Info: ...
+
+    def listing(self, after: int) -> list[Info]:
+        """A page of the jobs whose numbers are above `after`."""
+
+    def snapshot(self, id: str) -> bytes | None: ...
+
+    def cancel(self, id: str) -> bool:
+        """Whether the job is now cancelled."""
+
+    def delete(self, ids: list[str]) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def check_id(id: object) -> str:
+    if type(id) is not str or not _ID.fullmatch(id):
+        raise InputError(f"a job's id is up to 64 letters, digits and ._:- marks, not {quote(id)}")
+    return id

@@ -1,0 +1,124 @@
+"""The durable queue: a store, and the threads that work through it."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from acpar.batch import packing
+from acpar.batch.desk import Closing, Desk
+from acpar.batch.protocol import Entry, Info
+from acpar.batch.request import Outcome, encode
+from acpar.batch.splitting import LANES, Splitter
+from acpar.batch.store import Store
+from acpar.core.errors import QueueError
+from acpar.pool.pool import Pool
+
+MAX_QUEUE = 100_000
+
+
+class Queue:
+    """A `Backend`. It accepts jobs as soon as it is made, and runs them from `start` on."""
+
+    def __init__(self, folder: Path, max_queue: int = MAX_QUEUE) -> None:
+        self.store, self.max_queue = Store(folder), max_queue
+        self.desk = Desk(self.store)
+        self._splitter = Splitter(self.desk, None)
+        self._packer: packing.Packer | None = None
+        self._threads: list[threading.Thread] = []
+
+    def start(self, pool: Pool | None) -> None:
+        self._splitter = Splitter(self.desk, pool)
+        self._packer = None if pool is None else packing.Packer(self.desk, pool)
+        loops = [self._packer.run if self._packer else partial(packing.run_here, self.desk)]
+        loops += [partial(self._splitter.run, lane) for lane in range(LANES if pool else 1)]
+        for loop in loops:
+            self._threads.append(threading.Thread(target=self._guard, args=(loop,), daemon=True))
+            self._threads[-1].start()
+
+    def close(self) -> None:
+        """Running jobs are saved as they stand, for the next queue on this store."""
+        if self.desk.closing.is_set():
+            return
+        self.desk.closing.set()
+        self._stop(list(self._splitter.attempts), "the queue was closed")
+        self._wake()
+        try:
+            for thread in self._threads:
+                thread.join()
+            with suppress(QueueError):
+                self.store.release_all()
+        finally:
+            self.store.close()
+
+    def submit(self, entries: list[Entry], wait: float) -> int:
+        def add() -> int:
+            return self.store.add(entries, self.max_queue)
+
+        accepted = self.desk.wait_for(add, wait if entries else 0)
+        if accepted:
+            self._wake()
+        elif entries:
+            self._check_faults()
+        return accepted
+
+    def finished(self, ids: list[str], wait: float, in_order: bool, results: bool) -> list[Info]:
+        def look() -> list[Info]:
+            found = self.store.finished(ids, in_order, results)
+            if not found and wait:
+                self._check_faults()
+            return found
+
+        return self.desk.wait_for(look, wait)
+
+    def describe(self, id: str) -> Info:
+        return self.store.describe(id)
+
+    def listing(self, after: int) -> list[Info]:
+        return self.store.listing(after)
+
+    def snapshot(self, id: str) -> bytes | None:
+        attempt = self._splitter.attempts.get(id)
+        if attempt is not None and self.describe(id).state == "running":
+            return encode(attempt.run.result())
+        return self.store.result(id)
+
+    def cancel(self, id: str) -> bool:
+        """What a large job has proved stays as its snapshot."""
+        attempt, outcome = (
+            self._splitter.attempts.get(id),
+            Outcome(id, "", self.describe(id).seconds),
+        )
+        if attempt is not None:
+            outcome = attempt.outcome(paused=True)
+        self.store.record([outcome._replace(state="cancelled")])
+        self._stop([id], "cancelled")
+        self._wake()
+        return self.describe(id).state == "cancelled"
+
+    def delete(self, ids: list[str]) -> None:
+        self.store.delete(ids)
+        self._stop(ids, "deleted")
+        self._wake()
+
+    def _stop(self, ids: list[str], reason: str) -> None:
+        for attempt in filter(None, map(self._splitter.attempts.get, ids)):
+            attempt.run.stop(reason)
+
+    def _wake(self) -> None:
+        self.desk.announce()
+        if self._packer is not None:
+            self._packer.wake()
+
+    def _check_faults(self) -> None:
+        for fault in list(self.desk.faults.values()):
+            raise QueueError(fault)
+
+    def _guard(self, loop: Callable[[], None]) -> None:
+        try:
+            loop()
+        except Closing:
+            pass
+        except Exception as error:
+            self.desk.report(f"the queue has stopped, and keeps its jobs for a restart: {error}")

@@ -1,0 +1,69 @@
+"""Runs large jobs, each split by set over the whole pool, and saves their ledgers as they go."""
+
+import time
+from contextlib import closing, suppress
+
+from acpar.batch.desk import Desk
+from acpar.batch.request import Attempt, Outcome, Work, failure
+from acpar.core.deadline import Deadline
+from acpar.core.errors import QueueError
+from acpar.pool.pool import Pool, check_open
+
+LANES = 8
+_WORKERS_PER_LANE = 4
+_CHECKPOINT_SECONDS = 2.0
+_CHECKPOINT_SHARE = 0.05
+
+
+class Splitter:
+    """A lane is a thread that coordinates one job. With two or more, the workers have the sets
+    of one job while the root of the next is solved."""
+
+    def __init__(self, desk: Desk, pool: Pool | None) -> None:
+        self._desk, self._pool = desk, pool
+        self.attempts: dict[str, Attempt] = {}
+        """Of the jobs that are running."""
+
+    def run(self, lane: int) -> None:
+        desk = self._desk
+
+        def claim() -> list[Work]:
+            if lane >= 2 and self._pool and lane * _WORKERS_PER_LANE >= self._pool.workers:
+                return []
+            return desk.insist(lambda: desk.store.claim(1, large=True))
+
+        while not desk.closing.is_set():
+            for work in desk.wait_for(claim, 5.0):
+                try:
+                    outcome = self._attempt(work)
+                except Exception as error:  # a job fails alone, unless the fault is the pool's
+                    if self._pool is not None:
+                        check_open(self._pool)
+                    outcome = failure(work, error)
+                try:
+                    desk.record([outcome])
+                finally:
+                    self.attempts.pop(work.id, None)
+
+    def _attempt(self, work: Work) -> Outcome:
+        store = self._desk.store
+        self.attempts[work.id] = attempt = Attempt(work, self._pool)
+        if self._desk.closing.is_set() or store.describe(work.id).state != "running":
+            return attempt.outcome(paused=True)
+        checkpoint = Deadline(_CHECKPOINT_SECONDS)
+        with closing(attempt.run.steps(watched=True)) as steps:
+            for _ in steps:
+                if checkpoint.passed:
+                    if store.outranked(work.priority):
+                        return attempt.outcome(paused=True)
+                    checkpoint = self._save(attempt)
+        return attempt.outcome(paused=self._desk.closing.is_set())
+
+    def _save(self, attempt: Attempt) -> Deadline:
+        """Returns when to save next."""
+        started = time.perf_counter()
+        with suppress(QueueError):  # the job can do without
+            self._desk.store.record([attempt.outcome(paused=True)._replace(state="running")])
+        return Deadline(
+            max(_CHECKPOINT_SECONDS, (time.perf_counter() - started) / _CHECKPOINT_SHARE)
+        )

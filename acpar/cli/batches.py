@@ -1,0 +1,234 @@
+"""`acpar serve`, and the commands that speak to it."""
+
+import json as json_module
+import os
+import sys
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import acpar
+from acpar.batch.protocol import Info
+from acpar.batch.tokens import read_token
+from acpar.cli import flags, settings
+from acpar.cli.flags import option, switch
+from acpar.cli.summary import summarise
+from acpar.core.errors import printable
+from acpar.formats.json_result import to_json
+from acpar.formats.reading import read_described
+
+Store = Annotated[str | None, option("DIR", "The store of a service on this machine.")]
+Url = Annotated[str | None, option("U", "The service; http://127.0.0.1:7340 by default.")]
+TokenFile = Annotated[str | None, option("FILE", "Holds the token, if ACPAR_TOKEN does not.")]
+CaFile = Annotated[str | None, option("FILE", "A certificate to trust.")]
+Ids = Annotated[
+    list[str] | None, typer.Argument(help="Job ids; all by default.", show_default=False)
+]
+
+_DEFAULT_URL = "http://127.0.0.1:7340"
+
+
+def serve(
+    store: Annotated[str | None, option("DIR", "The folder that keeps the jobs.")] = None,
+    host: Annotated[str | None, option("H", "Where to listen; 127.0.0.1 by default.")] = None,
+    port: Annotated[str | None, option("P", "7340 by default, or 0 for any.")] = None,
+    workers: flags.Workers = None,
+    address: flags.Address = None,
+    tls_cert: Annotated[str | None, option("FILE", "A PEM certificate, to turn on TLS.")] = None,
+    tls_key: Annotated[str | None, option("FILE", "Its private key.")] = None,
+    max_queue: Annotated[str | None, option("N", "Most unfinished jobs: 100000.")] = None,
+    max_request_mib: Annotated[str | None, option("N", "Largest request: 1024.")] = None,
+    config: flags.Config = None,
+) -> None:
+    """Run a durable queue of jobs behind HTTP."""
+    from acpar.batch.service import Service
+
+    chosen = settings.resolve(
+        config,
+        store=store,
+        host=host,
+        port=port,
+        workers=workers,
+        address=address,
+        tls_cert=tls_cert,
+        tls_key=tls_key,
+        max_queue=max_queue,
+        max_request_mib=max_request_mib,
+    )
+    if chosen["store"] is None:
+        raise acpar.InputError("name the folder that keeps the jobs, with --store DIR")
+    where = chosen.pop("workers"), chosen.pop("address")
+    service = Service(**{name: value for name, value in chosen.items() if value is not None})
+    service.run(lambda: settings.pool(*where), _say)
+
+
+def submit(
+    files: Annotated[list[Path], typer.Argument(help="One job for each.")],
+    bound: flags.Bound = None,
+    gap: flags.Gap = None,
+    strict: flags.Strict = False,
+    exact: Annotated[bool, switch("--exact", "Find every forced cost.")] = False,
+    maximize: flags.Maximize = False,
+    oracle: flags.Oracle = None,
+    time_limit: flags.TimeLimit = None,
+    priority: Annotated[int, option("N", "Higher goes first; 0 by default.")] = 0,
+    format: flags.Format = None,
+    transpose: flags.Transpose = False,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+    url: Url = None,
+    store: Store = None,
+    token_file: TokenFile = None,
+    ca_file: CaFile = None,
+    config: flags.Config = None,
+) -> None:
+    """Send files to the service, and print each job's id."""
+    options = settings.resolve(config, oracle=oracle, time_limit=time_limit)
+    options |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
+    unread = 0
+    with _client(config, url, store, token_file, ca_file) as client:
+        for file in files:
+            try:
+                reading = read_described(file, format, maximize, transpose, encoding, decimal)
+            except acpar.InputError as error:
+                _say(str(error))
+                unread += 1
+                continue
+            job = client.submit(
+                reading.constraint,
+                name=file.name,
+                priority=priority,
+                strict=strict,
+                exact=exact,
+                **options,
+            )
+            print(f"{job.id}  {printable(file.name)}", flush=True)
+    raise typer.Exit(2 if unread else 0)
+
+
+def jobs(
+    ids: Ids = None,
+    cancel: Annotated[bool, switch("--cancel", "Cancel the jobs that are named.")] = False,
+    delete: Annotated[bool, switch("--delete", "Delete them, with their results.")] = False,
+    json: flags.Json = False,
+    url: Url = None,
+    store: Store = None,
+    token_file: TokenFile = None,
+    ca_file: CaFile = None,
+    config: flags.Config = None,
+) -> None:
+    """List, cancel or delete the service's jobs."""
+    if (cancel or delete) and not ids:
+        raise acpar.InputError("name the jobs to cancel or delete")
+    with _client(config, url, store, token_file, ca_file) as client:
+        chosen = _chosen(client, ids)
+        for job in chosen if cancel or delete else ():
+            job.delete() if delete else job.cancel()
+    rows = [_row(job._info) for job in chosen]
+    if json:
+        print(json_module.dumps(rows))
+    else:
+        print("\n".join(_table(rows)) if rows else "There are no jobs.")
+
+
+def results(
+    ids: Ids = None,
+    wait: Annotated[bool, typer.Option(help="Wait for jobs, or print them as they stand.")] = True,
+    costs: Annotated[bool, switch("--costs", "Show the forced costs that are known.")] = False,
+    json: Annotated[bool, switch("--json", "Print a line of JSON for each job.")] = False,
+    url: Url = None,
+    store: Store = None,
+    token_file: TokenFile = None,
+    ca_file: CaFile = None,
+    config: flags.Config = None,
+) -> None:
+    """Print the results of the service's jobs."""
+    exit_code = 0
+    with _client(config, url, store, token_file, ca_file) as client:
+        chosen = _chosen(client, ids)[::-1]
+        while chosen:  # popped, so that no result is held after it is printed
+            job, fault = chosen.pop(), None
+            with suppress(CancelledError, TimeoutError):
+                fault = job.exception(None if wait else 0)
+            if fault is not None:
+                exit_code = max(exit_code, 2 if isinstance(fault, acpar.InputError) else 1)
+            print(_shown(job, fault, costs, json), flush=True)
+    raise typer.Exit(exit_code)
+
+
+def _shown(job: acpar.Job, fault: Exception | None, costs: bool, json: bool) -> str:
+    result = None if fault else job.snapshot()
+    costs = costs or (result is not None and result._page.limits.exact)
+    about = {"id": job.id, "name": job.name, "state": job.state, "error": fault and str(fault)}
+    if json:
+        return to_json(result, forced_costs=costs, **about) if result else json_module.dumps(about)
+    heading = printable(f"job      {job.id}: {job.state}{f': {fault}' if fault else ''}")
+    return (
+        f"{heading}\n{summarise(result, job.name or '-', forced_costs=costs)}\n"
+        if result
+        else f"{heading}\n"
+    )
+
+
+@contextmanager
+def _client(
+    config: Path | None,
+    url: str | None,
+    store: str | None,
+    token_file: str | None,
+    ca_file: str | None,
+) -> Iterator[acpar.Client]:
+    """A store tells where its service listens, and holds its token unless that was given."""
+    chosen = settings.resolve(config, url=url, store=store, token_file=token_file, ca_file=ca_file)
+    folder, url, token_path = chosen["store"], chosen["url"], chosen["token_file"]
+    if folder is not None and (url is None or store is not None):
+        try:
+            url = (folder / "url").read_text(errors="replace").strip()
+        except OSError:
+            raise acpar.InputError(f"no service has run on {printable(str(folder))}") from None
+        token_path = token_path or folder / "token"
+    token = None if token_file else os.environ.get("ACPAR_TOKEN")
+    if not (token or token_path):
+        raise acpar.InputError(
+            "the service needs its token: set ACPAR_TOKEN, or give --store or --token-file"
+        )
+    with acpar.Client(
+        url or _DEFAULT_URL, token=token or read_token(token_path), ca_file=chosen["ca_file"]
+    ) as client:
+        yield client
+
+
+def _chosen(client: acpar.Client, ids: list[str] | None) -> list[acpar.Job]:
+    return [client.job(id) for id in ids] if ids else client.jobs()
+
+
+def _row(info: Info) -> dict[str, object]:
+    submitted = datetime.fromtimestamp(info.submitted).astimezone()
+    return {
+        "id": info.id,
+        "state": info.state,
+        "status": info.status,
+        "priority": info.priority,
+        "submitted": submitted.isoformat(timespec="seconds") if info.submitted else None,
+        "seconds": round(info.seconds, 3),
+        "name": info.name,
+        "error": info.error,
+    }
+
+
+def _table(rows: list[dict[str, object]]) -> Iterator[str]:
+    lines = [
+        list(rows[0]),
+        *([printable(str(c)) if c is not None else "" for c in row.values()] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _say(text: str) -> None:
+    print(f"acpar: {text}", file=sys.stderr, flush=True)

@@ -1,0 +1,37 @@
+"""The flags that several commands share. All arrive as text, and the library checks them."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from acpar.formats.reading import FORMATS
+from acpar.oracles.choice import NAMES
+
+
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+Bound = Annotated[str | None, option("Z", "The most that a solution may cost.")]
+Gap = Annotated[str | None, option("G", "The bound from the optimum: 5, or 2%.")]
+Strict = Annotated[bool, switch("--strict", "A solution must beat the bound.")]
+Oracle = Annotated[str | None, option("O", f"One of {', '.join(NAMES)}.")]
+TimeLimit = Annotated[str | None, option("S", "Stop after so many seconds.")]
+
+Workers = Annotated[
+    str | None, option("N", "Ray workers: a number, 0 for none, or auto (the default).")
+]
+Address = Annotated[str | None, option("A", "A Ray cluster to work on: host:port, or auto.")]
+Config = Annotated[Path | None, option("FILE", "A TOML file of settings.")]
+
+Maximize = Annotated[bool, switch("--maximize", "The figures are profits.")]
+Format = Annotated[str | None, option("F", f"One of {', '.join(FORMATS)}.")]
+Transpose = Annotated[bool, switch("--transpose", "Columns are the variables.")]
+Encoding = Annotated[str | None, option("E", "If not UTF-8 or UTF-16.")]
+Decimal = Annotated[str | None, option("MARK", "The decimal mark, if in doubt.")]
+Json = Annotated[bool, switch("--json", "Print everything as JSON.")]

@@ -1,0 +1,126 @@
+"""A result as plain fields, from which every attribute comes back the same."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.errors import InputError
+from acpar.core.evidence import Root, Support
+from acpar.core.goal import Limits
+from acpar.core.labels import Labels
+from acpar.core.ledger import Page
+from acpar.core.pairs import Pairs
+from acpar.core.result import Result, Stats, Status
+from acpar.core.span import Span
+from acpar.formats.tagged import floats, indices, typed
+
+
+@dataclass(frozen=True, eq=False)
+class _Listed:
+    bounds: FloatArray
+
+    def lower(self, pairs: IndexArray) -> FloatArray:
+        """Only ever asked for all the pairs."""
+        return self.bounds
+
+
+def result_fields(result: Result) -> dict[str, Any]:
+    """The figures of the pairs are those of the minimised problem."""
+    page, (kept, lower, upper) = result._page, result._replayed
+    pairs, limits, support = page.pairs, page.limits, page.support
+    has_holes, is_whole = pairs.count < len(pairs.costs), len(lower) == pairs.count
+    return {
+        "status": result.status.value,
+        "reason": result.reason,
+        "bound": result.bound,
+        "optimum": [result.lower_bound, result.upper_bound],
+        "stats": dict(vars(result.stats)),
+        "maximize": bool(result._maximize),
+        "variables": pairs.variables,
+        "values": pairs.values,
+        "starts": None if pairs.value_indices is None else pairs.starts,
+        "value_indices": pairs.value_indices,
+        "present": np.packbits(pairs.costs < np.inf) if has_holes else None,
+        "span": list(vars(limits.span).values()),
+        "limits": [limits.confirm, limits.remove, limits.exact],
+        "least": page.lower_bound,
+        "support": None if support is None else [support.pairs, support.cost],
+        "kept": None if is_whole else kept,
+        "lower": lower if is_whole else page.spread(lower, upper)[0],
+        "upper": None if upper is lower and is_whole else upper,
+    }
+
+
+def result_from(stored: dict[str, Any]) -> Result:
+    cheapest, dearest, credit, integral = stored["span"]
+    span = Span(_real(cheapest), _real(dearest), _real(credit), typed(integral, bool))
+    confirm, remove, exact = stored["limits"]
+    limits = Limits(_real(confirm), _real(remove), typed(exact, bool), span)
+    lower = floats(stored["lower"])
+    pairs, least, support = _pairs(stored, len(lower), span), _real(stored["least"]), None
+    if stored["support"] is not None:
+        chosen, cost = stored["support"]
+        support = Support(indices(chosen, len(pairs.costs), len(pairs.variables)), _real(cost))
+        if np.count_nonzero((chosen < pairs.starts[:-1]) | (chosen >= pairs.starts[1:])):
+            raise InputError("the solution does not fit the pairs")
+
+    kept, dropped = stored["kept"], None
+    if kept is not None:
+        kept, dropped = _rising(indices(kept, len(pairs.costs)), 1), _Listed(lower)
+        if np.count_nonzero(pairs.costs[kept]):
+            raise InputError("a kept pair is absent")
+        is_dense = pairs.count == len(pairs.costs)
+        lower = lower[kept if is_dense else pairs.present().searchsorted(kept)]
+    elif pairs.count < len(pairs.costs):
+        kept = pairs.present()
+    upper = lower if stored["upper"] is None else floats(stored["upper"], len(lower))
+    root = Root(least, support, kept, lower, upper, dropped, sets=(0, 0))
+    lower_bound, upper_bound = (typed(end, int, float) for end in stored["optimum"])
+    return Result(
+        Status(stored["status"]),
+        typed(stored["reason"], str, type(None)),
+        typed(stored["bound"], int, float, type(None)),
+        lower_bound,
+        upper_bound,
+        Stats(*(typed(stored["stats"][each.name], each.type) for each in _STATS)),  # type: ignore[arg-type]
+        Page(pairs, limits, least, support, root),
+        typed(stored["maximize"], bool),
+    )
+
+
+_STATS = fields(Stats)
+
+
+def _pairs(stored: dict[str, Any], count: int, span: Span) -> Pairs:
+    """A result needs no costs, so each pair has zero."""
+    variables, values = typed(stored["variables"], Labels), typed(stored["values"], Labels)
+    height, width = len(variables), len(values)
+    if stored["starts"] is not None:
+        starts = _rising(indices(stored["starts"], count + 1, height + 1), 0)
+        if starts[0] or starts[-1] != count:
+            raise InputError("the domains do not cover the pairs")
+        positions = indices(stored["value_indices"], width, count)
+        return Pairs(variables, values, starts, positions, np.zeros(count), span, count, None)
+    if stored["present"] is None:
+        costs = np.zeros(count)
+    else:
+        present = np.unpackbits(typed(stored["present"], np.ndarray))[: height * width]
+        costs = np.where(present, 0.0, np.inf)
+    if len(costs) != height * width or len(costs) - np.count_nonzero(costs) != count:
+        raise InputError("the pairs do not fit their grid")
+    return Pairs(variables, values, np.arange(height + 1) * width, None, costs, span, count, None)
+
+
+def _rising(array: IndexArray, step: int) -> IndexArray:
+    if np.count_nonzero(array[1:] < array[:-1] + step):
+        raise InputError("an array of indices is out of order")
+    return array
+
+
+def _real(figure: Any) -> float:
+    if math.isnan(typed(figure, float, int)):
+        raise InputError("a figure is NaN")
+    return float(figure)

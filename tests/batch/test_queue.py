@@ -1,0 +1,154 @@
+"""The queue's order, its limits, and what it does when things die."""
+
+import os
+import shutil
+import sqlite3
+import threading
+from contextlib import closing
+
+import pytest
+
+import acpar
+from acpar.batch import flow, packing, request, splitting
+from acpar.batch.protocol import Entry
+from acpar.batch.queue import Queue
+from acpar.batch.request import Options
+from acpar.batch.store import Store
+from acpar.pool.calls import Calls
+from tests.batch.test_client import LONG, numbered
+from tests.pool.workers import eventually, processes
+from tests.reference import forced_costs, random_costs
+
+
+def entry(number, priority=0):
+    return Entry(str(number), "", priority, Options().request(numbered(number)))
+
+
+def test_jobs_are_claimed_by_priority_and_then_in_order(tmp_path):
+    with closing(Store(tmp_path)) as store:
+        store.add([entry(number, priority) for number, priority in enumerate([0, 5, -1, 5, 0])], 9)
+        assert [work.id for work in store.claim(9, large=False)] == list("13042")
+
+
+def test_a_full_queue_pushes_back_until_there_is_room(tmp_path):
+    with closing(Queue(tmp_path, max_queue=3)) as queue:
+        entries = list(map(entry, range(20)))
+        assert queue.submit(entries, 0) == 3
+        assert queue.submit(entries[3:], 0) == 0
+        feeder = threading.Thread(target=flow.submit_all, args=(queue, entries))
+        feeder.start()
+        queue.start(None)
+        feeder.join()
+        eventually(lambda: queue.store.counts()["done"] == 20)
+        assert queue.store.unfinished == 0
+
+
+def test_submit_is_refused_by_a_full_queue():
+    with acpar.Client() as client:
+        client._backend.max_queue = 0
+        with pytest.raises(acpar.QueueFull):
+            client.submit(numbered(0))
+
+
+def test_leaving_the_block_waits_and_results_stay_readable():
+    with acpar.Client() as client:
+        jobs = client.submit_many(map(numbered, range(30)))
+    assert [job.result().lower_bound for job in jobs] == list(range(30))
+    with pytest.raises(acpar.QueueError, match="closed"):
+        client.submit(numbered(0))
+
+
+def test_small_jobs_travel_many_to_a_task(pool, monkeypatch):
+    tasks, ask = [], Calls.ask
+    monkeypatch.setattr(Calls, "ask", lambda *arguments: (tasks.append(1), ask(*arguments)))
+    with acpar.Client(pool=pool) as client:
+        client.submit_many(map(numbered, range(1000)))
+    assert 2 <= len(tasks) < 200
+
+
+def test_a_job_that_outlasts_its_slice_is_split_by_set(pool):
+    costs = random_costs(500)
+    with acpar.Client(pool=pool) as client:
+        result = client.submit(acpar.AllDifferent(costs), oracle="highs", exact=True).result()
+    assert result.status == "complete"
+    assert (result.lower == forced_costs(costs)).all()
+    assert result.stats.workers == 2 or result.stats.seconds < request.SLICE_SECONDS
+
+
+def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
+    monkeypatch.setattr("acpar.batch.store._LARGE_BYTES", 0)
+    monkeypatch.setattr(splitting, "_CHECKPOINT_SECONDS", 0.0)
+    with acpar.Client() as client:
+        long = client.submit(**LONG)
+        eventually(long.running)
+        assert client.submit(numbered(7), priority=1).result().lower_bound == 7
+        assert long.cancel()
+
+
+def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
+    ask = Calls.ask
+
+    def poisoned(calls, worker, ticket, method, function, pack):
+        fatal = b"poison" in pack
+        ask(calls, worker, ticket, method, *((os._exit, 1) if fatal else (function, pack)))
+
+    monkeypatch.setattr(Calls, "ask", poisoned)
+    with acpar.Client(pool=pool) as client:
+        jobs = [client.submit(numbered(n), id="poison" if n == 9 else None) for n in range(20)]
+        with pytest.raises(acpar.QueueError, match="a worker died 3 times"):
+            jobs.pop(9).result()
+        assert [job.result().lower_bound for job in jobs] == [n for n in range(20) if n != 9]
+
+
+def test_the_jobs_of_a_straggler_are_issued_again(pool, monkeypatch):
+    monkeypatch.setattr(packing, "_STRAGGLER_SECONDS", 0.5)
+    frozen = processes(pool, 2)[0]
+    frozen.suspend()
+    try:
+        with acpar.Client(pool=pool) as client:
+            assert [each.lower_bound for each in client.map(map(numbered, range(9)))] == list(
+                range(9)
+            )
+    finally:
+        frozen.resume()
+
+
+def test_a_job_that_keeps_crashing_the_queue_is_given_up(tmp_path):
+    for _ in range(30):
+        with closing(Store(tmp_path)) as store:
+            store.add([entry(0)], 9)
+            assert store.claim(1, large=False)
+    with acpar.Client(store=tmp_path) as client:
+        assert "crashed 30 times" in str(client.job("0").exception())
+
+
+def test_deleting_a_job_removes_its_files_and_a_lost_file_fails_only_its_job(tmp_path):
+    large = Options().request(acpar.AllDifferent(random_costs(300)))
+    with closing(Store(tmp_path)) as store:
+        store.add([Entry("lost", "", 0, large)], 9)
+        shutil.rmtree(tmp_path / "blobs")
+    with acpar.Client(store=tmp_path) as client:
+        assert "cannot be read" in str(client.job("lost").exception())
+        job = client.submit(acpar.AllDifferent(random_costs(300)), exact=True)
+        assert job.result().status == "complete"
+        assert len(list((tmp_path / "blobs").iterdir())) == 2
+        job.delete()
+        assert not list((tmp_path / "blobs").iterdir())
+
+
+def test_a_store_that_cannot_be_used_is_named(tmp_path):
+    with acpar.Client(store=tmp_path), pytest.raises(acpar.QueueError, match="in use by another"):
+        acpar.Client(store=tmp_path)
+    for pragma, message in (
+        ("user_version = 2", "newer acpar"),
+        ("application_id = 1", "not acpar's"),
+    ):
+        with closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as sql:
+            sql.execute(f"PRAGMA {pragma}")
+        with pytest.raises(acpar.QueueError, match=message):
+            acpar.Client(store=tmp_path)
+    (tmp_path / "jobs.sqlite").write_bytes(b"not a database" * 99)
+    with pytest.raises(acpar.QueueError, match="is corrupt"):
+        acpar.Client(store=tmp_path)
+    with pytest.raises(acpar.QueueError, match="cannot be written"):
+        acpar.Client(store=tmp_path / "jobs.sqlite")
