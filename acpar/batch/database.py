@@ -183,7 +183,7 @@ class Database:
         except sqlite3.ProgrammingError:
             raise self._error("is closed") from None
         except sqlite3.OperationalError as error:
-            raise self._error(f"cannot be written: {error}; is the disk full?") from None
+            raise self._error(f"cannot be written: {error} (is the disk full?)") from None
         except sqlite3.DatabaseError as error:
             raise self._error(f"is corrupt: {error}") from None
 

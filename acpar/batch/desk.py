@@ -17,30 +17,37 @@ class Closing(Exception):
     """The queue closed while a write was still failing."""
 
 
-class Desk:
-    def __init__(self, store: Store) -> None:
-        self.store = store
-        self.closing = threading.Event()
-        self.faults: dict[int, str] = {}
-        """Why a thread is stuck, by its identity."""
-        self.ended = 0
-        self._changed, self._changes = threading.Condition(), 0
+class Signal:
+    """Word that something has changed."""
+
+    def __init__(self, closing: threading.Event) -> None:
+        self._closing, self._condition, self._count = closing, threading.Condition(), 0
 
     def announce(self) -> None:
-        with self._changed:
-            self._changes += 1
-            self._changed.notify_all()
+        with self._condition:
+            self._count += 1
+            self._condition.notify_all()
 
     def wait_for(self, look: Callable[[], _Answer], seconds: float) -> _Answer:
         """Look after each change, until the answer is truthy or the time is over."""
         deadline = Deadline(seconds)
         while True:
-            seen, answer = self._changes, look()
-            if answer or deadline.passed or self.closing.is_set():
+            seen, answer = self._count, look()
+            if answer or deadline.passed or self._closing.is_set():
                 return answer
-            with self._changed:
-                if self._changes == seen:
-                    self._changed.wait(deadline.remaining)
+            with self._condition:
+                if self._count == seen:
+                    self._condition.wait(deadline.remaining)
+
+
+class Desk:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.closing = threading.Event()
+        self.changed, self.large_queued = Signal(self.closing), Signal(self.closing)
+        self.faults: dict[int, str] = {}
+        """Why a thread is stuck, by its identity."""
+        self.ended = 0
 
     def insist(self, write: Callable[[], _Answer]) -> _Answer:
         """Keep trying, as on a full disk. Meanwhile those who wait for a job are told why."""
@@ -48,7 +55,7 @@ class Desk:
             try:
                 answer = write()
             except QueueError as error:
-                self.report(f"{error} Accepted jobs are kept, and go on once there is room.")
+                self.report(f"{error}. Accepted jobs are kept, and go on once there is room.")
                 if self.closing.wait(_RETRY_SECONDS):
                     raise Closing from None
             else:
@@ -58,8 +65,10 @@ class Desk:
     def record(self, outcomes: list[Outcome]) -> None:
         self.insist(lambda: self.store.record(outcomes))
         self.ended += sum(outcome.state in ("done", "failed") for outcome in outcomes)
-        self.announce()
+        self.changed.announce()
+        if any(outcome.state == "queued" for outcome in outcomes):
+            self.large_queued.announce()
 
     def report(self, fault: str) -> None:
         self.faults[threading.get_ident()] = fault
-        self.announce()
+        self.changed.announce()

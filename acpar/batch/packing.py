@@ -9,7 +9,7 @@ from acpar.pool.calls import Calls
 from acpar.pool.loans import Loan, Loans
 from acpar.pool.pool import Pool
 
-_PACK_SECONDS = 0.15
+_PACK_SECONDS = 0.3
 _MOST_JOBS = 500
 _DEPTH = 2
 _STRAGGLER_SECONDS = 4 * SLICE_SECONDS
@@ -35,7 +35,7 @@ def run_here(desk: Desk) -> None:
     """With no pool, this thread is the one worker."""
     sizer = _Sizer()
     while not desk.closing.is_set():
-        if pack := desk.wait_for(lambda: _claim(desk, sizer, 1), 60.0):
+        if pack := desk.changed.wait_for(lambda: _claim(desk, sizer, 1), 60.0):
             _settle(desk, sizer, pack, *run_pack(pack, 2 * _PACK_SECONDS))
 
 

@@ -44,6 +44,7 @@ class Queue:
         self.desk.closing.set()
         self._stop(list(self._splitter.attempts), "the queue was closed")
         self._wake()
+        self.desk.large_queued.announce()
         try:
             for thread in self._threads:
                 thread.join()
@@ -56,9 +57,11 @@ class Queue:
         def add() -> int:
             return self.store.add(entries, self.max_queue)
 
-        accepted = self.desk.wait_for(add, wait if entries else 0)
+        accepted = self.desk.changed.wait_for(add, wait if entries else 0)
         if accepted:
             self._wake()
+            if any(map(self.store.is_large, entries)):
+                self.desk.large_queued.announce()
         elif entries:
             self._check_faults()
         return accepted
@@ -70,7 +73,7 @@ class Queue:
                 self._check_faults()
             return found
 
-        return self.desk.wait_for(look, wait)
+        return self.desk.changed.wait_for(look, wait)
 
     def describe(self, id: str) -> Info:
         return self.store.describe(id)
@@ -107,7 +110,7 @@ class Queue:
             attempt.run.stop(reason)
 
     def _wake(self) -> None:
-        self.desk.announce()
+        self.desk.changed.announce()
         if self._packer is not None:
             self._packer.wake()
 

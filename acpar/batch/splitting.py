@@ -33,7 +33,7 @@ class Splitter:
             return desk.insist(lambda: desk.store.claim(1, large=True))
 
         while not desk.closing.is_set():
-            for work in desk.wait_for(claim, 5.0):
+            for work in desk.large_queued.wait_for(claim, 5.0):
                 try:
                     outcome = self._attempt(work)
                 except Exception as error:  # a job fails alone, unless the fault is the pool's

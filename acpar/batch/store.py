@@ -34,6 +34,11 @@ class Store:
     def close(self) -> None:
         self._database.close()
 
+    @staticmethod
+    def is_large(entry: Entry) -> bool:
+        """From the start. Others become so by taking long."""
+        return len(entry.request) > _LARGE_BYTES
+
     def add(self, entries: list[Entry], most_unfinished: int) -> int:
         """How many, from the first, are now in the store. One that already was is left as it is."""
         digests = [hashlib.sha256(entry.request).digest()[:16] for entry in entries]
@@ -173,7 +178,7 @@ class Store:
         return dict.fromkeys(STATES, 0) | found
 
     def _insert(self, sql: Any, entry: Entry, digest: bytes) -> None:
-        large = len(entry.request) > _LARGE_BYTES
+        large = self.is_large(entry)
         number = sql.execute(
             "INSERT INTO jobs (id, name, priority, submitted, digest, large)"
             " VALUES (?, ?, ?, ?, ?, ?)",

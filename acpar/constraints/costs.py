@@ -158,7 +158,7 @@ def _from_grid(table: Grid, maximize: bool, stay_grid: bool) -> Pairs:
     if table.absent is not None:
         costs[table.absent.reshape(-1)] = np.inf
     if maximize:
-        np.subtract(0.0, costs, out=costs)
+        _negate(costs)
     cells, count = costs.reshape(height, width), len(costs)
     lowest, highest = cells.min(axis=1, initial=np.inf), cells.max(axis=1, initial=-np.inf)
     all_finite = integral and table.absent is None
@@ -186,7 +186,7 @@ def _from_entries(table: Entries, maximize: bool) -> Pairs:
     rows, columns = table.rows, table.columns
     costs, integral = as_floats(table.costs, place)
     if maximize:
-        np.subtract(0.0, costs, out=costs)
+        _negate(costs)
     if not integral:
         mark_absent(costs, maximize, place)
         if costs.max(initial=0.0) == np.inf:
@@ -207,6 +207,11 @@ def _from_entries(table: Entries, maximize: bool) -> Pairs:
     highest = reduce_segments(np.maximum, costs, starts, -np.inf)
     columns = np.ascontiguousarray(columns)
     return _pairs(table, starts, columns, costs, len(costs), lowest, highest, integral)
+
+
+def _negate(costs: FloatArray) -> None:
+    with np.errstate(invalid="ignore"):  # a signalling NaN is refused later, like any other
+        np.subtract(0.0, costs, out=costs)
 
 
 def mark_absent(costs: FloatArray, maximize: bool, place: Place) -> None:

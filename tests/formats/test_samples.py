@@ -1,0 +1,80 @@
+"""Files that version 1 of each format wrote. Every release must open them: never rewrite them."""
+
+import shutil
+from datetime import date
+
+import numpy as np
+import pytest
+
+import acpar
+from acpar.constraints.catalogue import CONSTRAINTS
+
+inf = np.inf
+COSTS = {"x": {0: 1, 1: 4}, ("y", date(2026, 1, 2)): {0: 2, 1: 9, 2: 3}}
+X, Y = COSTS
+GRID = [[1, 4, inf], [2, 9, 3]]
+
+# Each with its forced costs in the order of the pairs, worked out from the definitions.
+SAMPLES = {
+    "AllDifferent": (acpar.AllDifferent(COSTS), [4, 6, 6, 10, 4]),
+    "AmongSequence": (acpar.AmongSequence(GRID, [0], [(0, 2, 2, None)]), [3, inf, 3, inf, inf]),
+    "Cardinality": (acpar.Cardinality(GRID, {1: 1}, 1, maximize=True), [10, 7, 6, 10, 7]),
+    "Element": (acpar.Element(GRID, [2, 0]), [4, 6, 6, inf, 4]),
+    "Knapsack": (acpar.Knapsack(GRID, [[0, 0.5, 0], [0, 1, 2]], 1, 1.5), [10, 13, inf, 10, inf]),
+    "Linear": (
+        acpar.Linear(
+            GRID,
+            [[1, 0, 0, 1, 0, 0]],
+            0,
+            1,
+            ideal=True,
+            family=[[(0, 0), (0, 1)], [(1, 0), (1, 1), (1, 2)]],
+        ),
+        [4, 6, 6, 10, 4],
+    ),
+    "Regular": (
+        acpar.Regular(GRID, [("s", 1, "t"), ("t", 2, "u")], "s", ["u"]),
+        [inf, 7, inf, inf, 7],
+    ),
+    "ShortestPath": (
+        acpar.ShortestPath([(0, 1, 1), (1, 2, 1), (0, 2, 5)], 0, 2),
+        [inf, 2, 5, 5, 2],
+    ),
+    "SoftAllDifferent": (
+        acpar.SoftAllDifferent([[1], [1], [1, 2]], measure="decomposition"),
+        [1, 1, 3, 1],
+    ),
+}
+
+
+@pytest.fixture
+def samples(root):
+    return root / "tests" / "samples" / "v1"
+
+
+@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_a_saved_constraint_opens(samples, name):
+    constraint, forced = SAMPLES[name]
+    loaded = acpar.load(samples / f"{name}.acpar")
+    result = acpar.exact_costs(loaded)
+    assert (type(loaded), result.upper.tolist()) == (type(constraint), forced)
+    assert result.domains == acpar.exact_costs(constraint).domains
+
+
+def test_saved_results_open(samples):
+    exact = acpar.load(samples / "exact.acpar")
+    assert exact.forced_costs == {X: {0: 4, 1: 6}, Y: {0: 6, 1: 10, 2: 4}}
+    filtered = acpar.load(samples / "filtered.acpar")
+    assert (filtered.bound, filtered.solution, filtered.stats.oracle) == (4, {0: 0, 1: 2}, "highs")
+    assert filtered.to_matrix().tolist() == [[1, -1, -1], [-1, -1, 1]]
+    assert (filtered.lower[filtered.marks < 0] > 4).all()
+
+
+def test_a_store_opens_and_its_unfinished_jobs_run(samples, tmp_path):
+    with acpar.Client(store=shutil.copytree(samples / "store", tmp_path / "store")) as client:
+        jobs = {job.id: job for job in client.jobs()}
+        assert list(jobs) == ["done", "failed", "cancelled", "running", "queued"]
+        for id in ("done", "running", "queued"):
+            assert jobs[id].result().domains == {X: [0], Y: [2]}
+        assert "cycle" in str(jobs["failed"].exception())
+        assert jobs["cancelled"].cancelled()
