@@ -3,7 +3,9 @@ import re
 import pytest
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/constraints.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/usage.md", "docs/constraints.md", "docs/batches.md"]
+)
 def test_the_examples_run_and_their_assertions_hold(root, page):
     blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
     assert blocks

@@ -46,7 +46,7 @@ class Packer:
     def __init__(self, desk: Desk, pool: Pool) -> None:
         self._desk, self._calls, self._sizer = desk, Calls(pool), _Sizer()
         self._loans: Loans[list[Work]] = Loans(_DEPTH)
-        self._deaths: Counter[str] = Counter()
+        self._deaths: Counter[int] = Counter()
 
     def wake(self) -> None:
         self._calls.wake()
@@ -82,11 +82,11 @@ class Packer:
         """A job is blamed for a death only if the worker had nothing else."""
         pack = [work for loan in lost for work in loan.work]
         if len(pack) == 1:
-            id, seconds = pack[0].id, pack[0].seconds
-            self._deaths[id] += 1
-            if self._deaths[id] == _MOST_DEATHS:
-                error = f"a worker died {self._deaths.pop(id)} times on it, perhaps out of memory"
-                self._desk.record([Outcome(id, "failed", seconds, error=error)])
+            number, seconds = pack[0].number, pack[0].seconds
+            self._deaths[number] += 1
+            if self._deaths[number] == _MOST_DEATHS:
+                error = f"a worker died {_MOST_DEATHS} times on it, perhaps out of memory"
+                self._desk.record([Outcome(number, "failed", seconds, error=error)])
         _release(self._desk, pack, suspect=True)
 
 
@@ -110,4 +110,4 @@ def _settle(
 
 def _release(desk: Desk, pack: list[Work], *, suspect: bool = False) -> None:
     if pack:
-        desk.insist(lambda: desk.store.release((work.id for work in pack), suspect=suspect))
+        desk.insist(lambda: desk.store.release((work.number for work in pack), suspect=suspect))

@@ -82,31 +82,31 @@ class Queue:
         return self.store.listing(after)
 
     def snapshot(self, id: str) -> bytes | None:
-        attempt = self._splitter.attempts.get(id)
-        if attempt is not None and self.describe(id).state == "running":
+        info = self.describe(id)
+        attempt = self._splitter.attempts.get(info.number)
+        if attempt is not None and info.state == "running":
             return encode(attempt.run.result())
-        return self.store.result(id)
+        return self.store.result(info.number)
 
     def cancel(self, id: str) -> bool:
         """What a large job has proved stays as its snapshot."""
-        attempt, outcome = (
-            self._splitter.attempts.get(id),
-            Outcome(id, "", self.describe(id).seconds),
-        )
-        if attempt is not None:
-            outcome = attempt.outcome(paused=True)
-        self.store.record([outcome._replace(state="cancelled")])
-        self._stop([id], "cancelled")
+        info = self.describe(id)
+        self.store.record([self._cancelled(info.number, info.seconds)])
+        self._stop([info.number], "cancelled")
         self._wake()
         return self.describe(id).state == "cancelled"
 
     def delete(self, ids: list[str]) -> None:
-        self.store.delete(ids)
-        self._stop(ids, "deleted")
+        self._stop(self.store.delete(ids), "deleted")
         self._wake()
 
-    def _stop(self, ids: list[str], reason: str) -> None:
-        for attempt in filter(None, map(self._splitter.attempts.get, ids)):
+    def _cancelled(self, number: int, seconds: float) -> Outcome:
+        attempt = self._splitter.attempts.get(number)
+        outcome = Outcome(number, "", seconds) if attempt is None else attempt.outcome(paused=True)
+        return outcome._replace(state="cancelled")
+
+    def _stop(self, numbers: list[int], reason: str) -> None:
+        for attempt in filter(None, map(self._splitter.attempts.get, numbers)):
             attempt.run.stop(reason)
 
     def _wake(self) -> None:

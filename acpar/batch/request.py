@@ -40,7 +40,8 @@ class Options:
 
 
 class Work(NamedTuple):
-    id: str
+    number: int
+    """Not the id, which a new job may take once this one is deleted."""
     request: bytes
     seconds: float = 0.0
     """Spent on it so far."""
@@ -51,7 +52,7 @@ class Work(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    id: str
+    number: int
     state: str
     """"done", "failed", or "queued" if it is to be carried on from `result`."""
     seconds: float
@@ -85,7 +86,7 @@ class Attempt:
             self._work.seconds + result.stats.seconds,
             "queued" if unfinished else "done",
         )
-        return Outcome(self._work.id, state, seconds, encode(result), result.status.value)
+        return Outcome(self._work.number, state, seconds, encode(result), result.status.value)
 
 
 def encode(result: Result) -> bytes:
@@ -93,10 +94,12 @@ def encode(result: Result) -> bytes:
 
 
 def failure(work: Work, error: Exception) -> Outcome:
+    if isinstance(error, RuntimeError) and "shutdown" in str(error):
+        return Outcome(work.number, "queued", work.seconds)  # the interpreter's, not the job's
     bad_input = isinstance(error, InputError)
     text = str(error) if bad_input else f"{type(error).__name__}: {error}"
     return Outcome(
-        work.id, "failed", work.seconds, error=printable(text[:2000]), bad_input=bad_input
+        work.number, "failed", work.seconds, error=printable(text[:2000]), bad_input=bad_input
     )
 
 

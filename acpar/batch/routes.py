@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from anyio import CapacityLimiter, to_thread
 from prometheus_client import (
     CONTENT_TYPE_LATEST,
     CollectorRegistry,
@@ -14,7 +15,6 @@ from prometheus_client import (
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
@@ -28,6 +28,8 @@ from acpar.formats.tagged import typed
 
 Fields = dict[str, Any]
 
+_MOST_CALLS = 256  # at once; each client that waits for a job holds one
+
 
 class _TooLarge(Exception):
     pass
@@ -39,6 +41,7 @@ class Routes(Collector):
     ) -> None:
         self._queue, self._most_bytes, self._workers = queue, max_request_bytes, workers
         self._authorization = f"Bearer {token}".encode()
+        self._threads = CapacityLimiter(_MOST_CALLS)
         self._replies: Counter[int] = Counter()
         self._registry = CollectorRegistry()
         self._registry.register(self)
@@ -89,7 +92,8 @@ class Routes(Collector):
         if call is None:
             return self._reply(404, {"error": f"the service, acpar {VERSION}, has no such call"})
         try:
-            return await run_in_threadpool(self._answer, call, await self._body(request))
+            body = await self._body(request)
+            return await to_thread.run_sync(self._answer, call, body, limiter=self._threads)
         except _TooLarge:
             limit = f"the request is over the service's limit of {self._most_bytes:,} bytes"
             return self._reply(413, {"error": limit})

@@ -21,7 +21,7 @@ class Splitter:
 
     def __init__(self, desk: Desk, pool: Pool | None) -> None:
         self._desk, self._pool = desk, pool
-        self.attempts: dict[str, Attempt] = {}
+        self.attempts: dict[int, Attempt] = {}
         """Of the jobs that are running."""
 
     def run(self, lane: int) -> None:
@@ -43,12 +43,12 @@ class Splitter:
                 try:
                     desk.record([outcome])
                 finally:
-                    self.attempts.pop(work.id, None)
+                    self.attempts.pop(work.number, None)
 
     def _attempt(self, work: Work) -> Outcome:
         store = self._desk.store
-        self.attempts[work.id] = attempt = Attempt(work, self._pool)
-        if self._desk.closing.is_set() or store.describe(work.id).state != "running":
+        self.attempts[work.number] = attempt = Attempt(work, self._pool)
+        if self._desk.closing.is_set() or not store.is_running(work.number):
             return attempt.outcome(paused=True)
         checkpoint = Deadline(_CHECKPOINT_SECONDS)
         with closing(attempt.run.steps(watched=True)) as steps:

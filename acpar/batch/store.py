@@ -3,13 +3,14 @@
 import hashlib
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from acpar.batch.database import Database
 from acpar.batch.protocol import STATES, UNFINISHED, Entry, Info
 from acpar.batch.request import Outcome, Work
-from acpar.core.errors import InputError, printable
+from acpar.core.errors import InputError, QueueError, printable
 
 _LARGE_BYTES = 16 << 20
 _PACK_BYTES = 4 << 20
@@ -18,7 +19,6 @@ _PAGE = 5000
 _MOST_CRASHES = 30
 
 _INFO = f"SELECT {', '.join(Info._fields[:-1])} FROM jobs"
-_OPEN = "state IN ('queued', 'running')"
 
 
 class Store:
@@ -66,31 +66,33 @@ class Store:
         """Up to `count` queued jobs, the most urgent first, which are then running."""
         with self._database.writing() as sql:
             rows = sql.execute(
-                "SELECT number, id, seconds, priority, alone FROM jobs"
+                "SELECT number, seconds, priority, alone FROM jobs"
                 " WHERE state = 'queued' AND large = ? ORDER BY priority DESC, number LIMIT ?",
                 (large, count),
             ).fetchall()
             pack: list[Work] = []
             size = 0
-            for number, id, seconds, priority, alone in rows:
+            for number, seconds, priority, alone in rows:
                 if pack and (alone or size > _PACK_BYTES):
                     break
                 request = self._database.get(number, "request") or b""
                 checkpoint = self._database.get(number, "result") if large else None
-                pack.append(Work(id, request, seconds, checkpoint or None, priority, bool(alone)))
+                pack.append(
+                    Work(number, request, seconds, checkpoint or None, priority, bool(alone))
+                )
                 size += len(request)
                 sql.execute("UPDATE jobs SET state = 'running' WHERE number = ?", (number,))
                 if alone:
                     break
             return pack
 
-    def release(self, ids: Iterable[str], *, suspect: bool = False) -> None:
+    def release(self, numbers: Iterable[int], *, suspect: bool = False) -> None:
         """Put running jobs back in the queue."""
         with self._database.writing() as sql:
             sql.executemany(
                 "UPDATE jobs SET state = 'queued', alone = alone OR ?"
-                " WHERE id = ? AND state = 'running'",
-                ((suspect, id) for id in ids),
+                " WHERE number = ? AND state = 'running'",
+                ((suspect, number) for number in numbers),
             )
 
     def release_all(self) -> None:
@@ -102,29 +104,23 @@ class Store:
         ended = 0
         with self._database.reading():
             with self._database.writing() as sql:
-                for id, state, seconds, result, status, error, bad_input in outcomes:
+                for number, state, seconds, result, status, error, bad_input in outcomes:
                     goes_on = state in UNFINISHED
-                    rows = sql.execute(
+                    status = None if goes_on else status
+                    if sql.execute(
                         "UPDATE jobs SET state = ?, seconds = ?, status = ?, error = ?,"
-                        f" bad_input = ?, crashes = 0, large = large OR ? WHERE id = ? AND {_OPEN}"
-                        " RETURNING number",
-                        (
-                            state,
-                            seconds,
-                            None if goes_on else status,
-                            error,
-                            bad_input,
-                            goes_on,
-                            id,
-                        ),
-                    ).fetchall()
-                    if rows and result is not None:
-                        self._database.put(rows[0][0], "result", result)
-                    ended += bool(rows) and not goes_on
+                        " bad_input = ?, crashes = 0, large = large OR ?"
+                        " WHERE number = ? AND state IN ('queued', 'running')",
+                        (state, seconds, status, error, bad_input, goes_on, number),
+                    ).rowcount:
+                        ended += not goes_on
+                        if result is not None:
+                            self._database.put(number, "result", result)
             self.unfinished -= ended
 
-    def delete(self, ids: list[str]) -> None:
-        unfinished = 0
+    def delete(self, ids: list[str]) -> list[int]:
+        """Returns the numbers of those that had not ended."""
+        unfinished = []
         with self._database.reading():
             with self._database.writing() as sql:
                 for id in ids:
@@ -132,9 +128,11 @@ class Store:
                     for number, state in sql.execute(query, (id,)).fetchall():
                         self._database.drop(number, "request")
                         self._database.drop(number, "result")
-                        unfinished += state in UNFINISHED
-            self.unfinished -= unfinished
-        self._database.shrink()
+                        unfinished += [number] * (state in UNFINISHED)
+            self.unfinished -= len(unfinished)
+        with suppress(QueueError):  # they are deleted all the same
+            self._database.shrink()
+        return unfinished
 
     def describe(self, id: str) -> Info:
         with self._database.reading() as sql:
@@ -161,10 +159,15 @@ class Store:
             rows = sql.execute(f"{_INFO} WHERE number > ? ORDER BY number LIMIT {_PAGE}", (after,))
             return [_info(row[0], row) for row in rows]
 
-    def result(self, id: str) -> bytes | None:
+    def result(self, number: int) -> bytes | None:
         """The final one, or the last checkpoint."""
         with self._database.reading():
-            return self._database.get(self.describe(id).number, "result")
+            return self._database.get(number, "result")
+
+    def is_running(self, number: int) -> bool:
+        query = "SELECT 1 FROM jobs WHERE number = ? AND state = 'running'"
+        with self._database.reading() as sql:
+            return sql.execute(query, (number,)).fetchone() is not None
 
     def outranked(self, priority: int) -> bool:
         """Whether a more urgent large job is queued."""

@@ -17,6 +17,7 @@ MAX_STATES = 1 << 22
 MAX_CELLS = 1 << 30
 """States times variables."""
 MAX_LP_ARCS = 1 << 23
+_FEW_STATES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Layers:
 
     Each pair has a group of moves. The move `(first, stop, shift)` leads from each state in
     `first:stop` to that state plus `shift`. Within a group both `first` and `stop` are sorted.
+    Either each group has one move, or each move has one state.
     `pairs` is not a grid.
     """
 
@@ -84,6 +86,9 @@ class Layers:
         groups, states = self.groups[chosen], {self.start}
         ends = zip(*(self.group_starts[groups + side].tolist() for side in (0, 1)), strict=True)
         for begin, end in ends:
+            if len(states) > _FEW_STATES:
+                states = self._successors(states, self.moves[begin:end])
+                continue
             states = {
                 state + shifts[move]
                 for state in states
@@ -100,6 +105,12 @@ class Layers:
 
     def restrict(self, kept: IndexArray) -> "Layers":
         return replace(self, pairs=self.pairs.restrict(kept), groups=self.groups[kept])
+
+    @staticmethod
+    def _successors(states: set[int], moves: IndexArray) -> set[int]:
+        """There are several states only if each move has one."""
+        present = np.isin(moves[:, 0], np.fromiter(states, np.int64, len(states)))
+        return set(np.unique(moves[present, 0] + moves[present, 2]).tolist())
 
     def _live_arcs(self) -> tuple[IndexArray, IndexArray, IndexArray]:
         """The pair, tail and head of each arc on an accepted path. Node `i * states + s` is state

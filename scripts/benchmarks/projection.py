@@ -5,18 +5,24 @@ It is a projection: it takes the network and the head node to be free, and all s
 
 import math
 import time
+from unittest.mock import patch
 
+import numpy as np
 from _measure import random_costs, timed
 
 import acpar
+from acpar.coordinator.partition import Partition
 from acpar.pool.ray_crew import RayCrew
 
 WORKERS = (2, 64, 1000)
 SIZE = 1300
 
 
-def one_constraint(pool: acpar.Pool) -> None:
-    """With one set to a message, as when there are many workers."""
+def observe(
+    pool: acpar.Pool, chunk_seconds: float
+) -> tuple[float, float, float, float, list[float]]:
+    """Seconds for the root, to the first reply, for the rest and of the coordinator's CPU, and
+    the seconds that each message took its worker."""
     constraint, seconds, receive = acpar.AllDifferent(random_costs(SIZE)), [], RayCrew.receive
 
     def recording(crew: RayCrew, timeout: float) -> object:
@@ -24,23 +30,43 @@ def one_constraint(pool: acpar.Pool) -> None:
             seconds.append(reply.seconds)
         return reply
 
-    RayCrew.receive, RayCrew.chunk_seconds = recording, 0.0
-    snapshots = acpar.stream(constraint, exact=True, oracle="highs", pool=pool)
-    root, _ = timed(lambda: next(snapshots))
-    before = time.process_time()
-    start_up, _ = timed(lambda: next(snapshots))
-    rest, _ = timed(lambda: list(snapshots))
-    message = (time.process_time() - before) / len(seconds)
-    each = (sum(seconds) - 2 * seconds[0]) / (len(seconds) - 2)
+    with patch.multiple(RayCrew, receive=recording, chunk_seconds=chunk_seconds):
+        snapshots = acpar.stream(constraint, exact=True, oracle="highs", pool=pool)
+        root, start_up = (timed(lambda: next(snapshots))[0] for _ in range(2))
+        before = time.process_time()
+        rest, _ = timed(lambda: list(snapshots))
+    return root, start_up, rest, time.process_time() - before, seconds
+
+
+def messages(workers: int, full_chunk: int) -> int:
+    """As the real partition hands them out: two single sets each, and then full chunks."""
+    partition = Partition(np.arange(SIZE))
+    partition.divide(range(workers))
+    count = 0
+    while len(partition):
+        partition.take(count % workers, 1 if count < 2 * workers else full_chunk)
+        count += 1
+    return count
+
+
+def one_constraint(pool: acpar.Pool) -> None:
+    """Two runs, with one set to a message and with many, tell the two costs apart."""
+    *_, cpu_single, single = observe(pool, 0.0)
+    root, start_up, rest, cpu, packed = observe(pool, RayCrew.chunk_seconds)
+    message = (cpu_single - cpu) / (len(single) - len(packed))
+    merging, each = cpu - message * len(packed), sum(packed[2:]) / (SIZE - 2)
     print(
         f"n = {SIZE:,}, all forced costs through HiGHS: root {root:.2f} s, a worker's start "
-        f"{start_up:.2f} s, a set {1e3 * each:.1f} ms, a message {1e3 * message:.2f} ms"
+        f"{start_up:.2f} s, a set {1e3 * each:.1f} ms; the coordinator spends "
+        f"{1e3 * message:.2f} ms a message and {1e3 * merging / SIZE:.2f} ms a set"
     )
     alone = root + start_up + SIZE * each
     print(f"  measured on 2 workers: {alone / (root + start_up + rest):.1f} times")
     for workers in WORKERS:
-        together = max(math.ceil(SIZE / workers) * each, SIZE * message)
-        print(f"  projected on {workers:,}: {alone / (root + start_up + together):.1f} times")
+        sent = messages(workers, int(RayCrew.chunk_seconds / each))
+        together = max(math.ceil(SIZE / workers) * each, sent * message + merging)
+        speed_up = alone / (root + start_up + together)
+        print(f"  projected on {workers:,}: {speed_up:.1f} times, with {sent:,} messages")
 
 
 def batch(pool: acpar.Pool, size: int, count: int, oracle: str) -> None:

@@ -3,6 +3,8 @@
 import os
 import shutil
 import sqlite3
+import subprocess
+import sys
 import threading
 from contextlib import closing
 
@@ -27,7 +29,30 @@ def entry(number, priority=0):
 def test_jobs_are_claimed_by_priority_and_then_in_order(tmp_path):
     with closing(Store(tmp_path)) as store:
         store.add([entry(number, priority) for number, priority in enumerate([0, 5, -1, 5, 0])], 9)
-        assert [work.id for work in store.claim(9, large=False)] == list("13042")
+        assert [work.number - 1 for work in store.claim(9, large=False)] == [1, 3, 0, 4, 2]
+
+
+def test_a_late_result_does_not_go_to_a_new_job_with_the_same_id(tmp_path):
+    with closing(Store(tmp_path)) as store:
+        store.add([entry(1)], 9)
+        late, _ = request.run_pack(store.claim(1, large=False), 9)
+        store.delete(["1"])
+        store.add([entry(2)._replace(id="1")], 9)
+        store.record(late)
+    with acpar.Client(store=tmp_path) as client:
+        assert client.job("1").result().lower_bound == 2
+
+
+def test_a_program_that_ends_without_closing_leaves_its_jobs_for_the_next(tmp_path):
+    code = (
+        "import sys, numpy, acpar\n"
+        "costs = numpy.random.default_rng(0).integers(0, 1000, (400, 400))\n"
+        "acpar.Client(store=sys.argv[1]).submit_many([acpar.AllDifferent(costs)] * 30)[0].result()"
+    )
+    done = subprocess.run([sys.executable, "-c", code, tmp_path], capture_output=True, timeout=100)
+    assert (done.returncode, done.stderr) == (0, b"")
+    with acpar.Client(store=tmp_path) as client:
+        assert [job.result().status for job in client.jobs()] == ["complete"] * 30
 
 
 def test_a_full_queue_pushes_back_until_there_is_room(tmp_path):
@@ -94,7 +119,8 @@ def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
 
     monkeypatch.setattr(Calls, "ask", poisoned)
     with acpar.Client(pool=pool) as client:
-        jobs = [client.submit(numbered(n), id="poison" if n == 9 else None) for n in range(20)]
+        poison = acpar.AllDifferent({"poison": {0}})
+        jobs = client.submit_many(poison if n == 9 else numbered(n) for n in range(20))
         with pytest.raises(acpar.QueueError, match="a worker died 3 times"):
             jobs.pop(9).result()
         assert [job.result().lower_bound for job in jobs] == [n for n in range(20) if n != 9]

@@ -1,12 +1,16 @@
 """Each method of the network oracle, on instances too large to enumerate."""
 
+from functools import reduce
+
 import numpy as np
 import pytest
 from scipy import sparse
 
 import acpar
 from acpar.oracles.network import flow_oracle, matching, searches, small
+from tests.conformance.cases import Case, domains_of
 from tests.conformance.test_conformance import SEEDS
+from tests.conformance.truth import Truth
 from tests.reference import assert_sound, forced_costs
 
 NETWORK = {"oracle": "network"}
@@ -130,6 +134,20 @@ def test_the_two_oracles_agree():
             by_lp = acpar.exact_costs(constraint, oracle="highs")
             assert by_lp.status == "complete"
             assert_agrees(constraint, by_lp.lower, **NETWORK)
+
+
+def test_an_automaton_with_many_live_states_agrees_with_brute_force():
+    rng = np.random.default_rng(0)
+    steps, costs = rng.random((2, 100, 100)) < 0.04, rng.integers(0, 99, (9, 2))
+    steps[1, :, :5] = False
+
+    def accepts(word):
+        return reduce(lambda now, i: now @ steps[word[i]], range(9), np.arange(100) == 0)[:5].any()
+
+    constraint = acpar.Regular(costs, np.argwhere(steps)[:, [1, 0, 2]], 0, range(5))
+    result = acpar.exact_costs(constraint)
+    Truth(Case(constraint, domains_of(costs), accepts)).check_final(result, exact=True)
+    assert (result.stats.oracle, result.counts["inconsistent"]) == ("network", 1)
 
 
 def test_ray_workers_search_for_the_network_oracle(pool):

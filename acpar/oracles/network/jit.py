@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import zlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -69,7 +70,8 @@ def in_parallel(
         deadline.check()
         return work(item)
 
-    if threads == 1 or len(items) < 2:
+    # Once the main thread has ended, an executor takes no more work.
+    if threads == 1 or len(items) < 2 or not threading.main_thread().is_alive():
         return [checked(item) for item in items]
     return list(_executor(threads, os.getpid()).map(checked, items))
 
