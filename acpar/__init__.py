@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Everything else is private.
 from acpar.api import exact_costs, filter_domains, stream, support
 from acpar.batch.client import Client
 from acpar.batch.job import Job
+from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.among_sequence import AmongSequence
 from acpar.constraints.base import Constraint
@@ -16,7 +17,14 @@ from acpar.constraints.linear import Linear
 from acpar.constraints.regular import Regular
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
-from acpar.core.errors import InputError, Interrupted, PoolError, QueueError, QueueFull
+from acpar.core.errors import (
+    CertificateError,
+    InputError,
+    Interrupted,
+    PoolError,
+    QueueError,
+    QueueFull,
+)
 from acpar.core.result import Result, Status
 from acpar.core.version import VERSION
 from acpar.formats.reading import read
@@ -30,6 +38,7 @@ __all__ = [
     "AllDifferent",
     "AmongSequence",
     "Cardinality",
+    "CertificateError",
     "Client",
     "Constraint",
     "Element",
@@ -55,4 +64,5 @@ __all__ = [
     "save",
     "stream",
     "support",
+    "verify",
 ]

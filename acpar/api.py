@@ -24,6 +24,7 @@ def filter_domains(
     pool: Pool | None = None,
     workers: Workers = 0,
     time_limit: float | None = None,
+    certify: bool = False,
 ) -> Result:
     """Mark each pair consistent, if some support within the bound uses it, or inconsistent.
 
@@ -38,13 +39,14 @@ def filter_domains(
         workers: With no pool: 0 for this process, a number of Ray workers to start for this
             call, or "auto" to start them only if the work turns out to be long.
         time_limit: Seconds after which the result so far is returned.
+        certify: Keep the evidence, for `verify`.
 
     Raises:
         InputError: The constraint or an option is not valid. Infeasibility is not an error.
         Interrupted: On Ctrl-C, with the result so far.
     """
     resources = Resources.checked(pool, workers, time_limit)
-    return _finish(_run(constraint, bound, gap, strict, False, oracle, resources))
+    return _finish(_run(constraint, bound, gap, strict, False, certify, oracle, resources))
 
 
 def exact_costs(
@@ -57,6 +59,7 @@ def exact_costs(
     pool: Pool | None = None,
     workers: Workers = 0,
     time_limit: float | None = None,
+    certify: bool = False,
 ) -> Result:
     """Find every forced cost: the cost of the cheapest support that holds the pair.
 
@@ -64,7 +67,7 @@ def exact_costs(
     bound or a gap only sets the marks.
     """
     resources = Resources.checked(pool, workers, time_limit)
-    return _finish(_run(constraint, bound, gap, strict, True, oracle, resources))
+    return _finish(_run(constraint, bound, gap, strict, True, certify, oracle, resources))
 
 
 def stream(
@@ -78,6 +81,7 @@ def stream(
     pool: Pool | None = None,
     workers: Workers = 0,
     time_limit: float | None = None,
+    certify: bool = False,
 ) -> Generator[Result, None, None]:
     """Yield a valid result whenever there is news. Leave the loop to stop the work.
 
@@ -85,7 +89,7 @@ def stream(
     returns, or `exact_costs` if `exact` is true. The other options are those of `filter_domains`.
     """
     resources = Resources.checked(pool, workers, time_limit)
-    return _snapshots(_run(constraint, bound, gap, strict, exact, oracle, resources))
+    return _snapshots(_run(constraint, bound, gap, strict, exact, certify, oracle, resources))
 
 
 def support(
@@ -107,11 +111,12 @@ def _run(
     gap: float | str | None,
     strict: bool,
     exact: bool,
+    certify: bool,
     oracle: str,
     resources: Resources,
 ) -> Run:
     problem = problem_of(constraint)
-    goal = checked_goal(bound, gap, strict, exact, problem.maximize)
+    goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify)
     return Run(problem, goal, oracle, resources)
 
 

@@ -28,9 +28,10 @@ class Options:
     exact: bool = False
     oracle: str = "auto"
     time_limit: Any = None
+    certify: bool = False
 
     def __post_init__(self) -> None:
-        checked_goal(self.bound, self.gap, self.strict, self.exact, False)
+        checked_goal(self.bound, self.gap, self.strict, self.exact, False, self.certify)
         Resources.checked(None, 0, self.time_limit)
         choice.check_name(self.oracle)
 
@@ -69,7 +70,12 @@ class Attempt:
         constraint, options = _read(work.request)
         problem = problem_of(constraint)
         goal = checked_goal(
-            options.bound, options.gap, options.strict, options.exact, problem.maximize
+            options.bound,
+            options.gap,
+            options.strict,
+            options.exact,
+            problem.maximize,
+            options.certify,
         )
         left = max(0.0, Resources.checked(None, 0, options.time_limit).time_limit - work.seconds)
         if choice.choose(options.oracle, problem) == "network":

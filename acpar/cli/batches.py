@@ -17,10 +17,11 @@ from acpar.batch.protocol import Info
 from acpar.batch.tokens import read_token
 from acpar.cli import flags, settings
 from acpar.cli.flags import option, switch
+from acpar.cli.reader import Reader, reads_files
 from acpar.cli.summary import summarise
 from acpar.core.errors import printable
+from acpar.formats import writing
 from acpar.formats.json_result import to_json
-from acpar.formats.reading import read_described
 
 Store = Annotated[str | None, option("DIR", "The store of a service on this machine.")]
 Url = Annotated[str | None, option("U", "The service; http://127.0.0.1:7340 by default.")]
@@ -67,20 +68,18 @@ def serve(
     service.run(lambda: settings.pool(*where), _say)
 
 
+@reads_files
 def submit(
+    read: Reader,
     files: Annotated[list[Path], typer.Argument(help="One job for each.")],
     bound: flags.Bound = None,
     gap: flags.Gap = None,
     strict: flags.Strict = False,
     exact: Annotated[bool, switch("--exact", "Find every forced cost.")] = False,
-    maximize: flags.Maximize = False,
     oracle: flags.Oracle = None,
     time_limit: flags.TimeLimit = None,
+    certify: flags.Certify = False,
     priority: Annotated[int, option("N", "Higher goes first; 0 by default.")] = 0,
-    format: flags.Format = None,
-    transpose: flags.Transpose = False,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
     url: Url = None,
     store: Store = None,
     token_file: TokenFile = None,
@@ -94,7 +93,7 @@ def submit(
     with _client(config, url, store, token_file, ca_file) as client:
         for file in files:
             try:
-                reading = read_described(file, format, maximize, transpose, encoding, decimal)
+                reading = read(file)
             except acpar.InputError as error:
                 _say(str(error))
                 unread += 1
@@ -105,6 +104,7 @@ def submit(
                 priority=priority,
                 strict=strict,
                 exact=exact,
+                certify=certify,
                 **options,
             )
             print(f"{job.id}  {printable(file.name)}", flush=True)
@@ -141,6 +141,9 @@ def results(
     wait: Annotated[bool, typer.Option(help="Wait for jobs, or print them as they stand.")] = True,
     costs: Annotated[bool, switch("--costs", "Show the forced costs that are known.")] = False,
     json: Annotated[bool, switch("--json", "Print a line of JSON for each job.")] = False,
+    output: Annotated[
+        Path | None, flags.output("Write one job's result: .csv, .json or .acpar.")
+    ] = None,
     url: Url = None,
     store: Store = None,
     token_file: TokenFile = None,
@@ -149,6 +152,8 @@ def results(
 ) -> None:
     """Print the results of the service's jobs."""
     exit_code = 0
+    if output is not None and writing.kind_of(output) and len(ids or ()) != 1:
+        raise acpar.InputError("-o takes the result of one job: name it")
     with _client(config, url, store, token_file, ca_file) as client:
         chosen = _chosen(client, ids)[::-1]
         while chosen:  # popped, so that no result is held after it is printed
@@ -157,6 +162,8 @@ def results(
                 fault = job.exception(None if wait else 0)
             if fault is not None:
                 exit_code = max(exit_code, 2 if isinstance(fault, acpar.InputError) else 1)
+            if output is not None and (result := None if fault else job.snapshot()):
+                writing.write(result, output)
             print(_shown(job, fault, costs, json), flush=True)
     raise typer.Exit(exit_code)
 

@@ -1,60 +1,117 @@
-"""`acpar filter` and `acpar costs`."""
+"""`acpar filter`, `acpar costs` and `acpar plot`."""
 
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import acpar
 from acpar.cli import flags, settings
 from acpar.cli.progress import follow
+from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.summary import summarise
+from acpar.formats import writing
+from acpar.formats.atomic import write_atomically
 from acpar.formats.json_result import to_json
-from acpar.formats.reading import read_described
+from acpar.plots import overview
 
 
 def command(exact: bool) -> Callable[..., None]:
-    """The two take the same arguments."""
+    """`filter` and `costs` take the same arguments."""
 
+    @reads_files
     def run(
-        file: Annotated[Path, typer.Argument(help="A CSV matrix or an OR-Library file.")],
+        read: Reader,
+        file: File,
         bound: flags.Bound = None,
         gap: flags.Gap = None,
         strict: flags.Strict = False,
-        maximize: flags.Maximize = False,
         oracle: flags.Oracle = None,
         workers: flags.Workers = None,
         address: flags.Address = None,
         time_limit: flags.TimeLimit = None,
         config: flags.Config = None,
-        format: flags.Format = None,
-        transpose: flags.Transpose = False,
-        encoding: flags.Encoding = None,
-        decimal: flags.Decimal = None,
         json: flags.Json = False,
+        output: Annotated[
+            Path | None, flags.output("Write the result: .csv, .json or .acpar.")
+        ] = None,
+        certify: flags.Certify = False,
     ) -> None:
         chosen = settings.resolve(
             config, oracle=oracle, workers=workers, address=address, time_limit=time_limit
         )
-        reading = read_described(file, format, maximize, transpose, encoding, decimal)
-        chosen |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
-        with ExitStack() as stack:
-            stack.enter_context(redirect_stdout(sys.stderr))  # Ray prints word of dead workers
-            if (cluster := chosen.pop("address")) is not None:
-                chosen["pool"] = stack.enter_context(settings.pool(chosen.pop("workers"), cluster))
-            snapshots = acpar.stream(reading.constraint, strict=strict, exact=exact, **chosen)
-            try:
-                result, exit_code = follow(snapshots), 0
-            except acpar.Interrupted as interrupt:
-                result, exit_code = interrupt.result, 130
-        if json:
-            print(to_json(result, forced_costs=exact), flush=True)
-        else:
+        kind = None if output is None else writing.kind_of(output)
+        if certify and kind not in writing.ENCODED:
+            raise acpar.InputError("--certify needs -o FILE.acpar, which keeps the certificate")
+        _check_distinct(file, output)
+        reading = read(file)
+        goal = {"strict": strict, "exact": exact, "certify": certify}
+        result, exit_code = _solve(reading.constraint, bound, gap, chosen | goal)
+        try:
+            if output is not None:
+                writing.write(result, output)
+        finally:
             source = f"{file.name}: {reading.description}"
-            print(summarise(result, source, forced_costs=exact), flush=True)
+            print(
+                to_json(result, forced_costs=exact)
+                if json
+                else summarise(result, source, forced_costs=exact),
+                flush=True,
+            )
         raise typer.Exit(exit_code)
 
     return run
+
+
+@reads_files
+def plot(
+    read: Reader,
+    file: File,
+    output: Annotated[Path, flags.output("The picture: .png or .svg.")],
+    bound: flags.Bound = None,
+    gap: flags.Gap = None,
+    strict: flags.Strict = False,
+    oracle: flags.Oracle = None,
+    workers: flags.Workers = None,
+    address: flags.Address = None,
+    time_limit: flags.TimeLimit = None,
+    config: flags.Config = None,
+) -> None:
+    """Draw the forced costs, the pairs left at each bound, and the progress of the run."""
+    chosen = settings.resolve(
+        config, oracle=oracle, workers=workers, address=address, time_limit=time_limit
+    )
+    kind, history = writing.kind_of(output, overview.KINDS), overview.History()
+    overview.check_available()
+    options = chosen | {"strict": strict, "exact": True}
+    result, exit_code = _solve(read(file).constraint, bound, gap, options, history.note)
+    history.note(result, last=True)
+    write_atomically(output, overview.draw(result, history, file.name, kind))
+    raise typer.Exit(exit_code)
+
+
+def _solve(
+    constraint: acpar.Constraint,
+    bound: str | None,
+    gap: str | None,
+    options: dict[str, Any],
+    watch: Callable[[acpar.Result], None] = lambda _: None,
+) -> tuple[acpar.Result, int]:
+    """The result, also after Ctrl-C, and the exit code."""
+    options |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
+    with ExitStack() as stack:
+        stack.enter_context(redirect_stdout(sys.stderr))  # Ray prints word of dead workers
+        if (cluster := options.pop("address")) is not None:
+            options["pool"] = stack.enter_context(settings.pool(options.pop("workers"), cluster))
+        try:
+            return follow(acpar.stream(constraint, **options), watch), 0
+        except acpar.Interrupted as interrupt:
+            return interrupt.result, 130
+
+
+def _check_distinct(file: Path, output: Path | None) -> None:
+    if output is not None and output.exists() and file.exists() and output.samefile(file):
+        raise acpar.InputError("the result would replace its own input: choose another name")

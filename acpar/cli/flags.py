@@ -5,12 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
-from acpar.formats.reading import FORMATS
 from acpar.oracles.choice import NAMES
 
 
 def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+def output(text: str) -> Any:
+    return typer.Option("--output", "-o", metavar="OUT", help=text, show_default=False)
 
 
 def switch(name: str, text: str) -> Any:
@@ -29,9 +32,5 @@ Workers = Annotated[
 Address = Annotated[str | None, option("A", "A Ray cluster to work on: host:port, or auto.")]
 Config = Annotated[Path | None, option("FILE", "A TOML file of settings.")]
 
-Maximize = Annotated[bool, switch("--maximize", "The figures are profits.")]
-Format = Annotated[str | None, option("F", f"One of {', '.join(FORMATS)}.")]
-Transpose = Annotated[bool, switch("--transpose", "Columns are the variables.")]
-Encoding = Annotated[str | None, option("E", "If not UTF-8 or UTF-16.")]
-Decimal = Annotated[str | None, option("MARK", "The decimal mark, if in doubt.")]
+Certify = Annotated[bool, switch("--certify", "Keep the evidence, for `acpar verify`.")]
 Json = Annotated[bool, switch("--json", "Print everything as JSON.")]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import acpar
-from acpar.cli import batches, filtering
+from acpar.cli import batches, filtering, inspecting
 
 app = typer.Typer(
     add_completion=False,
@@ -35,7 +35,16 @@ def _overview(
 
 app.command("filter", help="Mark each pair consistent or inconsistent.")(filtering.command(False))
 app.command("costs", help="Find what forcing each pair would cost.")(filtering.command(True))
-for _command in (batches.serve, batches.submit, batches.jobs, batches.results):
+for _command in (
+    inspecting.explain,
+    filtering.plot,
+    inspecting.verify,
+    inspecting.convert,
+    batches.serve,
+    batches.submit,
+    batches.jobs,
+    batches.results,
+):
     app.command()(_command)
 
 
@@ -45,7 +54,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="acpar")
-    except (acpar.InputError, acpar.PoolError, acpar.QueueError) as error:
+    except (acpar.InputError, acpar.PoolError, acpar.QueueError, acpar.CertificateError) as error:
         print(f"acpar: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, acpar.InputError) else 1)
     except MemoryError:

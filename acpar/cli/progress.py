@@ -1,6 +1,6 @@
 """Follows a run to its end, with a progress bar if it is long."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from threading import Timer
 
@@ -12,7 +12,7 @@ from acpar.core.result import Result
 _QUIET_SECONDS = 0.7
 
 
-def follow(snapshots: Generator[Result, None, None]) -> Result:
+def follow(snapshots: Generator[Result, None, None], watch: Callable[[Result], None]) -> Result:
     """The last snapshot. Ctrl-C raises `Interrupted`, wherever it strikes."""
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
@@ -24,6 +24,7 @@ def follow(snapshots: Generator[Result, None, None]) -> Result:
         with closing(snapshots):
             try:
                 for result in snapshots:
+                    watch(result)
                     stats = result.stats
                     done = stats.sets_solved + stats.sets_skipped
                     bar.update(task, description="Sets", completed=done, total=stats.sets_total)

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from acpar.core.errors import InputError, printable, quote
-from acpar.formats.text import read_text
+from acpar.formats.source import read_bytes
+from acpar.formats.text import decode, encoding_of
 from acpar.pool.pool import Pool
 
 _VERSION = 1
@@ -47,9 +48,25 @@ def figure(text: str | None) -> Any:
     return text
 
 
+def counts(texts: list[str] | None) -> Any:
+    """One number, a list such as "2,1,3", or any number of "VALUE=COUNT"."""
+    if not texts:
+        return None
+    if all("=" in text for text in texts):
+        return {
+            value.strip(): figure(count)
+            for value, _, count in (text.rpartition("=") for text in texts)
+        }
+    if len(texts) > 1:
+        raise InputError("counts are one number, a list such as 2,1,3, or each VALUE=COUNT")
+    return list(map(figure, texts[0].split(","))) if "," in texts[0] else figure(texts[0])
+
+
 def _read(path: Path) -> dict[str, Any]:
     try:
-        settings = tomllib.loads(read_text(path, None))
+        settings = tomllib.loads(
+            decode(read_bytes(path, lambda head: encoding_of(head, None)), None)
+        )
         version = settings.pop("version", _VERSION)
         if version != _VERSION:
             raise InputError(f"version {quote(version)} is unknown; this acpar reads {_VERSION}")

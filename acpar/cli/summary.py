@@ -20,12 +20,18 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
         "read": printable(source),
         "status": result.status + (f": {result.reason}" if result.reason else ""),
         "optimum": _optimum(result),
-        "bound": "none" if result.bound is None else _figure(result.bound),
+        "bound": "none" if result.bound is None else figure_text(result.bound),
         "pairs": ", ".join(f"{count:,} {mark}" for mark, count in counts.items())
         + f" of {sum(counts.values()):,}",
         "work": f"{stats.sets_solved:,} of {stats.sets_total:,} sets solved by {stats.oracle} "
         f"{where or 'in this process'}, {stats.seconds:.2f} s",
     }
+    if mandatory := result.mandatory:
+        listed = (
+            " = ".join(map(label_text, pair)) for pair in islice(mandatory.items(), _MOST_VALUES)
+        )
+        more = f", and {len(mandatory) - _MOST_VALUES:,} more" * (len(mandatory) > _MOST_VALUES)
+        facts["always"] = f"{len(mandatory):,} mandatory: {', '.join(listed)}{more}"
     lines = [f"{name:<9}{text}" for name, text in facts.items()]
     if forced_costs and result.solution is not None:
         lines += _listing("Forced costs", result.forced_costs, _cheapest_first(result))
@@ -35,7 +41,7 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
 
 
 def _optimum(result: Result) -> str:
-    lower, upper = _figure(result.lower_bound), _figure(result.upper_bound)
+    lower, upper = figure_text(result.lower_bound), figure_text(result.upper_bound)
     if lower != upper:
         return f"from {lower} to {upper}"
     return "none" if math.isinf(result.lower_bound) else lower
@@ -55,19 +61,21 @@ def _best_first(result: Result) -> Entries:
 def _cheapest_first(result: Result) -> Entries:
     def entries(variable: Hashable, costs: Mapping[Hashable, float]) -> Iterable[str]:
         ordered = sorted(costs, key=lambda value: abs(costs[value] - result.lower_bound))
-        return (f"{_value(result, variable, value)} {_figure(costs[value])}" for value in ordered)
+        return (
+            f"{_value(result, variable, value)} {figure_text(costs[value])}" for value in ordered
+        )
 
     return entries
 
 
 def _listing(title: str, rows: Mapping[Hashable, Any], entries: Entries) -> list[str]:
     shown = dict(islice(rows.items(), _MOST_VARIABLES))
-    width = max(len(_label(variable)) for variable in shown)
+    width = max(len(label_text(variable)) for variable in shown)
     lines = ["", f"{title} (* in the best solution found)"]
     for variable, row in shown.items():
         listed = ", ".join(islice(entries(variable, row), _MOST_VALUES))
         more = f", and {len(row) - _MOST_VALUES:,} more" if len(row) > _MOST_VALUES else ""
-        lines.append(f"  {_label(variable):<{width}}  {listed or 'not known yet'}{more}")
+        lines.append(f"  {label_text(variable):<{width}}  {listed or 'not known yet'}{more}")
     if len(rows) > len(shown):
         lines.append(f"  and {len(rows) - len(shown):,} more variables; --json gives them all")
     return lines
@@ -78,13 +86,13 @@ def _in_solution(result: Result, variable: Hashable, value: Hashable) -> bool:
 
 
 def _value(result: Result, variable: Hashable, value: Hashable) -> str:
-    return _label(value) + "*" * _in_solution(result, variable, value)
+    return label_text(value) + "*" * _in_solution(result, variable, value)
 
 
-def _label(label: Hashable) -> str:
+def label_text(label: Hashable) -> str:
     text = printable(str(label))
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
 
 
-def _figure(figure: float) -> str:
+def figure_text(figure: float) -> str:
     return str(figure) if isinstance(figure, int) else f"{figure:.12g}"

@@ -52,7 +52,7 @@ def read_costs(costs: Any, maximize: bool, *, grid: bool = True) -> Pairs:
     With `grid=False` the pairs are listed even if the costs are dense.
     """
     as_flag(maximize, "maximize")
-    table = _recognise(costs)
+    table = recognise(costs)
     if not len(table.variables):
         raise InputError("costs has no rows: a constraint needs at least one variable")
     if isinstance(table, Entries):
@@ -82,7 +82,7 @@ def in_order(values: Iterable[Any]) -> Iterable[Any]:
         return sorted(values, key=repr)
 
 
-def _recognise(costs: Any) -> Grid | Entries:
+def recognise(costs: Any) -> Grid | Entries:
     if isinstance(costs, Grid | Entries):
         return costs
     if not isinstance(costs, np.ndarray):

@@ -24,7 +24,8 @@ def as_floats(entries: Any, place: Place) -> tuple[FloatArray, bool]:
     if entries.dtype.kind in "biu":
         return entries.astype(np.float64, order="C").reshape(-1), True
     if entries.dtype.kind == "f":
-        floats = entries.astype(np.float64, order="C").reshape(-1)
+        with np.errstate(invalid="ignore", over="ignore"):  # NaN is refused by the caller
+            floats = entries.astype(np.float64, order="C").reshape(-1)
         if entries.dtype.itemsize < 8:
             floats[np.abs(floats) == np.finfo(entries.dtype).max] *= np.inf
         return floats, False

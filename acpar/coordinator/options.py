@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
@@ -46,6 +46,18 @@ def seconds_of(given: float | None, name: str) -> float:
 
 
 def checked_goal(
+    bound: float | None,
+    gap: float | str | None,
+    strict: bool,
+    exact: bool,
+    maximize: bool,
+    certify: bool = False,
+) -> Goal:
+    goal = _goal(bound, gap, strict, exact, maximize)
+    return replace(goal, certify=True) if as_flag(certify, "certify") else goal
+
+
+def _goal(
     bound: float | None, gap: float | str | None, strict: bool, exact: bool, maximize: bool
 ) -> Goal:
     strict, exact = as_flag(strict, "strict"), as_flag(exact, "exact")

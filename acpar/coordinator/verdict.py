@@ -38,7 +38,7 @@ def result_of(
     elif complete:
         status, reason = Status.COMPLETE, None
     elif progress.finished:
-        status, reason = Status.PARTIAL, "the LP's bounds and supports leave some pairs undecided"
+        status, reason = Status.PARTIAL, "the bounds and supports found leave some pairs undecided"
     else:
         status, reason = Status.STOPPED, progress.why_stopped
     lower_bound, upper_bound = (found, best) if maximize else (best, found)

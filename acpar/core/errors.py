@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A constraint, file or option is not valid. The message names the cause."""
 
 
+class CertificateError(ValueError):
+    """A result claims something that its certificate does not prove."""
+
+
 class PoolError(RuntimeError):
     """Ray workers could not be started, or a cluster could not be joined."""
 

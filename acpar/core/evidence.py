@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.certificate import Step
 from acpar.core.goal import Limits
 from acpar.core.structure import Structure
 
@@ -57,6 +58,8 @@ class Root:
     warm_start: object = None
     """What the same oracle can start from on a restriction of the structure."""
     no_support: str | None = None
+    steps: tuple[Step, ...] = ()
+    """For a certificate."""
 
     @classmethod
     def without_support(cls, reason: str | None = None) -> "Root":
@@ -91,6 +94,8 @@ class Evidence:
     solved: int = 0
     skipped: int = 0
     """The first `solved + skipped` sets of the chunk are finished."""
+    steps: tuple[Step, ...] = ()
+    """For a certificate."""
 
     @classmethod
     def nothing(cls, lower_bound: float = -math.inf) -> "Evidence":

@@ -54,6 +54,8 @@ class Goal:
     """The gap is a share of the optimum's absolute value."""
     strict: bool = False
     exact: bool = False
+    certify: bool = False
+    """The evidence is to be kept."""
 
     def bound_at(self, optimum: float) -> Number | None:
         """The bound, if the optimum were `optimum`. None if that leaves every support in."""

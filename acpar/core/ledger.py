@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate, reduce_segments
+from acpar.core.certificate import Certificate, Keep
 from acpar.core.deadline import Deadline
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.goal import Goal, Limits
@@ -65,6 +66,15 @@ class Page:
     root: Root | None = None
     journal: list[Evidence] | tuple[()] = ()
     length: int = 0
+    certified: Goal | None = None
+    """The goal, if the evidence is kept."""
+
+    @property
+    def certificate(self) -> Certificate | None:
+        if self.certified is None:
+            return None
+        later = (step for evidence in self.journal[: self.length] for step in evidence.steps)
+        return Certificate(self.certified, (*(self.root.steps if self.root else ()), *later))
 
     @property
     def upper_bound(self) -> float:
@@ -104,11 +114,15 @@ class Page:
 
     def as_evidence(self, kept: IndexArray | None) -> Evidence:
         """All that is known here, for another run whose root kept the pairs `kept`."""
+        certificate = self.certificate
+        steps = (Keep(None), *certificate.steps, Keep(kept)) if certificate else ()
         lower, upper = self.spread(*self.kept()[1:])
         if kept is not None:
             places, _ = locate(self.pairs.present(), kept)
             lower, upper = lower[places], upper[places]
-        return Evidence(np.arange(len(lower)), lower, upper, (), self.lower_bound, self.support)
+        return Evidence(
+            np.arange(len(lower)), lower, upper, (), self.lower_bound, self.support, steps=steps
+        )
 
 
 class Ledger:
@@ -117,7 +131,12 @@ class Ledger:
     def __init__(self, pairs: Pairs, span: Span, goal: Goal) -> None:
         self._goal = goal
         self._journal: list[Evidence] = []
-        self.page = Page(pairs, goal.limits(span, span.cheapest, math.inf), span.cheapest)
+        self.page = Page(
+            pairs,
+            goal.limits(span, span.cheapest, math.inf),
+            span.cheapest,
+            certified=goal if goal.certify else None,
+        )
         self.intervals: Intervals | None = None
         self._closed_by_root = False
 
@@ -177,5 +196,12 @@ class Ledger:
             upper_bound = math.inf if support is None else support.cost
             limits = self._goal.limits(limits.span, lower_bound, upper_bound)
         self.page = Page(
-            page.pairs, limits, lower_bound, support, root, self._journal, len(self._journal)
+            page.pairs,
+            limits,
+            lower_bound,
+            support,
+            root,
+            self._journal,
+            len(self._journal),
+            page.certified,
         )

@@ -28,10 +28,10 @@ class Path:
         return self.pairs.span
 
     def formulation(self) -> Formulation:
-        return self._assignment.formulation()
+        return self.assignment.formulation()
 
     def cost_of(self, chosen: IndexArray) -> float | None:
-        return self._assignment.cost_of(chosen)
+        return self.assignment.cost_of(chosen)
 
     def plain_obstacle(self) -> str | None:
         return None
@@ -51,7 +51,7 @@ class Path:
         return Family.grouped(depths[tails], alone=tails == heads)
 
     @cached_property
-    def _assignment(self) -> Flow:
+    def assignment(self) -> Flow:
         """Each vertex but the source is the value of exactly one variable.
 
         Without cycles, that leaves room for only one path and for vertices that stay out.

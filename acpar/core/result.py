@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from acpar.core import tables
+from acpar.core import notebook, tables
 from acpar.core.arrays import FloatArray, IndexArray, LabelArray, MarkArray, read_only
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict, FrozenList
@@ -101,6 +101,13 @@ class Result:
         return FrozenDict(zip(pairs.variables.array.tolist(), domains, strict=True))
 
     @cached_property
+    def mandatory(self) -> dict[Hashable, Hashable]:
+        """`{variable: value}` for the pairs proved to be in every support within the bound."""
+        pairs, (left, *_) = self._page.pairs, self._left
+        starts = left.searchsorted(pairs.starts)
+        return FrozenDict(pairs.assignment(left[starts[:-1][np.diff(starts) == 1]]))
+
+    @cached_property
     def forced_costs(self) -> dict[Hashable, dict[Hashable, float]]:
         """`{variable: {value: forced cost}}`, for the pairs whose forced cost is known."""
         pairs, span = self._page.pairs, self._page.limits.span
@@ -185,6 +192,10 @@ class Result:
             lower=self.lower,
             upper=self.upper,
         )
+
+    def _repr_html_(self) -> str:
+        """For notebooks."""
+        return notebook.as_html(self)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the arrays built so far, which would come back writable."""

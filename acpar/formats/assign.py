@@ -29,7 +29,9 @@ def read_assign(text: str, layout: str | None = None) -> Grid | Entries:
     size = int(first)
     if size > MAX_LABELS:
         raise InputError(f"the size {size:,} is over the limit of {MAX_LABELS:,}")
-    figures = parse_costs(words, lambda word: f"line {_line_of(text, word)}", ".", usual_point=True)
+    figures = parse_costs(
+        words, lambda word: f"line {_line_of(text, word)}", ".", usual_point=True, grouped=False
+    )
 
     fits_dense = len(figures) == size * size
     if layout == "sparse" or (layout is None and not fits_dense and _in_threes(text)):

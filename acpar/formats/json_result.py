@@ -17,6 +17,7 @@ def to_json(result: Result, *, forced_costs: bool, **about: object) -> str:
         "upper_bound": _finite(result.upper_bound),
         "bound": _finite(result.bound),
         "solution": result.solution and _keyed(result.solution),
+        "mandatory": _keyed(result.mandatory),
         "counts": result.counts,
         "domains": _keyed(result.domains),
         "stats": dict(result.stats),

@@ -31,8 +31,17 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
+def is_cost(cell: str) -> bool:
+    return cell.strip().lower() in _ABSENT or is_number(cell.strip().replace("\u2212", "-"))
+
+
 def parse_costs(
-    cells: list[str], place: Callable[[int], str], decimal: str | None, *, usual_point: bool
+    cells: list[str],
+    place: Callable[[int], str],
+    decimal: str | None,
+    *,
+    usual_point: bool,
+    grouped: bool = True,
 ) -> FloatArray:
     """The costs in `cells`, infinite where a cell says that there is no pair.
 
@@ -52,6 +61,9 @@ def parse_costs(
     def fail(cell: str, why: str) -> InputError:
         return InputError(f"{place(cells.index(cell))}: {quote(cell.strip())} {why}")
 
+    for cell in () if grouped else written:
+        if "," in cell:
+            raise fail(cell, "has a comma, which this format does not allow")
     misfits = {
         mark: [cell for cell, text in written.items() if not _PATTERNS[mark].fullmatch(text)]
         for mark in decimal or ".,"

@@ -1,19 +1,15 @@
 """From a path to a constraint."""
 
 import os
+from collections.abc import Hashable
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
-from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import Entries, Grid
-from acpar.constraints.numbers import as_flag
-from acpar.core.errors import InputError, printable, quote
-from acpar.formats.assign import looks_like_assign, read_assign
-from acpar.formats.csv_matrix import read_csv_matrix
-from acpar.formats.text import read_text
-
-FORMATS = ("csv", "assign", "assign-dense", "assign-sparse")
+from acpar.core.errors import InputError, printable
+from acpar.formats.building import Choices, build
+from acpar.formats.parsing import Hints, parse
+from acpar.formats.storage import as_path
 
 
 @dataclass(frozen=True)
@@ -27,58 +23,47 @@ def read(
     path: str | os.PathLike[str],
     format: str | None = None,
     *,
-    maximize: bool = False,
+    maximize: bool | None = None,
     transpose: bool = False,
+    source: Hashable = None,
+    target: Hashable = None,
+    lower: Any = None,
+    upper: Any = None,
+    problem: str | int | None = None,
+    layout: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Constraint:
-    """The constraint in a labelled CSV matrix or an OR-Library assignment file.
+    """The constraint in a file, which may be gzipped. The path "-" is standard input.
+
+    A table or matrix gives an `AllDifferent`, unless counts or the ends of a path are given.
 
     Args:
         path: The file.
-        format: "csv", "assign", "assign-dense" or "assign-sparse". Found from the content if None.
-        maximize: The figures are profits.
+        format: Found from the content if None.
+        maximize: The figures are profits. By default only a knapsack file's are.
         transpose: The columns are the variables.
+        source: With `target`, the ends of a `ShortestPath` whose arcs are the file's entries.
+        lower: With `upper`, counts for each value, as in `Cardinality`.
+        problem: A sheet or an array in a file of several: its name, or its number from 1.
+        layout: "matrix" or "long". Needed only if a table can be read both ways.
         encoding: Needed only if the file is neither UTF-8 nor UTF-16.
         decimal: "." or ",". Needed only if the numbers can be read both ways.
     """
-    return read_described(path, format, maximize, transpose, encoding, decimal).constraint
+    hints = Hints(format, problem, layout, encoding, decimal)
+    return read_described(
+        path, hints, Choices(maximize, transpose, source, target, lower, upper)
+    ).constraint
 
 
-def read_described(
-    path: str | os.PathLike[str],
-    format: str | None,
-    maximize: bool,
-    transpose: bool,
-    encoding: str | None,
-    decimal: str | None,
-) -> Reading:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be a file name, not {quote(path)}")
-    if format not in (None, *FORMATS):
-        raise InputError(f"unknown format {quote(format)}: choose from {', '.join(FORMATS)}")
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ",", not {quote(decimal)}')
-    if not isinstance(encoding, str | None):
-        raise InputError(f"encoding must be a name such as cp1252, not {quote(encoding)}")
-    transpose, maximize = as_flag(transpose, "transpose"), as_flag(maximize, "maximize")
+def read_described(path: str | os.PathLike[str], hints: Hints, choices: Choices) -> Reading:
+    file = as_path(path)
     try:
-        kind, table = _parse(read_text(Path(path), encoding), format, decimal)
-        constraint = AllDifferent(_transposed(table) if transpose else table, maximize=maximize)
+        kind, content = parse(file, hints)
+        constraint, remark = build(content, choices)
     except InputError as error:
         joint = ", " if str(error).startswith(("row ", "line ")) else ": "
-        raise InputError(f"{printable(os.fspath(path))}{joint}{error}") from None
-    return Reading(constraint, f"{kind}, {constraint._size()}")
-
-
-def _parse(text: str, format: str | None, decimal: str | None) -> tuple[str, Grid | Entries]:
-    if format == "csv" or (format is None and not looks_like_assign(text)):
-        return "CSV matrix", read_csv_matrix(text, decimal)
-    table = read_assign(text, (format or "").partition("-")[2] or None)
-    return f"{'dense' if isinstance(table, Grid) else 'sparse'} OR-Library assignment", table
-
-
-def _transposed(table: Grid | Entries) -> Grid | Entries:
-    if isinstance(table, Grid):
-        return Grid(table.values, table.variables, table.costs.T)
-    return Entries(table.values, table.variables, table.columns, table.rows, table.costs)
+        name = "standard input" if str(file) == "-" else printable(os.fspath(path))
+        error.args = (f"{name}{joint}{error}",)
+        raise
+    return Reading(constraint, f"{kind}, {constraint._size()}{remark}")

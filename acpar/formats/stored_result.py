@@ -15,6 +15,7 @@ from acpar.core.ledger import Page
 from acpar.core.pairs import Pairs
 from acpar.core.result import Result, Stats, Status
 from acpar.core.span import Span
+from acpar.formats.stored_certificate import certificate_fields, certificate_from
 from acpar.formats.tagged import floats, indices, typed
 
 
@@ -48,6 +49,7 @@ def result_fields(result: Result) -> dict[str, Any]:
         "limits": [limits.confirm, limits.remove, limits.exact],
         "least": page.lower_bound,
         "support": None if support is None else [support.pairs, support.cost],
+        "certificate": None if (proof := page.certificate) is None else certificate_fields(proof),
         "kept": None if is_whole else kept,
         "lower": lower if is_whole else page.spread(lower, upper)[0],
         "upper": None if upper is lower and is_whole else upper,
@@ -77,8 +79,13 @@ def result_from(stored: dict[str, Any]) -> Result:
     elif pairs.count < len(pairs.costs):
         kept = pairs.present()
     upper = lower if stored["upper"] is None else floats(stored["upper"], len(lower))
-    root = Root(least, support, kept, lower, upper, dropped, sets=(0, 0))
-    lower_bound, upper_bound = (typed(end, int, float) for end in stored["optimum"])
+    proof = None if stored.get("certificate") is None else certificate_from(stored["certificate"])
+    root = Root(
+        least, support, kept, lower, upper, dropped, sets=(0, 0), steps=proof.steps if proof else ()
+    )
+    lower_bound, upper_bound = stored["optimum"]
+    for figure in (lower_bound, upper_bound, stored["bound"] or 0):
+        _real(figure)
     return Result(
         Status(stored["status"]),
         typed(stored["reason"], str, type(None)),
@@ -86,7 +93,7 @@ def result_from(stored: dict[str, Any]) -> Result:
         lower_bound,
         upper_bound,
         Stats(*(typed(stored["stats"][each.name], each.type) for each in _STATS)),  # type: ignore[arg-type]
-        Page(pairs, limits, least, support, root),
+        Page(pairs, limits, least, support, root, certified=proof.goal if proof else None),
         typed(stored["maximize"], bool),
     )
 

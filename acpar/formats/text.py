@@ -1,11 +1,8 @@
 """The one place where a file's bytes become text."""
 
 import codecs
-from pathlib import Path
 
 from acpar.core.errors import InputError, quote
-
-MAX_BYTES = 1 << 30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -17,20 +14,9 @@ _MARKS = (
 _HEAD = 4096
 
 
-def read_text(path: Path, encoding: str | None) -> str:
+def decode(data: bytes, encoding: str | None) -> str:
     """The text, with `\\n` line ends. Errors leave it to the caller to name the file."""
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError("the file is over the limit of 1 GiB")
-        with path.open("rb") as file:
-            data = file.read(_HEAD)
-            encoding = _encoding_of(data, encoding)
-            while len(data) <= MAX_BYTES and (more := file.read(max(len(data), 1 << 24))):
-                data += more
-    except (OSError, ValueError) as error:
-        raise InputError(getattr(error, "strerror", None) or str(error)) from None
-    if len(data) > MAX_BYTES:
-        raise InputError("the input is over the limit of 1 GiB")
+    encoding = encoding_of(data[:_HEAD], encoding)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -41,12 +27,12 @@ def read_text(path: Path, encoding: str | None) -> str:
             f"line {line} is not {encoding}: name the encoding, as in --encoding cp1252"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a")  # old DOS programs end a file with Ctrl-Z
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _encoding_of(head: bytes, given: str | None) -> str:
+def encoding_of(head: bytes, given: str | None) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding

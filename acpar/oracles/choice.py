@@ -57,7 +57,14 @@ def make(name: str, problem: Problem, goal: Goal, setting: Setting) -> Oracle:
         from acpar.oracles.highs.oracle import HighsOracle
 
         return HighsOracle(problem, goal)
-    return loading.oracle_for(structure, goal, setting)
+    if not goal.certify:
+        return loading.oracle_for(structure, goal, setting)
+    from acpar.oracles.network.certifying import CertifyingOracle
+
+    flow = structure.assignment if isinstance(structure, Path) else structure
+    if not isinstance(flow, Flow):
+        raise Unsuitable
+    return CertifyingOracle(problem, flow, goal, setting.threads)
 
 
 def cheapest_support(name: str, problem: Problem, pair: int, setting: Setting) -> Support | None:

@@ -51,6 +51,7 @@ def test_json_is_one_object_with_null_for_infinity(table):
         "upper_bound": 11,
         "bound": 12.1,
         "solution": {"ann": b, "bob": a, "cy": "c"},
+        "mandatory": {"ann": b, "bob": a, "cy": "c"},
         "counts": {"consistent": 3, "inconsistent": 3, "unknown": 0},
         "domains": {"ann": [b], "bob": [a], "cy": ["c"]},
         "forced_costs": {"ann": {a: 15, b: 11}, "bob": {a: 11, b: 15, "c": None}, "cy": {"c": 11}},

@@ -58,6 +58,8 @@ class Truth:
         assert sorted(result.domains) == sorted(self.case.domains)
         for name, array in result.kept()._asdict().items():
             assert array.tolist() == getattr(result, name)[result.marks >= 0].tolist()
+        only = {x: values[0] for x, values in result.domains.items() if len(values) == 1}
+        assert result.mandatory == only
         assert result.counts["unknown"] == (result.marks == 0).sum()
         if result.status == "infeasible":
             assert result.reason

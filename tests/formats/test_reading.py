@@ -12,17 +12,6 @@ TABLE = ",Lyon,Orléans\nann,1.5,4\nbob,,2\ncy,1000,NA\n"
 COSTS = {"ann": {"Lyon": 1.5, "Orléans": 4}, "bob": {"Orléans": 2}, "cy": {"Lyon": 1000}}
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("files") / "costs.csv"
-
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return acpar.read(path, **options)
-
-    return read
-
-
 def costs_of(constraint):
     pairs, costs = constraint._pairs, {}
     for pair in pairs.present():
@@ -89,9 +78,9 @@ FAULTS = {
     "no row of costs": ",a,b\n",
     "not valid CSV": ',a\nx,1\ny,"2\n',
     "line 1 is not utf-8": TABLE.encode("cp1252"),
-    "not a text file": b"PK\x03\x04\0\0" + bytes(range(256)),
+    "not a text file": b"\x7fELF\0\0" + bytes(range(256)),
     "the file is empty": " \n",
-    "neither an OR-Library": "hello\n",
+    "in no known format": "hello\n",
     r'"\x1b[31m" is not': ",a\nx,\x1b[31m\n",
     "has 4 costs, but this has 5": "2\n1 2\n3 4 5\n",
     'line 3: "x" is not a number': "2\n1 2\n3 x\n",

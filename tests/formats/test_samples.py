@@ -61,6 +61,18 @@ def test_a_saved_constraint_opens(samples, name):
     assert result.domains == acpar.exact_costs(constraint).domains
 
 
+@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_a_json_constraint_opens(samples, name):
+    assert (
+        acpar.exact_costs(acpar.read(samples / f"{name}.json")).upper.tolist() == SAMPLES[name][1]
+    )
+
+
+def test_a_saved_certificate_still_verifies(samples):
+    report = acpar.verify(acpar.AllDifferent(GRID), acpar.load(samples / "certified.acpar"))
+    assert (report.consistent, report.inconsistent) == (4, 1)
+
+
 def test_saved_results_open(samples):
     exact = acpar.load(samples / "exact.acpar")
     assert exact.forced_costs == {X: {0: 4, 1: 6}, Y: {0: 6, 1: 10, 2: 4}}

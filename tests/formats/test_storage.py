@@ -158,7 +158,10 @@ def test_a_damaged_document_is_refused_or_works(name):
     rng, refused = random.Random(name), 0
     for seed in SEEDS:
         constraint = make(name, "signed", seed).constraint
-        for data in (encoded(constraint), encoded(acpar.filter_domains(constraint, gap=9))):
+        for data in (
+            encoded(constraint),
+            encoded(acpar.filter_domains(constraint, gap=9, certify=seed % 2 == 1)),
+        ):
             for _ in range(40):
                 try:
                     obj = object_in(envelope.unpack(mutated(rng, data)))
@@ -167,4 +170,6 @@ def test_a_damaged_document_is_refused_or_works(name):
                     continue
                 with suppress(acpar.InputError), np.errstate(all="ignore"):
                     everything(obj if isinstance(obj, acpar.Result) else acpar.exact_costs(obj))
+                with suppress(acpar.InputError, acpar.CertificateError), np.errstate(all="ignore"):
+                    acpar.verify(constraint, obj)
     assert refused > 40 * len(SEEDS)

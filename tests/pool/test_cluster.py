@@ -100,15 +100,21 @@ def test_both_nodes_solve_sets_even_if_a_worker_is_killed(pool, solved_by):
 
 def test_a_node_may_join_and_another_be_lost_in_the_middle_of_a_run(cluster, pool, solved_by):
     (doomed,) = cluster.worker_nodes
-    before = set(pool._roster.actors())
+    before, old = set(pool._roster.actors()), processes(pool, 2)
     snapshots = acpar.stream(CONSTRAINT, pool=pool, exact=True, **OPTIONS)
     next(snapshots), next(snapshots)
     cluster.add_node()
-    (newcomer,) = eventually(lambda: set(pool._roster.actors()) - before)
+    try:
+        for process in old:  # or they might finish before the newcomer has begun
+            process.suspend()
+        while not (+solved_by).keys() - before:
+            next(snapshots)
+    finally:
+        for process in old:
+            process.resume()
     cluster.remove_node(doomed, allow_graceful=False)
     *_, last = snapshots
     assert_as_local(last)
-    assert solved_by[newcomer] > 0
 
 
 def test_the_command_finds_the_cluster_by_itself(cluster, root):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate
+from acpar.core.certificate import Dual, Point, Step, Witness
 from acpar.core.evidence import Evidence, Support
 from acpar.core.goal import Limits
 from acpar.core.ledger import Intervals
@@ -19,11 +20,15 @@ class Findings:
     _needed: FloatArray
     _least_needed: float
 
-    def __init__(self, kept: IndexArray, intervals: Intervals, ceiling: float) -> None:
+    def __init__(
+        self, kept: IndexArray, intervals: Intervals, ceiling: float, certify: bool
+    ) -> None:
         self._kept, self._intervals, self._ceiling = kept, intervals, ceiling
         self._review_needs()
         self._changed: list[IndexArray] = []
         self._duals: list[tuple[FloatArray, ...]] = []
+        self._certify = certify
+        self._steps: list[Step] = []
         self._lower_bound = -np.inf
         self._support: Support | None = None
 
@@ -45,6 +50,7 @@ class Findings:
     def read_dual(self, prices: Prices, own: IndexArray) -> None:
         """Raise the bounds of the pairs `own`, and of every open pair that this dual decides."""
         self._duals.append(prices.duals)
+        self._note(Dual(prices.duals))
         self._lower_bound = max(self._lower_bound, prices.lower_bound)
         self._narrow(own, prices.lower(own), np.inf)
         reduced = prices.reduced_costs[: len(self._kept)]
@@ -57,6 +63,7 @@ class Findings:
     def read_ray(self, ray: Prices) -> None:
         """Rule out every open pair that this dual of the costless formulation leaves no support."""
         self._duals.append(ray.duals)
+        self._note(Dual(ray.duals, costless=True))
         reduced = ray.reduced_costs[: len(self._kept)]
         pairs = self.still_open(np.flatnonzero(reduced > -ray.value))
         self._narrow(pairs[ray.lower(pairs) > 0], self._ceiling, np.inf)
@@ -73,12 +80,17 @@ class Findings:
             amounts = np.rint(factor * point.amounts)
             upper = prices.upper(point.columns, amounts, factor * point.total, exclusive)
             if upper is not None:
+                last = self._steps[-1] if self._steps else None
+                if not (isinstance(last, Dual) and last.terms is prices.duals):
+                    self._note(Dual(prices.duals))
+                self._note(Point(point.columns, amounts, factor * point.total))
                 pairs = point.columns[: len(upper)]
                 useful = exclusive[: len(upper)] | self._would_decide(pairs, upper)
                 self._narrow(pairs[useful], -np.inf, upper[useful])
                 return
 
     def read_support(self, support: Support) -> None:
+        self._note(Witness(support.pairs))
         pairs, _ = locate(self._kept, support.pairs)
         self._narrow(pairs[self._intervals.upper[pairs] > support.cost], -np.inf, support.cost)
         if self._support is None or support.cost < self._support.cost:
@@ -91,11 +103,15 @@ class Findings:
         lower, upper = self._intervals.lower[pairs], self._intervals.upper[pairs]
         self._needed[pairs] = needed = self._lower_needed(pairs)
         self._least_needed = float(needed.min(initial=self._least_needed))
-        duals = tuple(self._duals)
-        self._changed, self._duals = [], []
+        duals, steps = tuple(self._duals), tuple(self._steps)
+        self._changed, self._duals, self._steps = [], [], []
         return Evidence(
-            pairs, lower, upper, duals, self._lower_bound, self._support, solved, skipped
+            pairs, lower, upper, duals, self._lower_bound, self._support, solved, skipped, steps
         )
+
+    def _note(self, step: Step) -> None:
+        if self._certify:
+            self._steps.append(step)
 
     def _narrow(
         self, pairs: IndexArray, lower: FloatArray | float, upper: FloatArray | float

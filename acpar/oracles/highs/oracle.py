@@ -1,11 +1,13 @@
 """The coordinator's side of the HiGHS oracle: the root solve, and the plan for the workers."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from acpar.core.arrays import IndexArray, locate, starts_of
+from acpar.core.certificate import Dual, Keep, Step, Witness
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.evidence import Evidence, Root, Support
@@ -33,6 +35,8 @@ class HighsOracle:
     _prices: Prices
     _basis: IndexArray
     _task: HighsTask
+    _by_domain = False
+    """Also when there is no bound."""
 
     def __init__(self, problem: Problem, goal: Goal) -> None:
         self._problem, self._structure, self._goal = problem, problem.structure, goal
@@ -43,13 +47,16 @@ class HighsOracle:
 
     @cached_property
     def _family(self) -> Family:
-        return self._problem.family()
+        """A certificate leans only on domains, which are incompatible without proof."""
+        return (
+            Family(self._structure.pairs.starts) if self._goal.certify else self._problem.family()
+        )
 
     def solve_root(self, deadline: Deadline) -> Root:
         """The LP, and the classic filter by its reduced costs."""
         answer, support = self._solve(deadline)
         if isinstance(answer, Refuted):
-            return Root.without_support()
+            return replace(Root.without_support(), steps=(Dual(answer.ray.duals, costless=True),))
         if self._formulation.ideal:
             for index in self._family.unproved:
                 self._check_incompatible(index, deadline)
@@ -70,7 +77,11 @@ class HighsOracle:
         if support is not None:
             upper[locate(kept, support.pairs)[0]] = cost
         self._kept = kept
-        self._root = Root(prices.lower_bound, support, kept, lower, upper, prices, ceiling)
+        steps: tuple[Step, ...] = (Dual(prices.duals), Keep(kept))
+        steps += (Witness(support.pairs),) if support else ()
+        self._root = Root(
+            prices.lower_bound, support, kept, lower, upper, prices, ceiling, steps=steps
+        )
         return self._root
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
@@ -81,7 +92,7 @@ class HighsOracle:
         basis = np.append(locate(self._kept, self._basis)[0], basis)
         columns = np.union1d(sample(prices, _WORKING_WIDTH, deadline), basis)
 
-        if intervals.limits.unbounded and formulation.ideal:
+        if intervals.limits.unbounded and formulation.ideal and not self._by_domain:
             family = _in_pieces(len(self._kept))
             order = np.arange(len(family))
         else:
@@ -100,6 +111,7 @@ class HighsOracle:
             typical_cost=typical_cost(prices, columns),
             largest_set=int(np.diff(family.starts).max(initial=1)),
             alone=family.alone,
+            certify=self._goal.certify,
         )
         return Plan(self._task, family, order)
 

@@ -39,6 +39,7 @@ class HighsTask:
     typical_cost: float
     largest_set: int
     alone: BoolArray | None
+    certify: bool
 
     def solver(self, *, in_process: bool) -> "SetSolver":
         return SetSolver(self)
@@ -59,7 +60,7 @@ class SetSolver:
             task = self._task
             self._root = Prices(task.formulation, *task.root_duals)
             intervals = Intervals(task.lower, task.upper, task.limits, deadline)
-            self._findings = Findings(task.kept, intervals, task.formulation.ceiling)
+            self._findings = Findings(task.kept, intervals, task.formulation.ceiling, task.certify)
             self._ready = True
             deadline.check()
 

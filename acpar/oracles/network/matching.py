@@ -83,6 +83,8 @@ def cheapest_matching(
                 done = 0
     if not flow.tight:
         settle_potentials(network, state)
+    elif not flow.span.integral:  # a shift common to all is free, and smaller ones round less
+        state.potentials[:values] -= np.median(state.potentials[:values])
     chosen, counts = state.variables[: VALUE + 1].copy(), state.nodes[LEVEL, :values].copy()
     return Matching(chosen[PAIR], chosen[VALUE], counts, state.potentials[:values].copy())
 

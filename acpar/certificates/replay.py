@@ -1,0 +1,179 @@
+"""Follows the steps of a certificate, and notes what they prove."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from acpar.certificates.dyadic import Dyadic
+from acpar.core.arrays import BoolArray, IndexArray, segment_of, starts_of
+from acpar.core.certificate import Dual, Keep, Point, Step, Witness
+from acpar.core.errors import CertificateError
+from acpar.core.evidence import Support
+from acpar.core.formulation import Formulation
+from acpar.core.goal import Limits
+from acpar.core.structure import Structure
+
+
+class _View:
+    """The formulation over some of its pairs, in exact numbers."""
+
+    def __init__(self, formulation: Formulation, pairs: IndexArray) -> None:
+        columns = np.append(pairs, np.arange(formulation.pair_count, len(formulation.costs)))
+        self.pairs, self.variables = pairs, segment_of(formulation.starts, pairs)
+        self.matrix = formulation.matrix.take(columns)
+        self.costs, self.entries = (
+            Dyadic.of(formulation.costs[columns]),
+            Dyadic.of(self.matrix.entries),
+        )
+        self.rhs, self.capacities = Dyadic.of(formulation.rhs), Dyadic.of(formulation.capacities)
+
+
+class Replay:
+    """Three facts can be proved of a pair's forced cost: that it is over the limit for removal,
+    that it reaches the claimed bound on the optimum, and that it is within the limit."""
+
+    def __init__(self, structure: Structure, limits: Limits, least: float) -> None:
+        self._structure, self._limits, self._least = structure, limits, least
+        span, cells = structure.span, len(structure.pairs.costs)
+        is_absent = structure.pairs.costs == np.inf
+        self.over: BoolArray = is_absent | (span.cheapest > limits.remove)
+        self.reaching: BoolArray = is_absent | (span.cheapest >= least)
+        self.within: BoolArray = np.zeros(cells, dtype=np.bool_)
+        self.used_promise = False
+        self._view: _View | None = None
+        self._priced: tuple[Fraction, Dyadic] | None = None
+        """`rhs @ y` and the reduced costs, for the last dual."""
+
+    def follow(self, step: Step) -> None:
+        match step:
+            case Keep():
+                self._keep(step.pairs)
+            case Dual():
+                self._read_dual(step)
+            case Point():
+                self._read_point(step)
+            case Witness():
+                self.read_support(step.pairs)
+
+    def read_support(self, pairs: IndexArray) -> float:
+        """Returns its cost, rounded up."""
+        support = Support.checked(self._structure, pairs)
+        if support is None:
+            raise CertificateError("what is given as a support does not satisfy the constraint")
+        self.within[pairs] |= support.cost <= self._limits.confirm
+        return support.cost
+
+    @cached_property
+    def _formulation(self) -> Formulation:
+        return self._structure.formulation()
+
+    def _keep(self, pairs: IndexArray | None) -> _View:
+        present = self._structure.pairs.present()
+        if pairs is not None and not np.array_equal(np.intersect1d(pairs, present), pairs):
+            raise CertificateError("the pairs to keep are not among the constraint's")
+        self._view, self._priced = (
+            _View(self._formulation, present if pairs is None else pairs),
+            None,
+        )
+        left_out = np.ones(len(self.over), dtype=np.bool_)
+        left_out[self._view.pairs] = False
+        self._inherited = [bool(fact[left_out].all()) for fact in (self.over, self.reaching)]
+        return self._view
+
+    def _read_dual(self, dual: Dual) -> None:
+        """Every support costs `rhs @ y + reduced @ x`, has one pair for each variable, and keeps
+        each auxiliary column within its capacity."""
+        view, rows = self._view or self._keep(None), len(self._formulation.rhs)
+        if not dual.terms or any(len(y) != rows or not np.isfinite(y).all() for y in dual.terms):
+            raise CertificateError("a dual does not fit the constraint's rows")
+        first, *rest = map(Dyadic.of, dual.terms)
+        y, count = sum(rest, first), len(view.pairs)
+        reduced = -(view.entries * y[view.matrix.row_indices]).sums(view.matrix.starts)
+        reduced = reduced if dual.costless else view.costs + reduced
+        constant = (view.rhs * y).total()
+        self._priced = None if dual.costless else (constant, reduced)
+
+        is_negative = ~reduced.above(Fraction(0), or_equal=True)
+        negative, short = np.flatnonzero(is_negative[:count]), is_negative[count:]
+        value = constant + (reduced[count:][short] * view.capacities[short]).total()
+        value += reduced[negative].extremes(np.minimum, _firsts(view.variables[negative])).total()
+
+        def exceeding(figure: float, or_equal: bool = False) -> BoolArray:
+            """Which pairs have a bound, `value + max(0, reduced cost)`, above the figure."""
+            if math.isinf(figure) or value > figure or (or_equal and value == figure):
+                return np.full(count, figure < math.inf)
+            return reduced[:count].above(Fraction(figure) - value, or_equal=or_equal)
+
+        span = self._structure.span
+        over = reaching = exceeding(0.0 if dual.costless else span.dearest)
+        if not dual.costless:
+            over = over | exceeding(self._limits.remove)
+            reaching = reaching | exceeding(self._least - span.integral, not span.integral)
+        for fact, proved, inherited in zip(
+            (self.over, self.reaching), (over, reaching), self._inherited, strict=True
+        ):
+            if inherited:
+                fact[view.pairs[proved]] = True
+
+    def _read_point(self, point: Point) -> None:
+        """In an ideal formulation, each pair that a feasible point uses is in a support that uses
+        only the point's columns, and that fills every capacity which the point fills."""
+        view, columns = self._view, point.columns
+        if view is None or self._priced is None or not self._formulation.ideal:
+            raise CertificateError("a point needs an ideal formulation, and a dual before it")
+        is_full = self._check_feasible(view, point)
+        (constant, reduced), count = self._priced, len(view.pairs)
+        pairs, others = columns[columns < count], columns[columns >= count]
+        counted = others[is_full | reduced[others].above(Fraction(0))]
+        variables = view.variables[pairs]
+        dearest = reduced[pairs].extremes(np.maximum, _firsts(variables))
+        common = (
+            constant
+            + dearest.total()
+            + (reduced[counted] * view.capacities[counted - count]).total()
+        )
+
+        confirm, span = self._limits.confirm, self._structure.span
+        if confirm >= span.dearest:
+            self.within[view.pairs[pairs]] = True
+        elif confirm > -math.inf:
+            room = Fraction(confirm) + span.integral - common
+            is_over = (reduced[pairs] + -dearest[variables]).above(room, or_equal=span.integral)
+            self.within[view.pairs[pairs[~is_over]]] = True
+        self.used_promise |= self._formulation.promised
+
+    def _check_feasible(self, view: _View, point: Point) -> BoolArray:
+        """Returns which of the point's auxiliary columns are at their capacities."""
+        columns, count, figures = (
+            point.columns,
+            len(view.pairs),
+            np.append(point.amounts, point.total),
+        )
+        if not (
+            len(columns) == len(point.amounts)
+            and (np.diff(columns, prepend=-1, append=len(view.costs.integers)) > 0).all()
+            and ((figures > 0) & (figures < np.inf)).all()
+        ):
+            raise CertificateError("a point does not fit the constraint's columns")
+        amounts, total = Dyadic.of(point.amounts), Dyadic.of(figures[-1:])
+        taken = view.matrix.take(columns)
+        by_row = np.argsort(taken.row_indices, kind="stable")
+        terms = (
+            Dyadic.of(taken.entries)
+            * amounts[np.repeat(np.arange(len(columns)), np.diff(taken.starts))]
+        )
+        activities = terms[by_row].sums(
+            starts_of(np.bincount(taken.row_indices, minlength=taken.rows))
+        )
+        is_other = columns >= count
+        spare = view.capacities[columns[is_other] - count] * total + -amounts[is_other]
+        if (activities + -(view.rhs * total)).integers.any() or (spare.integers < 0).any():
+            raise CertificateError("a point does not satisfy the constraint's rows")
+        return np.asarray(spare.integers == 0, dtype=np.bool_)
+
+
+def _firsts(variables: IndexArray) -> IndexArray:
+    """Where each run of one variable begins."""
+    return np.flatnonzero(np.diff(variables, prepend=-1))

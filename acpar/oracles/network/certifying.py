@@ -1,0 +1,148 @@
+"""The network oracle when the evidence is to be kept: a dual and a point for each domain.
+
+The usual kernels prove most pairs in bulk, and keep neither. Here one search for each domain gives
+both, on the flow's LP formulation. HiGHS takes whatever rounding leaves open.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.evidence import Evidence, Support
+from acpar.core.flow import Flow
+from acpar.core.formulation import Formulation
+from acpar.core.goal import Goal
+from acpar.core.ledger import Intervals
+from acpar.core.prices import Prices
+from acpar.core.structure import Problem
+from acpar.oracles.highs.oracle import HighsOracle
+from acpar.oracles.highs.solver import HighsTask, SetSolver
+from acpar.oracles.highs.working_lp import Refuted, Solved
+from acpar.oracles.network.matching import cheapest_matching
+from acpar.oracles.protocol import Plan, Unsuitable
+
+
+class CertifyingOracle(HighsOracle):
+    _by_domain = True
+
+    def __init__(self, problem: Problem, flow: Flow, goal: Goal, threads: int) -> None:
+        super().__init__(problem, goal)
+        self._flow, self._threads = flow, threads
+
+    def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
+        plan, support = super().plan(intervals, deadline), self._root.support
+        assert support is not None
+        chosen = self._kept.searchsorted(support.pairs)
+        return replace(plan, task=_Task(self._task, _amounts(self._task.formulation, chosen)))
+
+    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+        return iter(())
+
+    def _solve(
+        self, deadline: Deadline, forced: int | None = None
+    ) -> tuple[Solved | Refuted | None, Support | None]:
+        found = cheapest_matching(self._flow, None, True, self._threads, deadline)
+        support = None if isinstance(found, str) else Support.checked(self._structure, found.pairs)
+        if isinstance(found, str) or support is None:
+            raise Unsuitable  # HiGHS has a ray to show for it
+        paid = self._flow.pairs.costs[found.pairs] - found.potentials[found.values]
+        prices = Prices(self._formulation, np.append(paid, found.potentials))
+        answer = Solved(prices, found.pairs, np.ones(len(found.pairs)), 1.0)
+        if not self._is_cheapest(answer, support, None):
+            raise Unsuitable
+        return answer, support
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    lp: HighsTask
+    amounts: FloatArray
+    """The cheapest support, as a point."""
+
+    def solver(self, *, in_process: bool) -> "_Solver":
+        return _Solver(self)
+
+
+class _Solver(SetSolver):
+    """The nodes are the rows, and then a sink. Each column is an arc, from variable to value."""
+
+    def __init__(self, task: _Task) -> None:
+        super().__init__(task.lp)
+        self._amounts = task.amounts
+
+    def _solve_set(self, pairs: IndexArray, deadline: Deadline) -> None:
+        from scipy.sparse.csgraph import dijkstra
+
+        deadline.check()
+        (tails, heads), (turned, keys, arcs) = self._ends, self._residual
+        target, cutoff, columns = tails[pairs[0]], self._decisive_cost(), len(tails)
+        distances, ahead = dijkstra(turned, indices=target, limit=cutoff, return_predecessors=True)
+        shifts = np.minimum(distances, cutoff) - min(distances[-1], cutoff)
+        shifts[self._formulation.variables :] *= -1
+        prices = self._root.shifted(shifts[:-1])
+        self._findings.read_dual(prices, pairs)
+
+        # One cycle for each pair, on top of enough copies of the cheapest support.
+        reached = pairs[distances[heads[pairs]] < np.inf]
+        total, at = len(reached) + 1.0, heads[reached]
+        amounts = total * self._amounts
+        amounts[reached] += 1
+        while len(at := at[at != target]):
+            steps = arcs[keys.searchsorted(ahead[at] * np.int64(len(ahead)) + at)]
+            np.add.at(amounts, steps % columns, np.where(steps < columns, 1.0, -1.0))
+            at = ahead[at]
+        used = np.flatnonzero(amounts)
+        self._findings.read_point(prices, Solved(prices, used, amounts[used], total), pairs)
+        if len(left := self._findings.still_open(pairs)):
+            super()._solve_set(left, deadline)
+
+    @cached_property
+    def _ends(self) -> tuple[IndexArray, IndexArray]:
+        formulation = self._formulation
+        matrix = formulation.matrix.take(np.arange(len(formulation.costs)))
+        tails, heads = (
+            matrix.row_indices[matrix.starts[:-1]],
+            matrix.row_indices[matrix.starts[1:] - 1],
+        )
+        is_slack = matrix.entries[matrix.starts[:-1]] > 0
+        is_auxiliary = tails == heads
+        tails[is_auxiliary & is_slack] = heads[is_auxiliary & ~is_slack] = matrix.rows
+        return tails, heads
+
+    @cached_property
+    def _residual(self) -> tuple[object, IndexArray, IndexArray]:
+        """The graph turned round, a sorted key for each of its arcs, and which arc that is: a
+        column, or for its reverse the column plus the number of columns."""
+        from scipy.sparse import csr_array
+
+        (tails, heads), nodes, amounts = (
+            self._ends,
+            self._formulation.matrix.rows + 1,
+            self._amounts,
+        )
+        limits, reduced = (
+            self._formulation.upper_limits(np.arange(len(tails))),
+            self._root.reduced_costs,
+        )
+        arcs = np.flatnonzero(np.append(amounts < limits, amounts > 0))
+        keys = np.append(heads * nodes + tails, tails * nodes + heads)[arcs]
+        weights = np.maximum(np.append(reduced, -reduced)[arcs], 0.0)
+        order = np.lexsort((weights, keys))
+        order = order[np.diff(keys[order], prepend=-1) > 0]
+        ends = [end.astype(np.int32) for end in np.divmod(keys[order], nodes)]
+        return csr_array((weights[order], tuple(ends)), (nodes, nodes)), keys[order], arcs[order]
+
+
+def _amounts(formulation: Formulation, chosen: IndexArray) -> FloatArray:
+    """A slack takes the room that is left, and the steps of a penalty fill up in order."""
+    others = np.arange(formulation.pair_count, len(formulation.costs))
+    counts = formulation.matrix.take(chosen).times(np.ones(len(chosen)))
+    matrix, amounts = formulation.matrix.take(others), np.zeros(len(formulation.costs))
+    room = (formulation.rhs - counts)[matrix.row_indices] * matrix.entries
+    amounts[chosen] = 1.0
+    amounts[others] = np.clip(room - formulation.costs[others], 0.0, formulation.capacities)
+    return amounts
