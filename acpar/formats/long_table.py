@@ -1,6 +1,7 @@
 """A table of `row, column, cost` lines, and how to tell one from a matrix with two columns."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from acpar.formats.formulas import restored
 from acpar.formats.numerals import is_cost, is_number, parse_costs
 from acpar.formats.words import Line
 
+_THREE = "a list of pairs has just the columns row, column and cost, in that order"
 _COST_WORD = re.compile(
     r"\b(cost|price|weight|profit|distance|score|time|value)s?\b", re.IGNORECASE
 )
@@ -19,7 +21,10 @@ _COST_WORD = re.compile(
 
 def is_long(rows: list[Line]) -> bool:
     """Raises where both readings are possible."""
-    if filled_width(rows[0][1]) > 9 or not (lines := _three_columns(rows)):
+    if filled_width(rows[0][1]) > 9:
+        return False
+    if not (lines := _three_columns(rows)):
+        _refuse_text_in_second_column(rows)
         return False
     (_, header), *body = lines
     firsts, seconds = ([cells[column] for _, cells in body] for column in (0, 1))
@@ -38,23 +43,26 @@ def is_long(rows: list[Line]) -> bool:
     return False
 
 
-def read_long(rows: list[Line], decimal: str | None, usual_point: bool) -> Entries:
-    """The first line is a header, unless it ends in a number."""
+def read_long(
+    rows: list[Line], decimal: str | None, usual_point: bool, as_written: bool
+) -> Entries:
+    """The first line is a header, unless it ends in a number.
+
+    Unless `as_written`, two labels that look like slips for one another are refused.
+    """
     lines = _three_columns(rows)
-    if not lines:
-        raise InputError("the long layout has three columns: row, column and cost")
+    if not lines or 2 * sum(is_cost(cells[2]) for _, cells in lines[1:]) < len(lines) // 2 - 1:
+        raise InputError(_THREE)
     lines = lines if is_number(lines[0][1][2]) else lines[1:]
-    variables: dict[str, int] = {}
-    values: dict[str, int] = {}
+    (variables, by_row), (values, by_column) = (
+        _numbered([(number, cells[column]) for number, cells in lines], as_written)
+        for column in (0, 1)
+    )
     seen: dict[tuple[int, int], int] = {}
-    for number, cells in lines:
-        variable, value = map(restored, cells[:2])
-        if not (variable and value):
-            raise InputError(f"row {number} lacks a label")
-        cell = variables.setdefault(variable, len(variables)), values.setdefault(value, len(values))
+    for (number, cells), cell in zip(lines, zip(by_row, by_column, strict=True), strict=True):
         if seen.setdefault(cell, number) != number:
             raise InputError(
-                f"row {number} repeats {quote(variable)}, {quote(value)} of row {seen[cell]}"
+                f"row {number} repeats {quote(cells[0])}, {quote(cells[1])} of row {seen[cell]}"
             )
 
     def place(entry: int) -> str:
@@ -62,7 +70,38 @@ def read_long(rows: list[Line], decimal: str | None, usual_point: bool) -> Entri
 
     costs = parse_costs([cells[2] for _, cells in lines], place, decimal, usual_point=usual_point)
     places = np.array(list(seen), dtype=np.int64).reshape(-1, 2)
-    return Entries(Labels.of(variables), Labels.of(values), places[:, 0], places[:, 1], costs)
+    return Entries(variables, values, places[:, 0], places[:, 1], costs)
+
+
+def _numbered(cells: list[tuple[int, str]], as_written: bool) -> tuple[Labels, list[int]]:
+    """Spellings that differ only in their spaces or in how Unicode writes them are one label."""
+    labels: list[str] = []
+    by_cell: dict[str, int] = {}
+    by_form: dict[str, int] = {}
+    by_look: dict[str, int] = {}
+    for number, cell in cells:
+        if cell in by_cell:
+            continue
+        label = restored(cell)
+        if not label:
+            raise InputError(f"row {number} lacks a label")
+        form = " ".join(unicodedata.normalize("NFC", label).split())
+        by_cell[cell] = position = by_form.setdefault(form, len(labels))
+        labels += [label] * (position == len(labels))
+        look = unicodedata.normalize("NFKC", form).casefold().rstrip(".")
+        alike = by_look.setdefault(look, position)
+        if alike != position and len(look) > 2 and not as_written:
+            raise InputError(
+                f"row {number}: {quote(label)} is nearly {quote(labels[alike])}: spell them alike, "
+                "or say --layout long to keep them apart"
+            )
+    return Labels.of(labels), [by_cell[cell] for _, cell in cells]
+
+
+def _refuse_text_in_second_column(rows: list[Line]) -> None:
+    seconds = [cells[1] for _, cells in rows[1:] if len(cells) > 3 and cells[0].strip()]
+    if len(seconds) > 2 and not any(map(is_cost, seconds)):
+        raise InputError(f"the second column holds text, so this is no matrix; and {_THREE}")
 
 
 def _three_columns(rows: list[Line]) -> list[Line]:

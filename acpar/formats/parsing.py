@@ -120,5 +120,7 @@ def _parse_text(text: str, hints: Hints) -> tuple[str, Content]:
 def _table(kind: str, rows: list[Line], hints: Hints, usual_point: bool) -> tuple[str, Content]:
     rows = csv_rows.without_title(rows)
     if hints.layout == "long" or (hints.layout is None and is_long(rows)):
-        return f"{kind} lines of row, column and cost", read_long(rows, hints.decimal, usual_point)
+        return f"{kind} lines of row, column and cost", read_long(
+            rows, hints.decimal, usual_point, as_written=hints.layout == "long"
+        )
     return f"{kind} matrix", read_matrix(rows, hints.decimal, usual_point)

@@ -59,6 +59,7 @@ NUMBERED = {0: {0: 1.5, 1: 4}, 1: {1: 0}}
 STORED = sparse.coo_array(([1.5, 4, 0], ([0, 0, 1], [0, 1, 1])))
 FILES = {
     "long": (LONG, COSTS),
+    "long, with a decomposed accent": (LONG.replace("bob,Orlé", "bob,Orle\u0301"), COSTS),
     "long, with no header": (LONG.partition("\n")[2], COSTS),
     "long, as Germans save it": ("Kosten;;\n\n" + LONG.replace(",", ";").replace(".", ","), COSTS),
     "long, with a pandas index": (pd.read_csv(io.StringIO(LONG)).to_csv(), COSTS),
@@ -124,6 +125,9 @@ def far_corner():
 
 
 FAULTS = {
+    '"lyon" is nearly "Lyon"': LONG + "eve,lyon,1\n",
+    "has just the columns row, column and cost": LONG.replace("\n", ",note\n"),
+    "in that order": "cost,who,where\n1,a,x\n2,b,y\n3,c,z\n",
     "--layout": "i,j,cost\n1,2,5\n",
     'row 7 repeats "ann", "Lyon" of row 2': LONG + "ann,Lyon,9\n",
     'column "a": "1x" is not': "who,a,b\nx,1x,2\ny,1,2\nz,1,2\n",
@@ -276,10 +280,12 @@ def test_public_matrices_agree_with_scipy_and_pandas(data):
             best = matrix[min_weight_full_bipartite_matching(shifted)].sum()
             assert result.lower_bound == pytest.approx(best, abs=1e-5)
     for path in (data / "costmatrix").iterdir():
-        frame = pd.read_csv(path, index_col=0, float_precision="round_trip")
+        frame = pd.read_csv(path, index_col=0, dtype=str)
         if "long" in path.name:
-            frame = frame.pivot(columns="Customer", values="Cost").fillna(inf)
-        expected = {x: {v: c for v, c in row.items() if c < inf} for x, row in frame.iterrows()}
+            frame = frame.pivot(columns="Customer", values="Cost")
+        expected = {
+            x: {v: float(c) for v, c in row.items() if pd.notna(c)} for x, row in frame.iterrows()
+        }
         assert costs_of(acpar.read(path)) == expected
     frame = pd.read_csv(data / "costmatrix" / "supplier_city_cost.csv", index_col=0).to_numpy()
     result = acpar.filter_domains(acpar.read(data / "costmatrix" / "supplier_city_cost.csv"))
