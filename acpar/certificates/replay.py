@@ -1,14 +1,16 @@
 """Follows the steps of a certificate, and notes what they prove."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from acpar.certificates.distances import bounds_through_arcs
 from acpar.certificates.dyadic import Dyadic
 from acpar.core.arrays import BoolArray, IndexArray, segment_of, starts_of
-from acpar.core.certificate import Dual, Keep, Point, Step, Witness
+from acpar.core.certificate import Distances, Dual, Keep, Point, Step, Witness
 from acpar.core.errors import CertificateError
 from acpar.core.evidence import Support
 from acpar.core.formulation import Formulation
@@ -54,6 +56,8 @@ class Replay:
                 self._read_dual(step)
             case Point():
                 self._read_point(step)
+            case Distances():
+                self._read_distances(step)
             case Witness():
                 self.read_support(step.pairs)
 
@@ -106,16 +110,27 @@ class Replay:
                 return np.full(count, figure < math.inf)
             return reduced[:count].above(Fraction(figure) - value, or_equal=or_equal)
 
-        span = self._structure.span
-        over = reaching = exceeding(0.0 if dual.costless else span.dearest)
-        if not dual.costless:
-            over = over | exceeding(self._limits.remove)
-            reaching = reaching | exceeding(self._least - span.integral, not span.integral)
+        over, reaching = (exceeding(0.0),) * 2 if dual.costless else self._facts(exceeding)
         for fact, proved, inherited in zip(
             (self.over, self.reaching), (over, reaching), self._inherited, strict=True
         ):
             if inherited:
                 fact[view.pairs[proved]] = True
+
+    def _read_distances(self, step: Distances) -> None:
+        over, reaching = np.ones((2, len(self.over)), dtype=np.bool_)
+        for pairs, bounds in bounds_through_arcs(self._structure, step):
+            is_over, is_reaching = self._facts(partial(_exceeding, bounds))
+            over[pairs[~is_over]], reaching[pairs[~is_reaching]] = False, False
+        self.over |= over
+        self.reaching |= reaching
+
+    def _facts(self, exceeding: Callable[[float, bool], BoolArray]) -> tuple[BoolArray, BoolArray]:
+        """Which bounds are over the limit, and which reach the claimed bound on the optimum."""
+        span = self._structure.span
+        hopeless = exceeding(span.dearest, False)
+        reaching = exceeding(self._least - span.integral, not span.integral)
+        return hopeless | exceeding(self._limits.remove, False), hopeless | reaching
 
     def _read_point(self, point: Point) -> None:
         """In an ideal formulation, each pair that a feasible point uses is in a support that uses
@@ -172,6 +187,12 @@ class Replay:
         if (activities + -(view.rhs * total)).integers.any() or (spare.integers < 0).any():
             raise CertificateError("a point does not satisfy the constraint's rows")
         return np.asarray(spare.integers == 0, dtype=np.bool_)
+
+
+def _exceeding(bounds: Dyadic, figure: float, or_equal: bool) -> BoolArray:
+    if math.isinf(figure):
+        return np.full(len(bounds.integers), figure < 0)
+    return bounds.above(Fraction(figure), or_equal=or_equal)
 
 
 def _firsts(variables: IndexArray) -> IndexArray:

@@ -43,7 +43,18 @@ class Witness:
     pairs: IndexArray
 
 
-Step = Keep | Dual | Point | Witness
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """For a state machine, by layer and state: at most the distances from the start and to the end.
+
+    They hold the duals of all its domains at once.
+    """
+
+    before: FloatArray
+    after: FloatArray
+
+
+Step = Keep | Dual | Point | Witness | Distances
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,6 +106,17 @@ class Layers:
     def restrict(self, kept: IndexArray) -> "Layers":
         return replace(self, pairs=self.pairs.restrict(kept), groups=self.groups[kept])
 
+    def arcs_of(self, variable: int) -> tuple[IndexArray, IndexArray, IndexArray]:
+        """The pair, the state before and the state after, for each arc of one layer."""
+        return self._arcs(*self.pairs.starts[variable : variable + 2].tolist())
+
+    def _arcs(self, first: int, last: int) -> tuple[IndexArray, IndexArray, IndexArray]:
+        moves, by_pair = gather(self.group_starts, self.groups[first:last])
+        by_move = starts_of(self.moves[moves, 1] - self.moves[moves, 0])
+        arc_moves = owners(by_move)
+        tails = (self.moves[moves, 0] - by_move[:-1])[arc_moves] + np.arange(by_move[-1])
+        return first + owners(by_pair)[arc_moves], tails, tails + self.moves[moves, 2][arc_moves]
+
     @staticmethod
     def _successors(states: set[int], moves: IndexArray) -> set[int]:
         """There are several states only if each move has one."""
@@ -121,15 +132,10 @@ class Layers:
                 f"unrolled, this constraint is over the limit of {MAX_LP_ARCS:,} arcs for HiGHS: "
                 'use oracle="network"'
             )
-        moves, by_pair = gather(self.group_starts, self.groups)
-        by_move = starts_of(self.moves[moves, 1] - self.moves[moves, 0])
-        arc_moves = owners(by_move)
-        labels = owners(by_pair)[arc_moves]
-        tails = self.moves[moves, 0][arc_moves] + np.arange(len(labels)) - by_move[arc_moves]
-        tails += owners(self.pairs.starts)[labels] * self.states
-        heads = tails + self.moves[moves, 2][arc_moves] + self.states
-
-        cuts = by_move[by_pair[self.pairs.starts]].tolist()
+        labels, tails, heads = self._arcs(0, self.pairs.count)
+        offsets = owners(self.pairs.starts)[labels] * self.states
+        tails, heads = tails + offsets, heads + offsets + self.states
+        cuts = labels.searchsorted(self.pairs.starts).tolist()
         layers = list(map(slice, cuts, cuts[1:]))
         reached, useful = np.zeros((2, (variables + 1) * self.states), dtype=np.bool_)
         reached[self.start] = useful[variables * self.states + self.accepting] = True

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from acpar.core.certificate import Certificate, Dual, Keep, Point, Step, Witness
+from acpar.core.certificate import Certificate, Distances, Dual, Keep, Point, Step, Witness
 from acpar.core.errors import InputError
 from acpar.core.goal import Goal
 from acpar.formats.tagged import floats, indices, typed
@@ -36,6 +36,8 @@ def _step_fields(step: Step) -> list[Any]:
             return ["dual", list(step.terms), step.costless]
         case Point():
             return ["point", step.columns, step.amounts, step.total]
+        case Distances():
+            return ["distances", step.before, step.after]
         case Witness():
             return ["witness", step.pairs]
 
@@ -48,6 +50,8 @@ def _step(fields: Any) -> Step:
             return Dual(tuple(map(floats, terms)), costless)
         case [str(kind), columns, amounts, float(total)] if kind == "point":
             return Point(indices(columns, _ANY), floats(amounts), total)
+        case [str(kind), before, after] if kind == "distances":
+            return Distances(floats(before), floats(after))
         case [str(kind), pairs] if kind == "witness":
             return Witness(indices(pairs, _ANY))
     raise InputError("a step of the certificate is unknown")

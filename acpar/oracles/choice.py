@@ -59,11 +59,14 @@ def make(name: str, problem: Problem, goal: Goal, setting: Setting) -> Oracle:
         return HighsOracle(problem, goal)
     if not goal.certify:
         return loading.oracle_for(structure, goal, setting)
+    if isinstance(structure, Layers):
+        from acpar.oracles.network.certifying_layers import CertifyingLayersOracle
+
+        return CertifyingLayersOracle(structure, goal)
     from acpar.oracles.network.certifying import CertifyingOracle
 
     flow = structure.assignment if isinstance(structure, Path) else structure
-    if not isinstance(flow, Flow):
-        raise Unsuitable
+    assert isinstance(flow, Flow)
     return CertifyingOracle(problem, flow, goal, setting.threads)
 
 

@@ -144,6 +144,20 @@ def test_other_bounds_and_other_instances_are_rejected(oracle):
         acpar.verify(CONSTRAINT, acpar.filter_domains(CONSTRAINT))
 
 
+def test_no_entry_of_a_state_machines_tables_can_be_raised():
+    constraint = acpar.Knapsack(MATRIX[:6, :3], MATRIX[6:12, :3] % 7, 10, 14)
+    result = acpar.filter_domains(constraint, gap=200, certify=True)
+    tables, *rest = result._page.certificate.steps
+    assert (result.stats.oracle, acpar.verify(constraint, result).proved) == ("network", 18)
+    for name, table in vars(tables).items():
+        for cell, rise in itertools.product(np.flatnonzero(table < np.inf), (1e-9, np.inf)):
+            raised = np.where(np.arange(len(table)) == cell, table + rise, table)
+            with pytest.raises(acpar.CertificateError, match="the tables"):
+                acpar.verify(
+                    constraint, with_steps(result, [replace(tables, **{name: raised}), *rest])
+                )
+
+
 FLOATS = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-(2**40), 2**40).map(float)
 
 

@@ -71,6 +71,8 @@ def test_a_json_constraint_opens(samples, name):
 def test_a_saved_certificate_still_verifies(samples):
     report = acpar.verify(acpar.AllDifferent(GRID), acpar.load(samples / "certified.acpar"))
     assert (report.consistent, report.inconsistent) == (4, 1)
+    report = acpar.verify(SAMPLES["Regular"][0], acpar.load(samples / "certified-tables.acpar"))
+    assert (report.consistent, report.inconsistent) == (2, 3)
 
 
 def test_saved_results_open(samples):

@@ -1,0 +1,109 @@
+"""The network oracle on a state machine, when the evidence is to be kept.
+
+Both tables of distances stay whole, rounded down, and each consistent pair gets a support.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.certificate import Distances, Step, Witness
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError
+from acpar.core.evidence import Root, Support
+from acpar.core.goal import Goal
+from acpar.core.layers import Layers
+from acpar.core.rounding import add_down
+from acpar.oracles.network.dag_oracle import DagOracle
+from acpar.oracles.protocol import Unsuitable
+
+MAX_CELLS = 1 << 24
+
+
+class _Table:
+    """For each layer and state, the distance to one end and the next step towards it."""
+
+    def __init__(self, layers: Layers, forward: bool, deadline: Deadline) -> None:
+        variables, costs = len(layers.pairs.variables), layers.pairs.costs
+        self.lengths = np.full((variables + 1, layers.states), np.inf)
+        self.pairs, self.states = np.zeros((2, *self.lengths.shape), dtype=np.int32)
+        self.lengths[(0, layers.start) if forward else (variables, layers.accepting)] = 0.0
+        for variable in range(variables)[:: 1 if forward else -1]:
+            deadline.check()
+            pairs, tails, heads = layers.arcs_of(variable)
+            known, found = (variable, variable + 1) if forward else (variable + 1, variable)
+            sources, ends = (tails, heads) if forward else (heads, tails)
+            offers = add_down(self.lengths[known, sources], costs[pairs])
+            np.minimum.at(self.lengths[found], ends, offers)
+            best = np.flatnonzero(offers == self.lengths[found, ends])
+            self.pairs[found, ends[best]], self.states[found, ends[best]] = (
+                pairs[best],
+                sources[best],
+            )
+
+    def way(self, layers: Iterable[int], state: int) -> list[int]:
+        chosen = []
+        for layer in layers:
+            chosen.append(self.pairs.item(layer, state))
+            state = self.states.item(layer, state)
+        return chosen
+
+
+class CertifyingLayersOracle(DagOracle):
+    def __init__(self, layers: Layers, goal: Goal) -> None:
+        super().__init__(layers)
+        self._layers, self._goal = layers, goal
+
+    def solve_root(self, deadline: Deadline) -> Root:
+        layers, variables = self._layers, len(self._layers.pairs.variables)
+        if variables * layers.states > MAX_CELLS:
+            raise InputError(
+                f"the table is over the limit of {MAX_CELLS:,} cells for a certificate"
+            )
+        before, after = _Table(layers, True, deadline), _Table(layers, False, deadline)
+        steps: list[Step] = [Distances(before.lengths.reshape(-1), after.lengths.reshape(-1))]
+        lower, arcs = self._through_each_pair(before.lengths, after.lengths, deadline)
+        least, upper = float(lower.min()), np.full(len(lower), np.inf)
+        best, limits = None, self._goal.limits(layers.span, least, math.inf)
+        for pair in np.argsort(lower)[: np.count_nonzero(lower < np.inf)].tolist():
+            deadline.check()
+            if (
+                best is not None
+                and limits.settled(lower[pair : pair + 1], upper[pair : pair + 1])[0]
+            ):
+                continue
+            variable, tail, head = arcs[pair].tolist()
+            back, on = (
+                before.way(range(variable, 0, -1), tail),
+                after.way(range(variable + 1, variables), head),
+            )
+            support = Support.checked(layers, np.array([*back[::-1], pair, *on]))
+            if support is None:
+                raise Unsuitable
+            upper[support.pairs] = np.minimum(upper[support.pairs], support.cost)
+            if support.cost <= limits.remove:
+                steps.append(Witness(support.pairs))
+            if best is None:
+                best, limits = support, self._goal.limits(layers.span, least, support.cost)
+        return Root(
+            least, best, None, lower, upper, sets=(variables, variables), steps=tuple(steps)
+        )
+
+    def _through_each_pair(
+        self, before: FloatArray, after: FloatArray, deadline: Deadline
+    ) -> tuple[FloatArray, IndexArray]:
+        """Each forced cost, rounded down, and the variable, tail and head of an arc that has it."""
+        costs = self._layers.pairs.costs
+        lower, arcs = np.full(len(costs), np.inf), np.zeros((len(costs), 3), dtype=np.int64)
+        for variable in range(len(before) - 1):
+            deadline.check()
+            pairs, tails, heads = self._layers.arcs_of(variable)
+            lengths = add_down(
+                add_down(before[variable, tails], costs[pairs]), after[variable + 1, heads]
+            )
+            np.minimum.at(lower, pairs, lengths)
+            best = np.flatnonzero(lengths == lower[pairs])
+            arcs[pairs[best]] = np.column_stack([0 * best + variable, tails[best], heads[best]])
+        return lower, arcs
