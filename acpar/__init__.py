@@ -10,11 +10,17 @@ from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.among_sequence import AmongSequence
 from acpar.constraints.base import Constraint
+from acpar.constraints.bin_packing import BinPacking
+from acpar.constraints.binary_csp import BinaryCSP
 from acpar.constraints.cardinality import Cardinality
+from acpar.constraints.circuit import Circuit
 from acpar.constraints.element import Element
 from acpar.constraints.knapsack import Knapsack
 from acpar.constraints.linear import Linear
+from acpar.constraints.multi_cost_regular import MultiCostRegular
+from acpar.constraints.n_value import AtLeastNValue, AtMostNValue
 from acpar.constraints.regular import Regular
+from acpar.constraints.resource_path import ResourcePath
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
 from acpar.core.errors import (
@@ -37,8 +43,13 @@ __version__ = VERSION
 __all__ = [
     "AllDifferent",
     "AmongSequence",
+    "AtLeastNValue",
+    "AtMostNValue",
+    "BinPacking",
+    "BinaryCSP",
     "Cardinality",
     "CertificateError",
+    "Circuit",
     "Client",
     "Constraint",
     "Element",
@@ -47,12 +58,14 @@ __all__ = [
     "Job",
     "Knapsack",
     "Linear",
+    "MultiCostRegular",
     "Pool",
     "PoolError",
     "Propagator",
     "QueueError",
     "QueueFull",
     "Regular",
+    "ResourcePath",
     "Result",
     "ShortestPath",
     "SoftAllDifferent",

@@ -1,13 +1,18 @@
 """The public calls."""
 
+import math
 from collections.abc import Generator, Hashable
 from contextlib import closing
 
 from acpar.constraints.base import Constraint, problem_of
-from acpar.coordinator.options import Resources, Workers, checked_goal
+from acpar.coordinator.options import Resources, Workers, checked_effort, checked_goal
 from acpar.coordinator.run import Run
-from acpar.core.errors import Interrupted
+from acpar.core.errors import InputError, Interrupted
+from acpar.core.evidence import Support
+from acpar.core.goal import Goal
+from acpar.core.recipe import Effort
 from acpar.core.result import Result
+from acpar.core.structure import Problem
 from acpar.oracles import choice
 from acpar.oracles.protocol import Setting
 from acpar.pool.cores import kernel_threads
@@ -25,6 +30,9 @@ def filter_domains(
     workers: Workers = 0,
     time_limit: float | None = None,
     certify: bool = False,
+    complete: bool = False,
+    probe: bool | None = None,
+    method: str = "auto",
 ) -> Result:
     """Mark each pair consistent, if some support within the bound uses it, or inconsistent.
 
@@ -34,19 +42,26 @@ def filter_domains(
         gap: The bound as a distance from the optimum: a number, or a percentage such as "2%".
             With neither bound nor gap, only the pairs that have no support are inconsistent.
         strict: A support must be better than the bound, not merely as good.
-        oracle: "network", "highs", or "auto" for the fastest that applies.
+        oracle: "network", "highs", "lagrangian", or "auto" for what suits the constraint.
         pool: A `Pool` to run on.
         workers: With no pool: 0 for this process, a number of Ray workers to start for this
             call, or "auto" to start them only if the work turns out to be long.
         time_limit: Seconds after which the result so far is returned.
         certify: Keep the evidence, for `verify`.
+        complete: Decide what relaxations leave unknown, and the optimum, with HiGHS's MIP solver.
+            Its removals have no proof; the result's `unproved` counts them.
+        probe: Whether to solve a relaxation again for each open pair, with that pair forced, until
+            that removes no more. By default it depends on the constraint and on how many are open.
+        method: For the Lagrangian dual: "harmonic", "geometric", "held-karp", "deflected",
+            "kelley", "bundle", "golden", or "auto".
 
     Raises:
         InputError: The constraint or an option is not valid. Infeasibility is not an error.
         Interrupted: On Ctrl-C, with the result so far.
     """
     resources = Resources.checked(pool, workers, time_limit)
-    return _finish(_run(constraint, bound, gap, strict, False, certify, oracle, resources))
+    effort = checked_effort(complete, probe, method)
+    return _finish(_run(constraint, bound, gap, strict, False, certify, effort, oracle, resources))
 
 
 def exact_costs(
@@ -60,6 +75,9 @@ def exact_costs(
     workers: Workers = 0,
     time_limit: float | None = None,
     certify: bool = False,
+    complete: bool = False,
+    probe: bool | None = None,
+    method: str = "auto",
 ) -> Result:
     """Find every forced cost: the cost of the cheapest support that holds the pair.
 
@@ -67,7 +85,8 @@ def exact_costs(
     bound or a gap only sets the marks.
     """
     resources = Resources.checked(pool, workers, time_limit)
-    return _finish(_run(constraint, bound, gap, strict, True, certify, oracle, resources))
+    effort = checked_effort(complete, probe, method)
+    return _finish(_run(constraint, bound, gap, strict, True, certify, effort, oracle, resources))
 
 
 def stream(
@@ -82,6 +101,9 @@ def stream(
     workers: Workers = 0,
     time_limit: float | None = None,
     certify: bool = False,
+    complete: bool = False,
+    probe: bool | None = None,
+    method: str = "auto",
 ) -> Generator[Result, None, None]:
     """Yield a valid result whenever there is news. Leave the loop to stop the work.
 
@@ -89,7 +111,10 @@ def stream(
     returns, or `exact_costs` if `exact` is true. The other options are those of `filter_domains`.
     """
     resources = Resources.checked(pool, workers, time_limit)
-    return _snapshots(_run(constraint, bound, gap, strict, exact, certify, oracle, resources))
+    effort = checked_effort(complete, probe, method)
+    return _snapshots(
+        _run(constraint, bound, gap, strict, exact, certify, effort, oracle, resources)
+    )
 
 
 def support(
@@ -101,8 +126,24 @@ def support(
     pair = pairs.find(variable, value)
     if pair is None or problem.plain_obstacle() is not None:
         return None
-    found = choice.cheapest_support(name, problem, pair, Setting(kernel_threads()))
+    if problem.recipe is None:
+        found = choice.cheapest_support(name, problem, pair, Setting(kernel_threads()))
+    else:
+        found = _cheapest_by_search(problem, pair, oracle)
     return None if found is None else pairs.assignment(found.pairs)
+
+
+def _cheapest_by_search(problem: Problem, pair: int, oracle: str) -> Support | None:
+    """A strict gap of zero removes every pair once the optimum is known, so no more is done."""
+    kept = choice.only_with(problem.structure, pair)
+    goal = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
+    run = Run(problem.restrict(kept), goal, oracle, Resources())
+    run.finish()
+    page = run.page
+    if page.support is None and page.lower_bound < math.inf:
+        name = problem.structure.pairs.name(pair)
+        raise InputError(f"no support with {name} was found, and none could be ruled out")
+    return page.support and Support(kept[page.support.pairs], page.support.cost)
 
 
 def _run(
@@ -112,11 +153,12 @@ def _run(
     strict: bool,
     exact: bool,
     certify: bool,
+    effort: Effort | None,
     oracle: str,
     resources: Resources,
 ) -> Run:
     problem = problem_of(constraint)
-    goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify)
+    goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify, effort)
     return Run(problem, goal, oracle, resources)
 
 

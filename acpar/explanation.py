@@ -30,7 +30,9 @@ def explain(
 ) -> Explanation:
     """Of the cheapest supports with the pair, one that makes no needless change to the best."""
     forced = api.support(constraint, variable, value, oracle=oracle)
-    best = api.filter_domains(constraint, gap=0, oracle=oracle)
+    best = api.filter_domains(
+        constraint, gap=0, oracle=oracle, complete=constraint._recipe is not None
+    )
     if forced is None or best.solution is None:
         return Explanation(best)
     problem = problem_of(constraint)

@@ -32,7 +32,8 @@ class Client:
     Without one, the queue runs in this process: on `pool` if there is one, and in the folder
     `store`, whose unfinished jobs it takes up. With no `store` the jobs last until `close`.
 
-    A job's options are `bound`, `gap`, `strict`, `oracle`, `time_limit` and `certify`, as for
+    A job's options are `bound`, `gap`, `strict`, `oracle`, `time_limit`, `certify`, `complete`,
+    `probe` and `method`, as for
     `filter_domains`, and `exact=True` for `exact_costs`. A higher `priority` goes first.
     """
 

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from acpar.constraints.base import Constraint, check_constraint, problem_of
-from acpar.coordinator.options import Resources, checked_goal
+from acpar.coordinator.options import Resources, checked_effort, checked_goal
 from acpar.coordinator.run import Run
 from acpar.core.errors import InputError, printable
 from acpar.core.result import Result, Status
 from acpar.formats import envelope
 from acpar.formats.storage import document_of, object_in, result_in
-from acpar.oracles import choice
-from acpar.oracles.network import loading
+from acpar.oracles import choice, loading
 from acpar.pool.pool import Pool
 
 SLICE_SECONDS = 1.5
 """A job that needs longer than this on one worker is large, and is split by set from then on."""
+_OPTIONAL = ("complete", "probe", "method")
+"""Left out at their defaults, so that a request has the bytes that it has in older stores."""
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,23 @@ class Options:
     oracle: str = "auto"
     time_limit: Any = None
     certify: bool = False
+    complete: bool = False
+    probe: bool | None = None
+    method: str = "auto"
 
     def __post_init__(self) -> None:
         checked_goal(self.bound, self.gap, self.strict, self.exact, False, self.certify)
+        checked_effort(self.complete, self.probe, self.method)
         Resources.checked(None, 0, self.time_limit)
         choice.check_name(self.oracle)
 
     def request(self, constraint: Constraint) -> bytes:
         check_constraint(constraint)
-        return envelope.pack({"constraint": document_of(constraint), "options": dict(vars(self))})
+        options = dict(vars(self))
+        for name in _OPTIONAL:
+            if options[name] == getattr(Options, name):
+                del options[name]
+        return envelope.pack({"constraint": document_of(constraint), "options": options})
 
 
 class Work(NamedTuple):
@@ -76,10 +85,12 @@ class Attempt:
             options.exact,
             problem.maximize,
             options.certify,
+            checked_effort(options.complete, options.probe, options.method),
         )
         left = max(0.0, Resources.checked(None, 0, options.time_limit).time_limit - work.seconds)
-        if choice.choose(options.oracle, problem) == "network":
-            loading.wait(math.inf)  # on the queue's time, not the job's
+        oracle = choice.choose(options.oracle, problem)
+        if oracle != "highs" or problem.recipe:  # on the queue's time, not the job's
+            loading.wait(math.inf, loading.NETWORK if oracle == "network" else loading.HARD)
         self._work, self._is_last = work, left <= most_seconds
         earlier = None if work.checkpoint is None else result_in(work.checkpoint)
         resources = Resources(pool, 0, min(left, most_seconds))

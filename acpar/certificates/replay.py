@@ -9,13 +9,16 @@ import numpy as np
 
 from acpar.certificates.distances import bounds_through_arcs
 from acpar.certificates.dyadic import Dyadic
-from acpar.core.arrays import BoolArray, IndexArray, segment_of, starts_of
-from acpar.core.certificate import Distances, Dual, Keep, Point, Step, Witness
+from acpar.certificates.multipliers import ArcFacts
+from acpar.core.arrays import BoolArray, IndexArray, owners, segment_of, starts_of
+from acpar.core.certificate import Distances, Dual, Keep, Multipliers, Point, Step, Witness
 from acpar.core.errors import CertificateError
 from acpar.core.evidence import Support
 from acpar.core.formulation import Formulation
 from acpar.core.goal import Limits
+from acpar.core.sided import tour_in
 from acpar.core.structure import Structure
+from acpar.core.tour import Subtours
 
 
 class _View:
@@ -59,19 +62,42 @@ class Replay:
             case Distances():
                 self._read_distances(step)
             case Witness():
-                self.read_support(step.pairs)
+                self._read_support(step.pairs)
+            case Subtours():
+                self._add_rows(step)
+            case Multipliers():
+                over, reaching = self._arcs.follow(step)
+                self.over |= over
+                self.reaching |= reaching
 
-    def read_support(self, pairs: IndexArray) -> float:
-        """Returns its cost, rounded up."""
+    def _read_support(self, pairs: IndexArray) -> None:
         support = Support.checked(self._structure, pairs)
         if support is None:
             raise CertificateError("what is given as a support does not satisfy the constraint")
         self.within[pairs] |= support.cost <= self._limits.confirm
-        return support.cost
 
     @cached_property
     def _formulation(self) -> Formulation:
         return self._structure.formulation()
+
+    @cached_property
+    def _arcs(self) -> ArcFacts:
+        return ArcFacts(self._structure, self._facts)
+
+    def _add_rows(self, sets: Subtours) -> None:
+        tour, variables = tour_in(self._structure), len(self._structure.pairs.variables)
+        sizes = np.diff(sets.starts)
+        if not (
+            tour is not None
+            and sets.starts[:1].tolist() == [0]
+            and sets.starts[-1] == len(sets.members)
+            and ((sizes > 0) & (sizes < len(tour.pairs.values))).all()
+            and (sets.members < variables).all()
+            and len(np.unique(owners(sets.starts) * variables + sets.members)) == len(sets.members)
+        ):
+            raise CertificateError("the sets of vertices are no subtours of the constraint")
+        self._formulation = tour.without_subtours(self._structure.formulation(), sets)
+        self._view = self._priced = None
 
     def _keep(self, pairs: IndexArray | None) -> _View:
         present = self._structure.pairs.present()

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acpar.certificates.replay import Replay
+from acpar.certificates.proof import Proof
 from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.numbers import as_flag
+from acpar.core.arrays import IndexArray
 from acpar.core.errors import CertificateError, InputError
 from acpar.core.pairs import Pairs
 from acpar.core.result import Result, Status
@@ -23,21 +25,26 @@ class Report:
     steps: int
     on_promise: bool
     """Consistent marks rest on the user's `ideal=True`, which cannot be checked."""
+    unproved: int = 0
+    """So many of the inconsistent marks rest on the MIP solver's word."""
+    bound_unproved: bool = False
+    """So does the bound on the optimum, and with it any consistent mark under a gap."""
 
     @property
     def proved(self) -> int:
-        return self.consistent + self.inconsistent
+        return self.consistent + self.inconsistent - self.unproved
 
 
-def verify(constraint: Constraint, result: Result) -> Report:
+def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = False) -> Report:
     """Check every mark and both bounds on the optimum, in exact arithmetic and with no solver.
 
-    The result must come from a call with `certify=True`.
+    The result must come from a call with `certify=True`. With `allow_unproved`, what
+    `complete=True` took on the MIP solver's word is accepted, and the report counts it.
 
     Raises:
         CertificateError: Something is not proved. The message names the first such thing.
     """
-    problem = problem_of(constraint)
+    problem, allow_unproved = problem_of(constraint), as_flag(allow_unproved, "allow_unproved")
     if not isinstance(result, Result):
         raise InputError(f"expected a result, not {type(result).__name__}")
     certificate, structure, pairs = (
@@ -57,38 +64,48 @@ def verify(constraint: Constraint, result: Result) -> Report:
         raise CertificateError("the result's bounds are not those of its certificate")
 
     limits = certificate.goal.limits(structure.span, least, most)
-    replay = Replay(structure, limits, least)
-    if problem.plain_obstacle() is None:
-        for number, step in enumerate(certificate.steps, 1):
-            try:
-                replay.follow(step)
-            except CertificateError as error:
-                raise CertificateError(f"step {number}: {error}") from None
-        # Every support meets each domain.
-        if not np.logical_and.reduceat(replay.reaching, pairs.starts[:-1]).any():
-            raise CertificateError(f"the bound {sign * least:.15g} on the optimum is not proved")
+    proof = Proof(problem, certificate.steps, limits, least)
+    if not proof.shows_bound(claims=True):
+        raise CertificateError(f"the bound {sign * least:.15g} on the optimum is not proved")
     if most < math.inf:
         best = result._page.support
         if (
             best is None
-            or replay.read_support(best.pairs) > most
+            or proof.read_support(best.pairs) > most
             or pairs.assignment(best.pairs) != result.solution
         ):
             raise CertificateError(f"no solution is shown to be as good as {sign * most:.15g}")
-
-    hopeless, present = least > limits.remove, pairs.present()
-    if result.status == Status.INFEASIBLE and not hopeless:
+    if result.status == Status.INFEASIBLE and not least > limits.remove:
         raise CertificateError("the result is infeasible, which its bounds do not show")
-    for mark, name, proved in (
-        (-1, "inconsistent", replay.over | hopeless),
-        (1, "consistent", replay.within),
-    ):
-        unproved = present[(result.marks == mark) & ~proved[present]]
-        if len(unproved):
-            more = f", nor are {len(unproved) - 1:,} more" * (len(unproved) > 1)
-            raise CertificateError(f"the pair {pairs.name(unproved[0])} is not proved {name}{more}")
+
+    present, advice = pairs.present(), ": allow_unproved=True accepts the MIP solver's word"
+    _check_marks(
+        pairs, present[(result.marks < 0) & ~proof.over(claims=True)[present]], "inconsistent"
+    )
+    _check_marks(pairs, present[(result.marks > 0) & ~proof.within()[present]], "consistent")
+    claimed = present[(result.marks < 0) & ~proof.over(claims=False)[present]]
+    bound_unproved = not proof.shows_bound(claims=False)
+    if not allow_unproved:
+        _check_marks(pairs, claimed, "inconsistent", advice)
+        if bound_unproved:
+            raise CertificateError(
+                f"the bound {sign * least:.15g} on the optimum is not proved{advice}"
+            )
+    if not proof.shows_needed(result._page.needed, claims=allow_unproved):
+        raise CertificateError(f"a value is not proved mandatory{advice * (not allow_unproved)}")
     consistent, inconsistent, unknown = (int((result.marks == mark).sum()) for mark in (1, -1, 0))
-    return Report(consistent, inconsistent, unknown, len(certificate.steps), replay.used_promise)
+    steps = len(certificate.steps)
+    return Report(
+        consistent, inconsistent, unknown, steps, proof.used_promise, len(claimed), bound_unproved
+    )
+
+
+def _check_marks(pairs: Pairs, unproved: IndexArray, mark: str, advice: str = "") -> None:
+    if len(unproved):
+        more = f", nor are {len(unproved) - 1:,} more" * (len(unproved) > 1)
+        raise CertificateError(
+            f"the pair {pairs.name(unproved[0])} is not proved {mark}{more}{advice}"
+        )
 
 
 def _check_same_pairs(pairs: Pairs, result: Result) -> None:

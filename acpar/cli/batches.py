@@ -79,6 +79,9 @@ def submit(
     oracle: flags.Oracle = None,
     time_limit: flags.TimeLimit = None,
     certify: flags.Certify = False,
+    complete: flags.Complete = False,
+    probe: flags.Probe = None,
+    method: flags.Method = "auto",
     priority: Annotated[int, option("N", "Higher goes first; 0 by default.")] = 0,
     url: Url = None,
     store: Store = None,
@@ -89,6 +92,7 @@ def submit(
     """Send files to the service, and print each job's id."""
     options = settings.resolve(config, oracle=oracle, time_limit=time_limit)
     options |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
+    options |= {"complete": complete, "probe": probe, "method": method}
     unread = 0
     with _client(config, url, store, token_file, ca_file) as client:
         for file in files:

@@ -39,6 +39,9 @@ def command(exact: bool) -> Callable[..., None]:
             Path | None, flags.output("Write the result: .csv, .json or .acpar.")
         ] = None,
         certify: flags.Certify = False,
+        complete: flags.Complete = False,
+        probe: flags.Probe = None,
+        method: flags.Method = "auto",
     ) -> None:
         chosen = settings.resolve(
             config, oracle=oracle, workers=workers, address=address, time_limit=time_limit
@@ -49,7 +52,8 @@ def command(exact: bool) -> Callable[..., None]:
         _check_distinct(file, output)
         reading = read(file)
         goal = {"strict": strict, "exact": exact, "certify": certify}
-        result, exit_code = _solve(reading.constraint, bound, gap, chosen | goal)
+        effort = {"complete": complete, "probe": probe, "method": method}
+        result, exit_code = _solve(reading.constraint, bound, gap, chosen | goal | effort)
         try:
             if output is not None:
                 writing.write(result, output)
@@ -79,6 +83,7 @@ def plot(
     address: flags.Address = None,
     time_limit: flags.TimeLimit = None,
     config: flags.Config = None,
+    complete: flags.Complete = False,
 ) -> None:
     """Draw the forced costs, the pairs left at each bound, and the progress of the run."""
     chosen = settings.resolve(
@@ -86,7 +91,7 @@ def plot(
     )
     kind, history = writing.kind_of(output, overview.KINDS), overview.History()
     overview.check_available()
-    options = chosen | {"strict": strict, "exact": True}
+    options = chosen | {"strict": strict, "exact": True, "complete": complete}
     result, exit_code = _solve(read(file).constraint, bound, gap, options, history.note)
     history.note(result, last=True)
     write_atomically(output, overview.draw(result, history, file.name, kind))

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from acpar.core.recipe import METHODS
 from acpar.oracles.choice import NAMES
 
 
@@ -24,6 +25,11 @@ Bound = Annotated[str | None, option("Z", "The most that a solution may cost.")]
 Gap = Annotated[str | None, option("G", "The bound from the optimum: 5, or 2%.")]
 Strict = Annotated[bool, switch("--strict", "A solution must beat the bound.")]
 Oracle = Annotated[str | None, option("O", f"One of {', '.join(NAMES)}.")]
+Complete = Annotated[bool, switch("--complete", "Decide what relaxations leave, by MIP.")]
+Probe = Annotated[
+    bool | None, switch("--probe/--no-probe", "Force each open pair in a relaxation.")
+]
+Method = Annotated[str, option("M", f"For the Lagrangian dual: {', '.join(METHODS)}.")]
 TimeLimit = Annotated[str | None, option("S", "Stop after so many seconds.")]
 
 Workers = Annotated[

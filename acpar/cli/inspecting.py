@@ -82,15 +82,21 @@ def verify(
     read: Reader,
     file: File,
     result: Annotated[Path, typer.Argument(help="Written with --certify -o RESULT.acpar.")],
+    allow_unproved: Annotated[
+        bool, flags.switch("--allow-unproved", "Accept what --complete left unproved.")
+    ] = False,
 ) -> None:
     """Check a result against its file, in exact arithmetic and with no solver."""
     loaded = acpar.load(result)
     if not isinstance(loaded, acpar.Result):
         raise acpar.InputError("the second file must hold a result, not a constraint")
-    report = acpar.verify(read(file).constraint, loaded)
+    report = acpar.verify(read(file).constraint, loaded, allow_unproved=allow_unproved)
     print(
         f"Proved in {report.steps:,} steps: {report.consistent:,} consistent and "
-        f"{report.inconsistent:,} inconsistent pairs, and the bounds on the optimum."
+        f"{report.inconsistent - report.unproved:,} inconsistent pairs, and "
+        + ("the solution." if report.bound_unproved else "the bounds on the optimum.")
+        + f" {report.unproved:,} removals rest on the MIP solver's word." * bool(report.unproved)
+        + " The bound on the optimum rests on the MIP solver's word." * report.bound_unproved
         + f" {report.unknown:,} pairs have no mark." * bool(report.unknown)
         + " The consistent ones rest on the promise that the rows are ideal." * report.on_promise
     )

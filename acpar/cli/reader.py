@@ -32,13 +32,15 @@ def _reader(
         list[str] | None, _flag("Fewest uses of a value: 1, 2,0,1 or VALUE=2.", "N")
     ] = None,
     upper: Annotated[list[str] | None, _flag("Most uses of a value, likewise.", "N")] = None,
+    relaxation: Annotated[str | None, _flag("Of a TSPLIB or set cover file.", "R")] = None,
     format: Annotated[str | None, _flag(f"One of {', '.join(FORMATS)}.", "F")] = None,
-    problem: Annotated[str | None, _flag("The sheet or array: its name or number.", "P")] = None,
+    problem: Annotated[str | None, _flag("One of several: its name or number.", "P")] = None,
     layout: Annotated[str | None, _flag("matrix or long, if in doubt.", "L")] = None,
     encoding: Annotated[str | None, _flag("If not UTF-8 or UTF-16.", "E")] = None,
     decimal: Annotated[str | None, _flag("The decimal mark, if in doubt.", "MARK")] = None,
 ) -> Reader:
-    choices = Choices(maximize, transpose, source, target, *map(settings.counts, (lower, upper)))
+    least, most = map(settings.counts, (lower, upper))
+    choices = Choices(maximize, transpose, source, target, least, most, relaxation)
     return partial(
         read_described, hints=Hints(format, problem, layout, encoding, decimal), choices=choices
     )

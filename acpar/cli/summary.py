@@ -32,6 +32,15 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
         )
         more = f", and {len(mandatory) - _MOST_VALUES:,} more" * (len(mandatory) > _MOST_VALUES)
         facts["always"] = f"{len(mandatory):,} mandatory: {', '.join(listed)}{more}"
+    if result.unproved:
+        facts["unproved"] = f"{result.unproved:,} removals rest on the MIP solver's word"
+    used, unused, values = (
+        result.mandatory_values,
+        result.forbidden_values,
+        len(result._page.pairs.values),
+    )
+    if unused and len(unused) < values:
+        facts["values"] = f"{len(used):,} mandatory and {len(unused):,} forbidden of {values:,}"
     lines = [f"{name:<9}{text}" for name, text in facts.items()]
     if forced_costs and result.solution is not None:
         lines += _listing("Forced costs", result.forced_costs, _cheapest_first(result))

@@ -22,7 +22,9 @@ class AllDifferent(Constraint):
     _no_support = "the variables cannot all take different values"
 
     def __init__(self, costs: Any, *, maximize: bool = False) -> None:
-        super().__init__(read_costs(costs, maximize), maximize)
+        super().__init__(pairs := read_costs(costs, maximize), maximize)
+        if len(pairs.variables) == len(pairs.values):
+            self._needed = np.arange(len(pairs.values))
 
     def _structure(self) -> Flow:
         none = np.zeros(len(self._pairs.values), dtype=np.int64)

@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from acpar.constraints.costs import table_of
-from acpar.core.errors import InputError
+from acpar.core.arrays import IndexArray
+from acpar.core.errors import InputError, quote
 from acpar.core.family import Family
 from acpar.core.pairs import Pairs
+from acpar.core.recipe import Recipe
 from acpar.core.structure import Problem, Structure
 
 
@@ -18,6 +20,8 @@ class Constraint(ABC):
 
     _no_support = "no choice of values satisfies the constraint"
     _obstacle: str | None = None
+    _recipe: Recipe | None = None
+    _needed: IndexArray | None = None
 
     def __init__(self, pairs: Pairs, maximize: bool) -> None:
         self._pairs, self._maximize = pairs, maximize
@@ -52,6 +56,14 @@ def check_constraint(constraint: object) -> Constraint:
     return constraint
 
 
+def recipe_of(relaxation: object, recipes: dict[str, Recipe]) -> Recipe:
+    if not isinstance(relaxation, str) or relaxation not in recipes:
+        raise InputError(
+            f"unknown relaxation {quote(relaxation)}: choose from {', '.join(recipes)}"
+        )
+    return recipes[relaxation]
+
+
 def problem_of(constraint: Constraint) -> Problem:
     check_constraint(constraint)
     return Problem(
@@ -60,4 +72,6 @@ def problem_of(constraint: Constraint) -> Problem:
         constraint._family,
         constraint._no_support,
         constraint._obstacle,
+        constraint._recipe,
+        constraint._needed,
     )

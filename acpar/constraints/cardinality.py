@@ -51,6 +51,7 @@ class Cardinality(Constraint):
         limits = (np.minimum(each[: len(values)], variables) for each in (least, most))
         self._given = labels, least, most
         self._counts = [each.astype(np.int64) for each in limits]
+        self._needed = np.flatnonzero(Flow(pairs, self._counts[0], self._counts[1]).fewest)
 
     def _arguments(self) -> dict[str, Any]:
         labels, *limits = self._given

@@ -82,12 +82,9 @@ class Graph:
 
 
 def find_cycle(vertices: int, tails: IndexArray, heads: IndexArray) -> list[int] | None:
-    """The vertices of some cycle, the first repeated at the end. O(vertices + arcs)."""
+    """The vertices of some cycle, the first again at the end. No arc may be a loop. O(arcs)."""
     if (tails < heads).all():
         return None
-    loops = tails[tails == heads]
-    if len(loops):
-        return [int(loops[0])] * 2
     from scipy.sparse import csgraph, csr_array
 
     graph = csr_array((np.ones(len(tails), dtype=np.bool_), (tails, heads)), (vertices, vertices))

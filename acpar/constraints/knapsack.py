@@ -1,15 +1,15 @@
 """The two-sided knapsack constraint with costs."""
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import is_sparse, read_costs
-from acpar.constraints.numbers import as_floats, as_limits, as_table
+from acpar.constraints.costs import read_costs
+from acpar.constraints.figures import pair_table, per_pair
+from acpar.constraints.numbers import as_limits
 from acpar.core.arrays import FloatArray, IndexArray, owners
 from acpar.core.errors import InputError
 from acpar.core.layers import Layers, check_table
@@ -45,7 +45,7 @@ class Knapsack(Constraint):
     ) -> None:
         pairs = read_costs(costs, maximize, grid=False)
         super().__init__(pairs, maximize)
-        self._weights = _weights_of(pairs, weights, costs)
+        self._weights = per_pair(pairs, weights, costs, "weights")
         whole, scale = _as_integers(self._weights)
         (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the total weight")
         self._limits = low, high
@@ -68,47 +68,11 @@ class Knapsack(Constraint):
         )
 
     def _arguments(self) -> dict[str, Any]:
-        from scipy.sparse import csr_array
-
-        pairs, (lower, upper) = self._pairs, self._limits
-        shape = (len(pairs.variables), len(pairs.values))
-        weights = csr_array((self._weights, pairs.value_indices, pairs.starts), shape)
+        weights, (lower, upper) = pair_table(self._pairs, self._weights), self._limits
         return super()._arguments() | {"weights": weights, "lower": lower, "upper": upper}
 
     def _structure(self) -> Layers:
         return self._layers
-
-
-def _weights_of(pairs: Pairs, weights: Any, costs: Any) -> FloatArray:
-    """The weight of each pair. Cells that hold no pair are not read."""
-    variables, values = pairs.variable_of(pairs.present()), pairs.value_of(pairs.present())
-    shape = (len(pairs.variables), len(pairs.values))
-    if hasattr(weights, "columns") and (hasattr(costs, "columns") or isinstance(costs, Mapping)):
-        if not (weights.index.is_unique and weights.columns.is_unique):
-            raise InputError("weights has a row or a column label twice")
-        weights = weights.to_dict("index")
-    if isinstance(weights, Mapping) and not is_sparse(weights):
-        labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
-        entries: Any = []
-        for pair, (variable, value) in enumerate(zip(*labels, strict=True)):
-            if not isinstance(weights.get(variable), Mapping) or value not in weights[variable]:
-                raise InputError(f"weights has no entry for the pair {pairs.name(pair)}")
-            entries.append(weights[variable][value])
-    elif isinstance(costs, Mapping) and not is_sparse(costs):
-        raise InputError("costs is a dict, so give weights as {variable: {value: weight}}")
-    else:
-        table = weights.tocsr() if is_sparse(weights) else as_table(weights, "weights")
-        if table.shape != shape:
-            raise InputError(f"weights has the shape {table.shape}, but costs has {shape}")
-        entries = np.asarray(table[variables, values]).reshape(-1) if pairs.count else []
-
-    def place(pair: int) -> str:
-        return f"weights, pair {pairs.name(pair)}"
-
-    floats, _ = as_floats(entries, place)
-    for pair in np.flatnonzero(~np.isfinite(floats))[:1]:
-        raise InputError(f"{place(pair)}: {floats[pair]} is not a weight")
-    return floats
 
 
 def _as_integers(weights: FloatArray) -> tuple[IndexArray, int]:

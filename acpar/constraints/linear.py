@@ -9,15 +9,14 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.costs import is_sparse, read_costs
+from acpar.constraints.limits import without_decimals
 from acpar.constraints.numbers import as_flag, as_floats, as_limits, as_table
-from acpar.core.arrays import FloatArray, locate, owners, starts_of
+from acpar.core.arrays import locate, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.family import Family
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
-from acpar.core.rows import ROW_ROUNDING, Rows
-
-_MOST_DECIMALS = 6
+from acpar.core.rows import Rows
 
 
 class Linear(Constraint):
@@ -51,7 +50,7 @@ class Linear(Constraint):
         matrix = _read_matrix(matrix, pairs)
         lower, upper = as_limits(lower, upper, matrix.shape[0], "row {}".format)
         ideal = as_flag(ideal, "ideal")
-        self._rows = Rows(pairs, *_without_decimals(matrix, lower, upper), ideal, promised=ideal)
+        self._rows = Rows(pairs, *without_decimals(matrix, lower, upper), ideal, promised=ideal)
         self._sets = super()._family()
         if family is not None and not (isinstance(family, str) and family == "domains"):
             self._sets = _read_family(family, pairs)
@@ -120,27 +119,6 @@ def _read_matrix(matrix: Any, pairs: Pairs) -> Any:
     numbers = pairs.present()
     columns, found = locate(pairs.variable_of(numbers) * width + pairs.value_of(numbers), cells)
     return sparse.csr_array((floats[found], (rows[found], columns)), (matrix.shape[0], pairs.count))
-
-
-def _without_decimals(
-    matrix: Any, lower: FloatArray, upper: FloatArray
-) -> tuple[Any, FloatArray, FloatArray]:
-    """Each row of short decimals times the power of ten that makes it integer, and so exact."""
-    count = len(lower)
-    rows = np.concatenate([owners(matrix.indptr), np.arange(count), np.arange(count)])
-    figures = np.concatenate([matrix.data, lower, upper])
-    figures[np.abs(figures) >= 2 * EXACT_INTEGERS] *= np.inf  # limits that no activity reaches
-    finite = np.where(np.isfinite(figures), figures, 0.0)
-    pending = np.bincount(rows, finite != np.rint(finite), count) > 0
-    for digits in range(1, _MOST_DECIMALS + 1) if pending.any() else ():
-        scaled = finite * 10**digits
-        misfits = np.abs(scaled - np.rint(scaled)) > ROW_ROUNDING * np.abs(scaled) / 4
-        fits = pending & (np.bincount(rows, misfits, count) == 0)
-        fits &= np.bincount(rows, np.abs(scaled), count) < 2.0**32
-        figures = np.where(fits[rows] & np.isfinite(figures), np.rint(scaled), figures)
-        pending &= ~fits
-    matrix.data, lower, upper = np.split(figures, [matrix.nnz, matrix.nnz + count])
-    return matrix, lower, upper
 
 
 def _read_family(sets: Iterable[Iterable[Any]], pairs: Pairs) -> Family:

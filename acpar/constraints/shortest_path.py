@@ -13,15 +13,22 @@ from acpar.core.errors import InputError, quote
 from acpar.core.family import Family
 from acpar.core.labels import Labels
 from acpar.core.path import Path
+from acpar.core.recipe import Recipe
+from acpar.core.tour import Tour
+
+_WITH_CYCLES = Recipe(early_probes=True, lp_when_many=False)
 
 
 class ShortestPath(Constraint):
-    """The variables describe a path from `source` to `target` in an acyclic graph.
+    """The variables describe a path from `source` to `target`.
 
     `arcs` holds `(tail, head, cost)` triples; of parallel arcs the cheapest counts, or the most
     profitable when maximising. Each vertex but the target is a variable. Its value is its
     successor, or the vertex itself, at no cost, when the path avoids it. `family` is "layers",
     which needs fewer LPs, or "domains".
+
+    An acyclic graph is filtered exactly. A graph with cycles must have no negative cost, or when
+    maximising no positive one, and some of its pairs may stay unknown.
 
     Claus, Cambazard and Jost, "Arc-consistency and linear programming duality", 2022.
     """
@@ -49,12 +56,10 @@ class ShortestPath(Constraint):
         costs, _ = as_floats(graph.costs, "arcs[{}]".format)
         mark_absent(costs, as_flag(maximize, "maximize"), "arcs[{}]".format)
         real = costs < np.inf
+        real &= (graph.tails != last) & (graph.tails != graph.heads)  # no path has those
         self._cycle = find_cycle(len(vertices), graph.tails[real], graph.heads[real])
-
-        idle = real & ((graph.tails == last) | (graph.tails == graph.heads))
-        self._idle_arcs = graph.tails[idle], graph.heads[idle], costs[idle]
-        """They are no pairs, but may close a cycle."""
-        real &= ~idle
+        if self._cycle is not None:
+            self._recipe = _WITH_CYCLES
         themselves = np.arange(last)
         entries = Entries(
             Labels(vertices.array[:last]),
@@ -66,26 +71,34 @@ class ShortestPath(Constraint):
         super().__init__(read_costs(entries, maximize), maximize)
 
     def _arguments(self) -> dict[str, Any]:
-        pairs, (tails, heads, costs) = self._pairs, self._idle_arcs
+        pairs = self._pairs
         table = table_of(pairs, self._maximize)
         assert isinstance(table, Entries)
         real = table.rows != table.columns
-        tails, heads = np.append(table.rows[real], tails), np.append(table.columns[real], heads)
         source, target = pairs.values.array[[self._source, -1]].tolist()
         return {
-            "arcs": Graph(pairs.values, tails, heads, np.append(table.costs[real], costs)),
+            "arcs": Graph(pairs.values, table.rows[real], table.columns[real], table.costs[real]),
             "source": source,
             "target": target,
             "family": "layers" if self._layered else "domains",
             "maximize": bool(self._maximize),
         }
 
-    def _structure(self) -> Path:
-        if self._cycle is not None:
+    def _structure(self) -> Path | Tour:
+        return Path(self._pairs, self._source) if self._cycle is None else self._tour()
+
+    def _tour(self) -> Tour:
+        if self._cycle is not None and self._pairs.span.credit:
             names = [self._pairs.values.name(vertex) for vertex in self._cycle[:9]]
             names += ["..."] * (len(self._cycle) > 9)
-            raise InputError(f"the graph must be acyclic, but has the cycle {' -> '.join(names)}")
-        return Path(self._pairs, self._source)
+            arc = self._pairs.name(int(self._pairs.costs.argmin()))
+            raise InputError(
+                f"the graph has the cycle {' -> '.join(names)}, so no arc may have a "
+                f"{'positive profit' if self._maximize else 'negative cost'}, but {arc} has"
+            )
+        return Tour(self._pairs, self._source, acyclic=self._cycle is None)
 
     def _family(self) -> Family:
-        return self._structure().layers() if self._layered else super()._family()
+        if self._layered and self._cycle is None:
+            return Path(self._pairs, self._source).layers()
+        return super()._family()

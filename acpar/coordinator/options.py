@@ -11,6 +11,8 @@ from typing import Literal
 from acpar.constraints.numbers import as_flag
 from acpar.core.errors import InputError, quote
 from acpar.core.goal import Goal, Number
+from acpar.core.recipe import METHODS, Effort
+from acpar.pool.cores import available_cores
 from acpar.pool.pool import Pool, check_open, checked_workers
 
 Workers = int | Literal["auto"]
@@ -37,6 +39,11 @@ class Resources:
                 raise InputError("give a pool or a number of workers, not both")
         return cls(pool, workers, seconds_of(time_limit, "time_limit"))
 
+    def expected_workers(self) -> int:
+        if self.pool is not None:
+            return self.pool.workers
+        return available_cores() if self.workers == "auto" else self.workers
+
 
 def seconds_of(given: float | None, name: str) -> float:
     seconds = math.inf if given is None else float(_number(given, name))
@@ -52,9 +59,22 @@ def checked_goal(
     exact: bool,
     maximize: bool,
     certify: bool = False,
+    effort: Effort | None = None,
 ) -> Goal:
     goal = _goal(bound, gap, strict, exact, maximize)
-    return replace(goal, certify=True) if as_flag(certify, "certify") else goal
+    goal = replace(goal, certify=True) if as_flag(certify, "certify") else goal
+    return goal if effort is None else replace(goal, effort=effort)
+
+
+def checked_effort(complete: bool, probe: bool | None, method: str) -> Effort | None:
+    """None for the usual."""
+    if complete is False and probe is None and method is METHODS[0]:
+        return None
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"unknown method {quote(method)}: choose from {', '.join(METHODS)}")
+    return Effort(
+        as_flag(complete, "complete"), None if probe is None else as_flag(probe, "probe"), method
+    )
 
 
 def _goal(

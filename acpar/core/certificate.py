@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.goal import Goal
+from acpar.core.tour import Subtours
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """A support, under the constraint's own numbers."""
+    """A support, under the structure's own numbers."""
 
     pairs: IndexArray
 
@@ -54,7 +55,43 @@ class Distances:
     after: FloatArray
 
 
-Step = Keep | Dual | Point | Witness | Distances
+@dataclass(frozen=True, eq=False)
+class Narrow:
+    """The next steps start afresh, on the structure restricted to these sorted pairs of the
+    constraint, or with None on all of it. As after `Keep`, they prove only what is already proved
+    of the pairs left out."""
+
+    pairs: IndexArray | None
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """The side rows of the structure's split move into its costs, or into zero if `costless`.
+
+    That bounds every arc, and those that it rules out stay out. With a `forced` pair it bounds
+    only that pair, among the arcs that are compatible with it.
+    """
+
+    values: FloatArray
+    costless: bool = False
+    forced: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    """The circuit is symmetric, so what is proved of an arc holds for its reverse."""
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """No proof: the MIP solver says that the forced costs of `pairs` are at least `lower`."""
+
+    pairs: IndexArray
+    lower: float
+
+
+Step = Keep | Dual | Point | Witness | Distances | Narrow | Subtours | Multipliers | Mirror | Claim
+"""`Subtours` adds its rows to the formulation, in place of any before."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,6 +96,8 @@ class Evidence:
     """The first `solved + skipped` sets of the chunk are finished."""
     steps: tuple[Step, ...] = ()
     """For a certificate."""
+    claimed: bool = False
+    """The lower bounds are the MIP solver's word."""
 
     @classmethod
     def nothing(cls, lower_bound: float = -math.inf) -> "Evidence":

@@ -17,7 +17,7 @@ class Flow:
     """From `lower[j]` to `upper[j]` of the variables take value `j`.
 
     A variable that joins k others on a value adds min(k, `steepest`) to the cost. Such a penalty
-    goes only with pairs that cost nothing and lower counts of zero.
+    goes only with pairs that all cost the same, zero or -1, and lower counts of zero.
     """
 
     pairs: Pairs
@@ -34,7 +34,8 @@ class Flow:
     def span(self) -> Span:
         if not self.steepest:
             return self.pairs.span
-        return Span(0.0, self._penalty(np.array([len(self.pairs.variables)])), 0.0, integral=True)
+        plain, worst = self.pairs.span, self._penalty(np.array([len(self.pairs.variables)]))
+        return Span(plain.cheapest, plain.dearest + worst, plain.credit, integral=True)
 
     @property
     def tight(self) -> bool:
@@ -68,7 +69,7 @@ class Flow:
         if np.count_nonzero((counts < self.lower) | (counts > self.upper)):
             return None
         if self.steepest:
-            return self._penalty(counts)
+            return self.pairs.span.cheapest + self._penalty(counts)
         costs = self.pairs.costs[chosen]
         return float(costs.sum()) if self.pairs.span.integral else sum_up(costs)
 

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.matrix import Matrix
+from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
+from acpar.core.matrix import Matrix, SparseMatrix
+from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
 from acpar.core.span import Span
 
@@ -33,6 +34,15 @@ class Formulation:
     """Only the user's word says that it is ideal."""
     ceiling: float = math.inf
     """No support that uses a dropped pair costs less. No bound proved here may exceed it."""
+    switches: int = 0
+    """So many auxiliary columns, the first, are zero or one in every support."""
+
+    @classmethod
+    def of_domains(cls, pairs: Pairs, span: Span) -> "Formulation":
+        """Only that each variable takes one value. `pairs` is not a grid."""
+        rhs, entries = np.ones(len(pairs.variables)), np.ones(pairs.count)
+        matrix = SparseMatrix(len(rhs), np.arange(pairs.count + 1), owners(pairs.starts), entries)
+        return cls(pairs.starts, pairs.costs, matrix, rhs, rhs[:0], span, ideal=False)
 
     @property
     def variables(self) -> int:
@@ -91,6 +101,31 @@ class Formulation:
             costs=self.costs[columns],
             matrix=self.matrix.take(columns),
             ceiling=min(self.ceiling, ceiling),
+        )
+
+    def with_switches(self, costs: FloatArray) -> "Formulation":
+        """With its first auxiliary columns, which no row holds yet."""
+        assert isinstance(self.matrix, SparseMatrix)
+        matrix = self.matrix.widened(self.pair_count + len(costs))
+        ones, costs = np.ones(len(costs)), np.append(self.costs, costs)
+        return replace(self, costs=costs, matrix=matrix, capacities=ones, switches=len(ones))
+
+    def with_rows(
+        self, rows: SparseMatrix, rhs: FloatArray, signs: FloatArray, room: FloatArray
+    ) -> "Formulation":
+        """With more rows, over its first columns. One that has `room` gets a slack column with
+        that capacity and the given sign. Rows and slacks go after those that it has."""
+        assert isinstance(self.matrix, SparseMatrix)
+        slacks, rows = np.flatnonzero(room), rows.widened(len(self.costs))
+        starts = np.append(rows.starts[:-1], rows.starts[-1] + starts_of(np.ones(len(slacks), int)))
+        row_indices = np.append(rows.row_indices, slacks)
+        below = SparseMatrix(rows.rows, starts, row_indices, np.append(rows.entries, signs[slacks]))
+        return replace(
+            self,
+            costs=np.append(self.costs, np.zeros(len(slacks))),
+            matrix=self.matrix.widened(len(starts) - 1).above(below),
+            rhs=np.append(self.rhs, rhs),
+            capacities=np.append(self.capacities, room[slacks]),
         )
 
     def with_costs(self, costs: FloatArray | float, span: Span) -> "Formulation":

@@ -7,9 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, MarkArray, blocks
+from acpar.core.recipe import Effort
 from acpar.core.span import Span
 
 Number = int | Fraction
+
+_USUAL = Effort()
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class Goal:
     exact: bool = False
     certify: bool = False
     """The evidence is to be kept."""
+    effort: Effort = _USUAL
 
     def bound_at(self, optimum: float) -> Number | None:
         """The bound, if the optimum were `optimum`. None if that leaves every support in."""

@@ -56,7 +56,7 @@ class Layers:
         from scipy import sparse
 
         pairs, variables = self.pairs, len(self.pairs.variables)
-        labels, tails, heads = self._live_arcs()
+        labels, tails, heads = self.live_arcs()
         arcs, own = pairs.count + np.arange(len(labels)), np.arange(pairs.count)
         leaves, enters = tails >= self.states, heads < variables * self.states
         inner, nodes = np.unique(np.append(tails[leaves], heads[enters]), return_inverse=True)
@@ -123,15 +123,11 @@ class Layers:
         present = np.isin(moves[:, 0], np.fromiter(states, np.int64, len(states)))
         return set(np.unique(moves[present, 0] + moves[present, 2]).tolist())
 
-    def _live_arcs(self) -> tuple[IndexArray, IndexArray, IndexArray]:
+    def live_arcs(self) -> tuple[IndexArray, IndexArray, IndexArray]:
         """The pair, tail and head of each arc on an accepted path. Node `i * states + s` is state
         s before variable i."""
         variables = len(self.pairs.variables)
-        if max(self.arc_count, variables * self.states // 8) > MAX_LP_ARCS:
-            raise InputError(
-                f"unrolled, this constraint is over the limit of {MAX_LP_ARCS:,} arcs for HiGHS: "
-                'use oracle="network"'
-            )
+        check_unrolled(self, 'use oracle="network"')
         labels, tails, heads = self._arcs(0, self.pairs.count)
         offsets = owners(self.pairs.starts)[labels] * self.states
         tails, heads = tails + offsets, heads + offsets + self.states
@@ -153,4 +149,12 @@ def check_table(variables: int, states: int, what: str, advice: str) -> None:
         raise InputError(
             f"the table of {variables:,} variables by {states:,} {what} is too large to build "
             f"(the limits are {MAX_STATES:,} {what} and {MAX_CELLS:,} cells): {advice}"
+        )
+
+
+def check_unrolled(layers: Layers, advice: str) -> None:
+    """Refuse a state machine whose arcs are too many to list."""
+    if max(layers.arc_count, len(layers.pairs.variables) * layers.states // 8) > MAX_LP_ARCS:
+        raise InputError(
+            f"unrolled, this constraint is over the limit of {MAX_LP_ARCS:,} arcs: {advice}"
         )

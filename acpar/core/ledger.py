@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate, reduce_segments
-from acpar.core.certificate import Certificate, Keep
+from acpar.core.certificate import Certificate, Keep, Narrow
 from acpar.core.deadline import Deadline
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.goal import Goal, Limits
@@ -68,6 +68,12 @@ class Page:
     length: int = 0
     certified: Goal | None = None
     """The goal, if the evidence is kept."""
+    needed: IndexArray | None = None
+    """The sorted values proved to be in every support within the bound, domains aside."""
+    proved: "Page | None" = None
+    """The page before the first claim of the MIP solver, if it has made any."""
+    inherited: int = 0
+    """How many removals of earlier runs, on which this one builds, rest on such claims."""
 
     @property
     def certificate(self) -> Certificate | None:
@@ -112,10 +118,19 @@ class Page:
         lower[places], upper[places] = kept_lower, kept_upper
         return lower, upper
 
-    def as_evidence(self, kept: IndexArray | None) -> Evidence:
-        """All that is known here, for another run whose root kept the pairs `kept`."""
-        certificate = self.certificate
-        steps = (Keep(None), *certificate.steps, Keep(kept)) if certificate else ()
+    def unproved(self) -> int:
+        """How many removals rest on the MIP solver's word. O(pairs) if any can."""
+        if self.proved is None:
+            return self.inherited
+        lower, _ = self.spread(*self.kept()[1:])
+        sure, _ = self.proved.spread(*self.proved.kept()[1:])
+        limit = self.limits.remove
+        return self.inherited + int(np.count_nonzero((lower > limit) & (sure <= limit)))
+
+    def as_evidence(self, root: Root) -> Evidence:
+        """All that is known here, for another run that has just solved `root`."""
+        certificate, kept, afresh = self.certificate, root.kept, Narrow(None)
+        steps = (afresh, *certificate.steps, afresh, *root.steps, Keep(kept)) if certificate else ()
         lower, upper = self.spread(*self.kept()[1:])
         if kept is not None:
             places, _ = locate(self.pairs.present(), kept)
@@ -128,7 +143,14 @@ class Page:
 class Ledger:
     """The coordinator's record. `page` is valid at every moment, even in the middle of a merge."""
 
-    def __init__(self, pairs: Pairs, span: Span, goal: Goal) -> None:
+    def __init__(
+        self,
+        pairs: Pairs,
+        span: Span,
+        goal: Goal,
+        needed: IndexArray | None = None,
+        inherited: int = 0,
+    ) -> None:
         self._goal = goal
         self._journal: list[Evidence] = []
         self.page = Page(
@@ -136,6 +158,8 @@ class Ledger:
             goal.limits(span, span.cheapest, math.inf),
             span.cheapest,
             certified=goal if goal.certify else None,
+            needed=needed,
+            inherited=inherited,
         )
         self.intervals: Intervals | None = None
         self._closed_by_root = False
@@ -148,6 +172,14 @@ class Ledger:
     def complete(self) -> bool:
         return self._closed_by_root or (
             self.intervals is not None and self.intervals.open_count == 0
+        )
+
+    def alive(self) -> IndexArray:
+        """Of the pairs that the root kept, the places of those that later work must consider."""
+        assert self.intervals is not None
+        limits = self.page.limits
+        return np.flatnonzero(
+            self.intervals.lower <= (limits.span.dearest if limits.exact else limits.remove)
         )
 
     def open_with(self, root: Root) -> bool:
@@ -168,6 +200,8 @@ class Ledger:
     def merge(self, evidence: Evidence) -> None:
         """O(size of the evidence), unless it moves the limits of a gap."""
         assert self.intervals is not None
+        if evidence.claimed and self.page.proved is None:
+            self.page = replace(self.page, proved=self.page)
         self._journal.append(replace(evidence, duals=()))
         self._turn_page(evidence.lower_bound, evidence.support, self.page.root)
         self.intervals.narrow(evidence.pairs, evidence.lower, evidence.upper)
@@ -204,4 +238,7 @@ class Ledger:
             self._journal,
             len(self._journal),
             page.certified,
+            page.needed,
+            page.proved,
+            page.inherited,
         )

@@ -1,6 +1,6 @@
 """The matrix of a formulation, stored or implied by a grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -86,6 +86,23 @@ class SparseMatrix:
         """The matrix times `amounts`."""
         terms = self.entries * np.repeat(amounts, np.diff(self.starts))
         return np.bincount(self.row_indices, terms, self.rows).astype(np.float64, copy=False)
+
+    def widened(self, columns: int) -> "SparseMatrix":
+        """With empty columns at the end, up to `columns` in all."""
+        ends = np.full(columns + 1 - len(self.starts), self.starts[-1])
+        return replace(self, starts=np.append(self.starts, ends)) if len(ends) else self
+
+    def above(self, other: "SparseMatrix") -> "SparseMatrix":
+        """With the rows of `other`, which has as many columns, below its own."""
+        starts = self.starts + other.starts
+        row_indices, entries = np.empty(starts[-1], dtype=np.int64), np.empty(starts[-1])
+        for part, shifts, first in (
+            (self, other.starts[:-1], 0),
+            (other, self.starts[1:], self.rows),
+        ):
+            places = np.arange(part.starts[-1]) + np.repeat(shifts, np.diff(part.starts))
+            row_indices[places], entries[places] = part.row_indices + first, part.entries
+        return SparseMatrix(self.rows + other.rows, starts, row_indices, entries)
 
     def take(self, columns: IndexArray) -> "SparseMatrix":
         positions, starts = gather(self.starts, columns)

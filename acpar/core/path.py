@@ -45,10 +45,8 @@ class Path:
         A path meets a depth at most once, so those arcs are incompatible. Avoiding a vertex is
         compatible with most of them: that pair goes with its layer, and is solved alone.
         """
-        tails = owners(self.pairs.starts)
-        heads = self.pairs.value_of(np.arange(len(tails)))
-        depths = self._depths(tails, heads)
-        return Family.grouped(depths[tails], alone=tails == heads)
+        tails, heads = self._ends()
+        return Family.grouped(self.depths()[tails], alone=tails == heads)
 
     @cached_property
     def assignment(self) -> Flow:
@@ -60,9 +58,9 @@ class Path:
         counts[self.source] = 0
         return Flow(self.pairs, counts, counts)
 
-    def _depths(self, tails: IndexArray, heads: IndexArray) -> IndexArray:
+    def depths(self) -> IndexArray:
         """The most arcs on a path into each variable's vertex."""
-        target = len(self.pairs.variables)
+        (tails, heads), target = self._ends(), len(self.pairs.variables)
         real = (tails != heads) & (heads != target)
         waiting = np.bincount(heads[real], minlength=target)
         depths = np.zeros(target, dtype=np.int64)
@@ -74,3 +72,6 @@ class Path:
             waiting[reached] -= counts
             layer, depth = reached[waiting[reached] == 0], depth + 1
         return depths
+
+    def _ends(self) -> tuple[IndexArray, IndexArray]:
+        return owners(self.pairs.starts), self.pairs.value_of(np.arange(self.pairs.count))

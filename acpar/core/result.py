@@ -67,7 +67,7 @@ class Kept(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Marks and bounds, all of them proved, whether or not the run has finished.
+    """Marks and bounds, which hold whether or not the run has finished.
 
     A result never changes. Its arrays have one entry for each pair, are read-only, and are built
     when first read.
@@ -106,6 +106,28 @@ class Result:
         pairs, (left, *_) = self._page.pairs, self._left
         starts = left.searchsorted(pairs.starts)
         return FrozenDict(pairs.assignment(left[starts[:-1][np.diff(starts) == 1]]))
+
+    @cached_property
+    def mandatory_values(self) -> list[Hashable]:
+        """The values proved to be used by every support within the bound, if there is one."""
+        pairs, needed, (left, *_) = self._page.pairs, self._page.needed, self._left
+        starts = left.searchsorted(pairs.starts)
+        only = np.unique(pairs.value_of(left[starts[:-1][np.diff(starts) == 1]]))
+        if needed is not None and self.status != Status.INFEASIBLE:
+            only = np.union1d(only, needed)
+        return FrozenList(pairs.values.array[only].tolist())
+
+    @cached_property
+    def forbidden_values(self) -> list[Hashable]:
+        """The values proved to be used by no support within the bound."""
+        pairs = self._page.pairs
+        uses = np.bincount(pairs.value_of(self._left[0]), minlength=len(pairs.values))
+        return FrozenList(pairs.values.array[uses == 0].tolist())
+
+    @cached_property
+    def unproved(self) -> int:
+        """How many removals rest on the MIP solver's word. Zero without `complete=True`."""
+        return self._page.unproved()
 
     @cached_property
     def forced_costs(self) -> dict[Hashable, dict[Hashable, float]]:

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, reduce_segments
 from acpar.core.family import Family
 from acpar.core.formulation import Formulation
 from acpar.core.matrix import SparseMatrix
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EPSILON, add_down, add_up, sum_up
 from acpar.core.span import Span
+from acpar.core.split import Split
 
 ROW_ROUNDING = 2.0**-48
 """A row with fractions may miss a limit by this share of its terms: 0.1 + 0.2 is at most 0.3."""
@@ -30,58 +31,67 @@ class Rows:
     matrix: Any
     lower: FloatArray
     upper: FloatArray
-    ideal: bool
-    promised: bool
+    ideal: bool = False
+    promised: bool = False
 
     @property
     def span(self) -> Span:
         return self.pairs.span
 
-    def formulation(self) -> Formulation:
-        from scipy import sparse
-
-        pairs, variables = self.pairs, len(self.pairs.variables)
+    @cached_property
+    def limits(self) -> tuple[FloatArray, FloatArray]:
+        """Lower and upper limits that every support keeps in exact arithmetic."""
         least, most = self._activities
         room = 2 * self._rounding * (most - least)
-        lower, upper = add_down(self.lower, -room), add_up(self.upper, room)
+        return add_down(self.lower, -room), add_up(self.upper, room)
+
+    @cached_property
+    def reach(self) -> FloatArray:
+        """At least the absolute sum of each row."""
+        least, most = self._activities
+        return most - least
+
+    def formulation(self) -> Formulation:
+        rows = self.added_to(Formulation.of_domains(self.pairs, self.span))
+        return replace(rows, ideal=self.ideal, promised=self.promised)
+
+    def added_to(self, formulation: Formulation) -> Formulation:
+        """Those of the rows that can bind, each as an equation."""
+        (least, most), (lower, upper) = self._activities, self.limits
         capped = upper < most
         binding = np.flatnonzero(capped | (lower > least))
         # A limit that no point can reach moves closer, to keep the figures small.
         upper = np.clip(upper, least - 1, most)[binding]
         lower = np.clip(lower, least, most + 1)[binding]
-        capacities = np.maximum(add_up(upper, -lower), 0.0)
-        rhs = np.where(capped[binding], upper, lower)
-        slacks = np.flatnonzero(capacities)
-        signs = np.where(capped[binding], 1.0, -1.0)[slacks]
+        room = np.maximum(add_up(upper, -lower), 0.0)
+        rhs, signs = np.where(capped[binding], upper, lower), np.where(capped[binding], 1.0, -1.0)
+        return formulation.with_rows(
+            SparseMatrix.from_scipy(self.matrix[binding]), rhs, signs, room
+        )
 
-        domains = sparse.csr_array(
-            (np.ones(pairs.count), (owners(pairs.starts), np.arange(pairs.count))),
-            shape=(variables, pairs.count + len(slacks)),
-        )
-        slack_columns = sparse.csr_array(
-            (signs, (slacks, np.arange(len(slacks)))), shape=(len(binding), len(slacks))
-        )
-        matrix = sparse.vstack([domains, sparse.hstack([self.matrix[binding], slack_columns])])
-        return Formulation(
-            starts=pairs.starts,
-            costs=np.append(pairs.costs, np.zeros(len(slacks))),
-            matrix=SparseMatrix.from_scipy(matrix),
-            rhs=np.append(np.ones(variables), rhs),
-            capacities=capacities[slacks],
-            span=self.span,
-            ideal=self.ideal,
-            promised=self.promised,
-        )
+    def split(self) -> Split:
+        return self.beside(Split.of_domains(self.pairs))
+
+    def beside(self, graph: Split) -> Split:
+        """`graph` with these as its side rows. A limit that cannot bind becomes infinite."""
+        (least, most), (lower, upper) = self._activities, self.limits
+        lower = np.where(lower > least, np.minimum(lower, most + 1), -np.inf)
+        upper = np.where(upper < most, np.maximum(upper, least - 1), np.inf)
+        return graph.with_rows(self.columns, lower, upper, self.reach)
+
+    def allow(self, chosen: IndexArray) -> bool:
+        """Whether the pairs `chosen` keep every row. O(rows + their entries)."""
+        picked = self.columns.take(chosen)
+        activities, room = picked.times(np.ones(len(chosen))), np.zeros(picked.rows)
+        if self._rounding.any():
+            by_row = picked.transposed.tocsc()
+            for row in np.flatnonzero(self._rounding):
+                terms = by_row.data[by_row.indptr[row] : by_row.indptr[row + 1]]
+                activities[row], room[row] = math.fsum(terms), ROW_ROUNDING * np.abs(terms).sum()
+        return not ((activities < self.lower - room) | (activities > self.upper + room)).any()
 
     def cost_of(self, chosen: IndexArray) -> float | None:
-        picked = self._columns[:, chosen].tocsr()
-        activities = picked.sum(axis=1)
-        for row in np.flatnonzero(self._rounding):
-            activities[row] = math.fsum(picked.data[picked.indptr[row] : picked.indptr[row + 1]])
-        room = self._rounding * abs(picked).sum(axis=1)
-        if ((activities < self.lower - room) | (activities > self.upper + room)).any():
-            return None
-        return sum_up(self.pairs.costs[chosen])
+        return sum_up(self.pairs.costs[chosen]) if self.allow(chosen) else None
 
     def plain_obstacle(self) -> str | None:
         least, most = self._activities
@@ -90,7 +100,7 @@ class Rows:
         return f"no choice of values meets row {hopeless[0]}" if len(hopeless) else None
 
     def restrict(self, kept: IndexArray) -> "Rows":
-        return replace(self, pairs=self.pairs.restrict(kept), matrix=self._columns[:, kept].tocsr())
+        return replace(self, pairs=self.pairs.restrict(kept), matrix=self.matrix[:, kept])
 
     def plainly_incompatible(self, family: Family) -> BoolArray:
         """Which sets lie within one domain, or within a row that has no room for two of them."""
@@ -115,19 +125,25 @@ class Rows:
         return np.asarray((sets @ cliques).max(axis=1).toarray().ravel() == sizes)
 
     @cached_property
-    def _columns(self) -> Any:
-        return self.matrix.tocsc()
+    def columns(self) -> SparseMatrix:
+        return SparseMatrix.from_scipy(self.matrix)
 
     @cached_property
     def _rounding(self) -> FloatArray:
         """For each row, zero if its entries are integers and `ROW_ROUNDING` if not."""
-        fractions = self.matrix.copy()
-        fractions.data = (fractions.data != np.rint(fractions.data)).astype(np.float64)
-        return np.where(fractions.sum(axis=1) > 0, ROW_ROUNDING, 0.0)
+        entries = self.matrix.data
+        return np.where(self._row_sums(entries != np.rint(entries)) > 0, ROW_ROUNDING, 0.0)
 
     @cached_property
     def _activities(self) -> tuple[FloatArray, FloatArray]:
         """Limits that each row keeps whatever is chosen."""
         growth = 1 + (self._rounding > 0) * EPSILON * (np.diff(self.matrix.indptr) + 1)
-        least, most = self.matrix.minimum(0).sum(axis=1), self.matrix.maximum(0).sum(axis=1)
+        least, most = (
+            self._row_sums(part(self.matrix.data, 0.0)) for part in (np.minimum, np.maximum)
+        )
         return least * growth, most * growth
+
+    def _row_sums(self, entries: np.ndarray) -> FloatArray:
+        return reduce_segments(
+            np.add, entries.astype(np.float64, copy=False), self.matrix.indptr, 0.0
+        )

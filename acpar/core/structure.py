@@ -1,13 +1,14 @@
 """What a constraint tells the oracles about itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from acpar.core.arrays import IndexArray
 from acpar.core.family import Family
 from acpar.core.formulation import Formulation
 from acpar.core.pairs import Pairs
+from acpar.core.recipe import Recipe
 from acpar.core.span import Span
 
 
@@ -45,6 +46,19 @@ class Problem:
     """What to say when an oracle proves that there is no support."""
     obstacle: str | None = None
     """Why there is no support, if the constraint's input already shows it."""
+    recipe: Recipe | None = None
+    """For a hard constraint."""
+    needed: IndexArray | None = None
+    """The sorted values that every support uses, if counting shows any."""
+
+    def on(self, structure: Structure) -> "Problem":
+        """With a structure over other pairs, which is solved in place of its own."""
+        return replace(self, structure=structure, family=lambda: Family(structure.pairs.starts))
+
+    def restrict(self, kept: IndexArray) -> "Problem":
+        """With only the sorted pairs `kept`, renumbered from zero."""
+        structure = self.structure.restrict(kept)
+        return replace(self, structure=structure, family=lambda: self.family().restrict(kept))
 
     def plain_obstacle(self) -> str | None:
         """Why there is no support, if that is clear without solving anything."""

@@ -16,6 +16,7 @@ from acpar.constraints.numbers import as_flag
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
+from acpar.formats.instance import Instance
 from acpar.formats.parsing import Content
 from acpar.formats.pisinger import Items
 
@@ -30,6 +31,7 @@ class Choices:
     target: Hashable = None
     lower: Any = None
     upper: Any = None
+    relaxation: str | None = None
 
     def allow_only(self, what: str, *names: str) -> None:
         for field in fields(self):
@@ -42,9 +44,17 @@ def build(content: Content, choices: Choices) -> tuple[Constraint, str]:
     if isinstance(content, Constraint):
         choices.allow_only("a file that states its constraint")
         return content, ""
-    default = isinstance(content, Items)
+    default = content.maximize if isinstance(content, Instance) else isinstance(content, Items)
     maximize = as_flag(default if choices.maximize is None else choices.maximize, "maximize")
     remark = ", maximising" * maximize
+    if isinstance(content, Instance):
+        choices.allow_only(f"this {content.name}", *content.choices)
+        given = {"maximize": maximize, "relaxation": choices.relaxation}
+        return content.make(
+            **{name: given[name] for name in content.choices if given[name] is not None}
+        ), remark
+    if choices.relaxation is not None:
+        raise InputError("relaxation applies only to TSPLIB and set cover files")
     if isinstance(content, Items):
         choices.allow_only("a knapsack", "maximize")
         return Knapsack(

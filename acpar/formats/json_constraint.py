@@ -58,6 +58,10 @@ def write_json(constraint: Constraint) -> str:
     for key, value in constraint._arguments().items():
         if isinstance(value, Grid | Entries):
             fields |= {"rows": value.variables.array, "columns": value.values.array}
+        if key == "uses" and "arcs" in fields:  # a row also for each of the absent arcs below
+            skipped = len(fields["arcs"].vertices)
+            cells = (value.row + skipped, value.col)
+            value = type(value)((value.data, cells), (skipped + value.shape[0], value.shape[1]))
         fields[key] = value
     # An infinite limit is null, so one on the wrong side is written as a large number.
     sides = {key: {"lower": 1, "upper": -1}.get(key, 0) for key in fields}
@@ -96,12 +100,18 @@ def _arguments(fields: dict[str, Any]) -> dict[str, Any]:
             value = _table(value, *axes)
         elif key == "arcs":
             value = [(tail, head, _cost(cost)) for tail, head, cost in value]
-        elif _is_form(value, "items"):
-            value = dict(value["items"])
-        elif _is_form(value, "shape", "entries"):
-            value = _sparse(value["shape"], value["entries"])
-        arguments[key] = value
+        elif key == "uses" and isinstance(value, tuple):
+            value = tuple(map(_unfolded, value))
+        arguments[key] = _unfolded(value)
     return arguments
+
+
+def _unfolded(value: Any) -> Any:
+    if _is_form(value, "items"):
+        return dict(value["items"])
+    if _is_form(value, "shape", "entries"):
+        return _sparse(value["shape"], value["entries"])
+    return value
 
 
 def _is_form(value: Any, *keys: str) -> bool:

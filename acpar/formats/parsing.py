@@ -8,9 +8,10 @@ from acpar.constraints.costs import Entries, Grid
 from acpar.constraints.graph import Graph
 from acpar.core.errors import InputError, quote
 from acpar.core.result import Result
-from acpar.formats import csv_rows, envelope, numpy_files, workbook
+from acpar.formats import csv_rows, envelope, numpy_files, or_library, workbook
 from acpar.formats.assign import looks_like_assign, read_assign
 from acpar.formats.dimacs import looks_like_dimacs, read_dimacs
+from acpar.formats.instance import Instance
 from acpar.formats.json_constraint import looks_like_json, read_json
 from acpar.formats.long_table import is_long, read_long
 from acpar.formats.matrix_market import looks_like_matrix_market, read_matrix_market
@@ -20,9 +21,10 @@ from acpar.formats.plain_matrix import read_plain_matrix
 from acpar.formats.source import read_bytes
 from acpar.formats.storage import object_in
 from acpar.formats.text import decode, encoding_of
+from acpar.formats.tsplib import looks_like_tsplib, read_tsplib
 from acpar.formats.words import Line
 
-Content = Grid | Entries | Graph | Items | Constraint
+Content = Grid | Entries | Graph | Items | Instance | Constraint
 
 _MAGICS = {envelope.MAGIC: "acpar", numpy_files.MAGIC: "npy", b"PK\x03\x04": "zip"}
 _BINARY = ("xlsx", "npy", "npz", "acpar")
@@ -30,9 +32,14 @@ _LOOKS = {
     "json": looks_like_json,
     "mtx": looks_like_matrix_market,
     "dimacs": looks_like_dimacs,
+    "tsplib": looks_like_tsplib,
     "knapsack": looks_like_knapsack,
+    "gap": or_library.looks_like_gap,
     "assign": looks_like_assign,
+    "rcsp": or_library.looks_like_rcsp,
+    "scp": or_library.looks_like_scp,
 }
+_INSTANCES = {"tsplib": read_tsplib, "rcsp": or_library.read_rcsp, "scp": or_library.read_scp}
 FORMATS = ("csv", *_BINARY, *_LOOKS, "assign-dense", "assign-sparse")
 
 
@@ -80,16 +87,20 @@ def parse(path: Path, hints: Hints) -> tuple[str, Content]:
         return _table(f"sheet {quote(name)},", rows, hints, usual_point=True)
     if found == "npz":
         return "NumPy archive", numpy_files.read_npz(data, hints.problem)
-    if hints.problem not in (None, 1, "1"):
-        raise InputError("the file has only one problem")
+    if found is None:
+        return _parse_text(decode(data, hints.encoding), hints)
+    _check_single(hints)
     if found == "npy":
         return "NumPy array", numpy_files.read_npy(data)
-    if found == "acpar":
-        saved = object_in(envelope.unpack(data))
-        if not isinstance(saved, Constraint):
-            raise HoldsResult(saved)
-        return f"saved {type(saved).__name__}", saved
-    return _parse_text(decode(data, hints.encoding), hints)
+    saved = object_in(envelope.unpack(data))
+    if not isinstance(saved, Constraint):
+        raise HoldsResult(saved)
+    return f"saved {type(saved).__name__}", saved
+
+
+def _check_single(hints: Hints) -> None:
+    if hints.problem not in (None, 1, "1"):
+        raise InputError("the file has only one problem")
 
 
 def _magic(data: bytes) -> str | None:
@@ -99,6 +110,13 @@ def _magic(data: bytes) -> str | None:
 def _parse_text(text: str, hints: Hints) -> tuple[str, Content]:
     guesses = (name for name, looks_like in _LOOKS.items() if not hints.layout and looks_like(text))
     format, _, variant = (hints.format or next(guesses, "csv")).partition("-")
+    if format == "gap":
+        instance = or_library.read_gap(text, hints.problem)
+        return instance.name, instance
+    _check_single(hints)
+    if format in _INSTANCES:
+        instance = _INSTANCES[format](text)
+        return instance.name, instance
     if format == "json":
         constraint = read_json(text)
         return f"JSON {type(constraint).__name__}", constraint

@@ -1,4 +1,4 @@
-"""Choosing one of the sheets or arrays in a file."""
+"""Choosing one of the sheets, arrays or problems in a file."""
 
 from acpar.core.errors import InputError, quote
 

@@ -29,6 +29,7 @@ def read(
     target: Hashable = None,
     lower: Any = None,
     upper: Any = None,
+    relaxation: str | None = None,
     problem: str | int | None = None,
     layout: str | None = None,
     encoding: str | None = None,
@@ -41,18 +42,19 @@ def read(
     Args:
         path: The file.
         format: Found from the content if None.
-        maximize: The figures are profits. By default only a knapsack file's are.
+        maximize: The figures are profits. By default only those of knapsack and gap files are.
         transpose: The columns are the variables.
         source: With `target`, the ends of a `ShortestPath` whose arcs are the file's entries.
         lower: With `upper`, counts for each value, as in `Cardinality`.
-        problem: A sheet or an array in a file of several: its name, or its number from 1.
+        relaxation: For a TSPLIB or a set cover file, as in `Circuit` and `AtMostNValue`.
+        problem: A sheet, array or problem in a file of several: its name, or its number from 1.
         layout: "matrix" or "long". Needed only if a table can be read both ways.
         encoding: Needed only if the file is neither UTF-8 nor UTF-16.
         decimal: "." or ",". Needed only if the numbers can be read both ways.
     """
     hints = Hints(format, problem, layout, encoding, decimal)
     return read_described(
-        path, hints, Choices(maximize, transpose, source, target, lower, upper)
+        path, hints, Choices(maximize, transpose, source, target, lower, upper, relaxation)
     ).constraint
 
 

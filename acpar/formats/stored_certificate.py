@@ -3,9 +3,22 @@
 from fractions import Fraction
 from typing import Any
 
-from acpar.core.certificate import Certificate, Distances, Dual, Keep, Point, Step, Witness
+from acpar.core.certificate import (
+    Certificate,
+    Claim,
+    Distances,
+    Dual,
+    Keep,
+    Mirror,
+    Multipliers,
+    Narrow,
+    Point,
+    Step,
+    Witness,
+)
 from acpar.core.errors import InputError
 from acpar.core.goal import Goal
+from acpar.core.tour import Subtours
 from acpar.formats.tagged import floats, indices, typed
 
 _ANY = 2**62
@@ -40,6 +53,16 @@ def _step_fields(step: Step) -> list[Any]:
             return ["distances", step.before, step.after]
         case Witness():
             return ["witness", step.pairs]
+        case Narrow():
+            return ["narrow", step.pairs]
+        case Subtours():
+            return ["subtours", step.starts, step.members]
+        case Multipliers():
+            return ["multipliers", step.values, step.costless, step.forced]
+        case Mirror():
+            return ["mirror"]
+        case Claim():
+            return ["claim", step.pairs, float(step.lower)]
 
 
 def _step(fields: Any) -> Step:
@@ -54,4 +77,14 @@ def _step(fields: Any) -> Step:
             return Distances(floats(before), floats(after))
         case [str(kind), pairs] if kind == "witness":
             return Witness(indices(pairs, _ANY))
+        case [str(kind), pairs] if kind == "narrow":
+            return Narrow(None if pairs is None else indices(pairs, _ANY))
+        case [str(kind), starts, members] if kind == "subtours":
+            return Subtours(indices(starts, _ANY), indices(members, _ANY))
+        case [str(kind), values, bool(costless), int() | None as forced] if kind == "multipliers":
+            return Multipliers(floats(values), costless, forced)
+        case [str(kind)] if kind == "mirror":
+            return Mirror()
+        case [str(kind), pairs, float(lower)] if kind == "claim":
+            return Claim(indices(pairs, _ANY), lower)
     raise InputError("a step of the certificate is unknown")

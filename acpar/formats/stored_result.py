@@ -50,6 +50,8 @@ def result_fields(result: Result) -> dict[str, Any]:
         "least": page.lower_bound,
         "support": None if support is None else [support.pairs, support.cost],
         "certificate": None if (proof := page.certificate) is None else certificate_fields(proof),
+        "needed": page.needed,
+        "unproved": result.unproved,
         "kept": None if is_whole else kept,
         "lower": lower if is_whole else page.spread(lower, upper)[0],
         "upper": None if upper is lower and is_whole else upper,
@@ -83,6 +85,17 @@ def result_from(stored: dict[str, Any]) -> Result:
     root = Root(
         least, support, kept, lower, upper, dropped, sets=(0, 0), steps=proof.steps if proof else ()
     )
+    needed = None if stored.get("needed") is None else indices(stored["needed"], len(pairs.values))
+    page = Page(
+        pairs,
+        limits,
+        least,
+        support,
+        root,
+        certified=proof.goal if proof else None,
+        needed=needed,
+        inherited=typed(stored.get("unproved", 0), int),
+    )
     lower_bound, upper_bound = stored["optimum"]
     for figure in (lower_bound, upper_bound, stored["bound"] or 0):
         _real(figure)
@@ -93,7 +106,7 @@ def result_from(stored: dict[str, Any]) -> Result:
         lower_bound,
         upper_bound,
         Stats(*(typed(stored["stats"][each.name], each.type) for each in _STATS)),  # type: ignore[arg-type]
-        Page(pairs, limits, least, support, root, certified=proof.goal if proof else None),
+        page,
         typed(stored["maximize"], bool),
     )
 

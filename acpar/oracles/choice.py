@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.evidence import Support
@@ -12,11 +13,13 @@ from acpar.core.flow import Flow
 from acpar.core.goal import Goal
 from acpar.core.layers import Layers
 from acpar.core.path import Path
-from acpar.core.structure import Problem
-from acpar.oracles.network import loading
+from acpar.core.split import Splittable
+from acpar.core.structure import Problem, Structure
+from acpar.core.usage import Usage
+from acpar.oracles import loading
 from acpar.oracles.protocol import Oracle, Setting, Unsuitable
 
-NAMES = ("auto", "highs", "network")
+NAMES = ("auto", "highs", "network", "lagrangian")
 
 _ONLY_THE_OPTIMUM = Goal(bound=-(10**200))
 
@@ -26,29 +29,50 @@ def check_name(name: object) -> None:
         raise InputError(f"unknown oracle {quote(name)}: choose from {', '.join(NAMES)}")
 
 
-def choose(name: str, problem: Problem) -> str:
-    """The oracle that `name` stands for on this problem."""
+def choose(name: str, problem: Problem, method: str = "auto") -> str:
+    """The oracle that begins, if `name` is asked for on this problem."""
     check_name(name)
-    if isinstance(problem.structure, Flow | Path | Layers):
-        return "network" if name == "auto" else name
-    if name == "network":
+    structure, recipe = problem.structure, problem.recipe
+    if isinstance(structure, Flow | Path | Layers):
+        if name == "lagrangian" and not isinstance(structure, Path):  # which suits it with cycles
+            raise InputError(
+                'the "lagrangian" oracle needs side rows, and this constraint is filtered exactly '
+                'without any: use "network", "highs" or "auto"'
+            )
+        chosen = name if name == "highs" else "network"
+    elif name == "network":
         raise InputError(
             'the "network" oracle needs a flow or an acyclic graph, and this constraint is '
             'neither: use "highs" or "auto"'
         )
-    return "highs"
+    elif recipe and recipe.only and name not in ("auto", *recipe.oracles):
+        raise InputError(
+            f'relaxation="{recipe.only}" needs the "{recipe.oracles[0]}" oracle, not "{name}"'
+        )
+    else:
+        chosen = name if name != "auto" else recipe.oracles[0] if recipe else "highs"
+    if method != "auto" and chosen != "lagrangian":
+        raise InputError(f'method="{method}" is for the "lagrangian" oracle, not for "{chosen}"')
+    if method == "golden":
+        solved = structure.cover if isinstance(structure, Usage) else structure
+        assert isinstance(solved, Splittable)
+        if problem.plain_obstacle() is None and (rows := len(solved.split().lower)) > 1:
+            raise InputError(f'method="golden" takes one multiplier, but there are {rows:,}')
+    return chosen
 
 
-def load(asked: str, deadline: Deadline) -> None:
-    """Keep a time limit even if the kernels must first be loaded or compiled.
+def load(name: str, asked: str, deadline: Deadline) -> bool:
+    """Keep a time limit even if the kernels must first be loaded or compiled. Returns whether
+    they are ready.
 
     Unless the user asked for them by name, HiGHS gets the second half of the time.
     """
     if deadline.remaining == math.inf:
-        return
-    if not loading.wait(deadline.remaining / (2 if asked == "auto" else 1)):
-        deadline.check()
-        raise Unsuitable
+        return True
+    seconds = deadline.remaining / (1 if asked == name != "highs" else 2)
+    is_ready = loading.wait(seconds) if name == "network" else loading.wait(seconds, loading.HARD)
+    deadline.check()
+    return is_ready
 
 
 def make(name: str, problem: Problem, goal: Goal, setting: Setting) -> Oracle:
@@ -56,9 +80,17 @@ def make(name: str, problem: Problem, goal: Goal, setting: Setting) -> Oracle:
     if name == "highs":
         from acpar.oracles.highs.oracle import HighsOracle
 
-        return HighsOracle(problem, goal)
+        return HighsOracle(problem, goal, setting)
+    if name == "lagrangian":
+        from acpar.oracles.lagrangian.oracle import LagrangianOracle
+
+        return LagrangianOracle(problem, goal, setting)
+    if name == "mip":
+        from acpar.oracles.highs.completion import Completion
+
+        return Completion(structure, goal.certify, setting)
     if not goal.certify:
-        return loading.oracle_for(structure, goal, setting)
+        return _network(structure, goal, setting)
     if isinstance(structure, Layers):
         from acpar.oracles.network.certifying_layers import CertifyingLayersOracle
 
@@ -70,18 +102,32 @@ def make(name: str, problem: Problem, goal: Goal, setting: Setting) -> Oracle:
     return CertifyingOracle(problem, flow, goal, setting.threads)
 
 
+def only_with(structure: Structure, pair: int) -> IndexArray:
+    """All pairs but the others of its variable."""
+    pairs, kept = structure.pairs, structure.pairs.present()
+    is_other = pairs.variable_of(kept) != pairs.variable_of(np.array([pair]))
+    return np.compress(is_other | (kept == pair), kept)
+
+
 def cheapest_support(name: str, problem: Problem, pair: int, setting: Setting) -> Support | None:
-    """The cheapest support that holds `pair`."""
-    structure, pairs = problem.structure, problem.structure.pairs
+    """The cheapest support that holds `pair`, for a constraint with no recipe."""
     with suppress(Unsuitable):
         if name == "network":
-            kept = pairs.present()
-            kept = kept[
-                (pairs.variable_of(kept) != pairs.variable_of(np.array([pair]))) | (kept == pair)
-            ]
-            oracle = loading.oracle_for(structure.restrict(kept), _ONLY_THE_OPTIMUM, setting)
+            kept = only_with(problem.structure, pair)
+            oracle = _network(problem.structure.restrict(kept), _ONLY_THE_OPTIMUM, setting)
             found = oracle.solve_root(Deadline()).support
             return None if found is None else Support(kept[found.pairs], found.cost)
     from acpar.oracles.highs.oracle import HighsOracle
 
-    return HighsOracle(problem, Goal()).cheapest_support(pair)
+    return HighsOracle(problem, Goal(), setting).cheapest_support(pair)
+
+
+def _network(structure: Structure, goal: Goal, setting: Setting) -> Oracle:
+    if isinstance(structure, Flow):
+        from acpar.oracles.network.flow_oracle import FlowOracle
+
+        return FlowOracle(structure, goal, setting)
+    from acpar.oracles.network.dag_oracle import DagOracle
+
+    assert isinstance(structure, Path | Layers)
+    return DagOracle(structure)

@@ -1,14 +1,17 @@
 """What the coordinator and the pools ask of an oracle."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Chunk, Evidence, Root
+from acpar.core.evidence import Chunk, Evidence, Root, Support
 from acpar.core.family import Family
 from acpar.core.ledger import Intervals
+from acpar.core.recipe import Probing
+from acpar.core.tour import Subtours
 
 
 class Unsuitable(Exception):
@@ -24,7 +27,7 @@ class CutShort(KeyboardInterrupt):
 
 @dataclass(frozen=True)
 class Setting:
-    """The circumstances of a run, which may change how an oracle works but not what it finds."""
+    """The circumstances of a run and of its present pass."""
 
     threads: int = 1
     alone: bool = True
@@ -33,6 +36,27 @@ class Setting:
     """Nobody reads snapshots, so the root solve may do all the work."""
     warm_start: object = None
     """From the root of a structure of which this one is a restriction."""
+    sets: bool = True
+    probing: Probing = "once"
+    """What to do for each set of a relaxation: its (D_I), and then its pairs one by one."""
+    search: float = 0.0
+    """The effort to spend on local search for supports, where 1 is usual."""
+    support: Support | None = None
+    lower_bound: float = -math.inf
+    """With `support`, what earlier passes know of the optimum."""
+    workers: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class WarmStart:
+    """What a pass over a relaxation leaves for the next."""
+
+    multipliers: FloatArray | None = None
+    subtours: Subtours = field(default_factory=Subtours.none)
+
+    @classmethod
+    def of(cls, setting: Setting) -> "WarmStart":
+        return setting.warm_start if isinstance(setting.warm_start, cls) else cls()
 
 
 class Solver(Protocol):

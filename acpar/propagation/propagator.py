@@ -4,12 +4,11 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from acpar.constraints.base import Constraint, problem_of
-from acpar.coordinator.options import Resources, checked_goal
+from acpar.coordinator.options import Resources, checked_effort, checked_goal
 from acpar.coordinator.run import Run
 from acpar.core.errors import InputError, Interrupted
 from acpar.core.goal import Goal
 from acpar.core.result import Result
-from acpar.core.structure import Problem
 from acpar.pool.pool import Pool
 from acpar.propagation.remnant import Remnant
 
@@ -18,8 +17,9 @@ class Propagator:
     """Filters a constraint as its domains and its bound shrink, and undoes that on `pop`.
 
     Each `propagate` works only on the pairs that the one before left, and on a flow it repairs
-    the last solution and its dual. The options are those of `filter_domains`. The constraint is
-    filtered once at the start, which also turns a gap into a fixed bound.
+    the last solution and its dual. A relaxation keeps its multipliers and its rows. The options
+    are those of `filter_domains`. The constraint is filtered once at the start, which also turns a
+    gap into a fixed bound, counted from the best support found.
     """
 
     def __init__(
@@ -31,17 +31,21 @@ class Propagator:
         strict: bool = False,
         oracle: str = "auto",
         pool: Pool | None = None,
+        complete: bool = False,
+        probe: bool | None = None,
+        method: str = "auto",
     ) -> None:
         self._problem = problem = problem_of(constraint)
         self._pairs, self._oracle, self._pool = problem.structure.pairs, oracle, pool
-        self._goal = checked_goal(bound, gap, strict, False, problem.maximize)
+        effort = checked_effort(complete, probe, method)
+        self._goal = checked_goal(bound, gap, strict, False, problem.maximize, effort=effort)
         self._strict = strict
         self._remnant = Remnant()
         self._removed: list[tuple[int, int]] = []
         """Ranges of pairs that the remnant has yet to lose."""
         self._stack: list[tuple[Remnant, Goal]] = []
         run = self._run(Resources.checked(pool, 0, None))[0]
-        self._goal = Goal(self._goal.bound_at(run.page.upper_bound), strict=self._goal.strict)
+        self._goal = replace(self._goal, bound=self._goal.bound_at(run.page.upper_bound), gap=None)
 
     def push(self) -> None:
         """Remember the domains and the bound. O(1) after `propagate`."""
@@ -74,7 +78,7 @@ class Propagator:
             raise InputError("bound must be a number, not None")
         goal = checked_goal(bound, None, self._strict, False, self._problem.maximize)
         if goal.bound is not None and (self._goal.bound is None or goal.bound < self._goal.bound):
-            self._goal = goal
+            self._goal = replace(goal, effort=self._goal.effort)
 
     def propagate(self, *, time_limit: float | None = None) -> Result:
         """What `filter_domains` gives on the present domains and bound.
@@ -89,21 +93,11 @@ class Propagator:
 
     def _run(self, resources: Resources) -> tuple[Run, Result]:
         remnant = self._settled()
-        run = Run(
-            self._restricted(remnant), self._goal, self._oracle, resources, remnant.warm_start
-        )
+        problem = self._problem if remnant.alive is None else self._problem.restrict(remnant.alive)
+        run = Run(problem, self._goal, self._oracle, resources, remnant.warm_start)
         try:
             run.finish()
         except KeyboardInterrupt:
-            raise Interrupted(run.result(remnant.after(run.page, self._pairs)[1])) from None
-        self._remnant, page = remnant.after(run.page, self._pairs)
+            raise Interrupted(run.result(remnant.after(run.page, self._pairs, None)[1])) from None
+        self._remnant, page = remnant.after(run.page, self._pairs, run.warm_start)
         return run, run.result(page)
-
-    def _restricted(self, remnant: Remnant) -> Problem:
-        problem, alive = self._problem, remnant.alive
-        if alive is None:
-            return problem
-        structure = problem.structure.restrict(alive)
-        return replace(
-            problem, structure=structure, family=lambda: problem.family().restrict(alive)
-        )

@@ -28,6 +28,8 @@ class Remnant:
     ceiling: float = math.inf
     """No support that uses an inconsistent pair costs less."""
     warm_start: object = None
+    unproved: int = 0
+    """How many of those pairs went on the MIP solver's word."""
 
     def without(self, pairs: Pairs, ranges: list[tuple[int, int]]) -> "Remnant":
         """Less the pairs with numbers in any of the ranges."""
@@ -37,9 +39,9 @@ class Remnant:
         keep = np.ones(len(alive), dtype=np.bool_)
         for start, stop in alive.searchsorted(ranges).tolist():
             keep[start:stop] = False
-        return Remnant(alive[keep], self.ceiling, self.warm_start)
+        return Remnant(alive[keep], self.ceiling, self.warm_start, self.unproved)
 
-    def after(self, page: Page, pairs: Pairs) -> tuple["Remnant", Page]:
+    def after(self, page: Page, pairs: Pairs, warm_start: object) -> tuple["Remnant", Page]:
         """What a run on this remnant leaves of it, and the run's page retold for all the `pairs`.
 
         The run saw only supports that avoid the inconsistent pairs, so its lower bounds hold for
@@ -49,14 +51,12 @@ class Remnant:
         is_left = lower <= page.limits.remove
         left = is_left.nonzero()[0]
         ceiling = float(np.where(is_left, math.inf, lower).min(initial=self.ceiling))
-        root, support, warm_start = page.root, page.support, self.warm_start
-        if root is not None:
-            warm_start = root.warm_start or warm_start
-            if len(lower) < page.pairs.count:
-                ceiling = min(ceiling, root.ceiling if len(lower) else page.lower_bound)
+        root, support, unproved = page.root, page.support, self.unproved + page.unproved()
+        if root is not None and len(lower) < page.pairs.count:
+            ceiling = min(ceiling, root.ceiling if len(lower) else page.lower_bound)
         alive = left if kept is None else kept[left]
         if self.alive is None:
-            return Remnant(alive, ceiling, warm_start), page
+            return Remnant(alive, ceiling, warm_start, unproved), page
 
         alive = self.alive[alive]
         if support is not None:
@@ -64,5 +64,7 @@ class Remnant:
         lower_bound = min(page.lower_bound, self.ceiling)
         intervals = lower[left], upper[left]
         root = Root(lower_bound, support, alive, *intervals, _AtLeast(ceiling), sets=(0, 0))
-        retold = Page(pairs, page.limits, lower_bound, support, root)
-        return Remnant(alive, ceiling, warm_start), retold
+        retold = Page(
+            pairs, page.limits, lower_bound, support, root, needed=page.needed, inherited=unproved
+        )
+        return Remnant(alive, ceiling, warm_start, unproved), retold

@@ -16,7 +16,7 @@ from acpar.core import deadline
 from acpar.core.certificate import Dual, Keep, Point
 from acpar.formats import envelope
 from acpar.formats.storage import document_of, object_in
-from acpar.oracles.network import loading
+from acpar.oracles import loading
 from tests.conformance.cases import COSTS, make
 from tests.conformance.test_conformance import SEEDS, SUBJECTS, bounds
 from tests.conformance.truth import Truth

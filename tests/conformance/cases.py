@@ -35,6 +35,8 @@ class Case:
     """Every pair must be decided."""
     penalty: Callable[[dict], int] = lambda assignment: 0
     """A cost that is not a sum over pairs."""
+    other_costs: tuple = ()
+    """Those of which it is a sum."""
 
 
 def holed(rng, draw, shape):
@@ -139,10 +141,14 @@ def cardinality(rng, draw, maximize, form=np.array):
     return Case(constraint, domains_of(costs), accepts, maximize)
 
 
-def soft_all_different(rng, draw, maximize, measure):
-    width = rng.integers(1, 5)
+def small_domains(rng, most_values=4):
+    width = rng.integers(1, most_values + 1)
     sizes = rng.integers(1, min(width, 3) + 1, rng.integers(1, 7))
-    domains = [rng.permutation(width)[:size].tolist() for size in sizes]
+    return [rng.permutation(width)[:size].tolist() for size in sizes]
+
+
+def soft_all_different(rng, draw, maximize, measure):
+    domains = small_domains(rng)
 
     def penalty(assignment):
         values = list(assignment.values())
@@ -215,6 +221,18 @@ def among_sequence(rng, draw, maximize):
     return Case(constraint, domains_of(costs), accepts, maximize)
 
 
+def at_least_n_value(rng, draw, maximize):
+    domains = small_domains(rng)
+    free = {variable: dict.fromkeys(domain, 0) for variable, domain in enumerate(domains)}
+    return Case(
+        acpar.AtLeastNValue(domains),
+        free,
+        lambda _: True,
+        True,
+        penalty=lambda a: len(set(a.values())),
+    )
+
+
 BOTH, LP_ONLY = ("highs", "network"), ("highs",)
 MAKERS = {
     "all-different": (all_different, BOTH),
@@ -225,6 +243,7 @@ MAKERS = {
     "cardinality-sparse": (partial(cardinality, form=as_sparse), BOTH),
     "soft-variable": (partial(soft_all_different, measure="variable"), BOTH),
     "soft-decomposition": (partial(soft_all_different, measure="decomposition"), BOTH),
+    "at-least-n-value": (at_least_n_value, BOTH),
     "regular": (regular, BOTH),
     "knapsack": (knapsack, BOTH),
     "knapsack-tenths": (partial(knapsack, scale=0.1), ("network",)),
@@ -238,6 +257,6 @@ MAKERS = {
 }
 
 
-def make(name, costs, seed):
+def make(name, costs, seed, makers=MAKERS):
     rng = np.random.default_rng([seed, list(COSTS).index(costs)])
-    return MAKERS[name][0](rng, COSTS[costs], seed % 3 == 2)
+    return makers[name][0](rng, COSTS[costs], seed % 3 == 2)

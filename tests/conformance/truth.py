@@ -13,11 +13,12 @@ class Truth:
     def __init__(self, case):
         self.case, self.sign = case, -1 if case.maximize else 1
         costs = [cost for domain in case.domains.values() for cost in domain.values()]
-        self.integral = all(cost == int(cost) for cost in costs)
+        self.integral = all(cost == int(cost) for cost in [*costs, *case.other_costs])
         cheapest = (
             min((self.sign * c for c in d.values()), default=0) for d in case.domains.values()
         )
         self.credit = Fraction(-sum(min(cost, 0) for cost in cheapest))
+        self.avoiding = {v: math.inf for domain in case.domains.values() for v in domain}
         self.forced = {(x, v): math.inf for x, domain in case.domains.items() for v in domain}
         for values in itertools.product(*case.domains.values()):
             assignment = dict(zip(case.domains, values, strict=True))
@@ -25,12 +26,14 @@ class Truth:
                 cost = self.cost(assignment)
                 for pair in assignment.items():
                     self.forced[pair] = min(self.forced[pair], cost)
+                for value in self.avoiding.keys() - set(values):
+                    self.avoiding[value] = min(self.avoiding[value], cost)
         self.optimum = min(self.forced.values(), default=math.inf)
         self.levels = sorted({cost for cost in self.forced.values() if cost < math.inf})
 
     def cost(self, assignment):
         total = sum(Fraction(self.case.domains[x][v]) for x, v in assignment.items())
-        return self.sign * (total + self.case.penalty(assignment))
+        return self.sign * (total + Fraction(self.case.penalty(assignment)))
 
     def tolerance(self, figure):
         if self.integral or math.isinf(figure):
@@ -60,6 +63,10 @@ class Truth:
             assert array.tolist() == getattr(result, name)[result.marks >= 0].tolist()
         only = {x: values[0] for x, values in result.domains.items() if len(values) == 1}
         assert result.mandatory == only
+        assert not {v for _, v in left} & set(result.forbidden_values)
+        assert self.avoiding.keys() <= {v for _, v in left} | set(result.forbidden_values)
+        for value in result.mandatory_values:
+            assert -1 in self._right_marks(self.avoiding.get(value, self.optimum), bound, strict)
         assert result.counts["unknown"] == (result.marks == 0).sum()
         if result.status == "infeasible":
             assert result.reason
@@ -79,6 +86,18 @@ class Truth:
             if exact:
                 for ends in map(self.turned, result.lower.tolist(), result.upper.tolist()):
                     self._check_closed(*ends)
+
+    def check_decided(self, result, bound=None, strict=False, exact=False):
+        """`complete=True` leaves nothing unknown, not even the optimum."""
+        self.check_final(result, bound, strict, exact)
+        assert result.status != "partial"
+        if result.status == "complete":
+            self._check_closed(*self.turned(result.lower_bound, result.upper_bound))
+
+    def mandatory_values(self, bound):
+        return {
+            v for v, cost in self.avoiding.items() if self._right_marks(cost, bound, False) == (-1,)
+        }
 
     def check_witness(self, assignment, cost):
         assert sorted(assignment) == sorted(self.case.domains)

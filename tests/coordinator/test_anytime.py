@@ -11,7 +11,8 @@ import acpar
 from acpar.coordinator import run
 from acpar.coordinator.partition import Partition
 from acpar.core import deadline
-from acpar.oracles.network import flow_oracle, loading
+from acpar.oracles import loading
+from acpar.oracles.network import flow_oracle
 from tests.reference import assert_sound, forced_costs, random_costs
 
 COSTS = random_costs(30)

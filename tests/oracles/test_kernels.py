@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.oracles.network import loading
+from acpar.oracles import loading
 
 PATH = """
 import acpar

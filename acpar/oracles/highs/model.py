@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.deadline import Deadline
+from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.matrix import SparseMatrix
 
 _OPTIONS = {
@@ -26,7 +26,12 @@ _SHORT_RUN = {
     "simplex_dual_edge_weight_strategy": 0,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-_MIP_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
+_MIP_OPTIONS = {
+    "presolve": "on",
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+}
 _SLICE_SECONDS = 0.5
 
 
@@ -51,6 +56,11 @@ class Model:
         self._highs.addCols(
             len(costs), costs, lower, upper, len(rows), starts, rows, matrix.entries
         )
+
+    def add_rows(self, rows: SparseMatrix, lower: FloatArray, upper: FloatArray) -> None:
+        """`rows` is their transpose, over the model's columns."""
+        starts, columns = rows.starts[:-1].astype(np.int32), rows.row_indices.astype(np.int32)
+        self._highs.addRows(len(lower), lower, upper, len(columns), starts, columns, rows.entries)
 
     def delete_columns(self, positions: IndexArray) -> None:
         self._highs.deleteCols(len(positions), positions.astype(np.int32))
@@ -89,20 +99,43 @@ class Model:
                 return outcome
             seconds *= 1.1  # so that the cost of resuming cannot stall a large model
 
-    def run_integer(self, positions: IndexArray) -> Outcome:
-        """Solve with the columns at `positions` integer."""
+    def duals_and_value(self, deadline: Deadline) -> tuple[FloatArray, float] | None:
+        """Solve a small model again, with as few calls as can be."""
+        if not self._has_basis:
+            self._set_options(_SHORT_RUN | {"simplex_iteration_limit": 100_000})
+        deadline.check()
+        self._has_basis = self._run() is Outcome.OPTIMAL
+        if not self._has_basis:
+            return None
+        return np.array(self._highs.getSolution().row_dual), self._highs.getObjectiveValue()
+
+    def run_integer(
+        self, positions: IndexArray, most: float, deadline: Deadline, *, first: bool
+    ) -> tuple[Outcome, float]:
+        """Solve with the columns at `positions` integer, for a solution that costs under `most`:
+        the `first` found, or the best. Also gives the solver's bound on the optimum."""
+        deadline.check()
         kinds = np.ones(len(positions), dtype=np.uint8)
         self._highs.changeColsIntegrality(len(positions), positions.astype(np.int32), kinds)
-        self._set_options(_MIP_OPTIONS)
+        self._set_options(
+            _MIP_OPTIONS | {"objective_bound": most, "time_limit": deadline.remaining}
+        )
+        if first:
+            self._highs.setOptionValue("mip_max_improving_sols", 1)
         self._highs.HandleUserInterrupt = True
         self._highs.startSolve()
         try:
-            while not self._highs.wait(0.1)[0]:
-                pass
+            while not self._highs.wait(0.05)[0]:
+                deadline.check()
         finally:
             self._highs.cancelSolve()
             self._highs.wait()
-        return self._outcome() or Outcome.FAILED
+        status, bound = self._highs.getModelStatus(), self._highs.getInfo().mip_dual_bound
+        if status == highspy.HighsModelStatus.kSolutionLimit:
+            return Outcome.OPTIMAL, bound
+        if (outcome := self._outcome()) is None:
+            raise OutOfTime
+        return outcome, bound
 
     def solution(self) -> tuple[FloatArray, FloatArray]:
         """The columns' values and the rows' duals."""

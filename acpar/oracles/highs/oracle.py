@@ -16,15 +16,18 @@ from acpar.core.formulation import Formulation
 from acpar.core.goal import Goal
 from acpar.core.ledger import Intervals
 from acpar.core.prices import Prices
+from acpar.core.sided import tour_in
 from acpar.core.span import Span
 from acpar.core.structure import Problem
+from acpar.core.tour import Subtours
+from acpar.oracles.harvest import Harvest
 from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
-from acpar.oracles.highs.integer import integer_support
 from acpar.oracles.highs.single import plain_prices, solve_once, vertex_support
 from acpar.oracles.highs.solver import HighsTask
 from acpar.oracles.highs.working_lp import Refuted, Solved
-from acpar.oracles.protocol import Plan
+from acpar.oracles.protocol import Plan, Setting, WarmStart
 
+_PLAIN = Setting()
 _WORKING_WIDTH = 4
 _MOST_COPIES = 1 << 18  # HiGHS takes about 0.5 kB a column, and cannot be stopped while loading
 
@@ -38,8 +41,10 @@ class HighsOracle:
     _by_domain = False
     """Also when there is no bound."""
 
-    def __init__(self, problem: Problem, goal: Goal) -> None:
+    def __init__(self, problem: Problem, goal: Goal, setting: Setting = _PLAIN) -> None:
         self._problem, self._structure, self._goal = problem, problem.structure, goal
+        self._setting, self._subtours = setting, Subtours.none()
+        self._harvest = Harvest(problem.structure, goal, setting)
 
     @cached_property
     def _formulation(self) -> Formulation:
@@ -55,8 +60,15 @@ class HighsOracle:
     def solve_root(self, deadline: Deadline) -> Root:
         """The LP, and the classic filter by its reduced costs."""
         answer, support = self._solve(deadline)
+        steps: tuple[Step, ...] = (self._subtours,) if len(self._subtours) else ()
         if isinstance(answer, Refuted):
-            return replace(Root.without_support(), steps=(Dual(answer.ray.duals, costless=True),))
+            return replace(
+                Root.without_support(), steps=(*steps, Dual(answer.ray.duals, costless=True))
+            )
+        self._harvest.keep(support)
+        if answer is not None and self._harvest.can_search:
+            self._search_near(answer, deadline)
+        support = self._harvest.best
         if self._formulation.ideal:
             for index in self._family.unproved:
                 self._check_incompatible(index, deadline)
@@ -77,10 +89,24 @@ class HighsOracle:
         if support is not None:
             upper[locate(kept, support.pairs)[0]] = cost
         self._kept = kept
-        steps: tuple[Step, ...] = (Dual(prices.duals), Keep(kept))
+        steps += (Dual(prices.duals), Keep(kept))
         steps += (Witness(support.pairs),) if support else ()
+        warm_start = (
+            replace(WarmStart.of(self._setting), subtours=self._subtours)
+            if self._problem.recipe
+            else None
+        )
         self._root = Root(
-            prices.lower_bound, support, kept, lower, upper, prices, ceiling, steps=steps
+            prices.lower_bound,
+            support,
+            kept,
+            lower,
+            upper,
+            prices,
+            ceiling,
+            None,
+            warm_start,
+            steps=steps,
         )
         return self._root
 
@@ -99,6 +125,13 @@ class HighsOracle:
             family = self._family.restrict(self._kept)
             by_domain = family.members is None
             order = neighbourly_order(prices, columns) if by_domain else np.arange(len(family))
+        unprobed = np.full(
+            len(self._kept), self._setting.probing == "never" and not formulation.ideal
+        )
+        if self._setting.probing == "unused":
+            unprobed[locate(self._kept, self._basis)[0]] = True
+        if unprobed.all() and not self._setting.sets:
+            family, order = Family(np.zeros(1, dtype=np.int64)), order[:0]
         self._task = HighsTask(
             structure=self._structure,
             formulation=formulation,
@@ -112,11 +145,14 @@ class HighsOracle:
             largest_set=int(np.diff(family.starts).max(initial=1)),
             alone=family.alone,
             certify=self._goal.certify,
+            sets=self._setting.sets or formulation.ideal,
+            unprobed=unprobed,
         )
         return Plan(self._task, family, order)
 
     def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
-        """Property 4 for the pairs of zero reduced cost."""
+        """Supports by local search, or Property 4 for the pairs of zero reduced cost."""
+        yield from self._harvest.confirm(self._root, intervals, deadline)
         root, formulation, limits = self._root, self._formulation, intervals.limits
         if root.support is None or limits.unbounded:
             return
@@ -140,12 +176,44 @@ class HighsOracle:
             return None
         if answer and support and self._is_cheapest(answer, support, pair):
             return support
-        return integer_support(self._structure, plain_prices(self._formulation), pair)
+        from acpar.oracles.highs.integer import IntegerSearch
+
+        search, limit = IntegerSearch(self._structure, self._subtours), self._structure.span.dearest
+        support, lower = search.find(np.array([pair]), limit, Deadline(), cheapest=True)
+        if support is None and lower < np.inf:
+            raise InputError(
+                f"HiGHS found no valid support with {self._structure.pairs.name(pair)} and could "
+                "not rule one out: the rows may be too badly scaled"
+            )
+        return support
+
+    def _search_near(self, answer: Solved, deadline: Deadline) -> None:
+        """The pairs that the LP uses most come first, and then the cheapest."""
+        count = self._formulation.pair_count
+        scores, is_pair = np.array(answer.prices.reduced_costs[:count]), answer.columns < count
+        scores[answer.columns[is_pair]] -= answer.amounts[is_pair] * typical_cost(
+            answer.prices, np.arange(count)
+        )
+        self._harvest.search(scores, answer.prices.lower_bound, 1.0, deadline)
 
     def _solve(
         self, deadline: Deadline, forced: int | None = None
     ) -> tuple[Solved | Refuted | None, Support | None]:
         """The LP and its support. An ideal one is solved again if the two do not agree."""
+        recipe, best = self._problem.recipe, self._harvest.best
+        if recipe and recipe.separate and tour_in(self._structure):
+            from acpar.oracles.highs.cutting import tighten
+
+            known, near = (
+                WarmStart.of(self._setting).subtours,
+                best.pairs if best else np.empty(0, dtype=np.int64),
+            )
+            self._subtours, self._formulation, answer = tighten(
+                self._structure, known, near, deadline
+            )
+            return answer, vertex_support(self._structure, answer) if isinstance(
+                answer, Solved
+            ) else None
         for _ in range(1 + self._formulation.ideal):
             answer, support = solve_once(self._formulation, deadline, forced), None
             if isinstance(answer, Refuted):

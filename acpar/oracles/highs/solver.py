@@ -15,7 +15,7 @@ from acpar.core.ledger import Intervals
 from acpar.core.prices import Prices
 from acpar.core.rounding import power_of_two_above
 from acpar.core.structure import Structure
-from acpar.oracles.highs.findings import Findings
+from acpar.oracles.findings import Findings
 from acpar.oracles.highs.single import forcing, vertex_support
 from acpar.oracles.highs.working_lp import Copies, Refuted, Solved, WorkingLp
 
@@ -40,6 +40,10 @@ class HighsTask:
     largest_set: int
     alone: BoolArray | None
     certify: bool
+    sets: bool
+    """Solve (D_I) before any pair is probed."""
+    unprobed: BoolArray
+    """The pairs not to probe."""
 
     def solver(self, *, in_process: bool) -> "SetSolver":
         return SetSolver(self)
@@ -111,13 +115,13 @@ class SetSolver:
         together = pairs if alone is None else pairs[~alone[pairs]]
         if findings.limits.unbounded and formulation.ideal:
             self._find_supported(together, deadline)
-        elif len(together):
+        elif len(together) and self._task.sets:
             self._solve_together(together, deadline)
             together = findings.still_open(together)
             if len(together) and formulation.ideal and formulation.integral:
                 self._lp.forget_basis()
                 self._solve_together(together, deadline)
-        for pair in findings.still_open(pairs).tolist():
+        for pair in findings.still_open(pairs[~self._task.unprobed[pairs]]).tolist():
             if findings.is_open(pair):
                 self._probe(pair, deadline)
 

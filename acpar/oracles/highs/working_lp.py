@@ -6,6 +6,8 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
+from acpar.core.formulation import Formulation
+from acpar.core.matrix import SparseMatrix
 from acpar.core.prices import Prices
 from acpar.core.rounding import EPSILON, power_of_two_above
 from acpar.oracles.highs.columns import most_promising
@@ -74,6 +76,18 @@ class WorkingLp:
 
     def forget_basis(self) -> None:
         self._model.forget_basis()
+
+    def extend(self, formulation: Formulation) -> None:
+        """Go on with `formulation`, which has more rows and their slacks at the end."""
+        rows, columns = self._formulation.matrix.rows, len(self._inside)
+        added = formulation.matrix.take(self._columns).transposed[:, rows:]
+        rhs = self._total * formulation.rhs[rows:]
+        self._model.add_rows(SparseMatrix.from_scipy(added), rhs, rhs)
+        duals = (np.append(term, 0 * rhs) for term in self._start.duals)
+        self._formulation, self._start = formulation, Prices(formulation, *duals)
+        self._reprice(self._start, self._unit * _RANGE / 2)
+        self._inside = np.append(self._inside, np.zeros(len(formulation.costs) - columns, np.bool_))
+        self._enter(np.arange(columns, len(self._inside)))
 
     def solve(
         self, copies: Copies, scale: float, deadline: Deadline, precision: float = np.inf

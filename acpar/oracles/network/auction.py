@@ -9,7 +9,7 @@ import numpy as np
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.span import Span
-from acpar.oracles.network.jit import kernel
+from acpar.oracles.jit import kernel
 from acpar.oracles.network.state import NONE, Network
 
 _SLICE_PAIRS = 20_000_000

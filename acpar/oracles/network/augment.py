@@ -13,8 +13,8 @@ costs most pairs are thus read once.
 import numpy as np
 
 from acpar.core.arrays import IndexArray
-from acpar.oracles.network.heap import SETTLED, UNSEEN, remove_top, sift_up
-from acpar.oracles.network.jit import kernel, step
+from acpar.oracles.heap import SETTLED, UNSEEN, remove_top, sift_up
+from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.state import (
     CORE,
     FIRST,

@@ -11,7 +11,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.rounding import EPSILON
-from acpar.oracles.network.jit import kernel, shared_step, step
+from acpar.oracles.jit import kernel, shared_step, step
 from acpar.oracles.network.lanes import Strip
 from acpar.oracles.network.table import Table
 

@@ -12,9 +12,9 @@ from acpar.core.family import Family
 from acpar.core.flow import Flow
 from acpar.core.goal import Goal
 from acpar.core.ledger import Intervals
+from acpar.oracles.jit import in_parallel
 from acpar.oracles.network import lanes, small
 from acpar.oracles.network.detours import Detours, Sheet, enclose
-from acpar.oracles.network.jit import in_parallel
 from acpar.oracles.network.matching import Matching, cheapest_matching
 from acpar.oracles.network.pricing import Priced, price
 from acpar.oracles.network.residual import Landmarks, Nodes, Residual

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-from acpar.oracles.network.heap import UNSEEN, remove_top, sift_up
-from acpar.oracles.network.jit import kernel
+from acpar.oracles.heap import UNSEEN, remove_top, sift_up
+from acpar.oracles.jit import kernel
 
 
 class Arcs(NamedTuple):

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.deadline import Deadline
+from acpar.oracles.jit import in_parallel, kernel, step
 from acpar.oracles.network.graph import Arcs, Graph
-from acpar.oracles.network.jit import in_parallel, kernel, step
 
 Strip = NDArray[Any]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.oracles.network.jit import kernel, step, vector_step
+from acpar.oracles.jit import kernel, step, vector_step
 from acpar.oracles.network.sums import is_less, plus
 
 

@@ -9,9 +9,9 @@ from acpar.core.arrays import BoolArray, FloatArray, IndexArray, reduce_segments
 from acpar.core.deadline import Deadline
 from acpar.core.flow import Flow
 from acpar.core.labels import Labels
+from acpar.oracles.jit import in_parallel
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.augment import augment, prepare
-from acpar.oracles.network.jit import in_parallel
 from acpar.oracles.network.state import (
     LEVEL,
     PAIR,

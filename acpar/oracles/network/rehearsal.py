@@ -1,6 +1,6 @@
 """Runs every kernel on tiny instances, which compiles it or loads it from the cache.
 
-`python -m acpar.oracles.network.rehearsal` does that ahead of time.
+`python -m acpar.oracles.network.rehearsal` does that ahead of time, for all of acpar.
 """
 
 from collections.abc import Iterator
@@ -69,4 +69,7 @@ def _pairs(height: int, width: int) -> Pairs:
 
 
 if __name__ == "__main__":
+    from acpar.oracles import rehearsal
+
     list(rehearse())
+    list(rehearsal.rehearse())

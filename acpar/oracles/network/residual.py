@@ -9,9 +9,9 @@ import numpy as np
 from acpar.core.arrays import FloatArray, IndexArray, segment_of
 from acpar.core.deadline import Deadline
 from acpar.core.flow import Flow
+from acpar.oracles.jit import in_parallel, kernel
 from acpar.oracles.network import graph as graphs
 from acpar.oracles.network.graph import Arcs, Graph
-from acpar.oracles.network.jit import in_parallel, kernel
 from acpar.oracles.network.matching import Matching
 from acpar.oracles.network.table import Table, scan
 

@@ -12,11 +12,11 @@ import numpy as np
 from acpar.core.arrays import IndexArray, gather
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.evidence import Chunk, Evidence
+from acpar.oracles.heap import UNSEEN
+from acpar.oracles.jit import in_parallel, kernel
 from acpar.oracles.network import lanes
 from acpar.oracles.network.detours import Detours, Sheet, record
 from acpar.oracles.network.graph import Arcs, Graph, Workspace, dijkstra
-from acpar.oracles.network.heap import UNSEEN
-from acpar.oracles.network.jit import in_parallel, kernel
 
 # Rough nanoseconds, used only to choose between methods.
 _DIJKSTRA_NODE, _DIJKSTRA_ARC, _SWEEP_ARC, _CLOSURE_STEP, _RECORD_PAIR = 60, 4, 3, 1.2, 3

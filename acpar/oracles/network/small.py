@@ -5,9 +5,9 @@ import numpy as np
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.evidence import Root, Support
 from acpar.core.flow import Flow
+from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.augment import augment, prepare
 from acpar.oracles.network.detours import at_least, at_most, margins_of
-from acpar.oracles.network.jit import kernel, step
 from acpar.oracles.network.state import (
     LEVEL,
     PAIR,

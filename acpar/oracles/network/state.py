@@ -6,8 +6,8 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, read_only
 from acpar.core.flow import Flow
-from acpar.oracles.network.heap import UNSEEN
-from acpar.oracles.network.jit import kernel, shared_step
+from acpar.oracles.heap import UNSEEN
+from acpar.oracles.jit import kernel, shared_step
 from acpar.oracles.network.table import NO_INDICES
 
 CORE = 10

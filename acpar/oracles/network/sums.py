@@ -4,7 +4,7 @@ A sum of integers is thus exact, and any other is within one rounding of the tru
 terms it has.
 """
 
-from acpar.oracles.network.jit import step
+from acpar.oracles.jit import step
 
 
 @step

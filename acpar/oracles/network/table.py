@@ -7,7 +7,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline
-from acpar.oracles.network.jit import in_parallel, kernel
+from acpar.oracles.jit import in_parallel, kernel
 
 NO_INDICES = np.empty(0, dtype=np.int64)
 _BLOCK_PAIRS = 1 << 17

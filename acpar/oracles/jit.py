@@ -27,7 +27,7 @@ _INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 def kernel(function: _Function) -> _Function:
     """Compiled on first use and cached on disk. It releases the GIL, and cannot allocate: the
     caller passes every array in, which spares the loops all reference counting."""
-    function.__qualname__ += f"_{_fingerprint()}"
+    function.__qualname__ += f"_{_fingerprint(function.__module__.split('.')[-2])}"
     try:
         return _compiled(function, nogil=True, cache=True)
     except RuntimeError:  # neither the install nor the user's cache folder can be written
@@ -37,6 +37,11 @@ def kernel(function: _Function) -> _Function:
 def step(function: _Function) -> _Function:
     """A named part of a kernel, compiled into it."""
     return _compiled(function, **_INLINED)
+
+
+def routine(function: _Function) -> _Function:
+    """A part that kernels call in several places, compiled once."""
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def shared_step(function: _Function) -> _Function:
@@ -50,9 +55,10 @@ def vector_step(function: _Function) -> _Function:
 
 
 @cache
-def _fingerprint() -> str:
+def _fingerprint(folder: str) -> str:
     """Part of each cache file's name. Numba would miss a change to a step in another file."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    here = Path(__file__)
+    sources = [here, here.with_name("heap.py"), *sorted(here.with_name(folder).glob("*.py"))]
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 

@@ -4,7 +4,7 @@
 """
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.oracles.network.jit import step
+from acpar.oracles.jit import step
 
 UNSEEN = -1
 SETTLED = -2

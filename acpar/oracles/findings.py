@@ -1,5 +1,7 @@
 """A worker's own intervals, and what it has learnt since its last message."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate
@@ -9,7 +11,9 @@ from acpar.core.goal import Limits
 from acpar.core.ledger import Intervals
 from acpar.core.prices import Prices
 from acpar.core.span import TOLERANCE
-from acpar.oracles.highs.working_lp import Solved
+
+if TYPE_CHECKING:
+    from acpar.oracles.highs.working_lp import Solved
 
 _COMMON_DENOMINATOR = 840.0  # of the small fractions in a matrix that is not unimodular
 
@@ -68,7 +72,7 @@ class Findings:
         pairs = self.still_open(np.flatnonzero(reduced > -ray.value))
         self._narrow(pairs[ray.lower(pairs) > 0], self._ceiling, np.inf)
 
-    def read_point(self, prices: Prices, point: Solved, incompatible: IndexArray | None) -> None:
+    def read_point(self, prices: Prices, point: "Solved", incompatible: IndexArray | None) -> None:
         """Lower the bounds of the pairs that a point uses, if it passes its exact check.
 
         `incompatible` is the set that was solved, if the pairs with copies were one.
@@ -88,6 +92,10 @@ class Findings:
                 useful = exclusive[: len(upper)] | self._would_decide(pairs, upper)
                 self._narrow(pairs[useful], -np.inf, upper[useful])
                 return
+
+    def read_bound(self, pairs: IndexArray, lower: float, reason: Step) -> None:
+        self._note(reason)
+        self._narrow(pairs, lower, np.inf)
 
     def read_support(self, support: Support) -> None:
         self._note(Witness(support.pairs))

@@ -1,0 +1,82 @@
+"""Follows a whole certificate, pass by pass."""
+
+import math
+
+import numpy as np
+
+from acpar.certificates.replay import Replay
+from acpar.core.arrays import BoolArray, IndexArray
+from acpar.core.certificate import Claim, Mirror, Narrow, Step
+from acpar.core.errors import CertificateError
+from acpar.core.goal import Limits
+from acpar.core.structure import Structure
+from acpar.core.tour import Tour
+
+
+class Passes:
+    """`whole` has the facts of `Replay` for every pair, once `finish` has been called."""
+
+    def __init__(self, structure: Structure, limits: Limits, least: float) -> None:
+        self._structure, self._limits, self._least = structure, limits, least
+        self.whole = self._current = Replay(structure, limits, least)
+        self._kept: IndexArray | slice = slice(None)
+        self._inherited = [True, True]
+        self.proved: tuple[BoolArray, BoolArray] | None = None
+        """`over` and `reaching` before the first claim, if there is any."""
+
+    def follow(self, step: Step) -> None:
+        match step:
+            case Narrow():
+                self._narrow(step.pairs)
+            case Mirror():
+                self._mirror()
+            case Claim():
+                self._take_on_trust(step)
+            case _:
+                self._current.follow(step)
+
+    def finish(self) -> None:
+        """Hand what the present pass has proved to the whole."""
+        whole, current, kept = self.whole, self._current, self._kept
+        whole.within[kept] |= current.within
+        whole.used_promise |= current.used_promise
+        starts = self._structure.pairs.starts[:-1]
+        facts = zip((whole.over, whole.reaching), (current.over, current.reaching), strict=True)
+        for (fact, found), inherited in zip(facts, self._inherited, strict=True):
+            fact[kept] |= found & inherited
+            fact |= np.logical_and.reduceat(fact, starts).any()  # every support meets each domain
+
+    def _narrow(self, pairs: IndexArray | None) -> None:
+        self.finish()
+        whole, structure = self.whole, self._structure
+        if pairs is not None:
+            if not np.array_equal(np.intersect1d(pairs, structure.pairs.present()), pairs):
+                raise CertificateError("the pairs to keep are not among the constraint's")
+            structure = structure.restrict(pairs)
+            if structure.pairs.empty_domain is not None:
+                raise CertificateError("the pairs to keep leave a domain empty")
+        self._kept = kept = slice(None) if pairs is None else pairs
+        self._inherited = [
+            bool(np.delete(fact, kept).all()) for fact in (whole.over, whole.reaching)
+        ]
+        self._current = Replay(structure, self._limits, self._least)
+        self._current.over |= whole.over[kept]
+        self._current.reaching |= whole.reaching[kept]
+
+    def _mirror(self) -> None:
+        structure, whole = self._structure, self.whole
+        if not (isinstance(structure, Tour) and structure.symmetric):
+            raise CertificateError("only a symmetric circuit can be mirrored")
+        self.finish()
+        for fact in (whole.over, whole.reaching, whole.within):
+            fact |= fact[structure.twins]
+
+    def _take_on_trust(self, claim: Claim) -> None:
+        current = self._current
+        if math.isnan(claim.lower) or (claim.pairs >= len(current.over)).any():
+            raise CertificateError("a claim does not fit the constraint's pairs")
+        if self.proved is None:
+            self.finish()
+            self.proved = self.whole.over.copy(), self.whole.reaching.copy()
+        current.over[claim.pairs] |= claim.lower > self._limits.remove
+        current.reaching[claim.pairs] |= claim.lower >= self._least

@@ -1,0 +1,122 @@
+"""A constraint satisfaction problem whose constraints each have two variables."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint, recipe_of
+from acpar.constraints.domains import read_domains
+from acpar.constraints.numbers import is_single
+from acpar.core.arrays import BoolArray, IndexArray, starts_of
+from acpar.core.errors import InputError, quote
+from acpar.core.frozen import FrozenDict
+from acpar.core.pairs import Pairs
+from acpar.core.recipe import Recipe
+from acpar.core.rows import Rows
+
+_RECIPES = {
+    "iterated-lp": Recipe(oracles=("highs",), sets=False, probing="fixpoint"),
+    "lp-filtering": Recipe(oracles=("highs",), sets=False, probing="unused"),
+    "lp-pruning": Recipe(oracles=("highs",), sets=False, probing="never"),
+}
+_MOST_CELLS = 50_000_000
+
+
+class BinaryCSP(Constraint):
+    """For each `(x, y)` in `allowed`, the values of x and y are one of the pairs listed there.
+
+    `domains` is `{variable: values}`, or a sequence with the values of each variable. Every
+    support costs zero. The LP says that a value needs one that goes with it in each constraint.
+    "lp-pruning" only solves it. "lp-filtering" then forces each pair that its solution does not
+    use, and "iterated-lp" forces every pair until no more are removed.
+
+    Aron, Leventhal and Sellmann, "A totally unimodular description of the consistent value
+    polytope for binary constraint programming", 2006.
+    """
+
+    _no_support = "no choice of values is allowed by all the constraints"
+
+    def __init__(self, domains: Any, allowed: Any, *, relaxation: str = "iterated-lp") -> None:
+        from scipy.sparse import csr_array
+
+        self._relaxation, self._recipe = relaxation, recipe_of(relaxation, _RECIPES)
+        super().__init__(pairs := read_domains(domains), False)
+        if not hasattr(allowed, "items"):
+            raise InputError(
+                f"allowed must be {{(variable, variable): pairs of values}}, not {quote(allowed)}"
+            )
+        scopes, sizes = [_scope(pairs, key) for key in allowed], np.diff(pairs.starts).tolist()
+        if sum(sizes[x] * sizes[y] for x, y in scopes) > _MOST_CELLS:
+            raise InputError(
+                f"the constraints span over the limit of {_MOST_CELLS:,} pairs of values"
+            )
+        self._tables = {
+            scope: _table(pairs, scope, *item)
+            for scope, item in zip(scopes, allowed.items(), strict=True)
+        }
+        rows = list(self._support_rows())
+        columns = np.concatenate([pairs.starts[:0], *(members for members, _ in rows)])
+        starts, upper = (
+            starts_of(np.array([len(members) for members, _ in rows], np.int64)),
+            np.array([most for _, most in rows], np.float64),
+        )
+        entries = np.repeat(2 * upper - 1, np.diff(starts))
+        entries[starts[:-1]] = 1.0
+        matrix = csr_array((entries, columns, starts), (len(rows), pairs.count))
+        self._rows = Rows(pairs, matrix.sorted_indices(), upper - np.inf, upper)
+
+    def _support_rows(self) -> Iterator[tuple[IndexArray, int]]:
+        """A pair, then those that go with it and the limit 0, or if fewer the others and 1."""
+        starts = self._pairs.starts
+        for (x, y), table in self._tables.items():
+            for own, other, lines in ((x, y, table), (y, x, table.T)):
+                for value, line in enumerate(lines):
+                    if not line.all():
+                        forbid = 2 * line.sum() > len(line)
+                        members = starts[other] + np.flatnonzero(line != forbid)
+                        yield np.append(starts[own] + value, members), int(forbid)
+
+    def _arguments(self) -> dict[str, Any]:
+        pairs, allowed = self._pairs, {}
+        for scope, table in self._tables.items():
+            places = (
+                pairs.starts[x] + found for x, found in zip(scope, table.nonzero(), strict=True)
+            )
+            values = (pairs.values.array[pairs.value_of(each)].tolist() for each in places)
+            allowed[tuple(pairs.variables.array[list(scope)].tolist())] = list(
+                map(list, zip(*values, strict=True))
+            )
+        own = {"allowed": FrozenDict(allowed), "relaxation": self._relaxation}
+        return {"domains": super()._arguments()["costs"]} | own
+
+    def _structure(self) -> Rows:
+        return self._rows
+
+
+def _scope(pairs: Pairs, key: Hashable) -> tuple[int, int]:
+    if not isinstance(key, tuple) or len(key) != 2 or key[0] == key[1]:
+        raise InputError(f"allowed: the key {quote(key)} is not two different variables")
+    return pairs.variables.position(key[0], "variable"), pairs.variables.position(
+        key[1], "variable"
+    )
+
+
+def _table(pairs: Pairs, scope: tuple[int, int], key: Hashable, listed: Any) -> BoolArray:
+    """Values outside the domains are passed over."""
+    domains = (np.arange(*pairs.starts[x : x + 2]) for x in scope)
+    rows, columns = (
+        {value: at for at, value in enumerate(pairs.values.array[pairs.value_of(each)].tolist())}
+        for each in domains
+    )
+    table = np.zeros((len(rows), len(columns)), dtype=np.bool_)
+    try:
+        for item in listed:
+            first, second = [] if is_single(item) else item
+            if first in rows and second in columns:
+                table[rows[first], columns[second]] = True
+    except (TypeError, ValueError):
+        raise InputError(
+            f"allowed[{quote(key)}]: expected pairs of values, not {quote(listed)}"
+        ) from None
+    return table

@@ -1,0 +1,66 @@
+"""The weighted circuit constraint: the travelling salesman's tours."""
+
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint, recipe_of
+from acpar.constraints.costs import Entries, Grid, read_costs, recognise
+from acpar.core.errors import InputError
+from acpar.core.recipe import Recipe
+from acpar.core.tour import Tour
+
+_RECIPES = {
+    "subtour": Recipe(),
+    "1-tree": Recipe(oracles=("lagrangian",), only="1-tree"),
+    "assignment": Recipe(oracles=("highs",), only="assignment", separate=False, probing="never"),
+}
+
+
+class Circuit(Constraint):
+    """Each city's value is its successor on one tour through all of them.
+
+    The rows and the columns of `costs` are the same cities, and the diagonal is no pair. Symmetric
+    costs are recognised. `relaxation` is "subtour", the strongest, which runs 1-trees and then the
+    subtour LP; "1-tree" alone; or "assignment", the weakest.
+
+    Held and Karp (1970); Focacci, Lodi and Milano (1999); Benchimol et al. (2012).
+    """
+
+    _no_support = "no tour visits every city"
+
+    def __init__(self, costs: Any, *, relaxation: str = "subtour", maximize: bool = False) -> None:
+        self._relaxation, self._recipe = relaxation, recipe_of(relaxation, _RECIPES)
+        super().__init__(read_costs(_by_city(recognise(costs)), maximize, grid=False), maximize)
+        self._needed = np.arange(len(self._pairs.values))
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"relaxation": self._relaxation}
+
+    def _structure(self) -> Tour:
+        return Tour(self._pairs)
+
+
+def _by_city(table: Grid | Entries) -> Grid | Entries:
+    """With the columns in the order of the rows, and no diagonal."""
+    cities, labels = table.variables, table.values.array.tolist()
+    if isinstance(table, Grid) and len(labels) != len(cities):
+        raise InputError(
+            f"costs must be square, but has {len(cities):,} rows and {len(labels):,} columns"
+        )
+    found = list(map(cities.get, labels))
+    if None in found:
+        name = table.values.name(found.index(None))
+        raise InputError(f"costs has the successor {name}, but no row for such a city")
+    places = np.array(found, dtype=np.int64)
+    if isinstance(table, Grid):
+        order, absent = np.argsort(places), np.eye(len(cities), dtype=np.bool_)
+        absent |= table.absent is not None and table.absent[:, order]
+        return Grid(cities, cities, table.costs[:, order], absent)
+    real = np.flatnonzero(table.rows != places[table.columns])
+    costs = (
+        table.costs[real]
+        if isinstance(table.costs, np.ndarray)
+        else [table.costs[at] for at in real.tolist()]
+    )
+    return Entries(cities, cities, table.rows[real], places[table.columns[real]], costs)

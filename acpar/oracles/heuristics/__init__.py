@@ -1,0 +1,1 @@
+"""Local searches for good supports. What they return is checked like anything else."""

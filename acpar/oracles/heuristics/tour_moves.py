@@ -1,0 +1,179 @@
+"""Iterated local search on a circuit, by swaps of two adjacent stretches and by 2-opt."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.oracles.heuristics.chance import below
+from acpar.oracles.jit import kernel, routine, step
+
+ORDER, PLACE, SAVED, SPARE, STACK, WAITING = range(6)
+_STRETCH = 30
+
+
+class Walk(NamedTuple):
+    weights: FloatArray
+    neighbours: IndexArray
+    symmetric: bool
+    noise: float
+    """A gain must be larger to count."""
+    rows: IndexArray
+    """The cities in order, the place of each, and room to work in."""
+    seed: IndexArray
+    """The generator's state, and the height of the stack of cities to look at."""
+
+
+@step
+def _at(rows: IndexArray, place: int) -> int:
+    size = rows.shape[1]
+    return rows[ORDER, place - size if place >= size else place]  # type: ignore[no-any-return]
+
+
+@step
+def _ahead(rows: IndexArray, start: int, city: int) -> int:
+    """How many steps lead from `start` to `city`."""
+    steps = rows[PLACE, city] - rows[PLACE, start]
+    return steps + rows.shape[1] if steps < 0 else steps  # type: ignore[no-any-return]
+
+
+@routine
+def _rewrite(walk: Walk, first: int, count: int, turn: int) -> None:
+    """Rotate `count` cities from the place `first` by `turn`, or with zero reverse them. The
+    cities at the seams are looked at again."""
+    rows, size = walk.rows, walk.rows.shape[1]
+    for offset in range(count):
+        source = offset + turn if turn else count - 1 - offset
+        rows[SPARE, offset] = _at(rows, first + (source - count if source >= count else source))
+    for offset in range(count):
+        place = first + offset - size if first + offset >= size else first + offset
+        rows[ORDER, place], rows[PLACE, rows[SPARE, offset]] = rows[SPARE, offset], place
+    for seam in range(6):
+        city = rows[ORDER, (first + (0, count - turn, count)[seam >> 1] - (seam & 1)) % size]
+        if not rows[WAITING, city]:
+            rows[WAITING, city], rows[STACK, walk.seed[1]] = 1, city
+            walk.seed[1] += 1
+
+
+@routine
+def _swap(walk: Walk, b: int, d: int, f: int) -> None:
+    """Of the three stretches that start at these cities, swap the two shortest."""
+    rows = walk.rows
+    while _ahead(rows, f, b) < max(_ahead(rows, b, d), _ahead(rows, d, f)):
+        b, d, f = d, f, b
+    _rewrite(walk, rows[PLACE, b], _ahead(rows, b, f), _ahead(rows, b, d))
+
+
+@step
+def _improve_at(walk: Walk, a: int) -> float:
+    """Make the first move found that gains, and return the gain."""
+    weights, rows, size = walk.weights, walk.rows, walk.rows.shape[1]
+    b, z = _at(rows, rows[PLACE, a] + 1), _at(rows, rows[PLACE, a] - 1)
+    for d in walk.neighbours[a]:
+        if d == b:
+            continue
+        c, opened = _at(rows, rows[PLACE, d] - 1), weights[a, b] - weights[a, d]
+        if walk.symmetric:
+            after = _at(rows, rows[PLACE, d] + 1)
+            forward = opened + weights[d, after] - weights[b, after]
+            backward = weights[z, a] - weights[a, d] + weights[c, d] - weights[z, c]
+            if d != z and max(forward, backward) > walk.noise:
+                first, stop = (b, after) if forward > backward else (a, d)
+                if 2 * _ahead(rows, first, stop) > size:
+                    first, stop = stop, first
+                _rewrite(walk, rows[PLACE, first], _ahead(rows, first, stop), size - size)
+                return max(forward, backward)  # type: ignore[no-any-return]
+        if opened > 0:
+            for f in walk.neighbours[c]:
+                if _ahead(rows, b, f) > _ahead(rows, b, d):
+                    e = _at(rows, rows[PLACE, f] - 1)
+                    gain = opened + weights[c, d] - weights[c, f] + weights[e, f] - weights[e, b]
+                    if gain > walk.noise:
+                        _swap(walk, b, d, f)
+                        return gain  # type: ignore[no-any-return]
+    return 0.0
+
+
+@kernel
+def descend(walk: Walk) -> float:
+    """Improve at the cities on the stack until none is left. Returns the gain."""
+    gain = 0.0
+    while walk.seed[1]:
+        walk.seed[1] -= 1
+        city = walk.rows[STACK, walk.seed[1]]
+        walk.rows[WAITING, city] = 0
+        gain += _improve_at(walk, city)
+    return gain
+
+
+@step
+def _loss(walk: Walk, b: int, d: int, f: int) -> float:
+    weights, rows = walk.weights, walk.rows
+    a, c, e = (
+        _at(rows, rows[PLACE, b] - 1),
+        _at(rows, rows[PLACE, d] - 1),
+        _at(rows, rows[PLACE, f] - 1),
+    )
+    added = weights[a, d] + weights[e, b] + weights[c, f]
+    return added - weights[a, b] - weights[c, d] - weights[e, f]  # type: ignore[no-any-return]
+
+
+@kernel
+def shake(walk: Walk, kicks: int) -> None:
+    """Swap stretches at random and descend. Go back unless the tour is then as short."""
+    rows, size = walk.rows, walk.rows.shape[1]
+    for _ in range(kicks):
+        for place in range(size):
+            rows[SAVED, place] = rows[ORDER, place]
+        loss, start = 0.0, below(walk.seed, size)
+        for _ in range(2):
+            reach = min(_STRETCH, (size - 1) // 2)
+            start = (start + below(walk.seed, reach)) % size
+            middle = start + 1 + below(walk.seed, reach)
+            b, d, f = (
+                _at(rows, start),
+                _at(rows, middle),
+                _at(rows, middle + 1 + below(walk.seed, reach)),
+            )
+            loss += _loss(walk, b, d, f)
+            _swap(walk, b, d, f)
+        if loss - descend(walk) > walk.noise:
+            for place in range(size):
+                rows[ORDER, place], rows[PLACE, rows[SAVED, place]] = rows[SAVED, place], place
+
+
+@kernel
+def insert(walk: Walk, tail: int, head: int) -> None:
+    """The cheapest swap that makes `head` follow `tail`, which it must not do yet."""
+    rows, least, best = walk.rows, np.inf, tail
+    b = _at(rows, rows[PLACE, tail] + 1)
+    for steps in range(1, _ahead(rows, head, tail) + 1):
+        f = _at(rows, rows[PLACE, head] + steps)
+        loss = _loss(walk, b, head, f)
+        if loss < least:
+            least, best = loss, f
+    _swap(walk, b, head, best)
+
+
+@kernel
+def sprinkle(
+    weights: FloatArray, wanted: np.ndarray, links: IndexArray, first: int, room: float
+) -> None:
+    """Go round from the successor of `first`, and pull in a city by a `wanted` arc wherever the
+    tour grows by no more than `room` in all. `links` has successors, predecessors and zeros."""
+    after, before, done = links[0], links[1], links[2]
+    city, done[first] = after[first], 1
+    while city != first:
+        done[city], follower = 1, after[city]
+        for other in range(0 if wanted[city, follower] else len(after)):
+            if wanted[city, other] and not done[other]:
+                left, right = before[other], after[other]
+                loss = weights[city, other] + weights[other, follower] - weights[city, follower]
+                loss += weights[left, right] - weights[left, other] - weights[other, right]
+                if loss <= room:
+                    room -= loss
+                    after[left], before[right] = right, left
+                    after[city], after[other] = other, follower
+                    before[other], before[follower] = city, other
+                    break
+        city = after[city]

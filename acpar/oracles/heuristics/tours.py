@@ -1,0 +1,130 @@
+"""Good circuits, and circuits through a given arc."""
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.tour import Tour
+from acpar.oracles.heuristics import tour_moves
+from acpar.oracles.heuristics.tour_moves import ORDER, PLACE, STACK, WAITING, Walk
+
+_NEIGHBOURS = 7
+_KICKS_A_CITY = 60
+_SLICE = 500
+
+
+class TourFinder:
+    """Works on a full table, in which a missing arc costs more than any tour."""
+
+    def __init__(self, tour: Tour) -> None:
+        self._tour, size, costs = tour, len(tour.pairs.values), tour.pairs.costs
+        self._cells, self._symmetric = tour.tails * size + tour.heads, tour.symmetric
+        self._penalty = 4 * size * float(np.abs(costs).max() + np.ptp(costs)) or 1.0
+        self._weights = weights = np.full((size, size), self._penalty)
+        weights.reshape(-1)[self._cells] = costs
+        if not self._symmetric:  # a move's first step then tells more of its gain
+            weights -= weights.min(axis=1, keepdims=True)
+            weights -= weights.min(axis=0)
+        self._rows, self._seed = np.zeros((6, size), dtype=np.int64), np.zeros(2, dtype=np.int64)
+        self._wanted = np.zeros((size, size), dtype=np.bool_)
+        self._walk = self._near(self._table(costs))
+
+    def best(
+        self,
+        scores: FloatArray,
+        start: IndexArray | None,
+        floor: float,
+        effort: float,
+        deadline: Deadline,
+    ) -> IndexArray | None:
+        size, table = len(self._weights), self._table(scores)
+        self._walk, rows = self._near(table), self._rows
+        self._follow(self._greedy(table))
+        rows[STACK], rows[WAITING], self._seed[1] = np.arange(size), 1, size
+        tour_moves.descend(self._walk)
+        if start is not None and self._tour.pairs.costs[start].sum() < self._cost():
+            self._follow(self._order_of(self._tour.heads[start]))
+        for _ in range(int(1 + effort * _KICKS_A_CITY * size / _SLICE) * (size > 4)):
+            if deadline.passed or self._cost() <= floor:
+                break
+            tour_moves.shake(self._walk, min(_SLICE, size * size))
+        return self._pairs(self._successors())
+
+    def want(self, pairs: IndexArray, start: IndexArray) -> None:
+        self._wanted.reshape(-1)[self._cells[pairs]] = True
+        self._start = self._order_of(self._tour.heads[start])
+        self._start_cost = float(self._tour.pairs.costs[start].sum())
+        self._start_weight = self._weights[self._tour.tails[start], self._tour.heads[start]].sum()
+
+    def through(self, pair: int, limit: float) -> IndexArray | None:
+        tail, head = int(self._tour.tails[pair]), int(self._tour.heads[pair])
+        weights, cities = self._weights, np.arange(len(self._weights))
+        self._follow(self._start)
+        if self._successors()[tail] != head:
+            ends = ([tail, head], [head, tail]) if self._symmetric else ([tail], [head])
+            held, weights[ends] = weights[ends], -self._penalty
+            tour_moves.insert(self._walk, tail, head)
+            tour_moves.descend(self._walk)
+            tour_moves.shake(self._walk, 20 * (4 < len(weights) < 200))
+            weights[ends] = held
+        if self._successors()[tail] != head:
+            self._follow(self._rows[ORDER, ::-1].copy())
+        links = np.zeros((3, len(cities)), dtype=np.int64)
+        links[0] = self._successors()
+        room = limit - self._start_cost - (weights[cities, links[0]].sum() - self._start_weight)
+        if room < -self._walk.noise:
+            return None
+        links[1, links[0]] = cities
+        tour_moves.sprinkle(weights, self._wanted, links, tail, min(room, self._penalty / 2))
+        self._wanted[cities, links[0]] = False
+        return self._pairs(links[0])
+
+    def _table(self, scores: FloatArray) -> FloatArray:
+        """Ties go to the cheaper arc."""
+        table = np.full(self._weights.shape, np.inf)
+        finite = np.where(scores < np.inf, scores, scores.max(where=scores < np.inf, initial=0.0))
+        spread = float(np.ptp(finite)) or self._penalty
+        table.reshape(-1)[self._cells] = finite + spread * (scores == np.inf)
+        table += self._weights * (1e-6 * spread / self._penalty)
+        return table
+
+    def _near(self, table: FloatArray) -> Walk:
+        count = min(_NEIGHBOURS, len(table) - 1)
+        others = np.minimum(table, np.finfo(np.float64).max)
+        np.fill_diagonal(others, np.inf)
+        nearest = np.argpartition(others, count - 1, axis=1)[:, :count]
+        order = np.take_along_axis(others, nearest, axis=1).argsort(axis=1)
+        neighbours = np.take_along_axis(nearest, order, axis=1)
+        noise = self._penalty * 2.0**-46
+        return Walk(self._weights, neighbours, self._symmetric, noise, self._rows, self._seed)
+
+    @staticmethod
+    def _greedy(table: FloatArray) -> IndexArray:
+        """Always on to the best city left."""
+        order, left = [0], np.arange(1, len(table))
+        while len(left):
+            order.append(int(left[table[order[-1], left].argmin()]))
+            left = left[left != order[-1]]
+        return np.array(order)
+
+    @staticmethod
+    def _order_of(successors: IndexArray) -> IndexArray:
+        order, after = [0], successors.tolist()
+        while len(order) < len(after):
+            order.append(after[order[-1]])
+        return np.array(order)
+
+    def _follow(self, order: IndexArray) -> None:
+        self._rows[ORDER], self._rows[PLACE, order] = order, np.arange(len(order))
+
+    def _successors(self) -> IndexArray:
+        return np.asarray(self._rows[ORDER].take(self._rows[PLACE] + 1, mode="wrap"))
+
+    def _pairs(self, successors: IndexArray) -> IndexArray | None:
+        cells = np.arange(len(successors)) * len(successors) + successors
+        pairs = np.minimum(self._cells.searchsorted(cells), len(self._cells) - 1)
+        return pairs if (self._cells[pairs] == cells).all() else None
+
+    def _cost(self) -> float:
+        pairs = self._pairs(self._successors())
+        return np.inf if pairs is None else float(self._tour.pairs.costs[pairs].sum())

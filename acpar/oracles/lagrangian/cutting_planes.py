@@ -1,0 +1,89 @@
+"""Kelley's method for the Lagrangian dual, plain and as a bundle method with a trust region."""
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray
+from acpar.core.deadline import Deadline
+from acpar.core.matrix import SparseMatrix
+from acpar.oracles.lagrangian.function import Function
+from acpar.oracles.lagrangian.relaxation import Reading
+
+_CLOSE = 1e-7
+_WIDE = 2.0**10
+_LARGEST = 1e12
+
+
+class _Master:
+    """The planes so far, as the dual of their LP: a cheapest mix of solutions that keeps the rows.
+
+    Two penalty columns for each row hold its multiplier within a box.
+    """
+
+    def __init__(self, function: Function, first: Reading) -> None:
+        from acpar.oracles.highs.model import Model
+
+        self._function, self._zero = function, first.value
+        self._scales, rows = function.units / function.cost, len(function.units)
+        self._model, self._never = Model(np.append(np.zeros(rows), 1.0)), Deadline()
+        signs, none = np.repeat([1.0, -1.0, -1.0], rows), np.zeros(2 * rows)
+        self._model.add_columns(
+            SparseMatrix(rows + 1, np.arange(3 * rows + 1), np.arange(3 * rows) % rows, signs),
+            np.zeros(3 * rows),
+            np.append(none, function.lower * self._scales),
+            np.append(none + np.inf, function.upper * self._scales),
+        )
+        self._cells = np.array([0, rows + 1]), np.arange(rows + 1)
+
+    def add(self, reading: Reading) -> None:
+        function, entries = self._function, np.append(reading.activities * self._scales, 1.0)
+        cost = reading.value - float(reading.multipliers @ function.slope(reading)) - self._zero
+        scaled = np.array([max(-_LARGEST, min(cost / function.cost, _LARGEST))])
+        column = SparseMatrix(len(entries), *self._cells, entries)
+        self._model.add_columns(column, scaled, np.zeros(1), np.array([np.inf]))
+
+    def confine(self, centre: FloatArray, width: float) -> None:
+        centre = centre / self._function.units
+        self._model.set_costs(np.append(width + centre, width - centre))
+
+    def highest(self) -> tuple[FloatArray, float] | None:
+        """The best point of the model within the box, and its height there."""
+        found = self._model.duals_and_value(self._never)
+        if found is None:
+            return None
+        return found[0][:-1] * self._function.units, self._zero + found[1] * self._function.cost
+
+
+def kelley(function: Function, reading: Reading) -> None:
+    """The box is so wide that it only keeps the first LPs bounded."""
+    _ascend(function, reading, _WIDE, stabilised=False)
+
+
+def bundle(function: Function, reading: Reading) -> None:
+    """The box follows the best point, and its size how well the planes predicted the last."""
+    _ascend(function, reading, 0.25, stabilised=True)
+
+
+def _ascend(function: Function, reading: Reading, width: float, *, stabilised: bool) -> None:
+    if not function.slope(reading).any():
+        return
+    master, best = _Master(function, reading), reading
+    master.confine(best.multipliers, width)
+    while True:
+        master.add(reading)
+        if (found := master.highest()) is None:
+            return
+        multipliers, promise = found[0], found[1] - best.value
+        if promise <= _CLOSE * (abs(best.value) + function.cost):
+            return
+        reading = function.read(multipliers)
+        share = (reading.value - best.value) / promise
+        on_edge = (np.abs(multipliers - best.multipliers) > 0.9 * width * function.units).any()
+        if share > 0:
+            best = reading
+        if share > 0.5 and on_edge:
+            width *= 4
+        elif not stabilised:
+            continue
+        elif share < -1:
+            width = max(width / 1.5, 1e-3)
+        master.confine(best.multipliers, width)

@@ -1,0 +1,38 @@
+"""What a method for the Lagrangian dual sees: a concave function, and hints of its scale."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray
+from acpar.oracles.lagrangian.relaxation import Reading
+
+
+class Enough(Exception):
+    """The function raises this to end the method."""
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    read: Callable[[FloatArray], Reading]
+    lower: FloatArray
+    upper: FloatArray
+    """The limits of the side rows."""
+    cost: float
+    """A typical cost."""
+    units: FloatArray
+    """For each row, a multiplier that changes a price by about that much."""
+    ceiling: Callable[[], float] = lambda: math.inf
+    """The function need rise no further."""
+
+    def slope(self, reading: Reading) -> FloatArray:
+        """The shortest supergradient: by how much each row misses the limit that it is held to."""
+        multipliers, activities = reading.multipliers, reading.activities
+        nearest = np.minimum(np.maximum(activities, self.lower), self.upper)
+        held = np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, nearest))
+        return held - activities
+
+    def moved(self, reading: Reading, step: FloatArray) -> Reading:
+        return self.read(reading.multipliers + step)

@@ -1,0 +1,104 @@
+"""Which oracle works next on what the ones before have left."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from acpar.core.goal import Goal
+from acpar.core.ledger import Ledger
+from acpar.core.recipe import Probing, Recipe
+from acpar.core.split import Splittable
+from acpar.core.structure import Problem
+
+_FEW_PROBES = 1_000_000  # pairs times variables
+_WORTHWHILE = 0.9
+_OWN_ROWS = Recipe(oracles=("highs",), probing="once")
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A root solve, and then some work for each set."""
+
+    oracle: str
+    sets: bool = True
+    probing: Probing = "once"
+    search: bool = True
+    """Look for supports by local search."""
+
+
+def passes(first: str, asked: str, problem: Problem, goal: Goal, ledger: Ledger) -> Iterator[Pass]:
+    """Each is drawn once the one before is finished. `first` is the oracle that begins."""
+    effort = goal.effort
+    if problem.recipe is None and first != "lagrangian" and not effort.probe:
+        yield Pass(first, probing="never" if effort.probe is False else "once")
+    elif isinstance(problem.structure, Splittable):
+        yield from _relaxations(first, asked, problem.recipe or _OWN_ROWS, goal, ledger)
+    else:
+        yield Pass(first)
+    can_complete = effort.complete and isinstance(problem.structure, Splittable)
+    if can_complete and (_is_open(ledger) or _is_enclosed(ledger)):
+        yield Pass("mip")
+
+
+def _relaxations(
+    first: str, asked: str, recipe: Recipe, goal: Goal, ledger: Ledger
+) -> Iterator[Pass]:
+    probe = goal.effort.probe
+    probing: Probing = recipe.probing if probe is None else "fixpoint" if probe else "never"
+    if first == "lagrangian":
+        if asked != "auto" or "highs" not in recipe.oracles:
+            yield from _repeated(Pass(first, probing=probing), ledger)
+            return
+        yield Pass(first, probing="few" if recipe.early_probes and probing != "never" else "never")
+        if not (_is_open(ledger) or (_is_enclosed(ledger) and not ledger.page.limits.unbounded)):
+            return
+        if not recipe.lp_when_many and not _are_few(ledger):
+            return
+    if recipe.sets or probing in ("never", "few"):
+        yield from _repeated(Pass("highs", recipe.sets, "never"), ledger)
+        if (
+            probing == "never"
+            or not _is_open(ledger)
+            or (probing == "few" and not _are_few(ledger))
+        ):
+            return
+    yield from _repeated(Pass("highs", False, probing, search=ledger.intervals is None), ledger)
+
+
+def _repeated(work: Pass, ledger: Ledger) -> Iterator[Pass]:
+    """Without the pairs that it removed a relaxation is stronger, so it may remove more."""
+    while True:
+        before = _left(ledger)
+        yield work
+        work = replace(work, search=False)
+        share = 1.0 if work.probing == "fixpoint" else _WORTHWHILE
+        if work.probing in ("once", "unused") or not (work.sets or work.probing != "never"):
+            return
+        if work.oracle == "lagrangian" and work.probing != "fixpoint":
+            return
+        if not _is_open(ledger) or _left(ledger) >= share * before:
+            return
+
+
+def _left(ledger: Ledger) -> int:
+    return ledger.page.pairs.count if ledger.intervals is None else len(ledger.alive())
+
+
+def _is_open(ledger: Ledger) -> bool:
+    hopeless = ledger.infeasible and (
+        not ledger.page.limits.exact or ledger.page.lower_bound == np.inf
+    )
+    return ledger.intervals is not None and not ledger.complete and not hopeless
+
+
+def _is_enclosed(ledger: Ledger) -> bool:
+    """The optimum may be within the bound, and is not known."""
+    page = ledger.page
+    closed = page.limits.span.closed(np.array([page.lower_bound]), np.array([page.upper_bound]))
+    return ledger.intervals is not None and not ledger.infeasible and not closed[0]
+
+
+def _are_few(ledger: Ledger) -> bool:
+    assert ledger.intervals is not None
+    return ledger.intervals.open_count * len(ledger.page.pairs.variables) <= _FEW_PROBES
