@@ -69,11 +69,16 @@ def race(ours: Callable[[], Any], peer: Callable[[], Any], rounds: int = 5) -> R
     return result
 
 
+def public_data() -> Path:
+    folder = Path(__file__).resolve().parents[3] / "shared" / "data"
+    if not folder.is_dir():
+        sys.exit("the public instances are not in ../shared/data")
+    return folder
+
+
 def or_library(name: str) -> Any:
     """An assignment instance of J. E. Beasley's OR-Library, as an array or a sparse one."""
-    path = Path(__file__).resolve().parents[3] / "shared" / "data" / "assign" / f"{name}.txt"
-    if not path.exists():
-        sys.exit(f"{name} is not in ../shared/data/assign")
+    path = public_data() / "assign" / f"{name}.txt"
     size, *figures = map(int, path.read_text().split())
     if not name.startswith("assignp"):
         return np.reshape(figures, (size, size))

@@ -13,7 +13,7 @@ from tests.conformance.truth import Truth
 from tests.pool.workers import eventually
 from tests.reference import assert_sound, forced_costs, random_costs
 
-CYCLE = acpar.ShortestPath([(0, 1, 1), (1, 0, 1), (1, 2, 1)], 0, 2)
+CYCLE = acpar.ShortestPath([(0, 1, 1), (1, 0, -1), (1, 2, 1)], 0, 2)
 LONG_COSTS = random_costs(1100, below=10**6)
 LONG = {"constraint": acpar.AllDifferent(LONG_COSTS), "oracle": "highs", "exact": True}
 

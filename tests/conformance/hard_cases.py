@@ -171,3 +171,5 @@ HARD = {
     "linear": (cases.linear_any, ("auto", "lagrangian")),
 }
 make = partial(cases.make, makers=HARD)
+EVERY = cases.MAKERS | HARD
+make_any = partial(cases.make, makers=EVERY)

@@ -22,6 +22,10 @@ def with_family(family, rows=ROWS):
     return filter_domains(Linear(SQUARE, rows, 0, 1, ideal=True, family=family))
 
 
+def with_uses(uses, arcs=ARCS):
+    return acpar.ResourcePath(arcs, "s", "t", uses, None, 5)
+
+
 MISTAKES = {
     "row 1, column 0: NaN": lambda: AllDifferent([[1, 2], [nan, 4]]),
     'row "x", column "b": NaN': lambda: AllDifferent({"x": {"a": 1, "b": nan}}, maximize=True),
@@ -50,9 +54,31 @@ MISTAKES = {
     "arcs is empty": lambda: ShortestPath([], "s", "t"),
     "family must be": lambda: ShortestPath(ARCS, "s", "t", family="rows"),
     'cycle "a" -> "s" -> "a"': lambda: filter_domains(
-        ShortestPath([*ARCS, ("a", "s", 1)], "s", "t")
+        ShortestPath([*ARCS, ("a", "s", -1)], "s", "t")
     ),
-    'cycle "a" -> "a"': lambda: filter_domains(ShortestPath([*ARCS, ("a", "a", 1)], "s", "t")),
+    "costs must be square": lambda: acpar.Circuit([[0, 1, 2], [1, 0, 2]]),
+    'successor "z", but no row': lambda: acpar.Circuit({"a": {"z": 1}}),
+    'unknown relaxation "best"': lambda: acpar.Circuit(SQUARE, relaxation="best"),
+    'needs the "lagrangian" oracle': lambda: filter_domains(
+        acpar.Circuit(SQUARE, relaxation="1-tree"), oracle="highs"
+    ),
+    "needs a flow or an acyclic": lambda: filter_domains(acpar.Circuit(SQUARE), oracle="network"),
+    "needs side rows": lambda: filtered(oracle="lagrangian"),
+    'unknown method "newton"': lambda: filtered(method="newton"),
+    "takes one multiplier": lambda: filter_domains(acpar.Circuit(np.ones((4, 4))), method="golden"),
+    "complete must be True or False": lambda: filtered(complete="yes"),
+    "weights, value 1: -2 must not be negative": lambda: acpar.AtMostNValue([[0, 1]], [1, -2]),
+    "weights has no entry for 5": lambda: acpar.AtMostNValue([[0, 5]], [1, 2]),
+    "uses has 3 rows, but there are 2 arcs": lambda: with_uses([[1], [2], [3]]),
+    "uses, arc 1: nan": lambda: with_uses([1, nan]),
+    "none is best in both": lambda: with_uses([1, 1, 0], [*ARCS, ("s", "a", 2)]),
+    r"uses\[0\] has the shape \(1, 2\)": lambda: acpar.MultiCostRegular(
+        SQUARE, [], 0, [0], [[[1, 1]]], 0, 1
+    ),
+    r"sizes, pair \(1, 0\): -1 must not": lambda: acpar.BinPacking(SQUARE, [1, -1], 5),
+    "capacities has 3 entries": lambda: acpar.BinPacking(SQUARE, [1, 1], [5, 5, 5]),
+    "is not two different variables": lambda: acpar.BinaryCSP(SQUARE, {(0, 0): []}),
+    "expected pairs of values": lambda: acpar.BinaryCSP(SQUARE, {(0, 1): [1, 3]}),
     "matrix has 3 columns": lambda: Linear(SQUARE, [[1, 1, 1]], 0, 1),
     "matrix, row 0, column 2: NaN": lambda: Linear(SQUARE, [[1, 1, nan, 1]], 0, 1),
     "upper has 3 entries": lambda: Linear(SQUARE, ROWS, 0, [1, 1, 1]),

@@ -198,7 +198,7 @@ def test_or_library_instances(data, name, gap, consistent):
                 acpar.Knapsack(np.zeros((99, 2)), [[0, 9999], [0, 1]] * 49 + [[0, 1]], 2e5, 2e5),
                 oracle="highs",
             ),
-            "arcs for HiGHS",
+            "arcs: use oracle=",
         ),
     ],
 )

@@ -11,13 +11,12 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 import acpar
-from acpar.oracles.choice import NAMES
 from tests.conformance.cases import Case, distinct, domains_of
 from tests.conformance.truth import Truth
 from tests.reference import forced_costs, random_costs
 
 inf = np.inf
-pytestmark = pytest.mark.parametrize("oracle", NAMES[1:])
+pytestmark = pytest.mark.parametrize("oracle", ["highs", "network"])
 
 
 def exact(costs, oracle, **options):

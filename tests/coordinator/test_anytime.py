@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.coordinator import run
+from acpar.coordinator import staffing
 from acpar.coordinator.partition import Partition
 from acpar.core import deadline
 from acpar.oracles import loading
@@ -117,6 +117,6 @@ def test_every_set_is_handed_out_once_however_the_workers_pull():
 
 @pytest.mark.parametrize("options", [{"workers": "auto"}, {"workers": 2, "time_limit": 5}])
 def test_ray_is_not_started_for_short_work_or_under_a_short_limit(monkeypatch, options):
-    monkeypatch.setattr(run, "Pool", lambda _: pytest.fail("Ray was started"))
+    monkeypatch.setattr(staffing, "Pool", lambda _: pytest.fail("Ray was started"))
     result = acpar.filter_domains(acpar.AllDifferent(COSTS), gap=200, **HIGHS, **options)
     assert (result.status, result.stats.workers) == ("complete", 0)

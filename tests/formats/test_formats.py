@@ -22,7 +22,7 @@ import acpar
 from acpar.formats import plain_matrix, source
 from acpar.formats.json_constraint import write_json
 from acpar.formats.writing import write
-from tests.conformance.cases import MAKERS, make
+from tests.conformance.hard_cases import EVERY, make_any
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth
 from tests.formats.test_reading import COSTS, TABLE, costs_of
@@ -193,9 +193,11 @@ def damaged(rng, data):
     return data[:at] + insert + data[at + rng.choice([0, len(insert), 3, 99]) :]
 
 
-@pytest.mark.parametrize("name", [*FILES, *MAKERS])
+@pytest.mark.parametrize("name", [*FILES, *EVERY])
 def test_a_damaged_file_is_read_or_refused(read, name):
-    content = FILES[name][0] if name in FILES else write_json(make(name, "signed", 1).constraint)
+    content = (
+        FILES[name][0] if name in FILES else write_json(make_any(name, "signed", 1).constraint)
+    )
     rng, refused = random.Random(name), 0
     for _ in range(20 * len(SEEDS)):
         refused += 1
@@ -227,10 +229,10 @@ def test_the_quick_way_through_a_matrix_agrees_with_the_careful_one(read, monkey
     assert plain_matrix.read_plain_matrix(texts[3].decode(), ",", None) is not None
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", EVERY)
 def test_every_constraint_survives_json(read, name):
     for seed in SEEDS:
-        case = make(name, "tenths", seed)
+        case = make_any(name, "tenths", seed)
         Truth(case).check_final(acpar.exact_costs(read(write_json(case.constraint))), exact=True)
 
 
@@ -259,10 +261,6 @@ def test_public_instances_with_published_optima(data):
             assert optimum == (result.status if result.solution is None else result.lower_bound), (
                 name
             )
-    (rome,) = (data / "dimacs").glob("rome99*")
-    with pytest.raises(acpar.InputError, match="has the cycle"):
-        acpar.filter_domains(acpar.read(rome, source=1, target=3353))
-    assert len(acpar.read(rome, source=1, target=3353)._pairs.values) == 3353
 
 
 def test_public_matrices_agree_with_scipy_and_pandas(data):

@@ -12,12 +12,30 @@ from acpar.constraints.catalogue import CONSTRAINTS
 inf = np.inf
 COSTS = {"x": {0: 1, 1: 4}, ("y", date(2026, 1, 2)): {0: 2, 1: 9, 2: 3}}
 X, Y = COSTS
+# Two triangles, with two cheap bridges. The one tour within 14 runs either way.
+TWO_TOWNS = np.where(np.equal.outer(np.arange(6) // 3, np.arange(6) // 3), 1, 9)
+TWO_TOWNS[[0, 3, 1, 4], [3, 0, 4, 1]] = 5
 GRID = [[1, 4, inf], [2, 9, 3]]
 
 # Each with its forced costs in the order of the pairs, worked out from the definitions.
 SAMPLES = {
     "AllDifferent": (acpar.AllDifferent(COSTS), [4, 6, 6, 10, 4]),
     "AmongSequence": (acpar.AmongSequence(GRID, [0], [(0, 2, 2, None)]), [3, inf, 3, inf, inf]),
+    "AtLeastNValue": (acpar.AtLeastNValue([[1], [1, 2]]), [2, 1, 2]),
+    "AtMostNValue": (acpar.AtMostNValue([[1], [1, 2]], {1: 3, 2: 4}), [3, 3, 7]),
+    "BinPacking": (acpar.BinPacking(GRID, [1, 2], 2, [0, 10, 0]), [4, 16, 16, 20, 4]),
+    "BinaryCSP": (acpar.BinaryCSP([[1, 2], [1, 2]], {(0, 1): [(1, 2)]}), [0, inf, inf, 0]),
+    "Circuit": (acpar.Circuit([[0, 1, 2], [3, 0, 4], [5, 7, 0]]), [10, 12, 12, 10, 10, 12]),
+    "MultiCostRegular": (
+        acpar.MultiCostRegular(
+            GRID, [(0, value, 0) for value in range(3)], 0, [0], [[[1, 0, 0], [1, 0, 0]]], 1, 1
+        ),
+        [4, 6, 6, 10, 4],
+    ),
+    "ResourcePath": (
+        acpar.ResourcePath([(0, 1, 1), (1, 2, 1), (0, 2, 5)], 0, 2, [2, 2, 1], None, 3),
+        [inf, inf, 5, 5, inf],
+    ),
     "Cardinality": (acpar.Cardinality(GRID, {1: 1}, 1, maximize=True), [10, 7, 6, 10, 7]),
     "Element": (acpar.Element(GRID, [2, 0]), [4, 6, 6, inf, 4]),
     "Knapsack": (acpar.Knapsack(GRID, [[0, 0.5, 0], [0, 1, 2]], 1, 1.5), [10, 13, inf, 10, inf]),
@@ -73,6 +91,13 @@ def test_a_saved_certificate_still_verifies(samples):
     assert (report.consistent, report.inconsistent) == (4, 1)
     report = acpar.verify(SAMPLES["Regular"][0], acpar.load(samples / "certified-tables.acpar"))
     assert (report.consistent, report.inconsistent) == (2, 3)
+
+
+@pytest.mark.parametrize("name", ["lagrangian", "highs"])
+def test_a_saved_certificate_of_several_passes_still_verifies(samples, name):
+    result = acpar.load(samples / f"certified-{name}.acpar")
+    report = acpar.verify(acpar.Circuit(TWO_TOWNS), result, allow_unproved=True)
+    assert (report.consistent, report.inconsistent) == (12, 18)
 
 
 def test_saved_results_open(samples):

@@ -15,7 +15,7 @@ import acpar
 from acpar.constraints.catalogue import CONSTRAINTS
 from acpar.formats import envelope
 from acpar.formats.storage import document_of, object_in
-from tests.conformance.cases import MAKERS, make
+from tests.conformance.hard_cases import EVERY, make_any
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth
 from tests.mutation import mutated, sealed
@@ -33,6 +33,7 @@ def again(obj):
 
 def everything(result):
     names = "status reason bound lower_bound upper_bound solution domains forced_costs counts stats"
+    names += " mandatory_values forbidden_values unproved"
     arrays = (
         result.variables,
         result.values,
@@ -56,11 +57,11 @@ def test_every_public_constraint_can_be_stored():
     assert kinds - {acpar.Constraint} == set(CONSTRAINTS.values())
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", EVERY)
 @pytest.mark.parametrize("kind", ["signed", "tenths"])
 def test_constraints_and_results_come_back_the_same(name, kind):
     for seed in SEEDS:
-        case = make(name, kind, seed)
+        case = make_any(name, kind, seed)
         constraint = again(case.constraint)
         assert encoded(constraint) == encoded(again(constraint))
         exact = acpar.exact_costs(constraint)
@@ -97,10 +98,9 @@ def test_labels_keep_their_types():
     ) == list(days)
 
 
-@pytest.mark.parametrize("arcs", [[(0, 1, 1), (1, 0, 1)], [(0, 0, 1), (0, 1, 1)]])
-def test_a_cycle_is_not_lost(arcs):
+def test_a_cycle_is_not_lost():
     with pytest.raises(acpar.InputError, match="cycle"):
-        acpar.exact_costs(again(acpar.ShortestPath(arcs, 0, 1)))
+        acpar.exact_costs(again(acpar.ShortestPath([(0, 1, 1), (1, 0, -1), (1, 2, 1)], 0, 2)))
 
 
 def test_what_cannot_be_stored_is_named_and_the_old_file_stays(tmp_path, monkeypatch):
@@ -153,11 +153,11 @@ def test_a_file_that_is_not_ours_is_named(tmp_path, data, message):
         acpar.load(tmp_path / "file")
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", EVERY)
 def test_a_damaged_document_is_refused_or_works(name):
     rng, refused = random.Random(name), 0
     for seed in SEEDS:
-        constraint = make(name, "signed", seed).constraint
+        constraint = make_any(name, "signed", seed).constraint
         for data in (
             encoded(constraint),
             encoded(acpar.filter_domains(constraint, gap=9, certify=seed % 2 == 1)),

@@ -20,13 +20,14 @@ print(acpar.exact_costs(constraint, oracle="network").lower_bound)
 
 SIGNATURES = """
 import copy, gc, json, sys, numba, numpy as np, acpar
+from acpar.oracles import rehearsal
 from acpar.oracles.network.rehearsal import rehearse
 
 def signatures():
     jitted = [f for f in gc.get_objects() if isinstance(f, numba.core.dispatcher.Dispatcher)]
     return {f.__qualname__: len(f.signatures) for f in jitted if f.targetoptions.get("nogil")}
 
-list(rehearse())
+list(rehearse()), list(rehearsal.rehearse())
 before, rng = signatures(), np.random.default_rng(0)
 for below in (9, 10**5, 10**8, 10**12):
     costs = rng.integers(0, below, (100, 100))
@@ -39,6 +40,16 @@ acpar.exact_costs(acpar.Regular(costs, [(0, 1, 0)], 0, [0]))
 acpar.exact_costs(acpar.Element(costs[:2], [1, 0]))
 acpar.exact_costs(acpar.SoftAllDifferent(costs % 99))
 acpar.exact_costs(acpar.Cardinality(costs.T, 0, 2))
+small = costs[:9, :9] % 50
+arcs = [(a, b, small[a, b]) for a in range(9) for b in range(9)]
+for constraint in (
+    acpar.Circuit(small),
+    acpar.Circuit(small + small.T),
+    acpar.AtMostNValue(small[:, :3] % 12),
+    acpar.BinPacking(small[:, :3], small[0], 200, 9),
+    acpar.ResourcePath(arcs, 0, 8, small.T.reshape(-1), None, 40),
+):
+    acpar.filter_domains(copy.deepcopy(constraint), gap="20%")
 print(json.dumps([before, signatures()]))
 """
 

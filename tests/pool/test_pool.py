@@ -6,7 +6,7 @@ import pytest
 
 import acpar
 from acpar.coordinator import dispatch
-from acpar.coordinator.run import Run
+from acpar.coordinator.staffing import Staffing
 from acpar.oracles.highs.solver import SetSolver
 from acpar.pool.ray_crew import RayCrew
 from tests.pool.workers import processes
@@ -48,7 +48,7 @@ def test_the_marks_are_the_same_for_any_number_of_workers(pool, workers):
 
 
 def test_auto_moves_to_ray_in_the_middle_of_a_run(pool, monkeypatch):
-    monkeypatch.setattr(Run, "_ray_pays", lambda _, dispatcher: dispatcher.solved > 3)
+    monkeypatch.setattr(Staffing, "_pays", lambda _, dispatcher, oracle: dispatcher.solved > 3)
     snapshots = list(acpar.stream(acpar.AllDifferent(COSTS), workers="auto", **OPTIONS))
     assert snapshots[1].stats.workers == 0 < snapshots[-1].stats.workers
     assert_complete(snapshots[-1])
