@@ -3,9 +3,10 @@
 The names in `__all__` are the public interface. Everything else is private.
 """
 
-from acpar.api import exact_costs, filter_domains, stream, support
+from acpar.api import exact_costs, filter_domains, solve, stream, support
 from acpar.batch.client import Client
 from acpar.batch.job import Job
+from acpar.bridges.presolve import presolve
 from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.among_sequence import AmongSequence
@@ -17,12 +18,17 @@ from acpar.constraints.circuit import Circuit
 from acpar.constraints.element import Element
 from acpar.constraints.knapsack import Knapsack
 from acpar.constraints.linear import Linear
+from acpar.constraints.model import Model
 from acpar.constraints.multi_cost_regular import MultiCostRegular
-from acpar.constraints.n_value import AtLeastNValue, AtMostNValue
+from acpar.constraints.n_value import AtLeastNValue, AtMostNValue, NValue
 from acpar.constraints.regular import Regular
 from acpar.constraints.resource_path import ResourcePath
+from acpar.constraints.scheduling import Cumulative, Disjunctive
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
+from acpar.constraints.sum import Sum
+from acpar.constraints.table import Table
+from acpar.constraints.variable import Variable
 from acpar.core.errors import (
     CertificateError,
     InputError,
@@ -52,13 +58,17 @@ __all__ = [
     "Circuit",
     "Client",
     "Constraint",
+    "Cumulative",
+    "Disjunctive",
     "Element",
     "InputError",
     "Interrupted",
     "Job",
     "Knapsack",
     "Linear",
+    "Model",
     "MultiCostRegular",
+    "NValue",
     "Pool",
     "PoolError",
     "Propagator",
@@ -70,11 +80,16 @@ __all__ = [
     "ShortestPath",
     "SoftAllDifferent",
     "Status",
+    "Sum",
+    "Table",
+    "Variable",
     "exact_costs",
     "filter_domains",
     "load",
+    "presolve",
     "read",
     "save",
+    "solve",
     "stream",
     "support",
     "verify",

@@ -5,8 +5,8 @@ from collections.abc import Generator, Hashable
 from contextlib import closing
 
 from acpar.constraints.base import Constraint, problem_of
-from acpar.coordinator.options import Resources, Workers, checked_effort, checked_goal
-from acpar.coordinator.run import Run
+from acpar.constraints.numbers import as_flag
+from acpar.coordinator.options import Resources, Workers, checked_effort, checked_goal, limit_of
 from acpar.core.errors import InputError, Interrupted
 from acpar.core.evidence import Support
 from acpar.core.goal import Goal
@@ -17,6 +17,8 @@ from acpar.oracles import choice
 from acpar.oracles.protocol import Setting
 from acpar.pool.cores import kernel_threads
 from acpar.pool.pool import Pool
+from acpar.propagation.runs import AnyRun, needs_search, run_for
+from acpar.propagation.solving import Outcome, Solving
 
 
 def filter_domains(
@@ -126,18 +128,46 @@ def support(
     pair = pairs.find(variable, value)
     if pair is None or problem.plain_obstacle() is not None:
         return None
-    if problem.recipe is None:
+    if not needs_search(problem):
         found = choice.cheapest_support(name, problem, pair, Setting(kernel_threads()))
     else:
         found = _cheapest_by_search(problem, pair, oracle)
     return None if found is None else pairs.assignment(found.pairs)
 
 
+def solve(
+    constraint: Constraint,
+    *,
+    bound: float | None = None,
+    first: bool = False,
+    oracle: str = "auto",
+    probe: bool | None = None,
+    method: str = "auto",
+    pool: Pool | None = None,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+) -> Outcome:
+    """Find the cheapest support within the bound, or the `first`, by depth-first branch and bound.
+
+    Every node is filtered with these options, which are those of `filter_domains`. It is for
+    measuring what a filter saves: a real solver is far faster. On Ctrl-C the `result` of
+    `Interrupted` is the outcome so far.
+    """
+    problem, effort = problem_of(constraint), checked_effort(False, probe, method)
+    goal = checked_goal(bound, None, False, False, problem.maximize, effort=effort)
+    solving = Solving(problem, goal, oracle, Resources.checked(pool, 0, time_limit))
+    try:
+        solving.finish(limit_of(node_limit, "node_limit"), first=as_flag(first, "first"))
+    except KeyboardInterrupt:
+        raise Interrupted(solving.outcome()) from None
+    return solving.outcome()
+
+
 def _cheapest_by_search(problem: Problem, pair: int, oracle: str) -> Support | None:
     """A strict gap of zero removes every pair once the optimum is known, so no more is done."""
     kept = choice.only_with(problem.structure, pair)
     goal = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
-    run = Run(problem.restrict(kept), goal, oracle, Resources())
+    run = run_for(problem)(problem.restrict(kept), goal, oracle, Resources())
     run.finish()
     page = run.page
     if page.support is None and page.lower_bound < math.inf:
@@ -156,13 +186,13 @@ def _run(
     effort: Effort | None,
     oracle: str,
     resources: Resources,
-) -> Run:
+) -> AnyRun:
     problem = problem_of(constraint)
     goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify, effort)
-    return Run(problem, goal, oracle, resources)
+    return run_for(problem)(problem, goal, oracle, resources)
 
 
-def _finish(run: Run) -> Result:
+def _finish(run: AnyRun) -> Result:
     try:
         run.finish()
     except KeyboardInterrupt:
@@ -170,7 +200,7 @@ def _finish(run: Run) -> Result:
     return run.result()
 
 
-def _snapshots(run: Run) -> Generator[Result, None, None]:
+def _snapshots(run: AnyRun) -> Generator[Result, None, None]:
     try:
         with closing(run.steps(watched=True)) as steps:
             for _ in steps:

@@ -10,6 +10,7 @@ from acpar.constraints.base import Constraint, problem_of
 from acpar.core.deadline import Deadline
 from acpar.core.result import Result
 from acpar.propagation.propagator import Propagator
+from acpar.propagation.runs import needs_search
 
 _TRIMMING_SECONDS = 10.0
 
@@ -30,12 +31,10 @@ def explain(
 ) -> Explanation:
     """Of the cheapest supports with the pair, one that makes no needless change to the best."""
     forced = api.support(constraint, variable, value, oracle=oracle)
-    best = api.filter_domains(
-        constraint, gap=0, oracle=oracle, complete=constraint._recipe is not None
-    )
+    problem = problem_of(constraint)
+    best = api.filter_domains(constraint, gap=0, oracle=oracle, complete=needs_search(problem))
     if forced is None or best.solution is None:
         return Explanation(best)
-    problem = problem_of(constraint)
     chosen = np.array([problem.structure.pairs.find(*pair) for pair in forced.items()])
     cost = problem.structure.cost_of(chosen)
     assert cost is not None

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+from ortools.sat.python import cp_model
 from scipy import sparse
 from scipy.optimize import linprog
 from scipy.sparse import csgraph
@@ -19,15 +20,19 @@ def optimal_tour(path):
     return list(zip(cities, [*cities[1:], cities[0]], strict=True))
 
 
-def cp_sat_tour(costs, optimum=None):
-    """The cost and the arcs, numbered from 1, of an optimal tour. A known `optimum` spares the
-    proof."""
-    from ortools.sat.python import cp_model
-
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+def tour_model(costs):
+    """For CP-SAT, with its arcs."""
+    model = cp_model.CpModel()
     arcs = [(a, b, model.new_bool_var("")) for a, b in np.argwhere(costs < np.inf).tolist()]
     model.add_circuit(arcs)
     model.minimize(sum(int(costs[a, b]) * used for a, b, used in arcs))
+    return model, arcs
+
+
+def cp_sat_tour(costs, optimum=None):
+    """The cost and the arcs, numbered from 1, of an optimal tour. A known `optimum` spares the
+    proof."""
+    (model, arcs), solver = tour_model(costs), cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
     if optimum is not None:
         model.proto.objective.domain.extend([optimum, 2**40])

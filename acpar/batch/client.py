@@ -16,7 +16,7 @@ from acpar.batch.job import Job
 from acpar.batch.protocol import Backend, Entry, Info, check_id
 from acpar.batch.request import Options
 from acpar.constraints.base import Constraint, check_constraint
-from acpar.coordinator.options import seconds_of
+from acpar.coordinator.options import limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, QueueFull, quote
 from acpar.formats.storage import as_path
@@ -129,7 +129,7 @@ class Client:
         jobs = list(_iterated(jobs))
         if not all(isinstance(job, Job) for job in jobs):
             raise InputError("as_completed takes the jobs that submit and submit_many return")
-        return flow.as_they_end(self._backend, jobs, Deadline(seconds_of(timeout, "timeout")))
+        return flow.as_they_end(self._backend, jobs, Deadline(limit_of(timeout, "timeout")))
 
     def job(self, job_id: str) -> Job:
         """The job with this id, whoever submitted it."""

@@ -3,7 +3,7 @@
 from concurrent.futures import CancelledError
 
 from acpar.batch.protocol import MAX_WAIT_SECONDS, UNFINISHED, Backend, Info
-from acpar.coordinator.options import seconds_of
+from acpar.coordinator.options import limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError
 from acpar.core.result import Result
@@ -59,7 +59,7 @@ class Job:
 
     def exception(self, timeout: float | None = None) -> Exception | None:
         """Wait for the end, and return what the job failed with."""
-        deadline = Deadline(seconds_of(timeout, "timeout"))
+        deadline = Deadline(limit_of(timeout, "timeout"))
         while not self._collect(min(deadline.remaining, MAX_WAIT_SECONDS)):
             if deadline.passed:
                 raise TimeoutError(f"job {self.id} has not ended")

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from acpar.constraints.base import Constraint, check_constraint, problem_of
 from acpar.coordinator.options import Resources, checked_effort, checked_goal
-from acpar.coordinator.run import Run
 from acpar.core.errors import InputError, printable
 from acpar.core.result import Result, Status
 from acpar.formats import envelope
 from acpar.formats.storage import document_of, object_in, result_in
 from acpar.oracles import choice, loading
 from acpar.pool.pool import Pool
+from acpar.propagation.runs import needs_search, run_for
 
 SLICE_SECONDS = 1.5
 """A job that needs longer than this on one worker is large, and is split by set from then on."""
@@ -89,12 +89,14 @@ class Attempt:
         )
         left = max(0.0, Resources.checked(None, 0, options.time_limit).time_limit - work.seconds)
         oracle = choice.choose(options.oracle, problem)
-        if oracle != "highs" or problem.recipe:  # on the queue's time, not the job's
-            loading.wait(math.inf, loading.NETWORK if oracle == "network" else loading.HARD)
+        if oracle == "network":  # on the queue's time, not the job's
+            loading.wait(math.inf, loading.NETWORK)
+        if oracle == "lagrangian" or needs_search(problem):
+            loading.wait(math.inf, loading.HARD)
         self._work, self._is_last = work, left <= most_seconds
         earlier = None if work.checkpoint is None else result_in(work.checkpoint)
         resources = Resources(pool, 0, min(left, most_seconds))
-        self.run = Run(problem, goal, options.oracle, resources, earlier=earlier)
+        self.run = run_for(problem)(problem, goal, options.oracle, resources, earlier=earlier)
 
     def outcome(self, *, paused: bool = False) -> Outcome:
         result = self.run.result()

@@ -53,7 +53,10 @@ class Proof:
         return self._over(claims)[self._own]
 
     def shows_bound(self, *, claims: bool) -> bool:
-        return bool(self._facts[claims][1].all())
+        reaching, starts = self._facts[claims][1], self._problem.structure.pairs.starts
+        if self._usage is not None:  # every support meets each domain
+            return bool(np.logical_and.reduceat(reaching[self._own], starts[:-1]).any())
+        return bool(reaching.all())
 
     def shows_needed(self, values: IndexArray | None, *, claims: bool) -> bool:
         """Whether every support within the bound uses these values."""

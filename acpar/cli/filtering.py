@@ -49,7 +49,7 @@ def command(exact: bool) -> Callable[..., None]:
         kind = None if output is None else writing.kind_of(output)
         if certify and kind not in writing.ENCODED:
             raise acpar.InputError("--certify needs -o FILE.acpar, which keeps the certificate")
-        _check_distinct(file, output)
+        writing.check_distinct(file, output)
         reading = read(file)
         goal = {"strict": strict, "exact": exact, "certify": certify}
         effort = {"complete": complete, "probe": probe, "method": method}
@@ -115,8 +115,3 @@ def _solve(
             return follow(acpar.stream(constraint, **options), watch), 0
         except acpar.Interrupted as interrupt:
             return interrupt.result, 130
-
-
-def _check_distinct(file: Path, output: Path | None) -> None:
-    if output is not None and output.exists() and file.exists() and output.samefile(file):
-        raise acpar.InputError("the result would replace its own input: choose another name")

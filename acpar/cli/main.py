@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import acpar
-from acpar.cli import batches, filtering, inspecting
+from acpar.cli import batches, filtering, inspecting, presolving
 
 app = typer.Typer(
     add_completion=False,
@@ -40,6 +40,7 @@ for _command in (
     filtering.plot,
     inspecting.verify,
     inspecting.convert,
+    presolving.presolve,
     batches.serve,
     batches.submit,
     batches.jobs,

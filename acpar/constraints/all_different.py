@@ -6,7 +6,12 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.costs import read_costs
+from acpar.constraints.integers import check_few, scope_of
+from acpar.core.conjunction import Conjunction
+from acpar.core.errors import InputError, quote
 from acpar.core.flow import Flow
+from acpar.core.member import Member
+from acpar.rules.hall import Hall
 
 
 class AllDifferent(Constraint):
@@ -14,18 +19,36 @@ class AllDifferent(Constraint):
 
     `costs` has a row for each variable and a column for each value. It is a 2-D array (`inf` or
     masked: no such pair), a SciPy sparse matrix (the stored entries are the pairs), a DataFrame,
-    or `{variable: {value: cost}}`.
+    `{variable: {value: cost}}`, or a list of `Variable`s.
+
+    `consistency` is "domain", which decides every pair, or for integer values the weaker "range"
+    or "bounds", which take each domain for an interval.
 
     Sellmann, "An arc-consistency algorithm for the minimum weight all different constraint", 2002.
     """
 
     _no_support = "the variables cannot all take different values"
 
-    def __init__(self, costs: Any, *, maximize: bool = False) -> None:
-        super().__init__(pairs := read_costs(costs, maximize), maximize)
-        if len(pairs.variables) == len(pairs.values):
+    def __init__(self, costs: Any, *, consistency: str = "domain", maximize: bool = False) -> None:
+        if not isinstance(consistency, str) or consistency not in ("domain", "range", "bounds"):
+            raise InputError(
+                f'consistency must be "domain", "range" or "bounds", not {quote(consistency)}'
+            )
+        pairs = read_costs(costs, maximize, grid=consistency == "domain")
+        super().__init__(pairs, maximize)
+        self._consistency = consistency
+        if consistency != "domain":
+            check_few(pairs, f"{consistency} consistency")
+            self._rule = Hall(scope_of(pairs), only_ends=consistency == "bounds")
+        elif len(pairs.variables) == len(pairs.values):
             self._needed = np.arange(len(pairs.values))
 
-    def _structure(self) -> Flow:
+    def _arguments(self) -> dict[str, Any]:
+        own = {} if self._consistency == "domain" else {"consistency": self._consistency}
+        return super()._arguments() | own
+
+    def _structure(self) -> Flow | Conjunction:
+        if self._consistency != "domain":
+            return Conjunction.of(self._pairs, [Member(self._rule, self._pairs.present())])
         none = np.zeros(len(self._pairs.values), dtype=np.int64)
         return Flow(self._pairs, none, none + 1)

@@ -5,8 +5,10 @@ from typing import Any
 
 from acpar.constraints.costs import table_of
 from acpar.core.arrays import IndexArray
+from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
 from acpar.core.family import Family
+from acpar.core.member import Member
 from acpar.core.pairs import Pairs
 from acpar.core.recipe import Recipe
 from acpar.core.structure import Problem, Structure
@@ -42,6 +44,13 @@ class Constraint(ABC):
     def _arguments(self) -> dict[str, Any]:
         """Keyword arguments that make the same constraint, in types that can be stored."""
         return {"costs": table_of(self._pairs, self._maximize), "maximize": bool(self._maximize)}
+
+    def _members(self) -> list[Member]:
+        """What stands for it in a model, over its own pairs."""
+        problem = problem_of(self)
+        if isinstance(problem.structure, Conjunction):
+            return list(problem.structure.members)
+        return [Member.whole(problem)]
 
     def _family(self) -> Family:
         """The domains, which are incompatible sets in every constraint."""

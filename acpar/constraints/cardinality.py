@@ -1,16 +1,26 @@
 """The global cardinality constraint with costs."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import is_sparse, read_costs
+from acpar.constraints.costs import read_costs, table_of
+from acpar.constraints.figures import is_dict
+from acpar.constraints.integers import scope_of
 from acpar.constraints.numbers import as_limits, is_single
+from acpar.constraints.sharing import pairs_of, share
+from acpar.constraints.variable import Variable
+from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
 from acpar.core.flow import Flow
 from acpar.core.frozen import FrozenDict
+from acpar.core.member import Member
+from acpar.core.repricing import with_costs
+from acpar.core.structure import Problem
+from acpar.rules.tally import Tally
 
 
 class Cardinality(Constraint):
@@ -18,19 +28,29 @@ class Cardinality(Constraint):
 
     A count is one number for all values, a sequence with an entry for each column of `costs`, or
     `{value: count}`, in which a value that is left out has no limit. None is no limit too.
+    `counts` is `{value: Variable}`, for variables that equal how often a value is taken.
 
     Régin, "Cost-based arc consistency for global cardinality constraints", 2002.
     """
 
     _no_support = "no choice of values meets all the counts"
 
-    def __init__(self, costs: Any, lower: Any, upper: Any, *, maximize: bool = False) -> None:
-        pairs = read_costs(costs, maximize)
+    def __init__(
+        self,
+        costs: Any,
+        lower: Any = None,
+        upper: Any = None,
+        *,
+        counts: Mapping[Hashable, Variable] | None = None,
+        maximize: bool = False,
+    ) -> None:
+        self._counters = _counters(counts)
+        self._own = pairs = read_costs(costs, maximize, grid=not self._counters)
         super().__init__(pairs, maximize)
         values, variables = pairs.values.array.tolist(), len(pairs.variables)
-        if isinstance(costs, Mapping) and not is_sparse(costs):
+        if is_dict(costs):
             lower, upper = _by_number(lower, "lower", values), _by_number(upper, "upper", values)
-        named = [counts for counts in (lower, upper) if hasattr(counts, "keys")]
+        named = [each for each in (lower, upper) if hasattr(each, "keys")]
         # A count may name a value that is in no domain. Those come last.
         labels = list(dict.fromkeys([*values, *(key for each in named for key in each.keys())]))  # noqa: SIM118
 
@@ -40,9 +60,9 @@ class Cardinality(Constraint):
         given = (_in_order(lower, labels, len(values)), _in_order(upper, labels, len(values)))
         least, most = as_limits(*given, len(labels), place)
         least[least == -np.inf] = 0
-        for name, counts in (("lower", least), ("upper", most)):
-            for at in np.flatnonzero((counts < 0) | (counts != np.rint(counts)))[:1]:
-                raise InputError(f"{name}, {place(at)}: {counts[at]:g} is not a count")
+        for name, figures in (("lower", least), ("upper", most)):
+            for at in np.flatnonzero((figures < 0) | (figures != np.rint(figures)))[:1]:
+                raise InputError(f"{name}, {place(at)}: {figures[at]:g} is not a count")
 
         for at in len(values) + np.flatnonzero(least[len(values) :])[:1]:
             self._obstacle = f"{place(at)} has the lower count {least[at]:g}, but is in no domain"
@@ -50,16 +70,40 @@ class Cardinality(Constraint):
             self._obstacle = f"the lower counts add up to more than the {variables:,} variables"
         limits = (np.minimum(each[: len(values)], variables) for each in (least, most))
         self._given = labels, least, most
-        self._counts = [each.astype(np.int64) for each in limits]
-        self._needed = np.flatnonzero(Flow(pairs, self._counts[0], self._counts[1]).fewest)
+        fewest, most_of_each = (each.astype(np.int64) for each in limits)
+        flow = Flow(pairs, fewest, most_of_each)
+        self._built = self._tally(flow) if self._counters else flow
+        self._pairs = self._built.pairs
+        self._needed = None if self._counters else np.flatnonzero(flow.fewest)
 
     def _arguments(self) -> dict[str, Any]:
         labels, *limits = self._given
         lower, upper = (FrozenDict(zip(labels, each.tolist(), strict=True)) for each in limits)
-        return super()._arguments() | {"lower": lower, "upper": upper}
+        costs = {"costs": table_of(self._own, self._maximize), "maximize": bool(self._maximize)}
+        counts = {"counts": self._counters} if self._counters else {}
+        return costs | {"lower": lower, "upper": upper} | counts
 
-    def _structure(self) -> Flow:
-        return Flow(self._pairs, self._counts[0], self._counts[1])
+    def _structure(self) -> Flow | Conjunction:
+        return self._built
+
+    def _tally(self, flow: Flow) -> Conjunction:
+        own, tables = flow.pairs, list(map(pairs_of, self._counters.values()))
+        counted = np.array([-1 if at is None else at for at in map(own.values.get, self._counters)])
+        free = Problem.plain(replace(flow, pairs=with_costs(own, 0 * own.costs)))
+        pairs, images = share([own, *tables])
+        members = [
+            Member(replace(Problem.plain(flow), obstacle=self._obstacle), images[0]),
+            Member(Tally(free, scope_of(*tables), counted), np.concatenate(images)),
+        ]
+        return Conjunction.of(pairs, members)
+
+
+def _counters(counts: Any) -> dict[Hashable, Variable]:
+    if counts is None:
+        return {}
+    if not (hasattr(counts, "items") and all(isinstance(x, Variable) for _, x in counts.items())):
+        raise InputError(f"counts must be {{value: Variable}}, not {quote(counts)}")
+    return FrozenDict(counts)
 
 
 def _by_number(counts: Any, name: str, values: list[Hashable]) -> Any:

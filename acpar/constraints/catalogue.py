@@ -10,12 +10,16 @@ from acpar.constraints.circuit import Circuit
 from acpar.constraints.element import Element
 from acpar.constraints.knapsack import Knapsack
 from acpar.constraints.linear import Linear
+from acpar.constraints.model import Model
 from acpar.constraints.multi_cost_regular import MultiCostRegular
-from acpar.constraints.n_value import AtLeastNValue, AtMostNValue
+from acpar.constraints.n_value import AtLeastNValue, AtMostNValue, NValue
 from acpar.constraints.regular import Regular
 from acpar.constraints.resource_path import ResourcePath
+from acpar.constraints.scheduling import Cumulative, Disjunctive
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
+from acpar.constraints.sum import Sum
+from acpar.constraints.table import Table
 
 CONSTRAINTS: dict[str, type[Constraint]] = {
     "AllDifferent": AllDifferent,
@@ -26,12 +30,24 @@ CONSTRAINTS: dict[str, type[Constraint]] = {
     "BinaryCSP": BinaryCSP,
     "Cardinality": Cardinality,
     "Circuit": Circuit,
+    "Cumulative": Cumulative,
+    "Disjunctive": Disjunctive,
     "Element": Element,
     "Knapsack": Knapsack,
     "Linear": Linear,
+    "Model": Model,
     "MultiCostRegular": MultiCostRegular,
+    "NValue": NValue,
     "Regular": Regular,
     "ResourcePath": ResourcePath,
     "ShortestPath": ShortestPath,
     "SoftAllDifferent": SoftAllDifferent,
+    "Sum": Sum,
+    "Table": Table,
 }
+
+
+def kind_of(constraint: Constraint) -> str:
+    """The name of the nearest of its classes."""
+    names = {kind: name for name, kind in CONSTRAINTS.items()}
+    return next(names[kind] for kind in type(constraint).__mro__ if kind in names)

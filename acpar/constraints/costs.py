@@ -1,13 +1,14 @@
 """Costs in any accepted form, checked and turned into pairs."""
 
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from acpar.constraints.numbers import Place, as_flag, as_floats, as_table
+from acpar.constraints.variable import distinct_values, name_of, named_domains
 from acpar.core.arrays import (
     FloatArray,
     IndexArray,
@@ -72,19 +73,10 @@ def is_sparse(matrix: Any) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix)
 
 
-def in_order(values: Iterable[Any]) -> Iterable[Any]:
-    """A set sorted, so that results do not depend on its hashing. Anything else as it is."""
-    if not isinstance(values, set | frozenset):
-        return values
-    try:
-        return sorted(values)
-    except TypeError:
-        return sorted(values, key=repr)
-
-
 def recognise(costs: Any) -> Grid | Entries:
     if isinstance(costs, Grid | Entries):
         return costs
+    costs = named_domains(costs) or costs
     if not isinstance(costs, np.ndarray):
         if is_sparse(costs):
             return _sparse_entries(costs)
@@ -134,8 +126,8 @@ def _dict_entries(domains: Mapping[Hashable, Any]) -> Entries:
     columns: list[int] = []
     costs: list[Any] = []
     for row, (variable, domain) in enumerate(domains.items()):
-        if isinstance(domain, set | frozenset):
-            domain = dict.fromkeys(in_order(domain), 0)
+        if isinstance(domain, set | frozenset | range):
+            domain = distinct_values(domain, f"costs, variable {quote(variable)}")
         if not isinstance(domain, Mapping):
             raise InputError(
                 f"costs, variable {quote(variable)}: expected {{value: cost}}, not {quote(domain)}"
@@ -144,7 +136,8 @@ def _dict_entries(domains: Mapping[Hashable, Any]) -> Entries:
         columns += [positions.setdefault(value, len(positions)) for value in domain]
         costs += domain.values()
     indices = np.array([rows, columns], dtype=np.int64)
-    return Entries(Labels.of(domains), Labels.of(positions), indices[0], indices[1], costs)
+    variables = _distinct(map(name_of, domains), "row")
+    return Entries(variables, Labels.of(positions), indices[0], indices[1], costs)
 
 
 def _from_grid(table: Grid, maximize: bool, stay_grid: bool) -> Pairs:

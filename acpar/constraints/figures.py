@@ -7,6 +7,7 @@ import numpy as np
 
 from acpar.constraints.costs import is_sparse
 from acpar.constraints.numbers import Place, as_floats, as_table, is_single
+from acpar.constraints.variable import are_variables, name_of
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
@@ -21,7 +22,8 @@ def per_pair(pairs: Pairs, table: Any, costs: Any, name: str) -> FloatArray:
         if not (table.index.is_unique and table.columns.is_unique):
             raise InputError(f"{name} has a row or a column label twice")
         table = table.to_dict("index")
-    if is_dict(table):
+    if isinstance(table, Mapping) and not is_sparse(table):
+        table = {name_of(variable): row for variable, row in table.items()}
         labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
         entries: Any = []
         for pair, (variable, value) in enumerate(zip(*labels, strict=True)):
@@ -79,4 +81,5 @@ def finite(entries: Any, place: Place, *, signed: bool = True) -> FloatArray:
 
 
 def is_dict(given: Any) -> bool:
-    return isinstance(given, Mapping) and not is_sparse(given)
+    """Whether it is, or stands for, nested dicts, whose columns have no order of their own."""
+    return (isinstance(given, Mapping) and not is_sparse(given)) or are_variables(given)

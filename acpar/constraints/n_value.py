@@ -5,15 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, recipe_of
+from acpar.constraints.base import Constraint, problem_of, recipe_of
 from acpar.constraints.costs import read_costs, table_of
 from acpar.constraints.domains import read_domains
 from acpar.constraints.figures import finite, per_label
+from acpar.constraints.integers import scope_of
+from acpar.constraints.sharing import pairs_of, share
+from acpar.constraints.variable import Variable
+from acpar.core.conjunction import Conjunction
+from acpar.core.errors import InputError, quote
 from acpar.core.flow import Flow
 from acpar.core.frozen import FrozenDict
+from acpar.core.member import Member
 from acpar.core.recipe import Recipe
 from acpar.core.span import Span
 from acpar.core.usage import Usage
+from acpar.rules.variety import Variety
 
 _RECIPES = {
     "cover": Recipe(sets=False),
@@ -73,3 +80,33 @@ class AtLeastNValue(Constraint):
         pairs = self._pairs
         takers = np.bincount(pairs.value_of(pairs.present()), minlength=len(pairs.values))
         return Flow(pairs, np.zeros_like(takers), takers, steepest=1)
+
+
+class NValue(Constraint):
+    """The variables take exactly `count` distinct values. It has no cost.
+
+    `count` is an integer or a `Variable`. It is filtered from above as an `AtMostNValue`, with that
+    `relaxation`, and from below as an `AtLeastNValue`.
+    """
+
+    _no_support = "no choice of values has that many distinct ones"
+
+    def __init__(self, domains: Any, count: Variable | int, *, relaxation: str = "cover") -> None:
+        if isinstance(count, bool) or not isinstance(count, Variable | int | np.integer):
+            raise InputError(f"count must be an integer or a Variable, not {quote(count)}")
+        self._fewest = AtMostNValue(domains, relaxation=relaxation)
+        self._count, own = count if isinstance(count, Variable) else int(count), self._fewest._pairs
+        counter = pairs_of(count if isinstance(count, Variable) else Variable(None, [count]))
+        pairs, images = share([own, counter] if isinstance(count, Variable) else [own])
+        super().__init__(pairs, False)
+        most = problem_of(AtLeastNValue(table_of(own, False)))
+        rule = Variety(problem_of(self._fewest), most, scope_of(counter).numbers)
+        self._conjunction = Conjunction.of(pairs, [Member(rule, np.concatenate(images))])
+
+    def _arguments(self) -> dict[str, Any]:
+        arguments = self._fewest._arguments() | {"count": self._count}
+        del arguments["weights"]
+        return arguments
+
+    def _structure(self) -> Conjunction:
+        return self._conjunction

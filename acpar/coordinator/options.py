@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Literal
 
 from acpar.constraints.numbers import as_flag
+from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.goal import Goal, Number
 from acpar.core.recipe import METHODS, Effort
@@ -28,6 +29,8 @@ class Resources:
     pool: Pool | None = None
     workers: Workers = 0
     time_limit: float = math.inf
+    deadline: Deadline | None = None
+    """In place of the time limit, for a run that is part of a larger one."""
 
     @classmethod
     def checked(cls, pool: Pool | None, workers: Workers, time_limit: float | None) -> "Resources":
@@ -37,7 +40,7 @@ class Resources:
             check_open(pool)
             if workers not in (0, "auto"):
                 raise InputError("give a pool or a number of workers, not both")
-        return cls(pool, workers, seconds_of(time_limit, "time_limit"))
+        return cls(pool, workers, limit_of(time_limit, "time_limit"))
 
     def expected_workers(self) -> int:
         if self.pool is not None:
@@ -45,11 +48,11 @@ class Resources:
         return available_cores() if self.workers == "auto" else self.workers
 
 
-def seconds_of(given: float | None, name: str) -> float:
-    seconds = math.inf if given is None else float(_number(given, name))
-    if seconds < 0:
+def limit_of(given: float | None, name: str) -> float:
+    limit = math.inf if given is None else float(_number(given, name))
+    if limit < 0:
         raise InputError(f"{name} must not be negative, but is {quote(given)}")
-    return seconds
+    return limit
 
 
 def checked_goal(

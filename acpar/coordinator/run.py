@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from acpar.coordinator.dispatch import Dispatcher, WorkersLost
 from acpar.coordinator.options import Resources
+from acpar.coordinator.pace import Pace
 from acpar.coordinator.staffing import Staffing
 from acpar.coordinator.verdict import Progress, result_of
 from acpar.core.deadline import Deadline, OutOfTime
@@ -44,7 +45,8 @@ class Run:
         earlier: Result | None = None,
     ) -> None:
         """`earlier` is an unfinished result of the same request, which this run carries on."""
-        self._started, self._deadline = time.perf_counter(), Deadline(resources.time_limit)
+        self._started = time.perf_counter()
+        self._deadline = resources.deadline or Deadline(resources.time_limit)
         self._asked, self._oracle_name = oracle, choice.choose(oracle, problem, goal.effort.method)
         self._goal, self._resources, self._earlier = goal, resources, earlier
         self._obstacle, self._usage = problem.plain_obstacle(), None
@@ -54,6 +56,7 @@ class Run:
         self.warm_start = warm_start
         """For a run on a restriction of the same constraint."""
         self._search = 1.0 if warm_start is None else _WARM_SEARCH
+        self._search *= goal.effort.supports != "none"
         inherited = earlier.unproved if earlier else 0
         self._ledger = Ledger(structure.pairs, structure.span, goal, problem.needed, inherited)
         self._staffing: Staffing | None = None
@@ -93,6 +96,11 @@ class Run:
             for _ in steps:
                 pass
 
+    def sets(self) -> tuple[int, int]:
+        """How many have been solved, and how many skipped."""
+        solved = self._solved_at_root + sum(each.solved for each in self._dispatchers)
+        return solved, sum(each.skipped for each in self._dispatchers)
+
     def result(self, page: Page | None = None) -> Result:
         """O(1), but O(pairs) for a `Usage`. `page` is this run's page, retold for a constraint
         with more pairs."""
@@ -103,12 +111,9 @@ class Run:
             complete = page.limits.all_settled(*page.kept()[1:])
         elif self._goal.effort.complete:  # the optimum is wanted too
             complete &= finished
-        solved = self._solved_at_root + sum(each.solved for each in self._dispatchers)
-        skipped = (
-            self._sets - solved
-            if complete or finished
-            else sum(each.skipped for each in self._dispatchers)
-        )
+        solved, skipped = self.sets()
+        if complete or finished:
+            skipped = self._sets - solved
         pool = self._resources.pool
         workers = self._staffing.workers if self._staffing else pool.workers if pool else 0
         most = max((each.most_workers for each in self._dispatchers), default=0) if workers else 0
@@ -121,6 +126,7 @@ class Run:
         if self._obstacle is not None:
             self._open_with(whole, Root.without_support(self._obstacle))
             return
+        pace = Pace(structure.pairs.count) if self._goal.effort.brief else None
         for work in schedule.passes(
             self._oracle_name, self._asked, self._problem, self._goal, whole
         ):
@@ -128,6 +134,8 @@ class Run:
             ledger = whole if whole.page.root is None else Inset(whole, self._problem, self._goal)
             for _ in self._pass(work, ledger, watched):
                 if ledger is not whole and whole.infeasible and not self._goal.exact:
+                    return
+                if pace is not None and pace.has_stalled(len(whole.alive())):
                     return
                 if not whole.complete:
                     yield

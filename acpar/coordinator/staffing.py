@@ -14,7 +14,7 @@ from acpar.pool.pool import Pool
 from acpar.pool.ray_crew import RayCrew
 
 # Neither a start nor a shutdown of Ray can be cut short, so a time limit must have room for both.
-_RAY_START_SECONDS = 4.0
+RAY_START_SECONDS = 4.0
 _RAY_STOP_SECONDS = 0.4
 
 
@@ -31,7 +31,7 @@ class Staffing(ExitStack):
         """Yields whenever there is news and more work to do."""
         wanted = self._wanted
         if self._pool is None:
-            if wanted == "auto" or not wanted or self._deadline.remaining < 2 * _RAY_START_SECONDS:
+            if wanted == "auto" or not wanted or self._deadline.remaining < 2 * RAY_START_SECONDS:
                 with closing(self._drive(dispatcher, InProcessCrew(task))) as steps:
                     for _ in steps:
                         yield
@@ -63,4 +63,4 @@ class Staffing(ExitStack):
             return False
         ahead = min(dispatcher.seconds_left, self._deadline.remaining)
         saved = ahead * (1 - 1 / available_cores())
-        return saved > 1.5 * (_RAY_START_SECONDS + _RAY_STOP_SECONDS)
+        return saved > 1.5 * (RAY_START_SECONDS + _RAY_STOP_SECONDS)

@@ -1,9 +1,6 @@
 """The exceptions that acpar raises."""
 
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from acpar.core.result import Result
+from typing import Any
 
 
 class InputError(ValueError):
@@ -29,7 +26,7 @@ class QueueFull(QueueError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a call. `result` is valid and holds what was proved until then."""
 
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__("interrupted; the result so far is in .result")
         self.result = result
 

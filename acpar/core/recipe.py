@@ -15,6 +15,10 @@ class Effort:
     probe: bool | None = None
     method: str = "auto"
     """How the Lagrangian dual is solved."""
+    supports: Literal["all", "best", "none"] = "all"
+    """What to search for: a support for each open pair, only a good one, or nothing."""
+    brief: bool = False
+    """Finish as soon as removals dry up."""
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,12 @@ class Span:
         """
         return 0.0 if self.integral else TOLERANCE * (abs(total) + 2 * self.credit)
 
+    def under(self, cost: float) -> float:
+        """If no support is within this limit, `cost` is the least."""
+        if self.integral or cost == math.inf:
+            return cost - 1
+        return math.nextafter(cost - self.tolerance(cost) / 2, -math.inf)
+
     def closed(self, lower: FloatArray, upper: FloatArray) -> np.ndarray:
         """Which intervals pin down their forced cost."""
         if self.integral:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 from acpar.core.arrays import IndexArray
@@ -50,6 +51,12 @@ class Problem:
     """For a hard constraint."""
     needed: IndexArray | None = None
     """The sorted values that every support uses, if counting shows any."""
+
+    @classmethod
+    def plain(cls, structure: Structure) -> "Problem":
+        """For a structure that is no constraint of the user's."""
+        family = partial(Family, structure.pairs.starts)
+        return cls(structure, False, family, "no choice of values satisfies the constraints")
 
     def on(self, structure: Structure) -> "Problem":
         """With a structure over other pairs, which is solved in place of its own."""

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, reduce_segments
+from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, reduce_segments, starts_of
 from acpar.core.evidence import Root, Support
 from acpar.core.formulation import Formulation
 from acpar.core.goal import Goal
 from acpar.core.labels import Labels
 from acpar.core.ledger import Page
+from acpar.core.matrix import SparseMatrix
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import sum_up
 from acpar.core.rows import Rows
@@ -61,7 +62,15 @@ class Usage:
         return Rows(switches, matrix, np.ones(height), np.full(height, np.inf))
 
     def formulation(self) -> Formulation:
-        raise AssertionError("oracles are given the cover")
+        """For a model's LP. A column for each value is at least each of its pairs."""
+        count, own = self.pairs.count, np.arange(self.pairs.count)
+        by_value, uses = np.argsort(self.images, kind="stable"), np.bincount(self.images // 2)
+        starts, ones = np.append(own, count + starts_of(uses)), np.ones(count)
+        links = SparseMatrix(count, starts, np.append(own, by_value), np.append(ones, -ones))
+        domains = Formulation.of_domains(self.pairs, self.span)
+        return domains.with_switches(self.weights[self.values]).with_rows(
+            links, 0 * ones, ones, ones
+        )
 
     def cost_of(self, chosen: IndexArray) -> float:
         return sum_up(self.weights[np.unique(self.pairs.value_of(chosen))])
@@ -86,16 +95,19 @@ class Usage:
         """What a page about the cover says of the pairs. O(pairs)."""
         lower, upper = page.spread(*page.kept()[1:])
         support = None if page.support is None else self.assigned(page.support)
-        limits = goal.limits(self.span, page.lower_bound, support.cost if support else np.inf)
         intervals, certificate = (lower[self.images], upper[self.images]), page.certificate
+        by_domain = np.minimum.reduceat(intervals[0], self.pairs.starts[:-1])
+        least = max(page.lower_bound, float(by_domain.max()))  # every support meets each domain
+        limits = goal.limits(self.span, least, support.cost if support else np.inf)
         if support is not None:
             intervals[1][support.pairs] = support.cost
         steps = certificate.steps if certificate else ()
-        root = Root(page.lower_bound, support, None, *intervals, sets=(0, 0), steps=steps)
+        np.maximum(intervals[0], least, out=intervals[0])
+        root = Root(least, support, None, *intervals, sets=(0, 0), steps=steps)
         return Page(
             self.pairs,
             limits,
-            page.lower_bound,
+            least,
             support,
             root,
             certified=page.certified,

@@ -9,14 +9,17 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import CONSTRAINTS
-from acpar.constraints.costs import Entries, Grid, is_sparse, recognise
-from acpar.constraints.graph import Graph
+from acpar.constraints.costs import Entries, Grid, recognise
+from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.formats import envelope
 from acpar.formats.tagged import MAX_NESTING
 
 VERSION = 1
+_TABLES = ("costs", "domains", "variables", "starts")
+
+Declared = dict[Any, Variable]
 
 
 def looks_like_json(text: str) -> bool:
@@ -34,42 +37,42 @@ def read_json(text: str) -> Constraint:
         raise InputError(str(error)) from None
     if not isinstance(fields, dict):
         raise InputError("the JSON must be an object")
-    version, name = fields.pop("version", VERSION), fields.pop("constraint", None)
-    if version != VERSION:
+    if (version := fields.pop("version", VERSION)) != VERSION:
         raise InputError(
             f"version {quote(version)} is unknown or newer; this acpar reads {VERSION}"
         )
-    if not isinstance(name, str) or name not in CONSTRAINTS:
-        raise InputError(f'"constraint" must be one of {", ".join(CONSTRAINTS)}')
     try:
-        arguments = _arguments(fields)
-        try:
-            inspect.signature(CONSTRAINTS[name]).bind(**arguments)
-        except TypeError as error:
-            raise InputError(f"{name}: {error}") from None
-        return CONSTRAINTS[name](**arguments)
+        return _constraint(fields, {})
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError) as error:
         raise InputError(envelope.describe(error)) from None
 
 
-def write_json(constraint: Constraint) -> str:
-    name = next(name for name, kind in CONSTRAINTS.items() if isinstance(constraint, kind))
-    fields: dict[str, Any] = {"version": VERSION, "constraint": name}
-    for key, value in constraint._arguments().items():
-        if isinstance(value, Grid | Entries):
-            fields |= {"rows": value.variables.array, "columns": value.values.array}
-        if key == "uses" and "arcs" in fields:  # a row also for each of the absent arcs below
-            skipped = len(fields["arcs"].vertices)
-            cells = (value.row + skipped, value.col)
-            value = type(value)((value.data, cells), (skipped + value.shape[0], value.shape[1]))
-        fields[key] = value
-    # An infinite limit is null, so one on the wrong side is written as a large number.
-    sides = {key: {"lower": 1, "upper": -1}.get(key, 0) for key in fields}
-    lines = (
-        f"  {json.dumps(key)}: {json.dumps(_plain(value, sides[key]))}"
-        for key, value in fields.items()
-    )
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+def _constraint(fields: dict[str, Any], declared: Declared) -> Constraint:
+    name = fields.pop("constraint", None)
+    if not isinstance(name, str) or name not in CONSTRAINTS:
+        raise InputError(f'"constraint" must be one of {", ".join(CONSTRAINTS)}')
+    arguments = _model_arguments(fields) if name == "Model" else _arguments(fields, declared)
+    try:
+        inspect.signature(CONSTRAINTS[name]).bind(**arguments)
+    except TypeError as error:
+        raise InputError(f"{name}: {error}") from None
+    return CONSTRAINTS[name](**arguments)
+
+
+def _model_arguments(fields: dict[str, Any]) -> dict[str, Any]:
+    """Its "variables" declares names, which its constraints may then use."""
+    domains = _unfolded(fields.pop("variables", {}), {})
+    declared = {name: Variable(name, values) for name, values in domains.items()}
+    parts: list[Constraint | Variable] = list(declared.values())
+    for at, part in enumerate(fields.pop("constraints", ())):
+        try:
+            is_constraint = isinstance(part, dict) and "variable" not in part
+            parts.append(
+                _constraint(part, declared) if is_constraint else _unfolded(part, declared)
+            )
+        except InputError as error:
+            raise InputError(f"constraints[{at}]: {error}") from None
+    return _arguments(fields, declared) | {"constraints": parts}
 
 
 def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -92,26 +95,46 @@ def _frozen(value: Any, room: int = MAX_NESTING) -> Any:
     return tuple(_frozen(item, room - 1) for item in value)
 
 
-def _arguments(fields: dict[str, Any]) -> dict[str, Any]:
+def _arguments(fields: dict[str, Any], declared: Declared) -> dict[str, Any]:
     axes = [fields.pop(key, None) for key in ("rows", "columns")]
     arguments = {}
     for key, value in fields.items():
-        if key == "costs" or (key == "domains" and _is_form(value, "entries")):
+        if key in _TABLES and declared and _are_names(value):
+            value = [_named(name, declared) for name in value]
+        elif key in _TABLES and (key != "domains" or _is_form(value, "entries")):
             value = _table(value, *axes)
         elif key == "arcs":
             value = [(tail, head, _cost(cost)) for tail, head, cost in value]
-        elif key == "uses" and isinstance(value, tuple):
-            value = tuple(map(_unfolded, value))
-        arguments[key] = _unfolded(value)
+        elif key in ("uses", "array") and isinstance(value, tuple):
+            value = tuple(_unfolded(item, declared) for item in value)
+        elif key in ("array", "counts", "objective") and isinstance(value, dict):
+            value = {k: _unfolded(item, declared) for k, item in _unfolded(value, {}).items()}
+        else:
+            value = _unfolded(value, declared)
+        arguments[key] = value
     return arguments
 
 
-def _unfolded(value: Any) -> Any:
+def _unfolded(value: Any, declared: Declared) -> Any:
     if _is_form(value, "items"):
         return dict(value["items"])
     if _is_form(value, "shape", "entries"):
         return _sparse(value["shape"], value["entries"])
+    if isinstance(value, dict) and value.keys() == {"variable", "values"}:
+        return Variable(value["variable"], value["values"])
+    if isinstance(value, dict) and value.keys() == {"variable"} and declared:
+        return _named(value["variable"], declared)
     return value
+
+
+def _are_names(value: Any) -> bool:
+    return isinstance(value, tuple) and all(isinstance(item, str | int) for item in value)
+
+
+def _named(name: Any, declared: Declared) -> Variable:
+    if name not in declared:
+        raise InputError(f'{quote(name)} is not among the model\'s "variables"')
+    return declared[name]
 
 
 def _is_form(value: Any, *keys: str) -> bool:
@@ -147,7 +170,12 @@ def _table(costs: Any, rows: Any, columns: Any) -> Any:
     if isinstance(costs, dict):
         if rows or columns:
             raise InputError('"rows" and "columns" do not go with costs that name their own')
-        return {x: {v: _cost(cost) for v, cost in row.items()} for x, row in costs.items()}
+        return {
+            x: dict.fromkeys(row, 0)
+            if isinstance(row, tuple)
+            else {v: _cost(cost) for v, cost in row.items()}
+            for x, row in costs.items()
+        }
     grid = recognise([tuple(map(_cost, row)) for row in costs])
     variables, values = (
         _labels(rows, "rows") if rows else grid.variables,
@@ -173,44 +201,3 @@ def _sparse(shape: Any, entries: Any) -> Any:
     rows, columns, figures = zip(*entries, strict=True) if entries else ((), (), ())
     cells = np.array(rows, dtype=np.int64), np.array(columns, dtype=np.int64)
     return coo_array((np.array([1.0 * figure for figure in figures]), cells), shape)
-
-
-def _plain(value: Any, side: int = 0) -> Any:
-    if isinstance(value, float):
-        if math.isinf(value):
-            return side * 1e300 if side and (value > 0) == (side > 0) else None
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, list | tuple | np.ndarray):
-        return [
-            _plain(item, side)
-            for item in (value.tolist() if isinstance(value, np.ndarray) else value)
-        ]
-    if isinstance(value, dict):
-        return {"items": _plain(list(value.items()), side)}
-    if isinstance(value, Grid):
-        return _plain(value.costs)
-    if isinstance(value, Entries):
-        return {
-            "entries": _triples(
-                value.variables.array[value.rows], value.values.array[value.columns], value.costs
-            )
-        }
-    if isinstance(value, Graph):
-        # An arc that is absent keeps each vertex, and their order.
-        names = value.vertices.array
-        return _triples(names, names, np.full(len(names), np.inf)) + _triples(
-            names[value.tails], names[value.heads], value.costs
-        )
-    if is_sparse(value):
-        cells = value.tocoo()
-        return {
-            "shape": list(map(int, cells.shape)),
-            "entries": _triples(cells.row, cells.col, cells.data),
-        }
-    raise InputError(f"JSON cannot hold the label {quote(value)}: save the constraint as .acpar")
-
-
-def _triples(*columns: np.ndarray) -> list[Any]:
-    return [_plain(triple) for triple in zip(*(column.tolist() for column in columns), strict=True)]

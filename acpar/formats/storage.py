@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.catalogue import CONSTRAINTS
+from acpar.constraints.catalogue import CONSTRAINTS, kind_of
 from acpar.core.errors import InputError, printable, quote
 from acpar.core.result import Result
 from acpar.formats import envelope
@@ -37,9 +37,8 @@ def document_of(obj: Constraint | Result) -> dict[str, Any]:
     """A constraint is kept as arguments for its class, which checks them again on the way in."""
     if isinstance(obj, Result):
         return {"kind": "Result", "fields": result_fields(obj)}
-    for name, kind in CONSTRAINTS.items():
-        if isinstance(obj, kind):
-            return {"kind": name, "fields": obj._arguments()}
+    if isinstance(obj, Constraint):
+        return {"kind": kind_of(obj), "fields": obj._arguments()}
     raise InputError(f"expected a constraint or a result, not {type(obj).__name__}")
 
 

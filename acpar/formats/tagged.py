@@ -13,8 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from acpar.constraints.base import Constraint
+from acpar.constraints.catalogue import CONSTRAINTS, kind_of
 from acpar.constraints.costs import Entries, Grid, is_sparse
 from acpar.constraints.graph import Graph
+from acpar.constraints.variable import Variable
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
@@ -37,6 +40,10 @@ def to_tagged(value: Any) -> Any:
         return _tagged_labels(value.array)
     if type(value) in _TABLES:
         return {"$": _TABLES[type(value)], **vars(value)}
+    if isinstance(value, Constraint):
+        return {"$": "constraint", "kind": kind_of(value), "fields": value._arguments()}
+    if isinstance(value, Variable):
+        return {"$": "variable", "name": value.name, "values": list(value.values)}
     if isinstance(value, FrozenDict):
         return {"$": "dict", "keys": list(value), "values": list(value.values())}
     if is_sparse(value):
@@ -198,6 +205,8 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Any]] = {
     "entries": _entries,
     "graph": _graph,
     "sparse": _sparse,
+    "constraint": lambda fields: CONSTRAINTS[fields["kind"]](**fields["fields"]),
+    "variable": lambda fields: Variable(fields["name"], fields["values"]),
     "dict": lambda fields: FrozenDict(zip(fields["keys"], fields["values"], strict=True)),
     "tuple": lambda fields: _nested(tuple, fields["items"]),
     "set": lambda fields: _nested(frozenset, fields["items"]),

@@ -13,8 +13,8 @@ from acpar.core.errors import InputError, printable
 from acpar.core.result import Result
 from acpar.formats.atomic import write_atomically
 from acpar.formats.formulas import defused
-from acpar.formats.json_constraint import write_json
 from acpar.formats.json_result import to_json
+from acpar.formats.json_writing import write_json
 from acpar.formats.storage import save
 
 ENCODED = ("acpar", "msgpack")
@@ -32,6 +32,11 @@ def kind_of(path: Path, kinds: Iterable[str] = KINDS) -> str:
             f"{shown}: {'this is a folder' if path.is_dir() else 'its folder does not exist'}"
         )
     return kind
+
+
+def check_distinct(file: Path, output: Path | None) -> None:
+    if output is not None and output.exists() and file.exists() and output.samefile(file):
+        raise InputError("the result would replace its own input: choose another name")
 
 
 def write(obj: Constraint | Result, path: Path) -> None:
@@ -60,7 +65,7 @@ def _result_rows(result: Result) -> Iterable[Iterable[object]]:
 
 
 def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
-    if not isinstance(constraint, AllDifferent):
+    if not isinstance(constraint, AllDifferent) or constraint._consistency != "domain":
         raise InputError(
             f"a table cannot hold all of a {type(constraint).__name__}: write .json or .acpar"
         )

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from acpar.core.arrays import IndexArray
+from acpar.core.conjunction import Conjunction
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.evidence import Support
@@ -33,7 +34,11 @@ def choose(name: str, problem: Problem, method: str = "auto") -> str:
     """The oracle that begins, if `name` is asked for on this problem."""
     check_name(name)
     structure, recipe = problem.structure, problem.recipe
-    if isinstance(structure, Flow | Path | Layers):
+    if isinstance(structure, Conjunction):
+        if method == "golden":
+            raise InputError('method="golden" takes one multiplier, but a model has many')
+        chosen = name if name != "auto" else "network" if method == "auto" else "lagrangian"
+    elif isinstance(structure, Flow | Path | Layers):
         if name == "lagrangian" and not isinstance(structure, Path):  # which suits it with cycles
             raise InputError(
                 'the "lagrangian" oracle needs side rows, and this constraint is filtered exactly '

@@ -101,7 +101,11 @@ class Harvest:
         kept, limits = root.kept, intervals.limits
         if not (self.can_search and self.best and intervals.open_count and kept is not None):
             return
-        if self.best.cost > limits.confirm or self._effort < 1:
+        if (
+            self.best.cost > limits.confirm
+            or self._effort < 1
+            or self._goal.effort.supports != "all"
+        ):
             return
         own = Intervals(intervals.lower, intervals.upper, limits, deadline)
         findings, pairs = (

@@ -20,7 +20,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import acpar
 from acpar.formats import plain_matrix, source
-from acpar.formats.json_constraint import write_json
+from acpar.formats.json_writing import write_json
 from acpar.formats.writing import write
 from tests.conformance.hard_cases import EVERY, make_any
 from tests.conformance.test_conformance import SEEDS

@@ -89,9 +89,7 @@ class Completer:
         return replace(self._findings.report(solved), claimed=True)
 
     def find_optimum(self, known: float, deadline: Deadline) -> Evidence:
-        limit = (
-            self._limit() if known == math.inf else min(self._limit(), self._search.under(known))
-        )
+        limit = min(self._limit(), self._findings.limits.span.under(known))
         support, lower = self._search.find(None, limit, deadline, cheapest=True)
         self._findings.read_bound(self._pairs, lower, Claim(self._pairs, lower))
         if support is not None:

@@ -66,19 +66,10 @@ class IntegerSearch:
             lower = np.minimum(span.sharpen_lower(np.array([bound])), support.cost)
             if span.closed(lower, np.array([support.cost]))[0]:
                 return Found(
-                    support, min(float(lower[0]), self.under(support.cost) + span.integral)
+                    support, min(float(lower[0]), span.under(support.cost) + span.integral)
                 )
-            best, limit = support, self.under(support.cost)
+            best, limit = support, span.under(support.cost)
         return Found(best, -math.inf)
-
-    def under(self, cost: float) -> float:
-        """If no support is within this limit, `cost` is the least."""
-        span = self._structure.span
-        return (
-            cost - 1
-            if span.integral
-            else math.nextafter(cost - span.tolerance(cost) / 2, -math.inf)
-        )
 
     def _solve(
         self,

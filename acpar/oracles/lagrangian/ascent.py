@@ -10,8 +10,8 @@ from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline
 from acpar.core.split import Split
 from acpar.oracles.lagrangian import cutting_planes, line_search, subgradient
-from acpar.oracles.lagrangian.function import Enough, Function
-from acpar.oracles.lagrangian.relaxation import Reading
+from acpar.oracles.lagrangian.function import Enough, Function, Limited
+from acpar.oracles.lagrangian.reading import Reading
 
 _FEW_ROWS = 40
 _MEMORY = 0.7
@@ -31,7 +31,7 @@ def scale_of(split: Split, reading: Reading) -> tuple[float, FloatArray]:
 def climb(
     read: Callable[[FloatArray], Reading],
     first: Reading,
-    split: Split,
+    split: Split | Limited,
     scale: tuple[float, FloatArray],
     method: str,
     turns: int,

@@ -6,7 +6,7 @@ from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline
 from acpar.core.matrix import SparseMatrix
 from acpar.oracles.lagrangian.function import Function
-from acpar.oracles.lagrangian.relaxation import Reading
+from acpar.oracles.lagrangian.reading import Reading
 
 _CLOSE = 1e-7
 _WIDE = 2.0**10

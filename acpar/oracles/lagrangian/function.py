@@ -3,15 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from acpar.core.arrays import FloatArray
-from acpar.oracles.lagrangian.relaxation import Reading
+from acpar.oracles.lagrangian.reading import Reading
 
 
 class Enough(Exception):
     """The function raises this to end the method."""
+
+
+class Limited(NamedTuple):
+    """Side rows, of which only the limits are known."""
+
+    lower: FloatArray
+    upper: FloatArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from acpar.oracles.lagrangian.function import Enough, Function
-from acpar.oracles.lagrangian.relaxation import Reading
+from acpar.oracles.lagrangian.reading import Reading
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _CLOSE = 1e-10

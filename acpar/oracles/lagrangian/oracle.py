@@ -17,7 +17,8 @@ from acpar.oracles.harvest import Harvest
 from acpar.oracles.lagrangian.ascent import climb, scale_of
 from acpar.oracles.lagrangian.independent import independent_rows
 from acpar.oracles.lagrangian.probing import ProbeTask
-from acpar.oracles.lagrangian.relaxation import Reading, Relaxation
+from acpar.oracles.lagrangian.reading import Reading
+from acpar.oracles.lagrangian.relaxation import Relaxation
 from acpar.oracles.lagrangian.solutions import Solutions
 from acpar.oracles.protocol import Plan, Setting, WarmStart
 

@@ -16,7 +16,8 @@ from acpar.core.structure import Structure
 from acpar.oracles.findings import Findings
 from acpar.oracles.lagrangian.ascent import climb
 from acpar.oracles.lagrangian.function import Enough
-from acpar.oracles.lagrangian.relaxation import Reading, Relaxation
+from acpar.oracles.lagrangian.reading import Reading
+from acpar.oracles.lagrangian.relaxation import Relaxation
 from acpar.oracles.lagrangian.solutions import Solutions
 
 _TURNS = 30

@@ -7,7 +7,6 @@ plus y times the limits: a row's lower limit where y is positive, and its upper 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +17,10 @@ from acpar.core.rounding import EPSILON
 from acpar.core.span import Span
 from acpar.core.split import Split
 from acpar.oracles.lagrangian import pricing
+from acpar.oracles.lagrangian.reading import Reading
 from acpar.oracles.lagrangian.subproblem import Subproblem
 
 _LARGEST = 1e200
-
-
-class Reading(NamedTuple):
-    """The function at one point."""
-
-    multipliers: FloatArray
-    value: float
-    """As computed, for steering. Infinite if the graph has no solution."""
-    bound: float
-    """What it proves, after rounding errors and before rounding up to a possible cost."""
-    columns: IndexArray
-    """Of a solution, whose rows add up to `activities`."""
-    activities: FloatArray
 
 
 class Relaxation:

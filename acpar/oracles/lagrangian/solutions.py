@@ -7,7 +7,7 @@ import numpy as np
 from acpar.core.evidence import Support
 from acpar.core.split import Split
 from acpar.core.structure import Structure
-from acpar.oracles.lagrangian.relaxation import Reading
+from acpar.oracles.lagrangian.reading import Reading
 
 
 class Solutions:

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from acpar.oracles.lagrangian.function import Function
-from acpar.oracles.lagrangian.relaxation import Reading
+from acpar.oracles.lagrangian.reading import Reading
 
 _SMALLEST_STEP = 1e-3
 

@@ -1,0 +1,1 @@
+"""Presolve for the models of other solvers."""

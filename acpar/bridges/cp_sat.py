@@ -1,0 +1,112 @@
+"""The bridge to OR-Tools' CP-SAT."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from acpar.bridges.cp_sat_reading import Reader, objective_of, split_literals
+from acpar.bridges.sketch import Assignment, Changes, Sketch, Solution
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError, printable
+
+_GOOD_GAP = 0.01
+_LARGEST = 2**62
+
+
+class CpSatBridge:
+    def __init__(self, model: cp_model.CpModel) -> None:
+        if not hasattr(model.proto, "copy_from"):
+            raise InputError("presolve needs OR-Tools 9.15 or later, as in acpar's extra [ortools]")
+        if fault := model.validate():
+            raise InputError(f"the CP-SAT model is not valid: {printable(fault[:300])}")
+        self._model, self.objective = model, objective_of(model.proto)
+        self.variables, self.has_hint = len(model.proto.variables), model.proto.has_solution_hint()
+
+    def sketch(self, deadline: Deadline) -> Sketch:
+        return Reader(self._model.proto, deadline).sketch
+
+    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
+        model, solver = self._model, cp_model.CpSolver()
+        solver.parameters.max_time_in_seconds = min(seconds, 1e9)
+        solver.parameters.relative_gap_limit = _GOOD_GAP
+        solver.parameters.catch_sigint_signal = False
+        if given is not None:
+            _hint((model := model.clone()).proto, given)
+            solver.parameters.fix_variables_to_their_hinted_value = True
+        if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return None
+        assert self.objective is not None
+        values = np.fromiter(solver.response_proto.solution, np.float64)
+        return Solution(values, math.fsum(self.objective.costs * values))
+
+    def changed(self, changes: Changes) -> tuple[cp_model.CpModel, Changes]:
+        model = self._model.clone()
+        proto: Any = model.proto
+        known, variables = np.full(len(proto.variables), np.nan), proto.variables
+        known[changes.fixed.variables] = changes.fixed.values
+        for variable, value in zip(
+            *(part.astype(int).tolist() for part in changes.fixed), strict=True
+        ):
+            variables[variable].domain[1 - value] = value
+        for variable, values in changes.domains.items():
+            _refill(variables[variable].domain, _intervals(values))
+        if len(changes.fixed.variables):
+            for constraint in proto.constraints:
+                if constraint.has_circuit():
+                    _drop_dead_arcs(constraint.circuit, known)
+        is_infeasible = changes.infeasible
+        if proto.has_objective():
+            is_infeasible |= not _limit(proto.objective, known, changes.least, changes.most)
+        if is_infeasible:
+            model.add_bool_or([])
+        if changes.hint is not None:
+            _hint(proto, changes.hint)
+        return model, replace(changes, infeasible=is_infeasible)
+
+
+def _refill(field: Any, items: Any) -> None:
+    field.clear()
+    field.extend(np.asarray(items, dtype=np.int64).tolist())
+
+
+def _intervals(values: IndexArray) -> IndexArray:
+    is_break = np.diff(values) > 1
+    return np.column_stack(
+        [values[np.append(True, is_break)], values[np.append(is_break, True)]]
+    ).reshape(-1)
+
+
+def _drop_dead_arcs(circuit: Any, known: FloatArray) -> None:
+    """Unless a node would lose its last arc, and with it the need to be visited."""
+    fields = circuit.tails, circuit.heads, circuit.literals
+    arcs = np.array([np.fromiter(field, np.int64, len(field)) for field in fields])
+    variables, negated = split_literals(arcs[2])
+    left = arcs[:, known[variables] != negated]
+    if len(np.unique(left[:2])) == len(np.unique(arcs[:2])):
+        for field, items in zip(fields, left, strict=True):
+            _refill(field, items)
+
+
+def _limit(objective: Any, known: FloatArray, least: float, most: float) -> bool:
+    """Drop the terms that are zero, and narrow the domain. Returns whether any of it is left."""
+    fields = objective.vars, objective.coeffs
+    terms = np.array([np.fromiter(field, np.int64, len(field)) for field in fields])
+    for field, items in zip(fields, terms[:, known[split_literals(terms[0])[0]] != 0], strict=True):
+        _refill(field, items)
+    if least < -_LARGEST and most > _LARGEST:
+        return True
+    first, last = np.clip([np.ceil(least), np.floor(most)], -_LARGEST, _LARGEST).astype(np.int64)
+    ends = np.reshape(list(objective.domain) or [-_LARGEST, _LARGEST], (-1, 2))
+    ends = np.column_stack([np.maximum(ends[:, 0], first), np.minimum(ends[:, 1], last)])
+    if len(ends := ends[ends[:, 0] <= ends[:, 1]]):
+        _refill(objective.domain, ends.reshape(-1))
+    return len(ends) > 0
+
+
+def _hint(proto: Any, hint: Assignment) -> None:
+    _refill(proto.solution_hint.vars, hint.variables)
+    _refill(proto.solution_hint.values, hint.values)

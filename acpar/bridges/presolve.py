@@ -1,0 +1,201 @@
+"""Shrinks another solver's model, keeping every solution within a bound."""
+
+import math
+import sys
+import time
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+
+from acpar.bridges.relaxation import Relaxation
+from acpar.bridges.report import Presolved, Report
+from acpar.bridges.sketch import Assignment, Bridge, Changes, Objective, Sketch, Solution
+from acpar.coordinator.options import Resources, Workers, checked_goal
+from acpar.core.conjunction import Conjunction
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.errors import InputError
+from acpar.core.goal import Goal
+from acpar.core.recipe import Effort
+from acpar.pool.pool import Pool
+from acpar.propagation.model_run import ModelRun
+
+_Model = TypeVar("_Model")
+_BRIEF = Effort(probe=False, supports="best", brief=True)
+_NOTHING = Changes(Assignment(np.empty(0, dtype=np.int64), np.empty(0)), {})
+_SEARCH_SHARE = 0.4  # of the time, for the model's own solver to find a solution
+_LONGEST_SEARCH = 60.0
+
+
+def presolve(
+    model: _Model,
+    bound: float | None = None,
+    *,
+    time_limit: float | None = 10.0,
+    pool: Pool | None = None,
+    workers: Workers = 0,
+) -> Presolved[_Model]:
+    """A smaller copy of a CP-SAT `CpModel` or a `highspy.Highs`, with the same solutions within
+    the bound. The original's variables read their values from it.
+
+    Args:
+        model: It is left unchanged.
+        bound: The most that the objective may be, or the least when maximising. It becomes part of
+            the new model. With None, it is the cost of a good solution that is found first, and
+            which is passed on as a hint.
+        time_limit: Seconds. It ends sooner when removals dry up.
+        pool: As for `filter_domains`, and so is `workers`.
+    """
+    started, resources = time.perf_counter(), Resources.checked(pool, workers, time_limit)
+    checked_goal(bound, None, False, False, False)
+    work = _Presolve(_bridge_to(model), bound, resources)
+    smaller, changes = work.bridge.changed(work.changes())
+    return Presolved(smaller, work.report(changes, time.perf_counter() - started))
+
+
+def _bridge_to(model: Any) -> Bridge:
+    """A solver that has made a model is already imported."""
+    cp_model, highspy = map(sys.modules.get, ("ortools.sat.python.cp_model", "highspy"))
+    if cp_model and isinstance(model, cp_model.CpModel):
+        from acpar.bridges.cp_sat import CpSatBridge
+
+        return CpSatBridge(model)
+    if highspy and isinstance(model, highspy.Highs):
+        from acpar.bridges.mip import MipBridge
+
+        return MipBridge(model)
+    raise InputError(f"expected a CP-SAT CpModel or a highspy.Highs, not {type(model).__name__}")
+
+
+class _Presolve:
+    """Costs here are as in a `Solution`: minimised, with no offset or scale."""
+
+    def __init__(self, bridge: Bridge, bound: float | None, resources: Resources) -> None:
+        if bound is not None and bridge.objective is None:
+            raise InputError("a bound needs a model with one linear objective, and this has none")
+        self.bridge, self._bound = bridge, bound
+        self._deadline = Deadline(resources.time_limit)
+        self._resources = replace(resources, deadline=self._deadline)
+        self._least, self._most = -math.inf, math.inf
+        if bound is not None and bridge.objective is not None:
+            self._most = _cost_at(bound, bridge.objective)
+        self._sketch: Sketch | None = None
+        self._solution: Solution | None = None
+        self._reason: str | None = None
+
+    def changes(self) -> Changes:
+        try:
+            changes = self._filter()
+        except OutOfTime:
+            changes, self._reason = _NOTHING, "the time limit was reached"
+        if self._solution is None:
+            return replace(changes, most=self._most)
+        values = self._solution.values
+        if not _keeps(changes, values):  # it is a solution only within the solver's tolerances
+            changes, self._least = _NOTHING, -math.inf
+        hint = Assignment(np.arange(len(values)), values)
+        return replace(changes, most=self._most, hint=hint, is_attained=True)
+
+    def report(self, changes: Changes, seconds: float) -> Report:
+        sketch, objective = self._sketch, self.bridge.objective
+        ends, bound = [-math.inf, math.inf], self._bound
+        if objective is not None:
+            found = self._solution.cost if self._solution else math.inf
+            costs = min(self._least, self._most), found
+            ends = [objective.scale * (cost + objective.offset) + 0.0 for cost in costs]
+            bound = ends[1] if self._solution else bound
+        sizes = {variable: len(values) for variable, values in changes.domains.items()}
+        fixed = len(changes.fixed.variables)
+        removed = fixed + sum(int(sketch.size_of(x)) - n for x, n in sizes.items() if sketch)
+        return Report(
+            "infeasible" if changes.infeasible else "reduced" if removed else "unchanged",
+            self._reason
+            or (None if removed or changes.infeasible else "no filter removed anything"),
+            bound,
+            min(ends),
+            max(ends),
+            dict(sketch.recognised) if sketch else {},
+            dict(sketch.passed_through) if sketch else {},
+            self.bridge.variables,
+            fixed + list(sizes.values()).count(1),
+            removed,
+            changes.hint is not None,
+            seconds,
+        )
+
+    def _filter(self) -> Changes:
+        self._sketch = sketch = self.bridge.sketch(self._deadline)
+        needs_bound, run = self._bound is None and self.bridge.objective is not None, None
+        if needs_bound and not sketch.circuits:
+            self._find(None)
+        relaxation = Relaxation(sketch, self._most, self._deadline)
+        if relaxation.problem is None:
+            self._reason = "no integer variable is in a constraint that acpar knows"
+            return _NOTHING
+        if needs_bound and sketch.circuits:  # for which acpar's own search is far quicker
+            run = self._run(relaxation, Goal(gap=0, effort=_BRIEF))
+            if (tour := _best_of(run, relaxation)) is not None:
+                self._find(tour)
+            if self._solution is None:
+                self._find(None)
+        limit = relaxation.limit_for(self._most)
+        if run is None or run.page.limits.remove < limit:
+            bound = Fraction(max(limit, -1e200)) if limit < math.inf else None
+            run = self._run(relaxation, Goal(bound, effort=_BRIEF))
+        return self._read(run, relaxation)
+
+    def _find(self, given: Assignment | None) -> None:
+        seconds = min(_SEARCH_SHARE * self._deadline.remaining, _LONGEST_SEARCH)
+        self._solution = self.bridge.find(seconds, given) if seconds else None
+        self._most = self._solution.cost if self._solution else math.inf
+        self._reason = None if self._solution else "no solution was found to give a bound"
+
+    def _run(self, relaxation: Relaxation, goal: Goal) -> ModelRun:
+        assert relaxation.problem is not None
+        run = ModelRun(relaxation.problem, goal, "auto", self._resources)
+        run.finish()
+        return run
+
+    def _read(self, run: ModelRun, relaxation: Relaxation) -> Changes:
+        page, result, model = run.page, run.result(), _model_of(relaxation)
+        if result.status == "infeasible":
+            self._reason = "no solution is within the bound" if self._bound is not None else None
+            return replace(_NOTHING, infeasible=True)
+        self._reason = result.reason if result.status == "stopped" else self._reason
+        self._least = page.lower_bound + relaxation.constant - relaxation.slack
+        alive = model.mask_of(model.kept[result.marks >= 0])[:-1]
+        is_good = page.upper_bound <= page.limits.remove and self._bound is not None
+        is_good &= not self.bridge.has_hint
+        return replace(
+            relaxation.views.changes(alive),
+            least=self._least if relaxation.is_exact else -math.inf,
+            hint=_best_of(run, relaxation) if is_good else None,
+        )
+
+
+def _model_of(relaxation: Relaxation) -> Conjunction:
+    assert relaxation.problem is not None
+    assert isinstance(relaxation.problem.structure, Conjunction)
+    return relaxation.problem.structure
+
+
+def _best_of(run: ModelRun, relaxation: Relaxation) -> Assignment | None:
+    if (support := run.page.support) is None:
+        return None
+    return relaxation.views.values_at(_model_of(relaxation).kept[support.pairs])
+
+
+def _cost_at(bound: float, objective: Objective) -> float:
+    """A bound that misses an integer cost only by rounding meets it."""
+    cost = float(max(-1e100, min(bound, 1e100))) / objective.scale - objective.offset
+    if abs(cost) > 1e90:
+        return math.inf if cost > 0 else cost
+    is_near = abs(cost - round(cost)) <= 1e-14 * (abs(cost) + abs(objective.offset))
+    return float(round(cost)) if is_near else cost
+
+
+def _keeps(changes: Changes, values: Any) -> bool:
+    fixed = (values[changes.fixed.variables] == changes.fixed.values).all()
+    others = all(values[variable] in left for variable, left in changes.domains.items())
+    return bool(fixed and others and not changes.infeasible)

@@ -1,0 +1,53 @@
+"""What presolve hands back."""
+
+import math
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeVar
+
+_Model = TypeVar("_Model")
+
+
+@dataclass(frozen=True)
+class Report:
+    status: Literal["reduced", "unchanged", "infeasible"]
+    reason: str | None
+    """Why nothing or no more was removed, if the filters did not simply finish."""
+    bound: float | None
+    """The one given, or the cost of the solution found."""
+    lower_bound: float
+    upper_bound: float
+    """They enclose the optimum, if it is within the bound."""
+    recognised: dict[str, int]
+    passed_through: dict[str, int]
+    """How many constraints of each kind were used, and how many were left out."""
+    variables: int
+    variables_fixed: int
+    values_removed: int
+    hinted: bool
+    seconds: float
+
+    def __str__(self) -> str:
+        facts = {
+            "status": self.status + (f": {self.reason}" if self.reason else ""),
+            "recognised": _listed(self.recognised),
+            "passed on": _listed(self.passed_through),
+            "bound": "none" if self.bound is None else f"{self.bound:.12g}",
+            "removed": f"{self.values_removed:,} values, which fixes {self.variables_fixed:,} of "
+            f"{self.variables:,} variables",
+            "hint": "a solution" if self.hinted else "none",
+            "time": f"{self.seconds:.2f} s",
+        }
+        if min(-self.lower_bound, self.upper_bound) < math.inf:
+            facts["optimum"] = f"from {self.lower_bound:.12g} to {self.upper_bound:.12g}"
+        return "\n".join(f"{name:<12}{text}" for name, text in facts.items())
+
+
+@dataclass(frozen=True)
+class Presolved(Generic[_Model]):
+    model: _Model
+    """A new model, in which the original's variables keep their places."""
+    report: Report
+
+
+def _listed(counts: dict[str, int]) -> str:
+    return "; ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "nothing"

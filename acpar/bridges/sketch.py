@@ -1,0 +1,129 @@
+"""What acpar recognises of another solver's model, and what it hands back."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
+from acpar.core.deadline import Deadline
+
+FEASIBILITY = 1e-6
+"""By how much a solver may miss a row or an integer."""
+
+
+class Affine(NamedTuple):
+    """`factor * variable + offset`. A constant has the variable None."""
+
+    variable: int | None
+    factor: int
+    offset: int
+
+
+class Arcs(NamedTuple):
+    """A circuit. An arc is used when its variable is 1, or if it is `negated`, 0."""
+
+    tails: IndexArray
+    heads: IndexArray
+    variables: IndexArray
+    negated: BoolArray
+
+
+class Lookup(NamedTuple):
+    position: Affine
+    target: Affine
+    array: list[Affine]
+
+
+class Automaton(NamedTuple):
+    word: list[Affine]
+    transitions: list[tuple[int, int, int]]
+    start: int
+    accepting: list[int]
+
+
+class Objective(NamedTuple):
+    """`costs @ x` is minimised. The user sees `scale * (costs @ x + offset)`."""
+
+    costs: FloatArray
+    offset: float
+    scale: float
+
+
+class LinearRows(NamedTuple):
+    matrix: Any
+    """A SciPy CSR array, with a column for each variable."""
+    lower: FloatArray
+    upper: FloatArray
+
+
+@dataclass(eq=False)
+class Sketch:
+    """Every solution of the model satisfies all of this."""
+
+    lower: FloatArray
+    upper: FloatArray
+    integer: BoolArray
+    rows: LinearRows
+    objective: Objective | None
+    intervals: dict[int, IndexArray] = field(default_factory=dict)
+    """For a domain with holes, rows of a first and a last value."""
+    circuits: list[Arcs] = field(default_factory=list)
+    all_different: list[list[Affine]] = field(default_factory=list)
+    lookups: list[Lookup] = field(default_factory=list)
+    automata: list[Automaton] = field(default_factory=list)
+    tables: list[tuple[list[Affine], list[list[int]]]] = field(default_factory=list)
+    recognised: Counter[str] = field(default_factory=Counter)
+    passed_through: Counter[str] = field(default_factory=Counter)
+
+    def values_of(self, variable: int) -> IndexArray:
+        ends = self.intervals.get(variable, [(self.lower[variable], self.upper[variable])])
+        return np.concatenate([np.arange(int(first), int(last) + 1) for first, last in ends])
+
+    def size_of(self, variable: int) -> float:
+        ends = self.intervals.get(variable, [(self.lower[variable], self.upper[variable])])
+        return float(sum(float(last) - float(first) + 1 for first, last in ends))
+
+
+class Assignment(NamedTuple):
+    variables: IndexArray
+    values: FloatArray
+
+
+class Solution(NamedTuple):
+    values: FloatArray
+    """Of every variable."""
+    cost: float
+    """As in `Objective`, without its offset and scale."""
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    fixed: Assignment
+    """Booleans."""
+    domains: dict[int, IndexArray]
+    """The sorted values left to other variables, if they have lost any."""
+    least: float = -np.inf
+    most: float = np.inf
+    """Limits on the cost, as in `Solution`, to state in the model."""
+    hint: Assignment | None = None
+    is_attained: bool = False
+    """The hint is a solution that costs `most`, so a solver needs no row for that limit."""
+    infeasible: bool = False
+
+
+class Bridge(Protocol):
+    """To one model, which it leaves unchanged."""
+
+    objective: Objective | None
+    variables: int
+    has_hint: bool
+
+    def sketch(self, deadline: Deadline) -> Sketch: ...
+
+    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
+        """A good solution from the model's own solver, with the `given` values if there are any."""
+
+    def changed(self, changes: Changes) -> tuple[Any, Changes]:
+        """A copy in which every variable keeps its place, and the changes that it could take."""

@@ -1,0 +1,97 @@
+"""A model's variables as functions of acpar's."""
+
+from typing import Any
+
+import numpy as np
+
+from acpar.bridges.sketch import Affine, Assignment, Changes, Sketch
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, starts_of
+
+_MOST_PAIRS = 5_000_000
+_LARGEST = 2**40
+
+Column = tuple[int, IndexArray]
+"""The first pair of one of acpar's variables, and what an expression is worth at each."""
+
+
+class Views:
+    """A Boolean is 1 at just one pair, or at all but that one. An integer has a table, with its
+    value at each pair of one variable."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch, self._sizes, self.count = sketch, [np.empty(0, dtype=np.int64)], 0
+        self._pairs = np.full(len(sketch.lower), -1)
+        self._negated = np.zeros(len(sketch.lower), dtype=np.bool_)
+        self._tables: dict[int, Column] = {}
+        self.is_fixed: BoolArray = sketch.lower == sketch.upper
+        self.is_free: BoolArray = sketch.lower < sketch.upper
+        """It has no view yet."""
+        self.is_boolean: BoolArray = sketch.integer & (sketch.lower == 0) & (sketch.upper == 1)
+
+    @property
+    def starts(self) -> IndexArray:
+        return starts_of(np.concatenate(self._sizes))
+
+    def add(self, sizes: IndexArray) -> IndexArray:
+        """New variables of acpar's, with so many pairs each. Returns those pairs."""
+        self._sizes.append(sizes)
+        first, self.count = self.count, self.count + int(sizes.sum())
+        return np.arange(first, self.count)
+
+    def indicate(self, booleans: IndexArray, negated: BoolArray, pairs: IndexArray) -> None:
+        self._pairs[booleans], self._negated[booleans] = pairs, negated
+        self.is_free[booleans] = False
+
+    def tabulate(self, variable: int, column: Column) -> None:
+        self._tables[variable], self.is_free[variable] = column, False
+
+    def column(self, term: Affine, most_values: int) -> Column | None:
+        """For an expression, if each pair gives it another value. It gets pairs if it has none."""
+        variable, factor, offset = term
+        if max(abs(factor), abs(offset)) > _LARGEST:
+            return None
+        if variable is None or not factor:
+            return int(self.add(np.array([1]))[0]), np.array([offset])
+        if variable not in self._tables and self._pairs[variable] < 0:
+            sketch = self._sketch
+            is_small = max(-sketch.lower[variable], sketch.upper[variable]) <= _LARGEST
+            if is_small and sketch.size_of(variable) <= min(most_values, _MOST_PAIRS - self.count):
+                values = sketch.values_of(variable)
+                self.tabulate(variable, (int(self.add(np.array([len(values)]))[0]), values))
+        if variable not in self._tables:
+            return None
+        first, values = self._tables[variable]
+        if int(np.abs(values).max()) * abs(factor) > _LARGEST:
+            return None
+        return (first, factor * values + offset) if len(np.unique(values)) == len(values) else None
+
+    def as_matrix(self) -> tuple[Any, FloatArray]:
+        """A variable that is fixed or has a view is its offset, plus its row over the pairs."""
+        from scipy.sparse import csr_array
+
+        booleans = np.flatnonzero(self._pairs >= 0)
+        cells = [(booleans, self._pairs[booleans], 1.0 - 2 * self._negated[booleans])]
+        offsets = np.where(self.is_fixed, self._sketch.lower, self._negated)
+        for variable, (first, values) in self._tables.items():
+            offsets[variable], own = values.min(), np.arange(len(values))
+            cells.append((0 * own + variable, first + own, values - offsets[variable]))
+        rows, columns, entries = map(np.concatenate, zip(*cells, strict=True))
+        return csr_array((entries, (rows, columns)), (len(offsets), self.count)), offsets
+
+    def values_at(self, chosen: IndexArray) -> Assignment:
+        matrix, offsets = self.as_matrix()
+        values = offsets + matrix @ np.bincount(chosen, minlength=self.count)
+        return Assignment(known := np.flatnonzero(~self.is_free), values[known])
+
+    def changes(self, alive: BoolArray) -> Changes:
+        """What is left of the model's domains when only these pairs are."""
+        variable_of, booleans = owners(self.starts), np.flatnonzero(self._pairs >= 0)
+        pairs, sizes = self._pairs[booleans], np.bincount(variable_of, alive)
+        is_fixed = ~alive[pairs] | (sizes[variable_of[pairs]] == 1)
+        values = (alive[pairs] != self._negated[booleans]).astype(np.float64)
+        domains = {}
+        for variable, (first, table) in self._tables.items():
+            left = np.unique(table[alive[first : first + len(table)]])
+            if len(left) < self._sketch.size_of(variable):
+                domains[variable] = left
+        return Changes(Assignment(booleans[is_fixed], values[is_fixed]), domains)

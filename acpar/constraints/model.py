@@ -1,0 +1,152 @@
+"""Constraints over shared variables."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint
+from acpar.constraints.costs import read_costs, table_of
+from acpar.constraints.figures import finite
+from acpar.constraints.numbers import as_flag, is_single
+from acpar.constraints.sharing import added, pairs_of, share
+from acpar.constraints.variable import Variable, name_of
+from acpar.core.arrays import FloatArray
+from acpar.core.conjunction import Conjunction
+from acpar.core.errors import InputError, quote
+from acpar.core.frozen import FrozenDict
+from acpar.core.pairs import Pairs
+
+_MOST_NESTED = 32
+
+
+class Model(Constraint):
+    """All the `constraints` hold. They share the variables that have the same label.
+
+    A variable has the values that all its constraints give it. The cost is the sum of the
+    constraints' own costs and of the `objective`, which gives variables a coefficient or
+    `{value: cost}`. Unless `maximize` is given, it is that of the constraints with costs.
+
+    A model never changes: `model + constraint` and `model += constraint` make a new one.
+    """
+
+    _no_support = "no choice of values satisfies all the constraints"
+
+    def __init__(
+        self,
+        constraints: Iterable[Any] = (),
+        *,
+        objective: Mapping[Any, Any] | None = None,
+        maximize: bool | None = None,
+    ) -> None:
+        if objective is not None and not hasattr(objective, "items"):
+            raise InputError(f"objective must be {{variable: coefficient}}, not {quote(objective)}")
+        terms = list(objective.items()) if objective is not None else []
+        self._parts = (*_flattened(constraints), *(x for x, _ in terms if isinstance(x, Variable)))
+        self._objective = FrozenDict((name_of(x), _term(x, term)) for x, term in terms)
+        if len(self._objective) < len(terms):
+            raise InputError("objective has a variable twice")
+        self._direction = None if maximize is None else as_flag(maximize, "maximize")
+        if self._parts:
+            self._structure()
+
+    def __add__(self, constraints: Any) -> "Model":
+        """They are joined when the model is first used, so that adding one by one is cheap."""
+        model = Model(maximize=self._direction)
+        model._parts, model._objective = (*self._parts, *_flattened(constraints)), self._objective
+        return model
+
+    def __repr__(self) -> str:
+        count = sum(isinstance(part, Constraint) for part in self._parts)
+        return f"<Model: {count:,} constraint{'s' * (count != 1)}>"
+
+    @property
+    def _pairs(self) -> Pairs:  # type: ignore[override]
+        return self._joined[0].pairs
+
+    @property
+    def _maximize(self) -> bool:  # type: ignore[override]
+        return self._joined[1]
+
+    def _arguments(self) -> dict[str, Any]:
+        own = {"objective": self._objective, "maximize": self._maximize}
+        return {"constraints": list(self._parts)} | own
+
+    def _structure(self) -> Conjunction:
+        return self._joined[0]
+
+    @cached_property
+    def _joined(self) -> tuple[Conjunction, bool]:
+        if not self._parts:
+            raise InputError("the model is empty: it needs a constraint")
+        tables = [pairs_of(x) if isinstance(x, Variable) else x._pairs for x in self._parts]
+        groups = [[] if isinstance(x, Variable) else x._members() for x in self._parts]
+        paying = [not any(member.has_own_cost for member in group) for group in groups]
+        maximize = self._find_direction(paying)
+        pairs, images = share(tables, paying)
+        if self._objective:
+            own, extra = pairs.present(), _costs_of(self._objective, pairs)
+            costs = added([(own, pairs.costs), (own, -extra if maximize else extra)], len(own))
+            pairs = read_costs(replace(table_of(pairs, False), costs=costs), False)
+        members = (m.placed(own) for group, own in zip(groups, images, strict=True) for m in group)
+        return Conjunction.of(pairs, members), maximize
+
+    def _find_direction(self, paying: list[bool]) -> bool:
+        maximize = self._direction
+        for at, (part, pays) in enumerate(zip(self._parts, paying, strict=True)):
+            if isinstance(part, Variable):
+                continue
+            span = part._pairs.span if pays else part._structure().span
+            if span.cheapest or span.dearest or span.credit:
+                if maximize not in (None, part._maximize):
+                    own, other = ("minimises", "maximises")[:: -1 if part._maximize else 1]
+                    raise InputError(
+                        f"constraints[{at}], a {type(part).__name__}, {own} its costs, but the "
+                        f"model {other}: give them the same maximize"
+                    )
+                maximize = bool(part._maximize)
+        return bool(maximize)
+
+
+def _flattened(given: Any, room: int = _MOST_NESTED) -> Iterator[Constraint | Variable]:
+    if isinstance(given, Model):
+        raise InputError("a model cannot be part of a model: add its constraints instead")
+    if isinstance(given, Constraint | Variable):
+        yield given
+    elif is_single(given) or hasattr(given, "keys") or not room:
+        raise InputError(f"expected a constraint or a list of them, not {quote(given)}")
+    else:
+        for item in given:
+            yield from _flattened(item, room - 1)
+
+
+def _term(variable: Hashable, term: Any) -> float | dict[Hashable, float]:
+    where = f"objective, variable {quote(name_of(variable))}"
+    if not hasattr(term, "items"):
+        return float(finite([term], lambda _: where)[0])
+    values, costs = zip(*term.items(), strict=True) if len(term) else ((), ())
+    figures = finite(list(costs), lambda at: f"{where}, value {quote(values[at])}")
+    return FrozenDict(zip(values, figures.tolist(), strict=True))
+
+
+def _costs_of(objective: Mapping[Hashable, Any], pairs: Pairs) -> FloatArray:
+    """A value that a term does not list costs nothing."""
+    costs = np.zeros(pairs.count)
+    for variable, term in objective.items():
+        row = pairs.variables.position(variable, "variable in the objective,")
+        own = np.arange(*pairs.starts[row : row + 2])
+        values, where = pairs.values.array[pairs.value_of(own)].tolist(), quote(variable)
+        if isinstance(term, Mapping):
+            for value in term:
+                pairs.values.position(value, f"value of {where} in the objective,")
+            costs[own] = [term.get(value, 0.0) for value in values]
+        else:
+            costs[own] = _times(term, values, f"objective, a value of {where}")
+    return costs
+
+
+def _times(coefficient: float, values: list[Hashable], where: str) -> FloatArray:
+    with np.errstate(over="ignore"):
+        return np.clip(coefficient * finite(values, lambda _: where), -1e200, 1e200)

@@ -1,0 +1,75 @@
+"""A linear constraint on integer values."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.costs import read_costs, table_of
+from acpar.constraints.figures import pair_table
+from acpar.constraints.integers import per_variable, scope_of
+from acpar.constraints.knapsack import Knapsack
+from acpar.constraints.numbers import as_limits
+from acpar.core.conjunction import Conjunction
+from acpar.core.errors import InputError
+from acpar.core.member import Member, Role
+from acpar.core.rows import Rows
+from acpar.core.structure import Problem
+from acpar.rules.total import Total
+
+_LARGEST = 2**52
+_MOST_CELLS = 1_000_000
+
+
+class Sum(Constraint):
+    """The values, each times its variable's weight, add up to between `lower` and `upper`.
+
+    Values and weights are integers, and None is no limit. For a sum that equals a variable, give
+    that one the weight -1 and set both limits to 0. Without costs it is filtered by its bounds;
+    `Knapsack` filters every value.
+    """
+
+    _no_support = "no choice of values has a sum within the limits"
+
+    def __init__(
+        self,
+        variables: Any,
+        lower: float | None = None,
+        upper: float | None = None,
+        *,
+        weights: Any = 1,
+        maximize: bool = False,
+    ) -> None:
+        super().__init__(pairs := read_costs(variables, maximize, grid=False), maximize)
+        self._weights = per_variable(pairs, weights, "weights", signed=True)
+        scope = scope_of(pairs)
+        self._terms = np.multiply(self._weights[scope.owners], scope.numbers, dtype=np.float64)
+        if np.abs(self._terms).sum() >= _LARGEST:
+            raise InputError("the weighted values add up past 2**52, where exact answers end")
+        (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the sum")
+        self._limits = low, high
+        least, most = map(int, np.clip([np.ceil(low), np.floor(high)], -_LARGEST, _LARGEST))
+        self._rule = Total(replace(scope, numbers=self._terms.astype(np.int64)), least, most)
+
+    def _arguments(self) -> dict[str, Any]:
+        (lower, upper), table = self._limits, table_of(self._pairs, self._maximize)
+        own = {"lower": lower, "upper": upper, "weights": self._weights}
+        return {"variables": table} | own | {"maximize": bool(self._maximize)}
+
+    def _structure(self) -> Conjunction:
+        from scipy.sparse import csr_array
+
+        pairs, rule = self._pairs, self._rule
+        members = [Member(rule, pairs.present())]
+        if pairs.empty_domain is None and rule.least <= rule.most:
+            limits = np.array([[rule.least], [rule.most]], dtype=np.float64)
+            row = Rows(pairs, csr_array(self._terms[None]), limits[0], limits[1])
+            members.append(Member.whole(Problem.plain(row), Role.ROWS))
+            low, high = rule.terms.ends(np.ones(pairs.count, dtype=np.bool_))
+            totals = min(rule.most - low.sum(), high.sum() - rule.least, (high - low).sum())
+            if int(totals) * pairs.count <= _MOST_CELLS:
+                tables = table_of(pairs, False), pair_table(pairs, self._terms)
+                knapsack = Knapsack(*tables, rule.least, rule.most)
+                members.append(Member.whole(problem_of(knapsack), Role.PRICE))
+        return Conjunction.of(pairs, members)

@@ -1,0 +1,158 @@
+"""Filters each member of a model in turn, until none removes more."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
+from acpar.core.conjunction import Conjunction
+from acpar.core.evidence import Support
+from acpar.core.goal import Goal
+from acpar.core.member import Role
+from acpar.core.structure import Problem
+from acpar.propagation import shares
+from acpar.propagation.domains import Domains
+from acpar.propagation.errands import Bounds, Errand, Errands
+
+_FEW_PAIRS = 300_000  # for which every forced cost is worth finding
+_NOTABLE = 0.05  # as a share of a member's slack
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """A fixpoint, from which one on fewer pairs can start."""
+
+    alive: BoolArray
+    bounds: dict[int, Bounds]
+
+
+class Fixpoint:
+    """Rules go first, because they are cheap. Its methods raise `Wipeout` and `OutOfTime`."""
+
+    def __init__(
+        self,
+        model: Conjunction,
+        domains: Domains,
+        goal: Goal,
+        errands: Errands,
+        memory: object,
+        found: Callable[[Support], None],
+    ) -> None:
+        """`model` is not restricted. `found` is told of its supports."""
+        self.model, self.domains, self.errands = model, domains, errands
+        self._goal, self._found = goal, found
+        self._total = -math.inf
+        if isinstance(memory, Memory):
+            self.bounds, self._waiting = dict(memory.bounds), set[int]()
+            lost = np.flatnonzero(memory.alive & ~domains.alive)
+            domains.touched.update(model.variable_of[lost].tolist())
+        else:
+            self.bounds, self._waiting = shares.first_bounds(model), set(range(len(model.members)))
+
+    def memory(self) -> Memory:
+        """Only at a fixpoint."""
+        return Memory(self.domains.alive.copy(), dict(self.bounds))
+
+    def rounds(self) -> Iterator[None]:
+        """Yields after each round of problems."""
+        self.domains.tighten(self.domains.limit)
+        while True:
+            self._follow_rules()
+            self.add_up()
+            if self.domains.touched:
+                continue
+            keys = [key for key in self.bounds if self._is_due(key)]
+            self._waiting.clear()
+            if not keys:
+                return
+            self.solve({key: self.bounds[key].shares for key in keys})
+            yield
+
+    def solve(self, costs: dict[int, FloatArray | None]) -> None:
+        """Solve these members under these shares, and try their solutions for the whole."""
+        errands = {key: self._errand(key, own) for key, own in costs.items()}
+        self._wake()
+        for key, bounds in self.errands.carry_out(errands):
+            self.bounds[key], images = bounds, self.model.members[key].images
+            is_current = not self.domains.touched
+            self._remove(images[bounds.lower == math.inf])
+            self._wake(but=key if is_current and not self.model.members[key].repeats else None)
+        self.errands.deadline.check()
+        self._guess(costs)
+
+    def add_up(self) -> float:
+        """Filter by the members' bounds, and return their sum."""
+        if self.model.has_costs:
+            self._total, pairs, lower = shares.add_up(self.model, self.bounds, self.domains.alive)
+            self.domains.raise_to(pairs, lower)
+        return self._total
+
+    def _follow_rules(self) -> None:
+        members, alive, errands = self.model.members, self.domains.alive, self.errands
+        self._wake()
+        while keys := sorted(self._waiting.intersection(self.model.rules)):
+            for key in keys:
+                errands.deadline.check()
+                self._waiting.remove(key)
+                own, errands.work = alive[members[key].images], errands.work + 1
+                is_out = own & ~self.model.rules[key].filter(own, errands.solve)
+                self._remove(members[key].images[is_out])
+                self._wake()
+
+    def _remove(self, pairs: IndexArray) -> None:
+        if len(pairs := pairs[self.domains.alive[pairs]]):
+            self.domains.remove(pairs)
+
+    def _wake(self, but: int | None = None) -> None:
+        watchers, touched = self.model.watchers, self.domains.touched
+        self._waiting.update(key for each in touched for key in watchers[each] if key != but)
+        touched.clear()
+
+    def _is_due(self, key: int) -> bool:
+        """Whether its domains have shrunk, or its room has by a notable share."""
+        member, bounds = self.model.members[key], self.bounds[key]
+        if member.role is Role.ROWS or (bounds.shares is None and not member.has_own_cost):
+            return key in self._waiting and member.role is Role.FILTER
+        room, slack = self._room(key), bounds.room - bounds.least
+        noise = 64 * self.model.span.tolerance(bounds.least)
+        return key in self._waiting or room - bounds.least + noise < (1 - _NOTABLE) * slack
+
+    def _room(self, key: int) -> float:
+        """The most that the member may cost, and infinity if any cost will do."""
+        span, limit = self.model.span, self.domains.limit
+        if limit >= span.dearest or self._total == -math.inf:
+            return math.inf
+        return max(limit - self._total, 0.0) + self.bounds[key].least
+
+    def _errand(self, key: int, own: FloatArray | None) -> Errand:
+        member, goal = self.model.members[key], Goal(effort=self._goal.effort)
+        assert isinstance(member.part, Problem)
+        alive, room = self.domains.alive[member.images], self._room(key)
+        if own is None and not member.has_own_cost:
+            own = np.zeros(len(alive))
+        elif self._goal.exact or (member.is_network and np.count_nonzero(alive) <= _FEW_PAIRS):
+            goal = replace(goal, exact=True)
+        elif room < math.inf:
+            goal = replace(goal, bound=Fraction(room))
+        elif self._goal.gap is not None:  # which needs a support first
+            goal = replace(goal, gap=0, strict=True)
+        return Errand(member.part, alive, goal, member.is_network, own, self.bounds[key].warm_start)
+
+    def _guess(self, keys: Iterable[int]) -> None:
+        """The members' solutions, the largest on top, over the most promising values."""
+        model, domains = self.model, self.domains
+        lower, starts = np.where(domains.alive, domains.lower, math.inf)[:-1], model.whole.starts
+        best = np.flatnonzero(lower == np.minimum.reduceat(lower, starts[:-1])[model.variable_of])
+        chosen = best[best.searchsorted(starts[:-1])]
+        for key in sorted(keys, key=self._rank):
+            if (own := self.bounds[key].chosen) is not None:
+                pairs = model.members[key].images[own]
+                chosen[model.variable_of[pairs]] = pairs
+        if domains.alive[chosen].all() and (support := Support.checked(model, chosen)):
+            self._found(support)
+
+    def _rank(self, key: int) -> tuple[bool, int]:
+        return self.bounds[key].shares is not None, len(self.bounds[key].lower)

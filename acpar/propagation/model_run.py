@@ -1,0 +1,138 @@
+"""One request on a model, from its fixpoint to the result."""
+
+import math
+import time
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from acpar.coordinator.options import Resources
+from acpar.coordinator.verdict import Progress, result_of
+from acpar.core.conjunction import Conjunction
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.errors import InputError
+from acpar.core.evidence import Evidence, Root, Support
+from acpar.core.goal import Goal
+from acpar.core.ledger import Ledger, Page
+from acpar.core.result import Result, Stats
+from acpar.core.structure import Problem
+from acpar.oracles import choice
+from acpar.propagation.domains import Domains, Wipeout
+from acpar.propagation.errands import Errands
+from acpar.propagation.stages import Stages
+
+
+class ModelRun:
+    """It is used as a `Run` is. The stages narrow the domains, and this keeps the ledger."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        goal: Goal,
+        oracle: str,
+        resources: Resources,
+        warm_start: object = None,
+        earlier: Result | None = None,
+    ) -> None:
+        assert isinstance(problem.structure, Conjunction)
+        if goal.certify:
+            raise InputError("certify=True covers neither models nor constraints filtered by rules")
+        self._started, self._oracle = time.perf_counter(), oracle
+        self._oracle_name = choice.choose(oracle, problem, goal.effort.method)
+        self._problem, self._model, self._goal = problem, problem.structure, goal
+        self._errands = Errands(resources, resources.deadline or Deadline(resources.time_limit))
+        self._ledger = Ledger(self._model.pairs, self._model.span, goal)
+        self._progress, self._earlier = Progress(no_support=problem.no_support), earlier
+        self._why_out_of_time = "the time limit was reached"
+        self.warm_start = warm_start
+
+    @property
+    def page(self) -> Page:
+        return self._ledger.page
+
+    def steps(self, *, watched: bool) -> Generator[None, None, None]:
+        """Yields whenever there is news and more work to do."""
+        try:
+            with self._errands:
+                yield from self._work()
+            self._progress.finished = True
+        except OutOfTime:
+            self._progress.why_stopped = self._why_out_of_time
+        except KeyboardInterrupt:
+            self._progress.why_stopped = "interrupted"
+            raise
+
+    def stop(self, reason: str) -> None:
+        self._why_out_of_time = reason
+        self._errands.deadline.expire()
+
+    def finish(self) -> None:
+        with closing(self.steps(watched=False)) as steps:
+            for _ in steps:
+                pass
+
+    def result(self, page: Page | None = None) -> Result:
+        errands, progress, earlier = self._errands, self._progress, self._earlier
+        page = page or (self.page if earlier is None else earlier._page)
+        sets = errands.sets_solved, errands.sets_skipped
+        seconds = time.perf_counter() - self._started
+        stats = Stats(self._oracle_name, sum(sets), *sets, seconds, errands.workers)
+        complete = self._ledger.complete and progress.finished
+        return result_of(page, self._goal, self._problem.maximize, complete, progress, stats)
+
+    def _work(self) -> Iterator[None]:
+        model, ledger = self._model, self._ledger
+        if (obstacle := self._problem.plain_obstacle()) is not None:
+            self._progress.no_support = obstacle
+            ledger.open_with(Root.without_support(obstacle))
+            return
+        self._open()
+        whole = replace(model, kept=model.whole.present())
+        self._domains = domains = Domains(whole, model.kept, self._limit())
+        stages = Stages(whole, domains, self._goal, self._errands, self.warm_start, self)
+        try:
+            with suppress(Wipeout), closing(stages.steps(self._oracle)) as steps:
+                assert ledger.intervals is not None
+                domains.raise_to(model.kept, ledger.intervals.lower)
+                for self._oracle_name in steps:
+                    self._merge()
+                    yield
+        finally:
+            self._merge()
+        self.warm_start = stages.memory or self.warm_start
+
+    def _open(self) -> None:
+        count, cheapest = len(self._model.kept), self._model.span.cheapest
+        root = Root(cheapest, None, None, np.full(count, cheapest), np.full(count, math.inf))
+        self._errands.deadline.check()
+        self._ledger.open_with(root)
+        self._ledger.track(Deadline())
+        if self._earlier is not None:
+            self._ledger.merge(self._earlier._page.as_evidence(root))
+            self._earlier = None
+
+    def keep(self, support: Support) -> None:
+        """For a support of the whole conjunction. May raise `Wipeout`."""
+        pairs = self._model.kept.searchsorted(support.pairs)
+        lower, upper = np.full((len(pairs), 2), [-math.inf, support.cost]).T
+        self._ledger.merge(Evidence(pairs, lower, upper, support=Support(pairs, support.cost)))
+        self._domains.tighten(self._limit())
+
+    def is_open(self, pair: int) -> bool:
+        assert self._ledger.intervals is not None
+        place, intervals = self._model.kept.searchsorted(pair), self._ledger.intervals
+        lower, upper = self._domains.lower[[pair]], intervals.upper[[place]]
+        return not intervals.limits.settled(lower, upper)[0]
+
+    def _limit(self) -> float:
+        limits = self.page.limits
+        return limits.span.dearest if limits.exact else limits.remove
+
+    def _merge(self) -> None:
+        assert self._ledger.intervals is not None
+        lower, lower_bound = self._domains.lower[self._model.kept], self._domains.lower_bound
+        pairs = np.flatnonzero(lower > self._ledger.intervals.lower)
+        upper = np.full(len(pairs), math.inf)
+        self._ledger.merge(Evidence(pairs, lower[pairs], upper, lower_bound=lower_bound))

@@ -1,0 +1,88 @@
+"""Depth-first branch and bound over any filter. It is here to measure filters, not to be fast."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.evidence import Support
+from acpar.core.span import Span
+from acpar.core.structure import Structure
+
+
+class Node(NamedTuple):
+    """What a filter leaves of some pairs, with bounds on their forced costs among those."""
+
+    pairs: IndexArray
+    lower: FloatArray
+    support: Support | None = None
+    warm_start: object = None
+
+
+Filter = Callable[[IndexArray, float, object], Node]
+"""From sorted pairs, the most that a support may cost, and the parent's warm start."""
+
+
+class Search:
+    """It gives a smallest domain its most promising value, and then takes that value away."""
+
+    def __init__(self, structure: Structure, narrow: Filter, limit: float) -> None:
+        self._structure, self._narrow, self.limit = structure, narrow, limit
+        self.best: Support | None = None
+        self.nodes = self.failures = 0
+
+    @property
+    def lower_bound(self) -> float:
+        """On the optimum, once the whole tree has been searched."""
+        span, limit = self._structure.span, self.limit
+        if limit >= span.dearest:
+            return math.inf
+        if span.integral:
+            return limit + 1
+        blur = _blur(span, limit)
+        return limit - blur if blur else math.nextafter(limit, math.inf)
+
+    def explore(
+        self, pairs: IndexArray, warm_start: object, go_on: Callable[[], bool], *, first: bool
+    ) -> bool:
+        """Look for the cheapest support within the limit, or the `first`. Returns whether the
+        whole tree was searched."""
+        stack, starts = [(pairs, warm_start)], self._structure.pairs.starts
+        while stack and go_on():
+            pairs, warm_start = stack.pop()
+            node, before = self._narrow(pairs, self.limit, warm_start), self.best
+            self.nodes += 1
+            self._keep(node.support)
+            is_left = node.lower <= self.limit
+            pairs, lower = node.pairs[is_left], node.lower[is_left]
+            cuts = pairs.searchsorted(starts)
+            sizes = np.diff(cuts)
+            if (sizes == 1).all():
+                self._keep(Support.checked(self._structure, pairs))
+            if first and self.best is not None:
+                return False
+            if sizes.min() == 0 or sizes.max() == 1:
+                self.failures += self.best is before
+                continue
+            variable = int(np.where(sizes > 1, sizes, len(pairs) + 1).argmin())
+            own = slice(cuts[variable], cuts[variable + 1])
+            place = own.start + int(lower[own].argmin())
+            assigned = np.concatenate([pairs[: own.start], pairs[[place]], pairs[own.stop :]])
+            stack += [(np.delete(pairs, place), node.warm_start), (assigned, node.warm_start)]
+        return not stack
+
+    def _keep(self, support: Support | None) -> None:
+        if support is not None and support.cost <= self.limit:
+            self.best, self.limit = support, self._structure.span.under(support.cost)
+
+
+def just_over(span: Span, limit: float) -> float:
+    """A search that finds nothing within this proves a bound that is over `limit`."""
+    return limit if math.isinf(limit) else limit + 2 * _blur(span, limit)
+
+
+def _blur(span: Span, limit: float) -> float:
+    """More than the rounding error of a support's cost."""
+    return 0.0 if math.isinf(limit) else span.tolerance(limit) / 64

@@ -1,0 +1,184 @@
+"""The work on a model, from the cheap to the dear: fixpoint, decomposition, LP and search."""
+
+import math
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+
+from acpar.coordinator.run import Run
+from acpar.core.arrays import IndexArray
+from acpar.core.conjunction import Conjunction
+from acpar.core.deadline import Deadline
+from acpar.core.evidence import Support
+from acpar.core.goal import Goal
+from acpar.core.ledger import Page
+from acpar.core.member import Role
+from acpar.core.structure import Problem
+from acpar.oracles.protocol import WarmStart
+from acpar.propagation.decomposition import Decomposition
+from acpar.propagation.domains import Domains
+from acpar.propagation.errands import Errands
+from acpar.propagation.fixpoint import Fixpoint, Memory
+from acpar.propagation.search import just_over
+from acpar.propagation.witnesses import Witnesses
+
+# Work is counted as in `Errand.weight`, so that a result does not depend on the clock.
+_SEARCH_WORK = 10_000
+_SOLVES, _WARM_TURNS = 2_000, 10
+_TURN_SECONDS = 0.2
+
+
+class Books(Protocol):
+    """The ledger, under the numbers of the whole conjunction."""
+
+    @property
+    def page(self) -> Page: ...
+
+    def keep(self, support: Support) -> None: ...
+
+    def is_open(self, pair: int) -> bool: ...
+
+
+class Stages:
+    def __init__(
+        self,
+        model: Conjunction,
+        domains: Domains,
+        goal: Goal,
+        errands: Errands,
+        memory: object,
+        books: Books,
+    ) -> None:
+        self._model, self._domains, self._errands, self._books = model, domains, errands, books
+        self._effort, self._is_warm = goal.effort, isinstance(memory, Memory)
+        searches = not self._is_warm and goal.effort.supports != "none"
+        effort = replace(
+            goal.effort, complete=False, method="auto", supports="best" if searches else "none"
+        )
+        self._goal = replace(goal, effort=effort)
+        self._fixpoint = Fixpoint(model, domains, self._goal, errands, memory, books.keep)
+        self._witnesses = Witnesses(model, goal, errands)
+        self._searches = goal.effort.complete or searches
+        self.memory: Memory | None = None
+
+    def steps(self, oracle: str) -> Generator[str, None, None]:
+        """Yields the oracle at work whenever there is news. Raises `Wipeout` and `OutOfTime`.
+
+        In a repeat, on fewer pairs, "auto" keeps the shares of the costs and only reaches the
+        fixpoint.
+        """
+        model, effort, name = self._model, self._effort, "network"
+        is_thorough = oracle == "auto" and not self._is_warm
+        yield from self._settle(name)
+        if self._searches and self._books.page.support is None and self._goal.gap is not None:
+            self._find_best(_SEARCH_WORK)
+            yield from self._settle(name)
+        wanted = oracle == "lagrangian" or effort.method != "auto" or is_thorough
+        if wanted and model.has_costs and not effort.brief and self._decompose():
+            yield from self._settle(name := "lagrangian")
+        if oracle == "highs" or (is_thorough and self._is_worth_an_lp()):
+            yield from self._solve_lp()
+            yield from self._settle(name := "highs")
+        if self._searches and not effort.brief:
+            self._find_best(math.inf if effort.complete else _SEARCH_WORK)
+            yield from self._settle(name)
+            if effort.supports == "all":
+                yield from self._decide_pairs(name)
+
+    def _settle(self, name: str) -> Iterator[str]:
+        for _ in self._fixpoint.rounds():
+            yield name
+        self.memory = self._fixpoint.memory()
+        yield name
+
+    def _decompose(self) -> bool:
+        decomposition = Decomposition(self._fixpoint)
+        if decomposition.members and self._has_doubt():
+            turns = min(200, max(_WARM_TURNS, _SOLVES // decomposition.members))
+            decomposition.climb(self._effort.method, _WARM_TURNS if self._is_warm else turns)
+        return decomposition.members > 0
+
+    def _has_doubt(self) -> bool:
+        """Whether a better bound could tell more."""
+        page = self._books.page
+        if not page.limits.unbounded:
+            return any(map(self._books.is_open, np.flatnonzero(self._domains.alive).tolist()))
+        return self._domains.lower_bound < page.upper_bound
+
+    def _is_worth_an_lp(self) -> bool:
+        """It joins several members, or has rows that nothing else solves."""
+        members = [member for member in self._model.members if isinstance(member.part, Problem)]
+        if len(members) < 2 and all(member.role is not Role.ROWS for member in members):
+            return False
+        has_limit = self._model.has_costs and not self._books.page.limits.unbounded
+        return (has_limit or self._effort.brief) and self._has_doubt()
+
+    def _solve_lp(self) -> Iterator[str]:
+        """With the rows against subtours that the members have found."""
+        domains, members = self._domains, list(self._model.members)
+        for key, bounds in self._fixpoint.bounds.items():
+            if isinstance(bounds.warm_start, WarmStart):
+                members[key] = replace(members[key], subtours=bounds.warm_start.subtours)
+        kept, limit = np.flatnonzero(domains.alive), domains.limit
+        problem = Problem.plain(replace(self._model, members=tuple(members), kept=kept))
+        effort = replace(self._goal.effort, probe=bool(self._effort.probe))
+        goal = Goal(Fraction(limit), exact=self._goal.exact, effort=effort)
+        run = Run(problem, goal, "highs", self._errands.resources())
+        try:
+            with closing(run.steps(watched=True)) as steps:
+                for _ in steps:
+                    if run.page.length < 2:
+                        self._learn(run.page, kept)
+                        yield "highs"
+        finally:
+            self._errands.count(run)
+            self._learn(run.page, kept)
+        self._errands.deadline.check()
+
+    def _learn(self, page: Page, kept: IndexArray) -> None:
+        lower = np.maximum(page.spread(*page.kept()[1:])[0], page.lower_bound)
+        if page.support is not None:
+            self._books.keep(Support(kept[page.support.pairs], page.support.cost))
+        self._domains.raise_to(kept, lower)
+
+    def _find_best(self, work: float) -> None:
+        span, best, domains = self._model.span, self._books.page.upper_bound, self._domains
+        limit = min(just_over(span, domains.limit), span.under(best))
+        if domains.lower_bound <= limit:
+            lower = self._search(None, limit, work, first=False)
+            pairs = np.flatnonzero(domains.alive)
+            domains.raise_to(pairs, np.full(len(pairs), lower))
+
+    def _decide_pairs(self, name: str) -> Iterator[str]:
+        """A search that fails removes its pair only if the caller asked to probe or complete, so
+        that a weak consistency gives just what it says."""
+        domains, effort, errands = self._domains, self._effort, self._errands
+        end = (
+            math.inf if effort.complete else errands.work + _SEARCH_WORK * (1 + bool(effort.probe))
+        )
+        pairs, turn = np.flatnonzero(domains.alive), Deadline(_TURN_SECONDS)
+        for pair in filter(self._books.is_open, pairs[domains.lower[pairs].argsort()].tolist()):
+            if errands.work >= end:
+                break
+            if not domains.alive[pair]:
+                continue
+            limit, work = just_over(self._model.span, domains.limit), (end - errands.work) / 4
+            lower = self._search(pair, limit, work, first=not self._goal.exact)
+            if effort.complete or effort.probe or lower <= domains.limit:
+                domains.raise_to(np.array([pair]), np.array([lower]))
+            if turn.passed:
+                yield name
+                turn = Deadline(_TURN_SECONDS)
+            for _ in self._fixpoint.rounds() if domains.touched else ():
+                pass
+
+    def _search(self, pair: int | None, limit: float, work: float, *, first: bool) -> float:
+        try:
+            return self._witnesses.search(self._fixpoint, pair, limit, work, first=first)
+        finally:
+            for support in self._witnesses.take():
+                self._books.keep(support)
