@@ -27,7 +27,7 @@ class CpSatBridge:
         self.variables, self.has_hint = len(model.proto.variables), model.proto.has_solution_hint()
 
     def sketch(self, deadline: Deadline) -> Sketch:
-        return Reader(self._model.proto, deadline).sketch
+        return Reader(self._model.proto, self.objective, deadline).sketch
 
     def find(self, seconds: float, given: Assignment | None) -> Solution | None:
         model, solver = self._model, cp_model.CpSolver()

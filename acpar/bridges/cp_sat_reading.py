@@ -22,7 +22,7 @@ _KINDS = (
 
 
 class Reader:
-    def __init__(self, proto: Any, deadline: Deadline) -> None:
+    def __init__(self, proto: Any, objective: Objective | None, deadline: Deadline) -> None:
         from scipy.sparse import csr_array
 
         ends, intervals = [], {}
@@ -36,7 +36,6 @@ class Reader:
         lower, upper = _outward(np.array(ends, dtype=np.int64).reshape(-1, 2))
         self._rows: list[tuple[IndexArray, IndexArray, float, float]] = []
         nothing = LinearRows(None, lower[:0], upper[:0])
-        objective = objective_of(proto)
         self.sketch = Sketch(
             lower, upper, np.ones(len(ends), np.bool_), nothing, objective, intervals
         )

@@ -2,13 +2,13 @@
 
 import time
 
-_NOTABLE = 0.95
-_LEAST_PATIENCE = 0.2
+_NOTABLE = 0.9
+_LEAST_PATIENCE = 0.05
 _PATIENCE = 0.25  # as a share of the time that has paid
 
 
 class Pace:
-    """It pays for as long as a twentieth of the pairs left keeps going."""
+    """It pays for as long as a tenth of the pairs left keeps going."""
 
     def __init__(self, pairs: int) -> None:
         self._left = pairs

@@ -127,16 +127,20 @@ class Run:
             self._open_with(whole, Root.without_support(self._obstacle))
             return
         pace = Pace(structure.pairs.count) if self._goal.effort.brief else None
+        stalled = None
         for work in schedule.passes(
             self._oracle_name, self._asked, self._problem, self._goal, whole
         ):
             self._deadline.check()
+            if work.oracle == stalled:
+                return
             ledger = whole if whole.page.root is None else Inset(whole, self._problem, self._goal)
             for _ in self._pass(work, ledger, watched):
                 if ledger is not whole and whole.infeasible and not self._goal.exact:
                     return
                 if pace is not None and pace.has_stalled(len(whole.alive())):
-                    return
+                    stalled = work.oracle
+                    break
                 if not whole.complete:
                     yield
             if isinstance(structure, Tour) and structure.symmetric and whole.intervals is not None:

@@ -32,8 +32,10 @@ class Bounds:
     """Its pairs' costs, unless it has none or a cost of its own."""
     least: float
     lower: FloatArray
-    room: float = math.inf
-    """The bound that it was filtered with. It is minus infinity if a bound could add nothing."""
+    room: float | None = None
+    """The most that it could cost when it was solved, if it has been."""
+    is_exact: bool = False
+    """Less room would add nothing."""
     chosen: IndexArray | None = None
     warm_start: object = None
 
@@ -47,6 +49,7 @@ class Errand:
     shares: FloatArray | None = None
     """None for the problem's own costs."""
     warm_start: object = None
+    room: float = math.inf
 
     @property
     def weight(self) -> int:
@@ -67,12 +70,12 @@ class Errand:
         run.finish()
         page, lower = run.page, np.full(len(self.alive), math.inf)
         lower[kept] = np.maximum(page.spread(*page.kept()[1:])[0], page.lower_bound)
-        room = math.inf if self.goal.bound is None else float(self.goal.bound)
         return Bounds(
             shares if shares is not None and shares.any() else None,
             page.lower_bound,
             lower,
-            -math.inf if self.goal.exact else room,
+            self.room,
+            self.goal.exact,
             None if page.support is None else kept[page.support.pairs],
             None if self.is_network else run.warm_start,
         ), run

@@ -18,7 +18,7 @@ from acpar.propagation.domains import Domains
 from acpar.propagation.errands import Bounds, Errand, Errands
 
 _FEW_PAIRS = 300_000  # for which every forced cost is worth finding
-_NOTABLE = 0.05  # as a share of a member's slack
+_NOTABLE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +74,9 @@ class Fixpoint:
     def solve(self, costs: dict[int, FloatArray | None]) -> None:
         """Solve these members under these shares, and try their solutions for the whole."""
         errands = {key: self._errand(key, own) for key, own in costs.items()}
-        self._wake()
         for key, bounds in self.errands.carry_out(errands):
-            self.bounds[key], images = bounds, self.model.members[key].images
-            is_current = not self.domains.touched
-            self._remove(images[bounds.lower == math.inf])
-            self._wake(but=key if is_current and not self.model.members[key].repeats else None)
+            self.bounds[key] = bounds
+            self._remove(self.model.members[key].images[bounds.lower == math.inf])
         self.errands.deadline.check()
         self._guess(costs)
 
@@ -106,19 +103,30 @@ class Fixpoint:
         if len(pairs := pairs[self.domains.alive[pairs]]):
             self.domains.remove(pairs)
 
-    def _wake(self, but: int | None = None) -> None:
+    def _wake(self) -> None:
         watchers, touched = self.model.watchers, self.domains.touched
-        self._waiting.update(key for each in touched for key in watchers[each] if key != but)
+        self._waiting.update(key for each in touched for key in watchers[each])
         touched.clear()
 
     def _is_due(self, key: int) -> bool:
-        """Whether its domains have shrunk, or its room has by a notable share."""
+        """Whether others have taken pairs from it, or a notable share of its room."""
         member, bounds = self.model.members[key], self.bounds[key]
-        if member.role is Role.ROWS or (bounds.shares is None and not member.has_own_cost):
-            return key in self._waiting and member.role is Role.FILTER
-        room, slack = self._room(key), bounds.room - bounds.least
+        has_costs = bounds.shares is not None or member.has_own_cost
+        if member.role is Role.ROWS or (member.role is Role.PRICE and not has_costs):
+            return False
+        if bounds.room is None:
+            return True
+        if key in self._waiting:
+            was_left = (bounds.lower <= bounds.room) & (bounds.lower < math.inf)
+            lost = np.count_nonzero(was_left & ~self.domains.alive[member.images])
+            if lost > _NOTABLE * np.count_nonzero(was_left) * self._goal.effort.brief:
+                return True
+        if bounds.is_exact or not has_costs:
+            return False
         noise = 64 * self.model.span.tolerance(bounds.least)
-        return key in self._waiting or room - bounds.least + noise < (1 - _NOTABLE) * slack
+        return self._room(key) - bounds.least + noise < (1 - _NOTABLE) * (
+            bounds.room - bounds.least
+        )
 
     def _room(self, key: int) -> float:
         """The most that the member may cost, and infinity if any cost will do."""
@@ -132,14 +140,15 @@ class Fixpoint:
         assert isinstance(member.part, Problem)
         alive, room = self.domains.alive[member.images], self._room(key)
         if own is None and not member.has_own_cost:
-            own = np.zeros(len(alive))
+            own, room = np.zeros(len(alive)), math.inf
         elif self._goal.exact or (member.is_network and np.count_nonzero(alive) <= _FEW_PAIRS):
             goal = replace(goal, exact=True)
         elif room < math.inf:
             goal = replace(goal, bound=Fraction(room))
         elif self._goal.gap is not None:  # which needs a support first
             goal = replace(goal, gap=0, strict=True)
-        return Errand(member.part, alive, goal, member.is_network, own, self.bounds[key].warm_start)
+        warm_start = self.bounds[key].warm_start
+        return Errand(member.part, alive, goal, member.is_network, own, warm_start, room)
 
     def _guess(self, keys: Iterable[int]) -> None:
         """The members' solutions, the largest on top, over the most promising values."""

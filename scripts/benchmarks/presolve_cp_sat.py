@@ -1,8 +1,11 @@
 """Presolve and CP-SAT together, against CP-SAT alone, on TSPLIB's tours.
 
-The model has a Boolean for each arc. Both sides use CP-SAT's defaults on two workers, and get
-the same bound, 1% above the optimum. The time is that to prove the optimum, and a time-out counts
-at the limit. Arguments name instances, and "--no-bound" or "--no-hint" vary the case.
+The model has a Boolean for each arc. Both sides get the same bound, 1% above the optimum, and the
+same settings: one worker with CP-SAT's full LP, by far its best on tours with two cores. The time
+is that to prove the optimum, and a time-out counts at the limit.
+
+Arguments name instances. "--no-bound" gives neither side a bound, and "--defaults" uses CP-SAT's
+default settings on two workers.
 """
 
 import sys
@@ -15,31 +18,32 @@ import acpar
 from tests import peers
 
 NAMES = ["ft70", "ftv70", "kro124p", "ftv170", "kroA100", "a280"]
-SEEDS, LIMIT, WORKERS = 3, 60.0, 2
+SEEDS, LIMIT = 3, 60.0
 
 
 def solved(model: cp_model.CpModel, seed: int, limit: float, optimum: int) -> float:
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = WORKERS, seed
-    solver.parameters.max_time_in_seconds = limit
+    solver.parameters.random_seed, solver.parameters.max_time_in_seconds = seed, limit
+    if "--defaults" in sys.argv:
+        solver.parameters.num_workers = 2
+    else:
+        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
     seconds, status = timed(lambda: solver.solve(model))
     assert status != cp_model.INFEASIBLE
     assert status != cp_model.OPTIMAL or solver.objective_value == optimum
     return seconds if status == cp_model.OPTIMAL else limit
 
 
-def compare(name: str, options: list[str]) -> float:
+def compare(name: str) -> float:
     (file,) = public_data().glob(f"*tsp/{name}.*tsp")
     optimum = peers.optimum_of(public_data(), f"{file.parent.name}/{file.name}")
     model, arcs = peers.tour_model(peers.costs_of(acpar.read(file)))
-    bound = None if "--no-bound" in options else int(1.01 * optimum)
+    bound = None if "--no-bound" in sys.argv else int(1.01 * optimum)
     bounded, rows = model.clone(), []
     if bound is not None:
         bounded.proto.objective.domain.extend([0, bound])
     for seed in range(SEEDS):
         seconds, found = timed(lambda: acpar.presolve(model, bound))
-        if "--no-hint" in options:
-            found.model.clear_hints()
         together = seconds + solved(found.model, seed, LIMIT - seconds, optimum)
         rows.append((solved(bounded, seed, LIMIT, optimum), together, seconds))
     alone, together, seconds = (geometric_mean(column) for column in zip(*rows, strict=True))
@@ -54,7 +58,6 @@ def compare(name: str, options: list[str]) -> float:
 
 
 if __name__ == "__main__":
-    options = [each for each in sys.argv[1:] if each.startswith("--")]
-    names = [each for each in sys.argv[1:] if each not in options] or NAMES
+    names = [each for each in sys.argv[1:] if not each.startswith("--")] or NAMES
     acpar.presolve(peers.tour_model(peers.costs_of(acpar.read(public_data() / "tsp/gr17.tsp")))[0])
-    print(f"geometric mean {geometric_mean(compare(name, options) for name in names):.1f}")
+    print(f"geometric mean {geometric_mean(map(compare, names)):.1f}")
