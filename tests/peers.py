@@ -46,14 +46,19 @@ def root_filter(costs, below, limits, equal, rhs):
     return found.fun, found.fun + found.lower.marginals, found.x
 
 
-def set_cover_lp(path):
-    """The LP's value, and a bound for each pair."""
+def set_cover(path):
     figures = iter(map(int, path.read_text().split()))
     height, width = next(figures), next(figures)
     costs, matrix = [next(figures) for _ in range(width)], np.zeros((height, width))
     for row in matrix:
         row[[next(figures) - 1 for _ in range(next(figures))]] = 1
-    value, forced, _ = root_filter(costs, -matrix, -np.ones(height), None, None)
+    return costs, matrix
+
+
+def set_cover_lp(path):
+    """The LP's value, and a bound for each pair."""
+    costs, matrix = set_cover(path)
+    value, forced, _ = root_filter(costs, -matrix, -np.ones(len(matrix)), None, None)
     return value, forced[matrix.nonzero()[1]]
 
 

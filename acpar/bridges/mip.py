@@ -63,6 +63,7 @@ class MipBridge:
         highs = self._copy()
         for name, value in {"time_limit": min(seconds, 1e9), "mip_rel_gap": _GOOD_GAP}.items():
             highs.setOptionValue(name, value)
+        highs.cbMipInterrupt.subscribe(_stop_after_the_root)
         _free_threads()
         highs.run()
         _free_threads()
@@ -103,6 +104,12 @@ class MipBridge:
         for at in range(self._model.getNumLinearObjectives()):
             highs.addLinearObjective(self._model.getLinearObjective(at))
         return highs
+
+
+def _stop_after_the_root(event: Any) -> None:
+    """Once there is a solution. The search that follows would be done twice."""
+    if event.data_out.mip_node_count > 0 and abs(event.data_out.mip_primal_bound) < math.inf:
+        event.interrupt()
 
 
 def _add_row(highs: Any, name: str, entries: Any, lower: float, upper: float) -> None:

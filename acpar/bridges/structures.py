@@ -1,6 +1,7 @@
 """A model's global constraints, as members over acpar's variables."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from acpar.bridges.sketch import Affine, Arcs, LinearRows, Lookup, Sketch
 from acpar.bridges.views import Column, Views
 from acpar.constraints.all_different import AllDifferent
-from acpar.constraints.base import Constraint
+from acpar.constraints.base import Constraint, problem_of
 from acpar.constraints.circuit import Circuit
 from acpar.constraints.costs import Entries
 from acpar.constraints.element import Element
@@ -20,8 +21,11 @@ from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
 from acpar.core.member import Member
+from acpar.core.recipe import Recipe
 
 _MOST_VALUES = 10_000
+# On few cities the subtour LP's root is quicker than 1-trees, and later work seldom repays itself.
+_FEW_CITIES, _ROOT_ONLY = 500, Recipe(oracles=("highs",), sets=False, probing="never")
 
 
 class Structures:
@@ -114,7 +118,9 @@ class Structures:
         views.indicate(booleans, arcs.negated[order][is_open], pairs[is_open])
         self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
         circuit = Circuit(Entries(cities, cities, tails, heads, np.zeros(len(order))))
-        self.members += [member.placed(pairs) for member in circuit._members()]
+        problem = problem_of(circuit)
+        problem = replace(problem, recipe=_ROOT_ONLY) if size <= _FEW_CITIES else problem
+        self.members.append(Member(problem, pairs))
         sketch.recognised["circuit"] += 1
 
 

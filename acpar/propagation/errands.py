@@ -55,7 +55,8 @@ class Errand:
     def weight(self) -> int:
         """The work, in about tenths of a millisecond."""
         count = int(np.count_nonzero(self.alive))
-        return 5 + count // 1000 if self.is_network else 200 + count // 10
+        own = 5 + count // 500 if self.is_network else 200 + count // 10
+        return own + len(self.alive) // 2000
 
     def carry_out(self, resources: Resources) -> tuple[Bounds, Run]:
         kept, recipe = np.flatnonzero(self.alive), self.problem.recipe

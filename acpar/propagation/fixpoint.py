@@ -94,7 +94,10 @@ class Fixpoint:
             for key in keys:
                 errands.deadline.check()
                 self._waiting.remove(key)
-                own, errands.work = alive[members[key].images], errands.work + 1
+                own, errands.work = (
+                    alive[members[key].images],
+                    errands.work + 1 + len(members[key].images) // 300,
+                )
                 is_out = own & ~self.model.rules[key].filter(own, errands.solve)
                 self._remove(members[key].images[is_out])
                 self._wake()

@@ -10,6 +10,7 @@ import numpy as np
 
 from acpar.coordinator.options import Resources
 from acpar.coordinator.verdict import Progress, result_of
+from acpar.core.arrays import IndexArray
 from acpar.core.conjunction import Conjunction
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
@@ -120,11 +121,10 @@ class ModelRun:
         self._ledger.merge(Evidence(pairs, lower, upper, support=Support(pairs, support.cost)))
         self._domains.tighten(self._limit())
 
-    def is_open(self, pair: int) -> bool:
+    def still_open(self, pairs: IndexArray) -> IndexArray:
         assert self._ledger.intervals is not None
-        place, intervals = self._model.kept.searchsorted(pair), self._ledger.intervals
-        lower, upper = self._domains.lower[[pair]], intervals.upper[[place]]
-        return not intervals.limits.settled(lower, upper)[0]
+        upper = self._ledger.intervals.upper[self._model.kept.searchsorted(pairs)]
+        return pairs[~self.page.limits.settled(self._domains.lower[pairs], upper)]
 
     def _limit(self) -> float:
         limits = self.page.limits

@@ -40,7 +40,7 @@ class Books(Protocol):
 
     def keep(self, support: Support) -> None: ...
 
-    def is_open(self, pair: int) -> bool: ...
+    def still_open(self, pairs: IndexArray) -> IndexArray: ...
 
 
 class Stages:
@@ -106,8 +106,11 @@ class Stages:
         """Whether a better bound could tell more."""
         page = self._books.page
         if not page.limits.unbounded:
-            return any(map(self._books.is_open, np.flatnonzero(self._domains.alive).tolist()))
+            return len(self._open_pairs()) > 0
         return self._domains.lower_bound < page.upper_bound
+
+    def _open_pairs(self) -> IndexArray:
+        return self._books.still_open(np.flatnonzero(self._domains.alive))
 
     def _is_worth_an_lp(self) -> bool:
         """It joins several members, or has rows that nothing else solves."""
@@ -160,11 +163,11 @@ class Stages:
         end = (
             math.inf if effort.complete else errands.work + _SEARCH_WORK * (1 + bool(effort.probe))
         )
-        pairs, turn = np.flatnonzero(domains.alive), Deadline(_TURN_SECONDS)
-        for pair in filter(self._books.is_open, pairs[domains.lower[pairs].argsort()].tolist()):
+        pairs, turn = self._open_pairs(), Deadline(_TURN_SECONDS)
+        for pair in pairs[domains.lower[pairs].argsort(kind="stable")].tolist():
             if errands.work >= end:
                 break
-            if not domains.alive[pair]:
+            if not (domains.alive[pair] and len(self._books.still_open(np.array([pair])))):
                 continue
             limit, work = just_over(self._model.span, domains.limit), (end - errands.work) / 4
             lower = self._search(pair, limit, work, first=not self._goal.exact)

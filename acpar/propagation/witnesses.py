@@ -48,7 +48,7 @@ class Witnesses:
     def _narrow(self, pairs: IndexArray, limit: float, memory: object) -> Node:
         domains, errands = Domains(self._model, pairs, limit), self._errands
         errands.deadline.check()
-        errands.work += 2 + len(pairs) // 2000
+        errands.work += 3 + self._model.whole.count // 2000
         supports: list[Support] = []
         fixpoint = Fixpoint(self._model, domains, self._goal, errands, memory, supports.append)
         pairs, memory = pairs[:0], None

@@ -22,7 +22,7 @@ import acpar
 from acpar.formats import plain_matrix, source
 from acpar.formats.json_writing import write_json
 from acpar.formats.writing import write
-from tests.conformance.hard_cases import EVERY, make_any
+from tests.conformance.model_cases import EVERY, make_any
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth
 from tests.formats.test_reading import COSTS, TABLE, costs_of
@@ -155,7 +155,7 @@ FAULTS = {
     "line 1 is not valid JSON": '{"constraint": }',
     "occurs twice": '{"constraint": "AllDifferent", "costs": {"x": {"a": 1, "a": 2}}}',
     "unknown or newer": '{"version": 2}',
-    "argument: 'upper'": '{"constraint": "Cardinality", "costs": [[1]], "lower": 0}',
+    "argument: 'array'": '{"constraint": "Element", "costs": [[1]]}',
     "nested over the limit": '{"costs": ' + "[" * 99999,
 }
 

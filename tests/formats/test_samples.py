@@ -37,6 +37,24 @@ SAMPLES = {
         [inf, inf, 5, 5, inf],
     ),
     "Cardinality": (acpar.Cardinality(GRID, {1: 1}, 1, maximize=True), [10, 7, 6, 10, 7]),
+    "Cumulative": (acpar.Cumulative(GRID, [1, 2], [2, 1], 2), [4, 7, inf, 10, 4]),
+    "Disjunctive": (acpar.Disjunctive(GRID, [2, 1]), [4, 6, 6, inf, 4]),
+    "Model": (
+        acpar.Model(
+            [
+                acpar.AllDifferent(GRID, consistency="range"),
+                acpar.Cardinality(GRID, counts={0: (uses := acpar.Variable("n", [0, 1]))}),
+                acpar.Element(
+                    [uses, acpar.Variable("z", [1, 2])], [1, acpar.Variable(1, range(3))]
+                ),
+            ],
+            objective={uses: 10},
+        ),
+        [18, 14, inf, 30, 14, 14, 18, 14, 18],
+    ),
+    "NValue": (acpar.NValue([[1], [1, 2]], acpar.Variable("n", [2, 3])), [0, inf, 0, 0, inf]),
+    "Sum": (acpar.Sum(GRID, 2, 3, weights=[2, 1]), [4, 6, 6, 13, 4]),
+    "Table": (acpar.Table(GRID, [(0, 1), (1, 2)]), [10, 7, inf, 10, 7]),
     "Element": (acpar.Element(GRID, [2, 0]), [4, 6, 6, inf, 4]),
     "Knapsack": (acpar.Knapsack(GRID, [[0, 0.5, 0], [0, 1, 2]], 1, 1.5), [10, 13, inf, 10, inf]),
     "Linear": (

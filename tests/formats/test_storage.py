@@ -15,7 +15,7 @@ import acpar
 from acpar.constraints.catalogue import CONSTRAINTS
 from acpar.formats import envelope
 from acpar.formats.storage import document_of, object_in
-from tests.conformance.hard_cases import EVERY, make_any
+from tests.conformance.model_cases import EVERY, MODELS, make_any
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth
 from tests.mutation import mutated, sealed
@@ -160,7 +160,11 @@ def test_a_damaged_document_is_refused_or_works(name):
         constraint = make_any(name, "signed", seed).constraint
         for data in (
             encoded(constraint),
-            encoded(acpar.filter_domains(constraint, gap=9, certify=seed % 2 == 1)),
+            encoded(
+                acpar.filter_domains(
+                    constraint, gap=9, certify=seed % 2 == 1 and name not in MODELS
+                )
+            ),
         ):
             for _ in range(40):
                 try:
