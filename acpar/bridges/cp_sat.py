@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from acpar.bridges.cp_sat_reading import Reader, objective_of, split_literals
-from acpar.bridges.sketch import Assignment, Changes, Sketch, Solution
+from acpar.bridges.sketch import Assignment, Changes, Sketch, Solution, rounding_of
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, printable
@@ -41,7 +41,8 @@ class CpSatBridge:
             return None
         assert self.objective is not None
         values = np.fromiter(solver.response_proto.solution, np.float64)
-        return Solution(values, math.fsum(self.objective.costs * values))
+        terms = self.objective.costs * values
+        return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
 
     def changed(self, changes: Changes) -> tuple[cp_model.CpModel, Changes]:
         model = self._model.clone()

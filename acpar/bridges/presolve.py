@@ -11,7 +11,15 @@ import numpy as np
 
 from acpar.bridges.relaxation import Relaxation
 from acpar.bridges.report import Presolved, Report
-from acpar.bridges.sketch import Assignment, Bridge, Changes, Objective, Sketch, Solution
+from acpar.bridges.sketch import (
+    Assignment,
+    Bridge,
+    Changes,
+    Objective,
+    Sketch,
+    Solution,
+    rounding_of,
+)
 from acpar.coordinator.options import Resources, Workers, checked_goal
 from acpar.core.conjunction import Conjunction
 from acpar.core.deadline import Deadline, OutOfTime
@@ -191,8 +199,8 @@ def _cost_at(bound: float, objective: Objective) -> float:
     cost = float(max(-1e100, min(bound, 1e100))) / objective.scale - objective.offset
     if abs(cost) > 1e90:
         return math.inf if cost > 0 else cost
-    is_near = abs(cost - round(cost)) <= 1e-14 * (abs(cost) + abs(objective.offset))
-    return float(round(cost)) if is_near else cost
+    size = abs(cost) + abs(objective.offset)
+    return (round(cost) if abs(cost - round(cost)) <= 1e-14 * size else cost) + rounding_of(size)
 
 
 def _keeps(changes: Changes, values: Any) -> bool:

@@ -127,3 +127,8 @@ class Bridge(Protocol):
 
     def changed(self, changes: Changes) -> tuple[Any, Changes]:
         """A copy in which every variable keeps its place, and the changes that it could take."""
+
+
+def rounding_of(size: float) -> float:
+    """More than the error of a float sum of integers whose sizes add up to this."""
+    return 0.0 if size < 2**52 else 1e-15 * size

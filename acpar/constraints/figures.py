@@ -7,7 +7,7 @@ import numpy as np
 
 from acpar.constraints.costs import is_sparse
 from acpar.constraints.numbers import Place, as_floats, as_table, is_single
-from acpar.constraints.variable import are_variables, name_of
+from acpar.constraints.variable import are_variables
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
@@ -23,7 +23,6 @@ def per_pair(pairs: Pairs, table: Any, costs: Any, name: str) -> FloatArray:
             raise InputError(f"{name} has a row or a column label twice")
         table = table.to_dict("index")
     if isinstance(table, Mapping) and not is_sparse(table):
-        table = {name_of(variable): row for variable, row in table.items()}
         labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
         entries: Any = []
         for pair, (variable, value) in enumerate(zip(*labels, strict=True)):

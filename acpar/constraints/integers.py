@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.figures import finite, per_label
-from acpar.constraints.variable import name_of
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
 from acpar.core.pairs import Pairs
@@ -27,8 +26,6 @@ def scope_of(*tables: Pairs) -> Scope:
 
 def per_variable(pairs: Pairs, given: Any, name: str, *, signed: bool = False) -> IndexArray:
     """From one integer, a sequence in the order of the variables, or a dict."""
-    if hasattr(given, "items"):
-        given = {name_of(variable): figure for variable, figure in given.items()}
 
     def place(at: int) -> str:
         return f"{name}, variable {pairs.variables.name(at)}"

@@ -46,8 +46,6 @@ class Model(Constraint):
         terms = list(objective.items()) if objective is not None else []
         self._parts = (*_flattened(constraints), *(x for x, _ in terms if isinstance(x, Variable)))
         self._objective = FrozenDict((name_of(x), _term(x, term)) for x, term in terms)
-        if len(self._objective) < len(terms):
-            raise InputError("objective has a variable twice")
         self._direction = None if maximize is None else as_flag(maximize, "maximize")
         if self._parts:
             self._structure()

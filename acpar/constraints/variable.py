@@ -16,7 +16,7 @@ class Variable:
     """A name and its values. A list of variables may stand wherever costs or domains do.
 
     In a `Model`, whatever has the same name is the same variable, and so is a row of costs with
-    that label.
+    that label. A variable equals its name, so either finds it in a result.
     """
 
     name: Hashable
@@ -33,11 +33,17 @@ class Variable:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "values", tuple(listed))
 
+    def __eq__(self, other: object) -> bool:
+        return bool(self.name == name_of(other))
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def __repr__(self) -> str:
         return f"<Variable {quote(self.name)}: {len(self.values):,} values>"
 
 
-def name_of(variable: Hashable) -> Hashable:
+def name_of(variable: Any) -> Any:
     return variable.name if isinstance(variable, Variable) else variable
 
 

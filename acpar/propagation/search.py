@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.evidence import Support
 from acpar.core.span import Span
 from acpar.core.structure import Structure
+from acpar.core.usage import Usage
 
 
 class Node(NamedTuple):
@@ -68,10 +69,18 @@ class Search:
                 continue
             variable = int(np.where(sizes > 1, sizes, len(pairs) + 1).argmin())
             own = slice(cuts[variable], cuts[variable + 1])
-            place = own.start + int(lower[own].argmin())
-            assigned = np.concatenate([pairs[: own.start], pairs[[place]], pairs[own.stop :]])
-            stack += [(np.delete(pairs, place), node.warm_start), (assigned, node.warm_start)]
+            branches = self._branches(pairs, pairs[own.start + lower[own].argmin()])
+            stack += [(pairs[is_kept], node.warm_start) for is_kept in branches]
         return not stack
+
+    def _branches(self, pairs: IndexArray, pair: int) -> tuple[BoolArray, BoolArray]:
+        """Without the pair, and with it. Where only the values used have a cost, whoever can take
+        the same value may as well do so too."""
+        table, is_taken = self._structure.pairs, pairs == pair
+        if isinstance(self._structure, Usage):
+            is_taken = table.value_of(pairs) == table.value_of(pairs[is_taken])
+        variables = table.variable_of(pairs)
+        return ~is_taken, is_taken | ~np.isin(variables, variables[is_taken])
 
     def _keep(self, support: Support | None) -> None:
         if support is not None and support.cost <= self.limit:

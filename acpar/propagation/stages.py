@@ -157,12 +157,13 @@ class Stages:
             domains.raise_to(pairs, np.full(len(pairs), lower))
 
     def _decide_pairs(self, name: str) -> Iterator[str]:
-        """A search that fails removes its pair only if the caller asked to probe or complete, so
-        that a weak consistency gives just what it says."""
+        """With no costs, a search that fails removes its pair only on request, so that a weak
+        consistency gives just what it says."""
         domains, effort, errands = self._domains, self._effort, self._errands
         end = (
             math.inf if effort.complete else errands.work + _SEARCH_WORK * (1 + bool(effort.probe))
         )
+        probes = self._model.has_costs if effort.probe is None else effort.probe
         pairs, turn = self._open_pairs(), Deadline(_TURN_SECONDS)
         for pair in pairs[domains.lower[pairs].argsort(kind="stable")].tolist():
             if errands.work >= end:
@@ -171,7 +172,7 @@ class Stages:
                 continue
             limit, work = just_over(self._model.span, domains.limit), (end - errands.work) / 4
             lower = self._search(pair, limit, work, first=not self._goal.exact)
-            if effort.complete or effort.probe or lower <= domains.limit:
+            if effort.complete or probes or lower <= domains.limit:
                 domains.raise_to(np.array([pair]), np.array([lower]))
             if turn.passed:
                 yield name

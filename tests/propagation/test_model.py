@@ -78,7 +78,7 @@ def test_decomposition_removes_what_the_constraints_alone_cannot():
     sizes = {}
     for oracle in ("network", "lagrangian", "highs"):
         bound = truth.levels[len(truth.levels) // 2]
-        result = acpar.filter_domains(case.constraint, bound=bound, oracle=oracle)
+        result = acpar.filter_domains(case.constraint, bound=bound, oracle=oracle, probe=False)
         truth.check_final(result, bound)
         sizes[oracle] = len(result.kept().marks)
     assert max(sizes["lagrangian"], sizes["highs"]) < sizes["network"]
@@ -90,6 +90,7 @@ def test_removals_pass_from_constraint_to_constraint_to_a_fixpoint():
         model += acpar.Sum(pair, upper=-1, weights=[1, -1])
     assert acpar.filter_domains(model).mandatory == {at: at for at in range(30)}
     assert acpar.solve(model).nodes == 1
+    assert acpar.support(model, chain[3], 3)[chain[7]] == 7
 
 
 def test_large_members_are_solved_on_the_pool(pool):
