@@ -32,7 +32,8 @@ from acpar.propagation.model_run import ModelRun
 _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
 _NOTHING = Changes(Assignment(np.empty(0, dtype=np.int64), np.empty(0)), {})
-_SEARCH_SHARE = 0.4  # of the time, for the model's own solver to find a solution
+_SEARCH_SHARE = 0.4  # of the time left, for each search for a solution
+_GOOD_GAP = 0.05
 _LONGEST_SEARCH = 60.0
 
 
@@ -135,35 +136,38 @@ class _Presolve:
     def _filter(self) -> Changes:
         self._sketch = sketch = self.bridge.sketch(self._deadline)
         needs_bound, run = self._bound is None and self.bridge.objective is not None, None
-        if needs_bound and not sketch.circuits:
+        if needs_bound and not sketch.has_structure:
             self._find(None)
         relaxation = Relaxation(sketch, self._most, self._deadline)
         if relaxation.problem is None:
             self._reason = "no integer variable is in a constraint that acpar knows"
             return _NOTHING
-        if needs_bound and sketch.circuits:  # for which acpar's own search is far quicker
-            run = self._run(relaxation, Goal(gap=0, effort=_BRIEF))
-            if (tour := _best_of(run, relaxation)) is not None:
-                self._find(tour)
-            if self._solution is None:
-                self._find(None)
+        if needs_bound and sketch.has_structure:
+            run = self._search(relaxation)
         limit = relaxation.limit_for(self._most)
-        if run is None or run.page.limits.remove < limit:
+        if run is None or run.page.limits.remove < limit or run.result().status == "stopped":
             bound = Fraction(max(limit, -1e200)) if limit < math.inf else None
-            run = self._run(relaxation, Goal(bound, effort=_BRIEF))
+            run = _finished(relaxation, Goal(bound, effort=_BRIEF), self._resources)
         return self._read(run, relaxation)
+
+    def _search(self, relaxation: Relaxation) -> ModelRun:
+        """acpar's own solution, which the model's solver checks, or failing that the solver's."""
+        share = Deadline(_SEARCH_SHARE * self._deadline.remaining)
+        resources = replace(self._resources, deadline=share)
+        run = _finished(relaxation, Goal(gap=0, effort=_BRIEF), resources)
+        if (guess := _best_of(run, relaxation)) is not None:
+            self._find(guess)
+        least = run.page.lower_bound + relaxation.constant
+        if self._solution is None or self._most - least > _GOOD_GAP * abs(self._most):
+            self._find(None)
+        return run
 
     def _find(self, given: Assignment | None) -> None:
         seconds = min(_SEARCH_SHARE * self._deadline.remaining, _LONGEST_SEARCH)
-        self._solution = self.bridge.find(seconds, given) if seconds else None
-        self._most = self._solution.cost if self._solution else math.inf
+        found = self.bridge.find(seconds, given) if seconds else None
+        if found is not None and found.cost < self._most:
+            self._solution, self._most = found, found.cost
         self._reason = None if self._solution else "no solution was found to give a bound"
-
-    def _run(self, relaxation: Relaxation, goal: Goal) -> ModelRun:
-        assert relaxation.problem is not None
-        run = ModelRun(relaxation.problem, goal, "auto", self._resources)
-        run.finish()
-        return run
 
     def _read(self, run: ModelRun, relaxation: Relaxation) -> Changes:
         page, result, model = run.page, run.result(), _model_of(relaxation)
@@ -180,6 +184,13 @@ class _Presolve:
             least=self._least if relaxation.is_exact else -math.inf,
             hint=_best_of(run, relaxation) if is_good else None,
         )
+
+
+def _finished(relaxation: Relaxation, goal: Goal, resources: Resources) -> ModelRun:
+    assert relaxation.problem is not None
+    run = ModelRun(relaxation.problem, goal, "auto", resources)
+    run.finish()
+    return run
 
 
 def _model_of(relaxation: Relaxation) -> Conjunction:

@@ -77,6 +77,11 @@ class Sketch:
     recognised: Counter[str] = field(default_factory=Counter)
     passed_through: Counter[str] = field(default_factory=Counter)
 
+    @property
+    def has_structure(self) -> bool:
+        """More than rows."""
+        return any((self.circuits, self.all_different, self.lookups, self.automata, self.tables))
+
     def values_of(self, variable: int) -> IndexArray:
         ends = self.intervals.get(variable, [(self.lower[variable], self.upper[variable])])
         return np.concatenate([np.arange(int(first), int(last) + 1) for first, last in ends])
