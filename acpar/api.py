@@ -6,6 +6,7 @@ from contextlib import closing
 
 from acpar.constraints.base import Constraint, problem_of
 from acpar.constraints.numbers import as_flag
+from acpar.coordinator.lifecycle import Lifecycle
 from acpar.coordinator.options import Resources, Workers, checked_effort, checked_goal, limit_of
 from acpar.core.errors import InputError, Interrupted
 from acpar.core.evidence import Support
@@ -17,7 +18,7 @@ from acpar.oracles import choice
 from acpar.oracles.protocol import Setting
 from acpar.pool.cores import kernel_threads
 from acpar.pool.pool import Pool
-from acpar.propagation.runs import AnyRun, needs_search, run_for
+from acpar.propagation.runs import needs_search, run_for
 from acpar.propagation.solving import Outcome, Solving
 
 
@@ -186,13 +187,13 @@ def _run(
     effort: Effort | None,
     oracle: str,
     resources: Resources,
-) -> AnyRun:
+) -> Lifecycle:
     problem = problem_of(constraint)
     goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify, effort)
     return run_for(problem)(problem, goal, oracle, resources)
 
 
-def _finish(run: AnyRun) -> Result:
+def _finish(run: Lifecycle) -> Result:
     try:
         run.finish()
     except KeyboardInterrupt:
@@ -200,7 +201,7 @@ def _finish(run: AnyRun) -> Result:
     return run.result()
 
 
-def _snapshots(run: AnyRun) -> Generator[Result, None, None]:
+def _snapshots(run: Lifecycle) -> Generator[Result, None, None]:
     try:
         with closing(run.steps(watched=True)) as steps:
             for _ in steps:

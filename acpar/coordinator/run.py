@@ -2,16 +2,16 @@
 
 import math
 import time
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
-from acpar.coordinator.dispatch import Dispatcher, WorkersLost
+from acpar.coordinator.dispatch import Dispatcher
+from acpar.coordinator.lifecycle import Lifecycle
 from acpar.coordinator.options import Resources
 from acpar.coordinator.pace import Pace
 from acpar.coordinator.staffing import Staffing
-from acpar.coordinator.verdict import Progress, result_of
-from acpar.core.deadline import Deadline, OutOfTime
+from acpar.coordinator.verdict import result_of
 from acpar.core.evidence import Root
 from acpar.core.goal import Goal
 from acpar.core.inset import Inset, mirror
@@ -29,11 +29,8 @@ _FEW_PAIRS = 1000
 _WARM_SEARCH = 0.05
 
 
-class Run:
-    """`steps` does the work. `result` is valid between any two steps, and after any exception.
-
-    A hard constraint takes several passes, each on the pairs that are left.
-    """
+class Run(Lifecycle):
+    """A hard constraint takes several passes, each on the pairs that are left."""
 
     def __init__(
         self,
@@ -45,8 +42,7 @@ class Run:
         earlier: Result | None = None,
     ) -> None:
         """`earlier` is an unfinished result of the same request, which this run carries on."""
-        self._started = time.perf_counter()
-        self._deadline = resources.deadline or Deadline(resources.time_limit)
+        super().__init__(resources, problem.no_support)
         self._asked, self._oracle_name = oracle, choice.choose(oracle, problem, goal.effort.method)
         self._goal, self._resources, self._earlier = goal, resources, earlier
         self._obstacle, self._usage = problem.plain_obstacle(), None
@@ -54,7 +50,6 @@ class Run:
             self._usage, problem = problem.structure, problem.on(problem.structure.cover)
         self._problem, structure = problem, problem.structure
         self.warm_start = warm_start
-        """For a run on a restriction of the same constraint."""
         self._search = 1.0 if warm_start is None else _WARM_SEARCH
         self._search *= goal.effort.supports != "none"
         inherited = earlier.unproved if earlier else 0
@@ -62,39 +57,11 @@ class Run:
         self._staffing: Staffing | None = None
         self._dispatchers: list[Dispatcher] = []
         self._sets = self._solved_at_root = 0
-        self._why_out_of_time = "the time limit was reached"
-        self._progress = Progress(no_support=problem.no_support)
 
     @property
     def page(self) -> Page:
         page = self._ledger.page
         return page if self._usage is None else self._usage.retell(page, self._goal)
-
-    def steps(self, *, watched: bool) -> Generator[None, None, None]:
-        """Yields whenever there is news and more work to do."""
-        try:
-            with ExitStack() as self._cleanup:
-                yield from self._work(watched)
-            self._progress.finished = True
-        except OutOfTime:
-            self._progress.why_stopped = self._why_out_of_time
-        except WorkersLost as loss:
-            self._progress.why_stopped = str(loss)
-        except KeyboardInterrupt as interrupt:
-            if isinstance(interrupt, CutShort):
-                self._open_with(self._ledger, interrupt.root)
-            self._progress.why_stopped = "interrupted"
-            raise
-
-    def stop(self, reason: str) -> None:
-        """End the run as a time limit would. Any thread may call this."""
-        self._why_out_of_time = reason
-        self._deadline.expire()
-
-    def finish(self) -> None:
-        with closing(self.steps(watched=False)) as steps:
-            for _ in steps:
-                pass
 
     def sets(self) -> tuple[int, int]:
         """How many have been solved, and how many skipped."""
@@ -102,8 +69,7 @@ class Run:
         return solved, sum(each.skipped for each in self._dispatchers)
 
     def result(self, page: Page | None = None) -> Result:
-        """O(1), but O(pairs) for a `Usage`. `page` is this run's page, retold for a constraint
-        with more pairs."""
+        """O(1), but O(pairs) for a `Usage`."""
         complete, finished = self._ledger.complete, self._progress.finished
         earlier = self._earlier  # it knows more until the root has been solved again
         page = page or (self.page if earlier is None else earlier._page)
@@ -151,7 +117,11 @@ class Run:
         if ledger is not self._ledger and problem.plain_obstacle() is not None:
             self._ledger.bound_by_domains()
             return
-        oracle, root = self._solve_root(work, problem, ledger, watched)
+        try:
+            oracle, root = self._solve_root(work, problem, ledger, watched)
+        except CutShort as interrupt:
+            self._open_with(ledger, interrupt.root)
+            raise
         if not self._open_with(ledger, root):
             self._earlier = None
             return

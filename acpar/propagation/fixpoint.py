@@ -23,7 +23,7 @@ _NOTABLE = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """A fixpoint, from which one on fewer pairs can start."""
+    """What a fixpoint on fewer pairs can start from."""
 
     alive: BoolArray
     bounds: dict[int, Bounds]
@@ -53,7 +53,6 @@ class Fixpoint:
             self.bounds, self._waiting = shares.first_bounds(model), set(range(len(model.members)))
 
     def memory(self) -> Memory:
-        """Only at a fixpoint."""
         return Memory(self.domains.alive.copy(), dict(self.bounds))
 
     def rounds(self) -> Iterator[None]:

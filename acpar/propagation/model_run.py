@@ -2,17 +2,18 @@
 
 import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
 
+from acpar.coordinator.lifecycle import Lifecycle
 from acpar.coordinator.options import Resources
-from acpar.coordinator.verdict import Progress, result_of
+from acpar.coordinator.verdict import result_of
 from acpar.core.arrays import IndexArray
 from acpar.core.conjunction import Conjunction
-from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.goal import Goal
@@ -25,8 +26,8 @@ from acpar.propagation.errands import Errands
 from acpar.propagation.stages import Stages
 
 
-class ModelRun:
-    """It is used as a `Run` is. The stages narrow the domains, and this keeps the ledger."""
+class ModelRun(Lifecycle):
+    """The stages narrow the domains, and this keeps the ledger."""
 
     def __init__(
         self,
@@ -40,39 +41,16 @@ class ModelRun:
         assert isinstance(problem.structure, Conjunction)
         if goal.certify:
             raise InputError("certify=True covers neither models nor constraints filtered by rules")
-        self._started, self._oracle = time.perf_counter(), oracle
+        super().__init__(resources, problem.no_support)
+        self._oracle, self._earlier, self.warm_start = oracle, earlier, warm_start
         self._oracle_name = choice.choose(oracle, problem, goal.effort.method)
         self._problem, self._model, self._goal = problem, problem.structure, goal
-        self._errands = Errands(resources, resources.deadline or Deadline(resources.time_limit))
+        self._errands = Errands(resources, self._deadline)
         self._ledger = Ledger(self._model.pairs, self._model.span, goal)
-        self._progress, self._earlier = Progress(no_support=problem.no_support), earlier
-        self._why_out_of_time = "the time limit was reached"
-        self.warm_start = warm_start
 
     @property
     def page(self) -> Page:
         return self._ledger.page
-
-    def steps(self, *, watched: bool) -> Generator[None, None, None]:
-        """Yields whenever there is news and more work to do."""
-        try:
-            with self._errands:
-                yield from self._work()
-            self._progress.finished = True
-        except OutOfTime:
-            self._progress.why_stopped = self._why_out_of_time
-        except KeyboardInterrupt:
-            self._progress.why_stopped = "interrupted"
-            raise
-
-    def stop(self, reason: str) -> None:
-        self._why_out_of_time = reason
-        self._errands.deadline.expire()
-
-    def finish(self) -> None:
-        with closing(self.steps(watched=False)) as steps:
-            for _ in steps:
-                pass
 
     def result(self, page: Page | None = None) -> Result:
         errands, progress, earlier = self._errands, self._progress, self._earlier
@@ -83,12 +61,13 @@ class ModelRun:
         complete = self._ledger.complete and progress.finished
         return result_of(page, self._goal, self._problem.maximize, complete, progress, stats)
 
-    def _work(self) -> Iterator[None]:
+    def _work(self, watched: bool) -> Iterator[None]:
         model, ledger = self._model, self._ledger
         if (obstacle := self._problem.plain_obstacle()) is not None:
             self._progress.no_support = obstacle
             ledger.open_with(Root.without_support(obstacle))
             return
+        self._cleanup.enter_context(self._errands)
         self._open()
         whole = replace(model, kept=model.whole.present())
         self._domains = domains = Domains(whole, model.kept, self._limit())
@@ -107,7 +86,7 @@ class ModelRun:
     def _open(self) -> None:
         count, cheapest = len(self._model.kept), self._model.span.cheapest
         root = Root(cheapest, None, None, np.full(count, cheapest), np.full(count, math.inf))
-        self._errands.deadline.check()
+        self._deadline.check()
         self._ledger.open_with(root)
         self._ledger.track(Deadline())
         if self._earlier is not None:

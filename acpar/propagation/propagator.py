@@ -4,13 +4,14 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from acpar.constraints.base import Constraint, problem_of
+from acpar.coordinator.lifecycle import Lifecycle
 from acpar.coordinator.options import Resources, checked_effort, checked_goal
 from acpar.core.errors import InputError, Interrupted
 from acpar.core.goal import Goal
 from acpar.core.result import Result
 from acpar.pool.pool import Pool
 from acpar.propagation.remnant import Remnant
-from acpar.propagation.runs import AnyRun, run_for
+from acpar.propagation.runs import run_for
 
 
 class Propagator:
@@ -91,7 +92,7 @@ class Propagator:
         self._remnant, self._removed = self._remnant.without(self._pairs, self._removed), []
         return self._remnant
 
-    def _run(self, resources: Resources) -> tuple[AnyRun, Result]:
+    def _run(self, resources: Resources) -> tuple[Lifecycle, Result]:
         remnant = self._settled()
         problem = self._problem if remnant.alive is None else self._problem.restrict(remnant.alive)
         run = run_for(problem)(problem, self._goal, self._oracle, resources, remnant.warm_start)

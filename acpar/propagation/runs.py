@@ -5,8 +5,6 @@ from acpar.core.conjunction import Conjunction
 from acpar.core.structure import Problem
 from acpar.propagation.model_run import ModelRun
 
-AnyRun = Run | ModelRun
-
 
 def run_for(problem: Problem) -> type[Run] | type[ModelRun]:
     return ModelRun if isinstance(problem.structure, Conjunction) else Run

@@ -24,6 +24,16 @@ def truths(name, costs=tuple(COSTS), seeds=SEEDS):
             yield case, Truth(case)
 
 
+def salted(make, turns, name, salt, costs=tuple(COSTS)):
+    """For slower suites, in which each test and each kind of cost has its own instances."""
+    for at, kind in enumerate(costs):
+        for turn in range(turns):
+            seed = 1000 * turn + 10 * sum(salt.encode()) % 997 + at
+            print(f"case: {name}, {kind}, seed {seed}")
+            case = make(name, kind, seed)
+            yield case, Truth(case)
+
+
 def bounds(truth):
     """Bounds that some forced cost meets exactly, and one below the optimum."""
     levels = truth.levels or [Fraction(5)]

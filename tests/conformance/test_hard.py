@@ -3,28 +3,19 @@ leaves nothing unknown."""
 
 import math
 import os
+from functools import partial
 
 import pytest
 
 import acpar
-from tests.conformance.cases import COSTS
 from tests.conformance.hard_cases import HARD, make
-from tests.conformance.test_conformance import bounds
-from tests.conformance.truth import Truth
+from tests.conformance.test_conformance import bounds, salted
 
-SEEDS = int(os.environ.get("ACPAR_TEST_SEEDS", "1"))
 SUBJECTS = [(name, oracle) for name, (_, oracles) in HARD.items() for oracle in oracles]
 subjects = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)
 
 
-def truths(name, salt, costs=tuple(COSTS)):
-    """Each test and each kind of cost has its own instances."""
-    for at, kind in enumerate(costs):
-        for turn in range(SEEDS):
-            seed = 1000 * turn + 10 * sum(salt.encode()) % 997 + at
-            print(f"case: {name}, {kind}, seed {seed}")
-            case = make(name, kind, seed)
-            yield case, Truth(case)
+truths = partial(salted, make, int(os.environ.get("ACPAR_TEST_SEEDS", "1")))
 
 
 def check(case, truth, limit, exact=False, **options):

@@ -4,29 +4,22 @@ import math
 import os
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 import acpar
-from tests.conformance.cases import COSTS
 from tests.conformance.model_cases import MODELS, make
-from tests.conformance.test_conformance import bounds
+from tests.conformance.test_conformance import bounds, salted
 from tests.conformance.truth import Truth
 from tests.propagation.test_propagator import walk
 
-SEEDS = int(os.environ.get("ACPAR_TEST_SEEDS", "2"))
 SUBJECTS = [(name, oracle) for name, (_, oracles) in MODELS.items() for oracle in oracles]
 subjects = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)
 
 
-def truths(name, salt, costs=tuple(COSTS)):
-    for at, kind in enumerate(costs):
-        for turn in range(SEEDS):
-            seed = 1000 * turn + 10 * sum(salt.encode()) % 997 + at
-            print(f"case: {name}, {kind}, seed {seed}")
-            case = make(name, kind, seed)
-            yield case, Truth(case)
+truths = partial(salted, make, int(os.environ.get("ACPAR_TEST_SEEDS", "2")))
 
 
 @subjects
