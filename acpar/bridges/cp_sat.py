@@ -59,6 +59,11 @@ class CpSatBridge:
             for constraint in proto.constraints:
                 if constraint.has_circuit():
                     _drop_dead_arcs(constraint.circuit, known)
+        for booleans, negated, most in changes.rows:
+            row = proto.constraints.add().linear
+            _refill(row.vars, booleans)
+            _refill(row.coeffs, 1 - 2 * negated)
+            _refill(row.domain, [-len(booleans), most - negated.sum()])
         is_infeasible = changes.infeasible
         if proto.has_objective():
             is_infeasible |= not _limit(proto.objective, known, changes.least, changes.most)

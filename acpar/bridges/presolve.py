@@ -13,6 +13,7 @@ from acpar.bridges.relaxation import Relaxation
 from acpar.bridges.report import Presolved, Report
 from acpar.bridges.sketch import (
     Assignment,
+    AtMost,
     Bridge,
     Changes,
     Objective,
@@ -20,13 +21,16 @@ from acpar.bridges.sketch import (
     Solution,
     rounding_of,
 )
+from acpar.bridges.subtours import rows_against
 from acpar.coordinator.options import Resources, Workers, checked_goal
+from acpar.core.arrays import BoolArray
 from acpar.core.conjunction import Conjunction
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
 from acpar.core.goal import Goal
 from acpar.core.recipe import Effort
 from acpar.pool.pool import Pool
+from acpar.propagation.fixpoint import Memory
 from acpar.propagation.model_run import ModelRun
 
 _Model = TypeVar("_Model")
@@ -181,6 +185,7 @@ class _Presolve:
         is_good &= not self.bridge.has_hint
         return replace(
             relaxation.views.changes(alive),
+            rows=_rows_of(run, relaxation, alive),
             least=self._least if relaxation.is_exact else -math.inf,
             hint=_best_of(run, relaxation) if is_good else None,
         )
@@ -197,6 +202,17 @@ def _model_of(relaxation: Relaxation) -> Conjunction:
     assert relaxation.problem is not None
     assert isinstance(relaxation.problem.structure, Conjunction)
     return relaxation.problem.structure
+
+
+def _rows_of(run: ModelRun, relaxation: Relaxation, alive: BoolArray) -> list[AtMost]:
+    """Where the costs are symmetric, such rows only slow CP-SAT down."""
+    found = run.warm_start.subtours if isinstance(run.warm_start, Memory) else {}
+    return [
+        row
+        for key, circuit in relaxation.circuits.items()
+        if key in found and not circuit.is_symmetric(_model_of(relaxation).whole.costs)
+        for row in rows_against(found[key], circuit, alive)
+    ]
 
 
 def _best_of(run: ModelRun, relaxation: Relaxation) -> Assignment | None:

@@ -40,6 +40,7 @@ class Relaxation:
         """Solutions that cost over `most` need not be kept."""
         self._sketch, self.views = sketch, Views(sketch)
         structures = Structures(sketch, self.views, deadline)
+        self.circuits = structures.circuits
         rows = _stacked([sketch.rows, *structures.rows])
         self._costs, self.constant = np.zeros(len(sketch.lower)), 0.0
         if sketch.objective is not None:

@@ -1,6 +1,7 @@
 """What acpar recognises of another solver's model, and what it hands back."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -28,6 +29,14 @@ class Arcs(NamedTuple):
     heads: IndexArray
     variables: IndexArray
     negated: BoolArray
+
+
+class AtMost(NamedTuple):
+    """No more than `most` of these literals hold."""
+
+    variables: IndexArray
+    negated: BoolArray
+    most: int
 
 
 class Lookup(NamedTuple):
@@ -109,6 +118,8 @@ class Changes:
     """Booleans."""
     domains: dict[int, IndexArray]
     """The sorted values left to other variables, if they have lost any."""
+    rows: Sequence[AtMost] = ()
+    """Implied by the model's circuits."""
     least: float = -np.inf
     most: float = np.inf
     """Limits on the cost, as in `Solution`, to state in the model."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acpar.bridges.sketch import Affine, Arcs, LinearRows, Lookup, Sketch
+from acpar.bridges.subtours import Placed
 from acpar.bridges.views import Column, Views
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.base import Constraint, problem_of
@@ -35,6 +36,8 @@ class Structures:
         self.rows: list[LinearRows] = []
         self.barred: list[IndexArray] = []
         """Pairs that no solution has."""
+        self.circuits: dict[int, Placed] = {}
+        """By their places among the members."""
         for arcs in sketch.circuits:
             self._circuit(arcs)
         for terms in sketch.all_different:  # those that are left out only weaken it
@@ -115,7 +118,9 @@ class Structures:
             sketch.recognised["circuit, by its degrees only"] += 1
             return
         pairs, cities = views.add(degrees), Labels.counting(size)
-        views.indicate(booleans, arcs.negated[order][is_open], pairs[is_open])
+        own = Arcs(tails[is_open], heads[is_open], booleans, arcs.negated[order][is_open])
+        views.indicate(booleans, own.negated, pairs[is_open])
+        self.circuits[len(self.members)] = Placed(own, pairs[is_open])
         self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
         circuit = Circuit(Entries(cities, cities, tails, heads, np.zeros(len(order))))
         problem = problem_of(circuit)

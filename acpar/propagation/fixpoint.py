@@ -13,6 +13,8 @@ from acpar.core.evidence import Support
 from acpar.core.goal import Goal
 from acpar.core.member import Role
 from acpar.core.structure import Problem
+from acpar.core.tour import Subtours
+from acpar.oracles.protocol import WarmStart
 from acpar.propagation import shares
 from acpar.propagation.domains import Domains
 from acpar.propagation.errands import Bounds, Errand, Errands
@@ -27,6 +29,12 @@ class Memory:
 
     alive: BoolArray
     bounds: dict[int, Bounds]
+
+    @property
+    def subtours(self) -> dict[int, Subtours]:
+        """Those that the members' LPs have met."""
+        starts = {key: own.warm_start for key, own in self.bounds.items()}
+        return {key: own.subtours for key, own in starts.items() if isinstance(own, WarmStart)}
 
 
 class Fixpoint:

@@ -18,7 +18,6 @@ from acpar.core.goal import Goal
 from acpar.core.ledger import Page
 from acpar.core.member import Role
 from acpar.core.structure import Problem
-from acpar.oracles.protocol import WarmStart
 from acpar.propagation.decomposition import Decomposition
 from acpar.propagation.domains import Domains
 from acpar.propagation.errands import Errands
@@ -123,9 +122,8 @@ class Stages:
     def _solve_lp(self) -> Iterator[str]:
         """With the rows against subtours that the members have found."""
         domains, members = self._domains, list(self._model.members)
-        for key, bounds in self._fixpoint.bounds.items():
-            if isinstance(bounds.warm_start, WarmStart):
-                members[key] = replace(members[key], subtours=bounds.warm_start.subtours)
+        for key, subtours in self._fixpoint.memory().subtours.items():
+            members[key] = replace(members[key], subtours=subtours)
         kept, limit = np.flatnonzero(domains.alive), domains.limit
         problem = Problem.plain(replace(self._model, members=tuple(members), kept=kept))
         effort = replace(self._goal.effort, probe=bool(self._effort.probe))

@@ -173,6 +173,7 @@ def test_a_public_tour_shrinks_and_keeps_its_optimum(data, bound):
     found = acpar.presolve(model, bound, time_limit=None)
     assert (found.report.recognised, found.report.hinted) == ({"circuit": 1}, True)
     assert len(found.model.proto.constraints[0].circuit.literals) < len(arcs) / 4
+    assert found.model.proto.constraints[1].has_linear()
     assert solver.solve(found.model) == cp_model.OPTIMAL
     assert sum(costs[a, b] for a, b, used in arcs if solver.value(used)) == 1286
 
