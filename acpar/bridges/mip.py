@@ -63,6 +63,8 @@ class MipBridge:
         highs = self._copy()
         for name, value in {"time_limit": min(seconds, 1e9), "mip_rel_gap": _GOOD_GAP}.items():
             highs.setOptionValue(name, value)
+        if given is not None:
+            _fix(highs, given)
         highs.cbMipInterrupt.subscribe(_stop_after_the_root)
         _free_threads()
         highs.run()
@@ -72,13 +74,13 @@ class MipBridge:
         assert self.objective is not None
         values = np.array(highs.getSolution().col_value)
         is_integer = [kind == _KINDS.kInteger for kind in self._lp.integrality_] or False
-        values = np.where(is_integer, np.rint(values), values)
+        values = np.where(is_integer, np.rint(values), values) + 0.0
         return Solution(values, math.fsum(self.objective.costs * values))
 
     def changed(self, changes: Changes) -> tuple[highspy.Highs, Changes]:
         """A column keeps only its two bounds, so values go only from the ends of its domain."""
-        highs, (variables, values), domains = self._copy(), changes.fixed, {}
-        highs.changeColsBounds(len(values), variables.astype(np.int32), values, values)
+        highs, domains = self._copy(), {}
+        _fix(highs, changes.fixed)
         lower, upper = self._lp.col_lower_, self._lp.col_upper_
         for variable, left in changes.domains.items():
             if left[0] - 1 >= lower[variable] or left[-1] + 1 <= upper[variable]:
@@ -104,6 +106,11 @@ class MipBridge:
         for at in range(self._model.getNumLinearObjectives()):
             highs.addLinearObjective(self._model.getLinearObjective(at))
         return highs
+
+
+def _fix(highs: Any, fixed: Assignment) -> None:
+    variables, values = fixed
+    highs.changeColsBounds(len(values), variables.astype(np.int32), values, values)
 
 
 def _stop_after_the_root(event: Any) -> None:

@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -37,7 +38,7 @@ _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
 _NOTHING = Changes(Assignment(np.empty(0, dtype=np.int64), np.empty(0)), {})
 _SEARCH_SHARE = 0.4  # of the time left, for each search for a solution
-_GOOD_GAP = 0.05
+_NEAR, _GOOD_GAP = 0.01, 0.05  # as shares of the optimum
 _LONGEST_SEARCH = 60.0
 
 
@@ -140,28 +141,35 @@ class _Presolve:
     def _filter(self) -> Changes:
         self._sketch = sketch = self.bridge.sketch(self._deadline)
         needs_bound, run = self._bound is None and self.bridge.objective is not None, None
-        if needs_bound and not sketch.has_structure:
-            self._find(None)
         relaxation = Relaxation(sketch, self._most, self._deadline)
         if relaxation.problem is None:
             self._reason = "no integer variable is in a constraint that acpar knows"
             return _NOTHING
         if needs_bound and sketch.has_structure:
-            run = self._search(relaxation)
+            run = self._search(relaxation, Goal(gap=0, effort=_BRIEF))
+        elif needs_bound:
+            self._search(relaxation, Goal(effort=_BRIEF))
+            # The bound may limit continuous columns. The rows have been counted already.
+            relaxation = Relaxation(
+                replace(sketch, recognised=Counter()), self._most, self._deadline
+            )
         limit = relaxation.limit_for(self._most)
         if run is None or run.page.limits.remove < limit or run.result().status == "stopped":
             bound = Fraction(max(limit, -1e200)) if limit < math.inf else None
             run = _finished(relaxation, Goal(bound, effort=_BRIEF), self._resources)
         return self._read(run, relaxation)
 
-    def _search(self, relaxation: Relaxation) -> ModelRun:
-        """acpar's own solution, which the model's solver checks, or failing that the solver's."""
+    def _search(self, relaxation: Relaxation, goal: Goal) -> ModelRun:
+        """The model's solver checks acpar's solution, or searches among the values that are near
+        the relaxation's optimum. Unless that gives a good one, it searches the whole model."""
         share = Deadline(_SEARCH_SHARE * self._deadline.remaining)
-        resources = replace(self._resources, deadline=share)
-        run = _finished(relaxation, Goal(gap=0, effort=_BRIEF), resources)
-        if (guess := _best_of(run, relaxation)) is not None:
-            self._find(guess)
+        run = _finished(relaxation, goal, replace(self._resources, deadline=share))
         least = run.page.lower_bound + relaxation.constant
+        if least == math.inf:
+            return run
+        guess = _best_of(run, relaxation) or _far_from_best(run, relaxation, _NEAR * abs(least))
+        if guess is not None:
+            self._find(guess)
         if self._solution is None or self._most - least > _GOOD_GAP * abs(self._most):
             self._find(None)
         return run
@@ -219,6 +227,13 @@ def _best_of(run: ModelRun, relaxation: Relaxation) -> Assignment | None:
     if (support := run.page.support) is None:
         return None
     return relaxation.views.values_at(_model_of(relaxation).kept[support.pairs])
+
+
+def _far_from_best(run: ModelRun, relaxation: Relaxation, gap: float) -> Assignment | None:
+    """The Booleans that this gap would fix, if they are most of the variables."""
+    model, is_near = _model_of(relaxation), run.result().lower <= run.page.lower_bound + gap
+    fixed = relaxation.views.changes(model.mask_of(model.kept[is_near])[:-1]).fixed
+    return fixed if 2 * len(fixed.variables) > len(relaxation.views.is_free) else None
 
 
 def _cost_at(bound: float, objective: Objective) -> float:

@@ -10,6 +10,7 @@ from acpar.core.arrays import BoolArray, IndexArray, owners
 from acpar.core.formulation import Formulation
 from acpar.core.joint import joint_formulation
 from acpar.core.member import Member, Role
+from acpar.core.mixed import Mixed
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import sum_up
 from acpar.core.rule import Rule
@@ -63,6 +64,12 @@ class Conjunction:
     @property
     def has_costs(self) -> bool:
         return bool(self.span.cheapest or self.span.dearest)
+
+    @property
+    def can_check(self) -> bool:
+        """Whether pairs that `cost_of` rejects are truly no support, as a search assumes."""
+        problems = (member.part for member in self.members if isinstance(member.part, Problem))
+        return not any(isinstance(problem.structure, Mixed) for problem in problems)
 
     def formulation(self) -> Formulation:
         return joint_formulation(self.pairs, self.span, self.members, self.kept, self.whole.count)

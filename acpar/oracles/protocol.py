@@ -53,6 +53,8 @@ class WarmStart:
 
     multipliers: FloatArray | None = None
     subtours: Subtours = field(default_factory=Subtours.none)
+    priced: Subtours = field(default_factory=Subtours.none)
+    """Those of them without which the LP's bound may fall."""
 
     @classmethod
     def of(cls, setting: Setting) -> "WarmStart":

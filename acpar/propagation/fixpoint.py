@@ -32,9 +32,9 @@ class Memory:
 
     @property
     def subtours(self) -> dict[int, Subtours]:
-        """Those that the members' LPs have met."""
+        """Those that the members' LPs lean on."""
         starts = {key: own.warm_start for key, own in self.bounds.items()}
-        return {key: own.subtours for key, own in starts.items() if isinstance(own, WarmStart)}
+        return {key: own.priced for key, own in starts.items() if isinstance(own, WarmStart)}
 
 
 class Fixpoint:

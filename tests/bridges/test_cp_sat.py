@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 import acpar
 from tests import peers
 
-SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "8")))
+SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "10")))
 
 
 def integers(rng, model, count):

@@ -91,11 +91,7 @@ class HighsOracle:
         self._kept = kept
         steps += (Dual(prices.duals), Keep(kept))
         steps += (Witness(support.pairs),) if support else ()
-        warm_start = (
-            replace(WarmStart.of(self._setting), subtours=self._subtours)
-            if self._problem.recipe
-            else None
-        )
+        warm_start = self._warm_start(prices) if self._problem.recipe else None
         self._root = Root(
             prices.lower_bound,
             support,
@@ -186,6 +182,12 @@ class HighsOracle:
                 "not rule one out: the rows may be too badly scaled"
             )
         return support
+
+    def _warm_start(self, prices: Prices) -> WarmStart:
+        """The rows against subtours come last."""
+        duals = prices.duals[0][len(prices.duals[0]) - len(self._subtours) :]
+        priced = self._subtours.take(np.flatnonzero(duals))
+        return replace(WarmStart.of(self._setting), subtours=self._subtours, priced=priced)
 
     def _search_near(self, answer: Solved, deadline: Deadline) -> None:
         """The pairs that the LP uses most come first, and then the cheapest."""

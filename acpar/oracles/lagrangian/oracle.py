@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class LagrangianOracle:
 
         lower_bound = float(span.sharpen_lower(np.array([relaxation.bound]))[0])
         lower = span.sharpen_lower(relaxation.pair_bounds())
-        warm_start = WarmStart(self._best.multipliers, self._warm.subtours)
+        warm_start = replace(self._warm, multipliers=self._best.multipliers)
         self._root = harvest.root(lower_bound, lower, tuple(relaxation.steps), warm_start)
         return self._root
 
