@@ -45,6 +45,8 @@ def held_karp(function: Function, reading: Reading, patience: int, memory: float
         ahead = min(function.ceiling() - best, abs(best) / 8 + function.cost)
         rise = max(ahead, function.cost / 16) + min(best - reading.value, ahead)
         square = max(float(direction @ direction), (1 - memory) ** 2 * float(slope @ slope))
+        if not square:  # the costs are so small that it has underflowed
+            return
         reading = function.moved(reading, factor * rise / square * direction * units)
         waited = 0 if reading.value > best + 1e-4 * rise else waited + 1
         best = max(best, reading.value)
