@@ -31,6 +31,7 @@ from acpar.constraints.table import Table
 from acpar.constraints.variable import Variable
 from acpar.core.errors import (
     CertificateError,
+    EvidenceError,
     InputError,
     Interrupted,
     PoolError,
@@ -61,6 +62,7 @@ __all__ = [
     "Cumulative",
     "Disjunctive",
     "Element",
+    "EvidenceError",
     "InputError",
     "Interrupted",
     "Job",

@@ -1,6 +1,5 @@
 """The public calls."""
 
-import math
 from collections.abc import Generator, Hashable
 from contextlib import closing
 
@@ -8,17 +7,12 @@ from acpar.constraints.base import Constraint, problem_of
 from acpar.constraints.numbers import as_flag
 from acpar.coordinator.lifecycle import Lifecycle
 from acpar.coordinator.options import Resources, Workers, checked_effort, checked_goal, limit_of
-from acpar.core.errors import InputError, Interrupted
-from acpar.core.evidence import Support
-from acpar.core.goal import Goal
+from acpar.core.errors import Interrupted
 from acpar.core.recipe import Effort
 from acpar.core.result import Result
-from acpar.core.structure import Problem
-from acpar.oracles import choice
-from acpar.oracles.protocol import Setting
-from acpar.pool.cores import kernel_threads
 from acpar.pool.pool import Pool
-from acpar.propagation.runs import needs_search, run_for
+from acpar.propagation.cheapest import cheapest_support
+from acpar.propagation.runs import run_for
 from acpar.propagation.solving import Outcome, Solving
 
 
@@ -51,8 +45,9 @@ def filter_domains(
             call, or "auto" to start them only if the work turns out to be long.
         time_limit: Seconds after which the result so far is returned.
         certify: Keep the evidence, for `verify`.
-        complete: Decide what relaxations leave unknown, and the optimum, with HiGHS's MIP solver.
-            Its removals have no proof; the result's `unproved` counts them.
+        complete: Decide what relaxations leave unknown, and the optimum, by exact search. What that
+            takes on the word of HiGHS's MIP solver is counted in the result's `unproved`,
+            `unproved_costs` and `bound_unproved`.
         probe: Whether to solve a relaxation again for each open pair, with that pair forced, until
             that removes no more. By default it depends on the constraint and on how many are open.
         method: For the Lagrangian dual: "harmonic", "geometric", "held-karp", "deflected",
@@ -61,6 +56,7 @@ def filter_domains(
     Raises:
         InputError: The constraint or an option is not valid. Infeasibility is not an error.
         Interrupted: On Ctrl-C, with the result so far.
+        EvidenceError: The bounds that were derived contradict each other.
     """
     resources = Resources.checked(pool, workers, time_limit)
     effort = checked_effort(complete, probe, method)
@@ -123,17 +119,14 @@ def stream(
 def support(
     constraint: Constraint, variable: Hashable, value: Hashable, *, oracle: str = "auto"
 ) -> dict[Hashable, Hashable] | None:
-    """The cheapest support in which `variable` takes `value`, or None if there is none."""
+    """The cheapest support in which `variable` takes `value`, or None if there is none.
+
+    The support is always checked. For an NP-hard constraint, that none is cheaper or that there is
+    none may rest on the MIP solver's word, as with `complete=True`.
+    """
     problem = problem_of(constraint)
-    name, pairs = choice.choose(oracle, problem), problem.structure.pairs
-    pair = pairs.find(variable, value)
-    if pair is None or problem.plain_obstacle() is not None:
-        return None
-    if not needs_search(problem):
-        found = choice.cheapest_support(name, problem, pair, Setting(kernel_threads()))
-    else:
-        found = _cheapest_by_search(problem, pair, oracle)
-    return None if found is None else pairs.assignment(found.pairs)
+    found = cheapest_support(problem, variable, value, oracle).support
+    return None if found is None else problem.structure.pairs.assignment(found.pairs)
 
 
 def solve(
@@ -162,19 +155,6 @@ def solve(
     except KeyboardInterrupt:
         raise Interrupted(solving.outcome()) from None
     return solving.outcome()
-
-
-def _cheapest_by_search(problem: Problem, pair: int, oracle: str) -> Support | None:
-    """A strict gap of zero removes every pair once the optimum is known, so no more is done."""
-    kept = choice.only_with(problem.structure, pair)
-    goal = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
-    run = run_for(problem)(problem.restrict(kept), goal, oracle, Resources())
-    run.finish()
-    page = run.page
-    if page.support is None and page.lower_bound < math.inf:
-        name = problem.structure.pairs.name(pair)
-        raise InputError(f"no support with {name} was found, and none could be ruled out")
-    return page.support and Support(kept[page.support.pairs], page.support.cost)
 
 
 def _run(

@@ -3,12 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-import numpy as np
-
 from acpar import api
 from acpar.constraints.base import Constraint, problem_of
 from acpar.core.deadline import Deadline
 from acpar.core.result import Result
+from acpar.propagation.cheapest import cheapest_support
 from acpar.propagation.propagator import Propagator
 from acpar.propagation.runs import needs_search
 
@@ -24,24 +23,25 @@ class Explanation:
     forced_cost: float | None = None
     """None if no support has the pair."""
     forced: Assignment | None = None
+    unproved: bool = False
+    """The optimum or the forced cost rests on the MIP solver's word."""
 
 
 def explain(
     constraint: Constraint, variable: Hashable, value: Hashable, oracle: str
 ) -> Explanation:
     """Of the cheapest supports with the pair, one that makes no needless change to the best."""
-    forced = api.support(constraint, variable, value, oracle=oracle)
     problem = problem_of(constraint)
+    support, unproved = cheapest_support(problem, variable, value, oracle)
     best = api.filter_domains(constraint, gap=0, oracle=oracle, complete=needs_search(problem))
-    if forced is None or best.solution is None:
-        return Explanation(best)
-    chosen = np.array([problem.structure.pairs.find(*pair) for pair in forced.items()])
-    cost = problem.structure.cost_of(chosen)
-    assert cost is not None
-    cost = 0.0 - cost if problem.maximize else cost
+    unproved = unproved or best.bound_unproved
+    if support is None or best.solution is None:
+        return Explanation(best, unproved=unproved)
+    forced = problem.structure.pairs.assignment(support.pairs)
+    cost = 0.0 - support.cost if problem.maximize else support.cost
     propagator = Propagator(constraint, bound=cost, oracle=oracle)
     propagator.assign(variable, value)
-    return Explanation(best, cost, _trimmed(propagator, best.solution, forced))
+    return Explanation(best, cost, _trimmed(propagator, best.solution, forced), unproved)
 
 
 def _trimmed(propagator: Propagator, best: Assignment, forced: Assignment) -> Assignment:

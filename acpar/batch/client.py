@@ -1,6 +1,5 @@
 """The client of a queue, embedded or behind `acpar serve`."""
 
-import atexit
 import numbers
 import os
 import shutil
@@ -19,6 +18,7 @@ from acpar.constraints.base import Constraint, check_constraint
 from acpar.coordinator.options import limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, QueueFull, quote
+from acpar.core.process import at_exit
 from acpar.formats.storage import as_path
 from acpar.pool.pool import Pool, check_open
 
@@ -59,7 +59,8 @@ class Client:
 
                 self._backend = stack.enter_context(closing(Remote(url, token, ca_file)))
             self._cleanup = stack.pop_all()
-        atexit.register(self._cleanup.close)
+        self._process = os.getpid()
+        self._cancel_exit_handler = at_exit(self._cleanup.close)
 
     def submit(
         self,
@@ -148,7 +149,7 @@ class Client:
     def close(self, *, wait: bool = True) -> None:
         """An embedded queue first finishes the jobs of this client, unless `wait` is false. Their
         results can still be read afterwards. A service goes on by itself."""
-        if self._closed:
+        if self._closed or self._process != os.getpid():
             return
         try:
             if wait and self._embedded:
@@ -157,7 +158,7 @@ class Client:
                     job._collect()
         finally:
             self._closed = True
-            atexit.unregister(self._cleanup.close)
+            self._cancel_exit_handler()
             self._cleanup.close()
 
     def __enter__(self) -> Self:
@@ -169,6 +170,8 @@ class Client:
     def _open(self) -> Backend:
         if self._closed:
             raise QueueError("the client is closed")
+        if self._embedded and self._process != os.getpid():
+            raise QueueError("an embedded queue does not survive a fork: make a new Client")
         return self._backend
 
     def _own(self, entry: Entry) -> Job:

@@ -114,8 +114,11 @@ class Database:
 
     def drop(self, job: int, kind: str) -> None:
         """Within `writing`."""
-        query = "DELETE FROM blobs WHERE job = ? AND kind = ? RETURNING file"
-        self._dropped += [file for (file,) in self._sql.execute(query, (job, kind)) if file]
+        query = "SELECT file FROM blobs WHERE job = ? AND kind = ?"
+        if (row := self._sql.execute(query, (job, kind)).fetchone()) is not None:
+            self._sql.execute("DELETE FROM blobs WHERE job = ? AND kind = ?", (job, kind))
+            if row[0] is not None:
+                self._dropped.append(row[0])
 
     def get(self, job: int, kind: str) -> bytes | None:
         """Within `reading`. A lost file reads as empty, so that only its job fails."""

@@ -1,6 +1,7 @@
 """A queue behind HTTP, as its client sees it."""
 
 import os
+import re
 import ssl
 import time
 from typing import Any
@@ -18,6 +19,10 @@ from acpar.pool.cluster import is_loopback
 _RETRY_SECONDS = 60.0
 _TIMEOUT = httpx.Timeout(120.0, connect=4.0)
 _FIRST_TIMEOUT = httpx.Timeout(10.0, connect=4.0)
+_NETWORK_VARIABLES = (
+    *("HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "NO_PROXY"),
+    *("SSL_CERT_FILE", "SSL_CERT_DIR"),
+)
 _PASSING = (502, 503, 504)
 
 
@@ -98,17 +103,29 @@ class Remote:
         kind = InputError if response.status_code in (400, 413) else QueueError
         raise kind(printable(str(reply.get("error"))))
 
-    def _post(self, route: str, body: bytes) -> httpx.Response:
-        """The first contact is not retried, so that a wrong address is told at once."""
-        first = self._most_bytes is None
-        deadline, pause = Deadline(0 if first else _RETRY_SECONDS), 0.05
-        while True:
-            http = self._http = self._http or httpx.Client(
+    def _connect(self) -> httpx.Client:
+        try:
+            return httpx.Client(
                 base_url=self._url.copy_with(userinfo=b""),
                 headers=self._headers,
                 verify=self._verify,
                 trust_env=not is_loopback(self._url.host),  # the token must not go to a proxy
             )
+        except (ValueError, ImportError, OSError, httpx.InvalidURL) as error:
+            # Values are left out of the message, because a proxy's may hold a password.
+            names = sorted(name for name in os.environ if name.upper() in _NETWORK_VARIABLES)
+            cause = re.sub(r"//[^/\s]*@", "//", str(error))
+            raise QueueError(
+                f"{self._shown} cannot be reached with the settings in "
+                f"{', '.join(names) or 'this system'} ({printable(cause)}): correct or unset them"
+            ) from None
+
+    def _post(self, route: str, body: bytes) -> httpx.Response:
+        """The first contact is not retried, so that a wrong address is told at once."""
+        first = self._most_bytes is None
+        deadline, pause = Deadline(0 if first else _RETRY_SECONDS), 0.05
+        while True:
+            http = self._http = self._http or self._connect()
             try:
                 timeout = _FIRST_TIMEOUT if first else _TIMEOUT
                 response = http.post(f"v1/{route}", content=body, timeout=timeout)

@@ -124,8 +124,9 @@ class Store:
         with self._database.reading():
             with self._database.writing() as sql:
                 for id in ids:
-                    query = "DELETE FROM jobs WHERE id = ? RETURNING number, state"
+                    query = "SELECT number, state FROM jobs WHERE id = ?"
                     for number, state in sql.execute(query, (id,)).fetchall():
+                        sql.execute("DELETE FROM jobs WHERE number = ?", (number,))
                         self._database.drop(number, "request")
                         self._database.drop(number, "result")
                         unfinished += [number] * (state in UNFINISHED)

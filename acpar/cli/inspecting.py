@@ -12,6 +12,7 @@ from acpar import explanation
 from acpar.cli import flags, settings
 from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.summary import figure_text, label_text
+from acpar.constraints.base import problem_of
 from acpar.formats import writing
 from acpar.formats.building import label_in
 from acpar.formats.parsing import HoldsResult
@@ -31,7 +32,7 @@ def explain(
 ) -> None:
     """Say what forcing one pair costs, and which other variables then change."""
     constraint = read(file).constraint
-    pairs = constraint._pairs
+    pairs = problem_of(constraint).structure.pairs
     pair = label_in(pairs.variables, variable, "variable"), label_in(pairs.values, value, "value")
     found = explanation.explain(constraint, *pair, **settings.resolve(config, oracle=oracle))
     best, forced = found.best.solution or {}, found.forced or {}
@@ -45,12 +46,14 @@ def explain(
         "optimum": optimum if best else None,
         "forced_cost": found.forced_cost,
         "changes": [{"variable": each, "from": best[each], "to": forced[each]} for each in changed],
+        "unproved": found.unproved,
     }
-    print(
-        json_module.dumps(facts, default=str)
-        if json
-        else _told(facts, pair, found.best, pairs.find(*pair) is None)
-    )
+    if json:
+        print(json_module.dumps(facts, default=str))
+        return
+    print(_told(facts, pair, found.best, pairs.find(*pair) is None))
+    if found.unproved:
+        print("That nothing does better rests on the MIP solver's word.")
 
 
 def _told(

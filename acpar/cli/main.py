@@ -9,6 +9,14 @@ import typer
 import acpar
 from acpar.cli import batches, filtering, inspecting, presolving
 
+_EXPLAINED = (
+    acpar.CertificateError,
+    acpar.EvidenceError,
+    acpar.InputError,
+    acpar.PoolError,
+    acpar.QueueError,
+)
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -55,7 +63,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="acpar")
-    except (acpar.InputError, acpar.PoolError, acpar.QueueError, acpar.CertificateError) as error:
+    except _EXPLAINED as error:
         print(f"acpar: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, acpar.InputError) else 1)
     except MemoryError:

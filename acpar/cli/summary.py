@@ -32,8 +32,8 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
         )
         more = f", and {len(mandatory) - _MOST_VALUES:,} more" * (len(mandatory) > _MOST_VALUES)
         facts["always"] = f"{len(mandatory):,} mandatory: {', '.join(listed)}{more}"
-    if result.unproved:
-        facts["unproved"] = f"{result.unproved:,} removals rest on the MIP solver's word"
+    if unproved := _unproved(result, forced_costs):
+        facts["unproved"] = f"taken on the MIP solver's word: {', '.join(unproved)}"
     used, unused, values = (
         result.mandatory_values,
         result.forbidden_values,
@@ -47,6 +47,17 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
     elif result.status != Status.INFEASIBLE:
         lines += _listing("Values left", result.domains, _best_first(result))
     return "\n".join(lines)
+
+
+def _unproved(result: Result, forced_costs: bool) -> list[str]:
+    parts = []
+    if result.unproved:
+        parts.append(f"{result.unproved:,} removals")
+    if result.unproved_costs and forced_costs:
+        parts.append(f"{result.unproved_costs:,} forced costs")
+    if result.bound_unproved:
+        parts.append("the bound on the optimum")
+    return parts
 
 
 def _optimum(result: Result) -> str:

@@ -1,9 +1,11 @@
 """What all constraints share."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any
 
 from acpar.constraints.costs import table_of
+from acpar.constraints.sharing import share
 from acpar.core.arrays import IndexArray
 from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
@@ -47,10 +49,22 @@ class Constraint(ABC):
 
     def _members(self) -> list[Member]:
         """What stands for it in a model, over its own pairs."""
-        problem = problem_of(self)
+        problem = self._problem()
         if isinstance(problem.structure, Conjunction):
             return list(problem.structure.members)
         return [Member.whole(problem)]
+
+    def _problem(self) -> Problem:
+        """Over its own pairs, in which each occurrence of a variable has its own row."""
+        return Problem(
+            self._structure(),
+            self._maximize,
+            self._family,
+            self._no_support,
+            self._obstacle,
+            self._recipe,
+            self._needed,
+        )
 
     def _family(self) -> Family:
         """The domains, which are incompatible sets in every constraint."""
@@ -74,13 +88,13 @@ def recipe_of(relaxation: object, recipes: dict[str, Recipe]) -> Recipe:
 
 
 def problem_of(constraint: Constraint) -> Problem:
-    check_constraint(constraint)
-    return Problem(
-        constraint._structure(),
-        constraint._maximize,
-        constraint._family,
-        constraint._no_support,
-        constraint._obstacle,
-        constraint._recipe,
-        constraint._needed,
-    )
+    """What to filter. A constraint that repeats a variable, or has a constant for one, becomes a
+    model of that one constraint, which ties the occurrences together."""
+    problem = check_constraint(constraint)._problem()
+    if not constraint._pairs.variables.has_occurrences:
+        return problem
+    members = constraint._members()
+    pays = not any(member.has_own_cost for member in members)
+    pairs, (images,) = share([constraint._pairs], [pays])
+    model = Conjunction.of(pairs, (member.placed(images) for member in members))
+    return replace(problem.on(model), recipe=None, needed=None)

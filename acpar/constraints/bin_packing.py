@@ -10,6 +10,7 @@ from acpar.constraints.costs import is_sparse, read_costs, table_of
 from acpar.constraints.figures import finite, is_dict, pair_table, per_label, per_pair
 from acpar.constraints.limits import without_decimals
 from acpar.constraints.numbers import as_limits, is_single
+from acpar.constraints.sharing import with_costs_added
 from acpar.core.arrays import FloatArray, owners, reduce_segments
 from acpar.core.errors import InputError
 from acpar.core.packing import Packing
@@ -59,12 +60,11 @@ class BinPacking(Constraint):
             _sizes_of(pairs, sizes, costs),
             per_bin(capacities, "capacities"),
         )
-        if (unit := per_bin(unit_costs, "unit_costs", signed=True)).any():
+        self._own, self._unit_costs = pairs, per_bin(unit_costs, "unit_costs", signed=True)
+        if self._unit_costs.any():
             with np.errstate(over="ignore"):
-                usage = np.clip(unit[pairs.value_of(own)] * self._sizes, -1e200, 1e200)
-            pairs = read_costs(
-                table_of(replace(pairs, costs=pairs.costs + usage), maximize), maximize
-            )
+                usage = np.clip(self._unit_costs[pairs.value_of(own)] * self._sizes, -1e200, 1e200)
+            pairs = with_costs_added(pairs, [(own, usage)])
         super().__init__(pairs, maximize)
 
         loads = csr_array((self._sizes, (pairs.value_of(own), own)), (len(bins), pairs.count))
@@ -74,8 +74,13 @@ class BinPacking(Constraint):
         self._packing = Packing(rows, rows.matrix.sum(axis=0), opening, _span(pairs, opening))
 
     def _arguments(self) -> dict[str, Any]:
-        """The unit costs are part of the costs by now."""
-        own = {"capacities": self._capacities, "opening_costs": self._packing.opening}
+        """The unit costs are part of the costs, unless that would hide that they cancel."""
+        own: dict[str, Any] = {
+            "capacities": self._capacities,
+            "opening_costs": self._packing.opening,
+        }
+        if self._pairs.cancelled:
+            own |= {"costs": table_of(self._own, self._maximize), "unit_costs": self._unit_costs}
         return super()._arguments() | {"sizes": pair_table(self._pairs, self._sizes)} | own
 
     def _structure(self) -> Packing:
@@ -108,4 +113,5 @@ def _span(pairs: Pairs, opening: FloatArray) -> Span:
         reduce_segments(pick, pairs.costs, pairs.starts, 0.0) for pick in (np.minimum, np.maximum)
     )
     integral = pairs.span.integral and bool((opening == np.rint(opening)).all())
-    return Span.of(lowest, np.append(highest, opening), integral)
+    span = Span.of(lowest, np.append(highest, opening), integral)
+    return replace(span, credit=span.credit + pairs.cancelled)

@@ -31,7 +31,9 @@ class Circuit(Constraint):
 
     def __init__(self, costs: Any, *, relaxation: str = "subtour", maximize: bool = False) -> None:
         self._relaxation, self._recipe = relaxation, recipe_of(relaxation, _RECIPES)
-        super().__init__(read_costs(_by_city(recognise(costs)), maximize, grid=False), maximize)
+        super().__init__(
+            read_costs(_by_city(recognise(costs, grid=False)), maximize, grid=False), maximize
+        )
         self._needed = np.arange(len(self._pairs.values))
 
     def _arguments(self) -> dict[str, Any]:
@@ -44,6 +46,8 @@ class Circuit(Constraint):
 def _by_city(table: Grid | Entries) -> Grid | Entries:
     """With the columns in the order of the rows, and no diagonal."""
     cities, labels = table.variables, table.values.array.tolist()
+    if cities.has_occurrences:
+        raise InputError("the variables of a circuit are cities: none may repeat or be a constant")
     if isinstance(table, Grid) and len(labels) != len(cities):
         raise InputError(
             f"costs must be square, but has {len(cities):,} rows and {len(labels):,} columns"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.constraints.numbers import Place, as_flag, as_floats, as_table
+from acpar.constraints.numbers import Place, as_flag, as_floats, as_table, check_memory
 from acpar.constraints.variable import distinct_values, name_of, named_domains
 from acpar.core.arrays import (
     FloatArray,
@@ -24,6 +24,10 @@ from acpar.core.pairs import Pairs
 from acpar.core.span import Span
 
 _LARGEST = sys.float_info.max
+_GRID_BYTES = 9
+"""For each cell, while a dense table is read: its cost, and whether it is there."""
+_LISTED_BYTES = 40
+"""The same if the pairs are then listed: also a row, two copies of a column, and a second cost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ def read_costs(costs: Any, maximize: bool, *, grid: bool = True) -> Pairs:
     With `grid=False` the pairs are listed even if the costs are dense.
     """
     as_flag(maximize, "maximize")
-    table = recognise(costs)
+    table = recognise(costs, grid=grid)
     if not len(table.variables):
         raise InputError("costs has no rows: a constraint needs at least one variable")
     if isinstance(table, Entries):
@@ -73,7 +77,11 @@ def is_sparse(matrix: Any) -> bool:
     return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix)
 
 
-def recognise(costs: Any) -> Grid | Entries:
+def recognise(costs: Any, *, grid: bool = True) -> Grid | Entries:
+    """The form of `costs`, with its labels. `grid` is as for `read_costs`."""
+    cell_bytes = _GRID_BYTES if grid else _LISTED_BYTES
+    if isinstance(costs, Grid):
+        check_memory("costs", (len(costs.variables), len(costs.values)), cell_bytes)
     if isinstance(costs, Grid | Entries):
         return costs
     costs = named_domains(costs) or costs
@@ -83,10 +91,12 @@ def recognise(costs: Any) -> Grid | Entries:
         if isinstance(costs, Mapping):
             return _dict_entries(costs)
         if hasattr(costs, "index") and hasattr(costs, "columns"):
+            check_memory("costs", costs.shape, cell_bytes)
             return Grid(
                 _distinct(costs.index, "row"), _distinct(costs.columns, "column"), costs.to_numpy()
             )
     table = as_table(costs, "costs")
+    check_memory("costs", table.shape, cell_bytes)
     absent = np.ma.getmaskarray(costs) if hasattr(costs, "mask") else None
     return Grid(Labels.counting(table.shape[0]), Labels.counting(table.shape[1]), table, absent)
 

@@ -10,7 +10,7 @@ from acpar.constraints.numbers import Place, as_floats, as_table, is_single
 from acpar.constraints.variable import are_variables
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, quote
-from acpar.core.labels import Labels
+from acpar.core.labels import Labels, variable_at
 from acpar.core.pairs import Pairs
 
 
@@ -23,7 +23,10 @@ def per_pair(pairs: Pairs, table: Any, costs: Any, name: str) -> FloatArray:
             raise InputError(f"{name} has a row or a column label twice")
         table = table.to_dict("index")
     if isinstance(table, Mapping) and not is_sparse(table):
-        labels = pairs.variables.array[variables].tolist(), pairs.values.array[values].tolist()
+        labels = (
+            map(variable_at, pairs.variables.array[variables].tolist()),
+            pairs.values.array[values].tolist(),
+        )
         entries: Any = []
         for pair, (variable, value) in enumerate(zip(*labels, strict=True)):
             if not isinstance(table.get(variable), Mapping) or value not in table[variable]:
@@ -49,7 +52,7 @@ def pair_table(pairs: Pairs, figures: FloatArray) -> Any:
 
 def per_label(labels: Labels, given: Any, name: str, *, indexed: bool = False) -> list[Any]:
     """From one number, a dict, or a sequence: in the labels' order, or `indexed` by them."""
-    names = labels.array.tolist()
+    names = list(map(variable_at, labels.array.tolist()))
     if is_single(given):
         return [given[()] if isinstance(given, np.ndarray) else given] * len(names)
     if isinstance(given, set | frozenset) or hasattr(given, "columns"):

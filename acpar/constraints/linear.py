@@ -10,7 +10,7 @@ import numpy as np
 from acpar.constraints.base import Constraint
 from acpar.constraints.costs import is_sparse, read_costs
 from acpar.constraints.limits import without_decimals
-from acpar.constraints.numbers import as_flag, as_floats, as_limits, as_table
+from acpar.constraints.numbers import as_flag, as_floats, as_limits, as_table, check_memory
 from acpar.core.arrays import locate, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.family import Family
@@ -91,6 +91,7 @@ def _read_matrix(matrix: Any, pairs: Pairs) -> Any:
         rows, cells, entries = stored.row, stored.col, stored.data
     else:
         matrix = as_table(matrix, "matrix")
+        check_memory("matrix", matrix.shape, 1)
         if not len(matrix):
             matrix = np.empty((0, height * width))
         rows, cells = np.nonzero(matrix != 0)

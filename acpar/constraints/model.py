@@ -1,17 +1,15 @@
 """Constraints over shared variables."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs, table_of
 from acpar.constraints.figures import finite
 from acpar.constraints.numbers import as_flag, is_single
-from acpar.constraints.sharing import added, pairs_of, share
+from acpar.constraints.sharing import pairs_of, share, with_costs_added
 from acpar.constraints.variable import Variable, name_of
 from acpar.core.arrays import FloatArray
 from acpar.core.conjunction import Conjunction
@@ -85,9 +83,8 @@ class Model(Constraint):
         maximize = self._find_direction(paying)
         pairs, images = share(tables, paying)
         if self._objective:
-            own, extra = pairs.present(), _costs_of(self._objective, pairs)
-            costs = added([(own, pairs.costs), (own, -extra if maximize else extra)], len(own))
-            pairs = read_costs(replace(table_of(pairs, False), costs=costs), False)
+            extra = _costs_of(self._objective, pairs)
+            pairs = with_costs_added(pairs, [(pairs.present(), -extra if maximize else extra)])
         members = (m.placed(own) for group, own in zip(groups, images, strict=True) for m in group)
         return Conjunction.of(pairs, members), maximize
 

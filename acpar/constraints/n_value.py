@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, problem_of, recipe_of
+from acpar.constraints.base import Constraint, recipe_of
 from acpar.constraints.costs import read_costs, table_of
 from acpar.constraints.domains import read_domains
 from acpar.constraints.figures import finite, per_label
@@ -99,8 +99,8 @@ class NValue(Constraint):
         counter = pairs_of(count if isinstance(count, Variable) else Variable(None, [count]))
         pairs, images = share([own, counter] if isinstance(count, Variable) else [own])
         super().__init__(pairs, False)
-        most = problem_of(AtLeastNValue(table_of(own, False)))
-        rule = Variety(problem_of(self._fewest), most, scope_of(counter).numbers)
+        most = AtLeastNValue(table_of(own, False))._problem()
+        rule = Variety(self._fewest._problem(), most, scope_of(counter).numbers)
         self._conjunction = Conjunction.of(pairs, [Member(rule, np.concatenate(images))])
 
     def _arguments(self) -> dict[str, Any]:

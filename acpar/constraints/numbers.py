@@ -1,5 +1,6 @@
 """The user's numbers as float64 arrays, with errors that name the entry at fault."""
 
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -9,6 +10,10 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, quote
+from acpar.core.machine import available_memory
+
+_FLOAT_BYTES = 8
+_SURELY_FITS = 1 << 26
 
 Place = Callable[[int], str]
 """Names the entry at a flat position."""
@@ -52,12 +57,26 @@ def as_table(table: Any, name: str) -> np.ndarray:
                     f"and row 0 has {widths[0]}"
                 )
         shape = (len(widths), widths[0] if widths else 0)
+        check_memory(name, shape, 2 * _FLOAT_BYTES)
         return _from_list([entry for row in table for entry in row]).reshape(shape)
+    if not isinstance(table, np.ndarray) and isinstance(getattr(table, "shape", None), tuple):
+        check_memory(name, table.shape, _FLOAT_BYTES)
     array = np.asarray(table)
     if array.ndim != 2:
         found = f"has {array.ndim} dimension(s)" if array.ndim else f"is {quote(table)}"
         raise InputError(f"{name} must be a 2-D table, but it {found}")
     return array
+
+
+def check_memory(name: str, shape: tuple[int, ...], bytes_a_cell: int) -> None:
+    """Refuse a dense table before it is copied, if the copy would not fit."""
+    needed = math.prod(shape) * bytes_a_cell
+    if needed > _SURELY_FITS and needed > (available := available_memory()):
+        raise InputError(
+            f"{name} is a dense table of {' by '.join(f'{size:,}' for size in shape)}, which "
+            f"needs {needed / 2**30:,.1f} GiB of memory, but only {available / 2**30:,.1f} GiB is "
+            "available: give only the pairs that matter, as a sparse matrix"
+        )
 
 
 def as_limits(lower: Any, upper: Any, count: int, place: Place) -> tuple[FloatArray, FloatArray]:

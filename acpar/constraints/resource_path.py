@@ -10,7 +10,7 @@ from acpar.constraints.costs import is_sparse
 from acpar.constraints.figures import finite
 from acpar.constraints.graph import Graph
 from acpar.constraints.limits import resource_rows
-from acpar.constraints.numbers import as_floats, as_limits, as_table, is_single
+from acpar.constraints.numbers import as_floats, as_limits, as_table, check_memory, is_single
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, owners
 from acpar.core.errors import InputError, quote
@@ -114,5 +114,6 @@ def _table(uses: Any, arcs: int) -> FloatArray:
         table = table.T
     if len(table) != arcs:
         raise InputError(f"uses has {len(rows):,} rows, but there are {arcs:,} arcs")
+    check_memory("uses", table.shape, 3 * 8)  # the copy, and two more by pair
     width = table.shape[1]
     return finite(table, lambda at: f"uses, arc {at // width}").reshape(arcs, width)

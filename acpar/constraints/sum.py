@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.base import Constraint
 from acpar.constraints.costs import read_costs, table_of
 from acpar.constraints.figures import pair_table
 from acpar.constraints.integers import per_variable, scope_of
@@ -71,5 +71,5 @@ class Sum(Constraint):
             if int(totals) * pairs.count <= _MOST_CELLS:
                 tables = table_of(pairs, False), pair_table(pairs, self._terms)
                 knapsack = Knapsack(*tables, rule.least, rule.most)
-                members.append(Member.whole(problem_of(knapsack), Role.PRICE))
+                members.append(Member.whole(knapsack._problem(), Role.PRICE))
         return Conjunction.of(pairs, members)

@@ -1,16 +1,17 @@
 """A constraint that lists its solutions."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.base import Constraint
 from acpar.constraints.costs import read_costs, table_of
 from acpar.constraints.numbers import is_single
 from acpar.constraints.variable import in_order
 from acpar.core.arrays import IndexArray, locate, owners, starts_of
 from acpar.core.errors import InputError, quote
+from acpar.core.labels import variable_at
 from acpar.core.layers import Layers, check_table
 from acpar.core.member import Member, Role
 from acpar.core.pairs import Pairs
@@ -28,7 +29,7 @@ class Table(Constraint):
 
     def __init__(self, variables: Any, tuples: Iterable[Any], *, maximize: bool = False) -> None:
         super().__init__(pairs := read_costs(variables, maximize, grid=False), maximize)
-        self._rows = np.unique(_numbered(pairs, tuples), axis=0)
+        self._rows = np.unique(_agreeing(pairs, _numbered(pairs, tuples)), axis=0)
         check_table(len(pairs.variables), len(self._rows), "tuples", "split the table")
         if not len(self._rows):
             self._obstacle = self._no_support
@@ -56,7 +57,18 @@ class Table(Constraint):
 
     def _members(self) -> list[Member]:
         rule = Member(Tuples(self._rows), self._pairs.present())
-        return [rule, Member.whole(problem_of(self), Role.PRICE)]
+        return [rule, Member.whole(self._problem(), Role.PRICE)]
+
+
+def _agreeing(pairs: Pairs, rows: IndexArray) -> IndexArray:
+    """The tuples that give all occurrences of a variable the same value."""
+    if not pairs.variables.has_occurrences:
+        return rows
+    firsts: dict[Hashable, int] = {}
+    names = map(variable_at, pairs.variables.array.tolist())
+    places = [firsts.setdefault(name, place) for place, name in enumerate(names)]
+    values = pairs.value_of(rows)
+    return np.compress((values == values[:, places]).all(axis=1), rows, axis=0)
 
 
 def _numbered(pairs: Pairs, tuples: Any) -> IndexArray:

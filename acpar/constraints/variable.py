@@ -1,5 +1,6 @@
 """A named variable, for constraints that share it."""
 
+import numbers
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -8,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from acpar.core.errors import InputError, quote
-from acpar.core.labels import MAX_LABELS, Labels
+from acpar.core.labels import MAX_LABELS, Constant, Labels, Occurrence
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Variable:
     """A name and its values. A list of variables may stand wherever costs or domains do.
+    It may hold a variable twice, and constants.
 
     In a `Model`, whatever has the same name is the same variable, and so is a row of costs with
     that label. A variable equals its name, so either finds it in a result.
@@ -53,17 +55,37 @@ def are_variables(given: Any) -> bool:
 
 
 def named_domains(given: Any) -> dict[Hashable, dict[Hashable, int]] | None:
-    """The costs, all zero, of a list of variables. None for anything else."""
+    """The costs, all zero, of a list of variables and constants. None for anything else.
+
+    A constant, or a variable that has come before, gets a row of its own under an `Occurrence`.
+    """
     if not are_variables(given):
         return None
+    names = {item.name for item in given if isinstance(item, Variable)}
     domains: dict[Hashable, dict[Hashable, int]] = {}
-    for item in given:
-        if not isinstance(item, Variable):
-            raise InputError(f"a list of variables must hold nothing else, but has {quote(item)}")
-        if item.name in domains:
-            raise InputError(f"the variable {quote(item.name)} is in the list twice")
-        domains[item.name] = dict.fromkeys(item.values, 0)
+    for place, item in enumerate(given):
+        if isinstance(item, Variable):
+            label = Occurrence(place, item.name) if item.name in domains else item.name
+            domains[label] = dict.fromkeys(item.values, 0)
+        else:
+            value = _constant(item, names)
+            domains[Occurrence(place, Constant(value))] = {value: 0}
     return domains
+
+
+def _constant(item: Any, names: set[Hashable]) -> Any:
+    value = item.item() if isinstance(item, np.generic) else item
+    if not isinstance(value, numbers.Real | str) or value != value:
+        raise InputError(
+            f"a list of variables may also hold numbers and text, but has {quote(item)}: "
+            "make it a Variable with one value"
+        )
+    if isinstance(value, str) and value in names:
+        raise InputError(
+            f"{quote(value)} in a list of variables could be a name or a constant: "
+            "give the Variable itself"
+        )
+    return value
 
 
 def in_order(values: Iterable[Any]) -> Iterable[Any]:

@@ -12,8 +12,8 @@ from acpar.constraints.numbers import as_flag
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.goal import Goal, Number
+from acpar.core.machine import available_cores
 from acpar.core.recipe import METHODS, Effort
-from acpar.pool.cores import available_cores
 from acpar.pool.pool import Pool, check_open, checked_workers
 
 Workers = int | Literal["auto"]

@@ -15,7 +15,8 @@ from acpar.coordinator.verdict import result_of
 from acpar.core.evidence import Root
 from acpar.core.goal import Goal
 from acpar.core.inset import Inset, mirror
-from acpar.core.ledger import Ledger, Page
+from acpar.core.ledger import ClaimsWithdrawn, Ledger, Page
+from acpar.core.machine import kernel_threads
 from acpar.core.result import Result, Stats
 from acpar.core.structure import Problem
 from acpar.core.tour import Tour
@@ -23,7 +24,6 @@ from acpar.core.usage import Usage
 from acpar.oracles import choice, schedule
 from acpar.oracles.protocol import CutShort, Oracle, Setting, Unsuitable
 from acpar.oracles.schedule import Pass
-from acpar.pool.cores import kernel_threads
 
 _FEW_PAIRS = 1000
 _WARM_SEARCH = 0.05
@@ -52,8 +52,7 @@ class Run(Lifecycle):
         self.warm_start = warm_start
         self._search = 1.0 if warm_start is None else _WARM_SEARCH
         self._search *= goal.effort.supports != "none"
-        inherited = earlier.unproved if earlier else 0
-        self._ledger = Ledger(structure.pairs, structure.span, goal, problem.needed, inherited)
+        self._ledger = Ledger(structure.pairs, structure.span, goal, problem.needed)
         self._staffing: Staffing | None = None
         self._dispatchers: list[Dispatcher] = []
         self._sets = self._solved_at_root = 0
@@ -101,16 +100,17 @@ class Run(Lifecycle):
             if work.oracle == stalled:
                 return
             ledger = whole if whole.page.root is None else Inset(whole, self._problem, self._goal)
-            for _ in self._pass(work, ledger, watched):
-                if ledger is not whole and whole.infeasible and not self._goal.exact:
-                    return
-                if pace is not None and pace.has_stalled(len(whole.alive())):
-                    stalled = work.oracle
-                    break
-                if not whole.complete:
-                    yield
-            if isinstance(structure, Tour) and structure.symmetric and whole.intervals is not None:
-                mirror(whole, structure)
+            with suppress(ClaimsWithdrawn):  # the schedule then completes without the MIP solver
+                for _ in self._pass(work, ledger, watched):
+                    if ledger is not whole and whole.infeasible and not self._goal.exact:
+                        return
+                    if pace is not None and pace.has_stalled(len(whole.alive())):
+                        stalled = work.oracle
+                        break
+                    if not whole.complete:
+                        yield
+                if isinstance(structure, Tour) and structure.symmetric and whole.intervals:
+                    mirror(whole, structure)
 
     def _pass(self, work: Pass, ledger: Ledger, watched: bool) -> Iterator[None]:
         problem = ledger.problem if isinstance(ledger, Inset) else self._problem
@@ -128,8 +128,10 @@ class Run(Lifecycle):
         intervals = ledger.track(self._deadline)
         if self._earlier is not None:
             page = self._earlier._page
-            ledger.merge((self._usage.recall(page) if self._usage else page).as_evidence(root))
-            self._earlier = None
+            try:
+                ledger.merge((self._usage.recall(page) if self._usage else page).as_evidence(root))
+            finally:
+                self._earlier = None
         plan = oracle.plan(intervals, self._deadline)
         self._sets += len(plan.family)
         if (ledger.complete or ledger.page.lower_bound == math.inf) and work.oracle != "mip":
@@ -170,6 +172,7 @@ class Run(Lifecycle):
         if isinstance(ledger, Inset):
             least, workers = self._ledger.page.lower_bound, resources.expected_workers()
             setting = replace(setting, support=ledger.support, lower_bound=least, workers=workers)
+            setting = replace(setting, trusts_mip=self._ledger.trusts_mip)
         self._oracle_name = "highs" if name == "mip" else name
         with suppress(Unsuitable):
             oracle = choice.make(name, problem, self._goal, setting)

@@ -7,8 +7,8 @@ from contextlib import ExitStack, closing
 from acpar.coordinator.dispatch import Dispatcher
 from acpar.coordinator.options import Resources
 from acpar.core.deadline import Deadline
+from acpar.core.machine import available_cores
 from acpar.oracles.protocol import Task
-from acpar.pool.cores import available_cores
 from acpar.pool.crew import Crew, InProcessCrew
 from acpar.pool.pool import Pool
 from acpar.pool.ray_crew import RayCrew

@@ -37,6 +37,8 @@ def result_of(
         reason = f"no support is {wanted} the bound {bound:.15g}: the optimum is {optimum}"
     elif complete:
         status, reason = Status.COMPLETE, None
+    elif progress.finished and goal.effort.complete:
+        status, reason = Status.PARTIAL, "some forced costs are within rounding error of the bound"
     elif progress.finished:
         status, reason = Status.PARTIAL, "the bounds and supports found leave some pairs undecided"
     else:

@@ -11,6 +11,10 @@ class CertificateError(ValueError):
     """A result claims something that its certificate does not prove."""
 
 
+class EvidenceError(RuntimeError):
+    """What a run had derived contradicts itself, so the run ended without a result."""
+
+
 class PoolError(RuntimeError):
     """Ray workers could not be started, or a cluster could not be joined."""
 

@@ -1,13 +1,13 @@
 """The messages between the coordinator and the oracles."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.certificate import Step
+from acpar.core.certificate import Claim, Step
 from acpar.core.goal import Limits
 from acpar.core.structure import Structure
 
@@ -97,8 +97,18 @@ class Evidence:
     steps: tuple[Step, ...] = ()
     """For a certificate."""
     claimed: bool = False
-    """The lower bounds are the MIP solver's word."""
+    """The lower bounds may rest on the MIP solver's word."""
 
     @classmethod
     def nothing(cls, lower_bound: float = -math.inf) -> "Evidence":
         return cls(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0), lower_bound=lower_bound)
+
+    def without_lower_bounds(self) -> "Evidence":
+        """What is left of it when claims are withdrawn: its supports, which were checked."""
+        return replace(
+            self,
+            lower=np.full(len(self.pairs), -math.inf),
+            lower_bound=-math.inf,
+            steps=tuple(step for step in self.steps if not isinstance(step, Claim)),
+            claimed=False,
+        )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, starts_of
 from acpar.core.matrix import Matrix, SparseMatrix
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
@@ -66,6 +66,15 @@ class Formulation:
             and bool((limits == np.rint(limits)).all())
             and bool(self.row_scales.max() * self.matrix.depth < 2.0**40)
         )
+
+    @cached_property
+    def is_slack(self) -> BoolArray:
+        """For each column: it is auxiliary, costs nothing, and is in one row only."""
+        auxiliary = np.arange(self.pair_count + self.switches, len(self.costs))
+        has_one_entry = np.diff(self.matrix.take(auxiliary).starts) == 1
+        is_slack = np.zeros(len(self.costs), dtype=np.bool_)
+        is_slack[auxiliary] = has_one_entry & (self.costs[auxiliary] == 0)
+        return is_slack
 
     def upper_limits(self, columns: IndexArray) -> FloatArray:
         """The capacities of `columns`. A pair has none: its variable's row holds it to one."""

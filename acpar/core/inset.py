@@ -53,14 +53,16 @@ class Inset(Ledger):
     def track(self, deadline: Deadline) -> Intervals:
         intervals, known, places = super().track(deadline), self._known, self._places
         lower_bound, pairs = self._whole.page.lower_bound, np.arange(len(places))
-        super().merge(
+        self._record(
             Evidence(pairs, known.lower[places], known.upper[places], (), lower_bound, self.support)
         )
         return intervals
 
     def merge(self, evidence: Evidence) -> None:
-        super().merge(evidence)
+        """Only the whole ledger looks for crossed intervals. Here a lower bound may rightly pass
+        the cost of a support that uses a pair which was left out."""
         self._pass_on(replace(evidence, pairs=self._places[evidence.pairs]))
+        self._record(evidence)
 
     def _pass_on(self, evidence: Evidence) -> None:
         support = evidence.support and Support(

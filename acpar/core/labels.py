@@ -13,6 +13,33 @@ MAX_LABELS = 20_000_000
 _MANY = 10_000  # labels, beyond which a dict of them all is worth avoiding
 
 
+@dataclass(frozen=True)
+class Constant:
+    """The label of a variable that stands in for a constant. Results leave such variables out."""
+
+    value: Hashable
+
+    def __repr__(self) -> str:
+        return f"constant {self.value!r}"
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """The label of a place in a list of variables that holds a constant, or repeats a variable."""
+
+    place: int
+    variable: Hashable
+    """Its name, or a `Constant`."""
+
+    def __repr__(self) -> str:
+        return f"{self.variable!r} at place {self.place}"
+
+
+def variable_at(label: Hashable) -> Hashable:
+    """The variable that a row with this label stands for."""
+    return label.variable if isinstance(label, Occurrence) else label
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """Distinct labels, in order. The array holds integers if all of them are, else objects."""
@@ -56,6 +83,18 @@ class Labels:
             raise InputError(
                 f"unknown {kind} {quote(label)}: the labels are {examples}{more}"
             ) from None
+
+    @cached_property
+    def has_occurrences(self) -> bool:
+        return self.array.dtype == object and Occurrence in map(type, self.array)
+
+    @cached_property
+    def shown(self) -> int:
+        """How many come before the constants, which are always last."""
+        count = len(self)
+        while count and isinstance(self.array[count - 1], Constant):
+            count -= 1
+        return count
 
     @cached_property
     def _is_sorted(self) -> bool:

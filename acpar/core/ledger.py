@@ -6,16 +6,37 @@ what allows parallel work, retries and stopping at any time.
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, blocks, locate, reduce_segments
 from acpar.core.certificate import Certificate, Keep, Narrow
 from acpar.core.deadline import Deadline
+from acpar.core.errors import EvidenceError
 from acpar.core.evidence import Evidence, Root, Support
 from acpar.core.goal import Goal, Limits
 from acpar.core.pairs import Pairs
 from acpar.core.span import Span
+
+
+class ClaimsWithdrawn(Exception):
+    """A checked support refuted the MIP solver, so the ledger has dropped all of its claims.
+
+    Work that was planned on the strength of those claims must be planned again.
+    """
+
+
+class Unproved(NamedTuple):
+    """How much of what is known rests on the MIP solver's word."""
+
+    removals: int = 0
+    forced_costs: int = 0
+    bound: bool = False
+    """The lower bound on the optimum does."""
+
+
+_ALL_PROVED = Unproved()
 
 
 class Intervals:
@@ -72,8 +93,8 @@ class Page:
     """The sorted values proved to be in every support within the bound, domains aside."""
     proved: "Page | None" = None
     """The page before the first claim of the MIP solver, if it has made any."""
-    inherited: int = 0
-    """How many removals of earlier runs, on which this one builds, rest on such claims."""
+    inherited: Unproved = _ALL_PROVED
+    """For a page that was stored or retold, and so has no `proved` to be compared with."""
 
     @property
     def certificate(self) -> Certificate | None:
@@ -118,14 +139,31 @@ class Page:
         lower[places], upper[places] = kept_lower, kept_upper
         return lower, upper
 
-    def unproved(self) -> int:
-        """How many removals rest on the MIP solver's word. O(pairs) if any can."""
+    def unproved(self) -> Unproved:
+        """O(pairs) if the MIP solver has made a claim."""
         if self.proved is None:
             return self.inherited
-        lower, _ = self.spread(*self.kept()[1:])
+        lower, upper = self.spread(*self.kept()[1:])
         sure, _ = self.proved.spread(*self.proved.kept()[1:])
-        limit = self.limits.remove
-        return self.inherited + int(np.count_nonzero((lower > limit) & (sure <= limit)))
+        limit, span = self.limits.remove, self.limits.span
+        return Unproved(
+            removals=int(np.count_nonzero((lower > limit) & (sure <= limit))),
+            forced_costs=int(
+                np.count_nonzero(span.closed(lower, upper) & ~span.closed(sure, upper))
+            ),
+            bound=self.lower_bound > self.proved.lower_bound,
+        )
+
+    def without_constants(self) -> "Page":
+        """The page as users read it. O(1) if no variable stands in for a constant."""
+        if self.pairs.variables.shown == len(self.pairs.variables):
+            return self
+        pairs, support = self.pairs.without_constants(), self.support
+        if support is not None:
+            support = Support(support.pairs[: len(pairs.variables)], support.cost)
+        lower, upper = (ends[: pairs.count] for ends in self.spread(*self.kept()[1:]))
+        root = Root(self.lower_bound, support, None, lower, upper, sets=(0, 0))
+        return Page(pairs, self.limits, self.lower_bound, support, root, inherited=self.unproved())
 
     def as_evidence(self, root: Root) -> Evidence:
         """All that is known here, for another run that has just solved `root`."""
@@ -136,7 +174,13 @@ class Page:
             places, _ = locate(self.pairs.present(), kept)
             lower, upper = lower[places], upper[places]
         return Evidence(
-            np.arange(len(lower)), lower, upper, (), self.lower_bound, self.support, steps=steps
+            np.arange(len(lower)),
+            lower,
+            upper,
+            lower_bound=self.lower_bound,
+            support=self.support,
+            steps=steps,
+            claimed=any(self.unproved()),
         )
 
 
@@ -149,7 +193,6 @@ class Ledger:
         span: Span,
         goal: Goal,
         needed: IndexArray | None = None,
-        inherited: int = 0,
     ) -> None:
         self._goal = goal
         self._journal: list[Evidence] = []
@@ -159,10 +202,13 @@ class Ledger:
             span.cheapest,
             certified=goal if goal.certify else None,
             needed=needed,
-            inherited=inherited,
         )
         self.intervals: Intervals | None = None
+        self.trusts_mip = True
+        """False once one of the MIP solver's claims has been refuted."""
         self._closed_by_root = False
+        self._least_upper = math.inf
+        """The cost of the cheapest support that is known to exist."""
 
     @property
     def infeasible(self) -> bool:
@@ -184,6 +230,11 @@ class Ledger:
 
     def open_with(self, root: Root) -> bool:
         """Record the root solve, and say whether it leaves work."""
+        self._least_upper = math.inf if root.support is None else root.support.cost
+        if not root.lower_bound <= self._least_upper:
+            raise _contradiction("the optimum", root.lower_bound, self._least_upper)
+        if root.lower is not root.upper and (place := _crossed(root.lower, root.upper)) is not None:
+            raise _contradiction(self._name(root, place), root.lower[place], root.upper[place])
         self._turn_page(root.lower_bound, root.support, root)
         if root.sets is None and len(root.lower):
             return True
@@ -198,15 +249,20 @@ class Ledger:
         return self.intervals
 
     def merge(self, evidence: Evidence) -> None:
-        """O(size of the evidence), unless it moves the limits of a gap."""
-        assert self.intervals is not None
-        if evidence.claimed and self.page.proved is None:
-            self.page = replace(self.page, proved=self.page)
-        self._journal.append(replace(evidence, duals=()))
-        self._turn_page(evidence.lower_bound, evidence.support, self.page.root)
-        self.intervals.narrow(evidence.pairs, evidence.lower, evidence.upper)
-        if self.page.limits != self.intervals.limits:
-            self.intervals.set_limits(self.page.limits)
+        """O(size of the evidence), unless it moves the limits of a gap.
+
+        Raises:
+            ClaimsWithdrawn: It would cross an interval, and a claim may be to blame.
+            EvidenceError: It would cross an interval, and no claim is to blame.
+        """
+        contradiction = self._contradiction_with(evidence)
+        if contradiction is None:
+            self._record(evidence)
+        elif evidence.claimed or self.page.proved is not None:
+            self._withdraw_claims(evidence)
+            raise ClaimsWithdrawn
+        else:
+            raise contradiction
 
     def bound_by_domains(self) -> None:
         """Corollary 1: every support meets each domain, so costs at least the domain's least
@@ -220,6 +276,46 @@ class Ledger:
         least = reduce_segments(np.minimum, self.intervals.lower, starts, np.inf)
         bound = min(float(least.max()), root.ceiling)
         self.merge(Evidence.nothing(bound))
+
+    def _contradiction_with(self, evidence: Evidence) -> EvidenceError | None:
+        root, intervals = self.page.root, self.intervals
+        assert root is not None
+        assert intervals is not None
+        lower = np.maximum(evidence.lower, intervals.lower[evidence.pairs])
+        upper = np.minimum(evidence.upper, intervals.upper[evidence.pairs])
+        if (place := _crossed(lower, upper)) is not None:
+            name = self._name(root, int(evidence.pairs[place]))
+            return _contradiction(name, lower[place], upper[place])
+        least = max(evidence.lower_bound, self.page.lower_bound)
+        most = min(_least_upper(evidence), self._least_upper)
+        return None if least <= most else _contradiction("the optimum", least, most)
+
+    def _name(self, root: Root, place: int) -> str:
+        pair = place if root.kept is None else int(root.kept[place])
+        return f"the forced cost of {self.page.pairs.name(pair)}"
+
+    def _record(self, evidence: Evidence) -> None:
+        assert self.intervals is not None
+        if evidence.claimed and self.page.proved is None:
+            self.page = replace(self.page, proved=self.page)
+        self._least_upper = min(_least_upper(evidence), self._least_upper)
+        self._journal.append(replace(evidence, duals=()))
+        self._turn_page(evidence.lower_bound, evidence.support, self.page.root)
+        self.intervals.narrow(evidence.pairs, evidence.lower, evidence.upper)
+        if self.page.limits != self.intervals.limits:
+            self.intervals.set_limits(self.page.limits)
+
+    def _withdraw_claims(self, refutation: Evidence) -> None:
+        """Go back to the page before the first claim, and keep only the supports found since."""
+        proved = self.page.proved or self.page
+        later = [*self._journal[proved.length :], refutation]
+        self.trusts_mip = False
+        self.page = proved
+        self._journal = self._journal[: proved.length]  # a copy: earlier pages still read the old
+        _, lower, upper = proved.kept()
+        self.intervals = Intervals(lower, upper, proved.limits, Deadline())
+        for evidence in later:
+            self.merge(evidence.without_lower_bounds())
 
     def _turn_page(self, lower_bound: float, support: Support | None, root: Root | None) -> None:
         page, limits = self.page, self.page.limits
@@ -240,5 +336,22 @@ class Ledger:
             page.certified,
             page.needed,
             page.proved,
-            page.inherited,
         )
+
+
+def _crossed(lower: FloatArray, upper: FloatArray) -> int | None:
+    """The place of the first interval that is empty or holds a NaN."""
+    is_sound = lower <= upper
+    return None if is_sound.all() else int(is_sound.argmin())
+
+
+def _least_upper(evidence: Evidence) -> float:
+    cost = math.inf if evidence.support is None else evidence.support.cost
+    return float(evidence.upper.min(initial=cost))
+
+
+def _contradiction(what: str, lower: float, upper: float) -> EvidenceError:
+    return EvidenceError(
+        f"the evidence contradicts itself: it puts {what} at no less than {lower:.17g} and at no "
+        f"more than {upper:.17g}, so there is no result"
+    )

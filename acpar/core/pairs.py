@@ -28,6 +28,9 @@ class Pairs:
     """The number of pairs, empty cells excluded."""
     empty_domain: int | None
     """The first variable that has no pair, if there is one."""
+    cancelled: float = 0.0
+    """If each cost is a sum of several, the most that rebates and prices cancel in one total. The
+    credit of `span` includes it."""
 
     def present(self) -> IndexArray:
         """The numbers of all pairs."""
@@ -58,6 +61,14 @@ class Pairs:
             empty_domain=int(is_empty.argmax()) if is_empty.any() else None,
         )
 
+    def without_constants(self) -> "Pairs":
+        """The constants come last, so the other pairs keep their numbers."""
+        shown = self.variables.shown
+        fewer = replace(
+            self, variables=Labels(self.variables.array[:shown]), starts=self.starts[: shown + 1]
+        )
+        return fewer.restrict(np.arange(self.starts[shown]))
+
     def find(self, variable: Hashable, value: Hashable) -> int | None:
         """The number of a pair, or None if the value is not in the variable's domain."""
         row = self.variables.position(variable, "variable")
@@ -75,7 +86,9 @@ class Pairs:
         return f"({self.variables.name(variable)}, {self.values.name(value)})"
 
     def assignment(self, pairs: IndexArray) -> dict[Hashable, Hashable]:
-        """`{variable: value}` for pairs of distinct variables."""
+        """`{variable: value}` for pairs of distinct variables, without the constants."""
+        if self.variables.shown < len(self.variables):
+            pairs = pairs[pairs < self.starts[self.variables.shown]]
         variables = self.variables.array[self.variable_of(pairs)].tolist()
         values = self.values.array[self.value_of(pairs)].tolist()
         return dict(zip(variables, values, strict=True))

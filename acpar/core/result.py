@@ -15,7 +15,7 @@ from acpar.core import notebook, tables
 from acpar.core.arrays import FloatArray, IndexArray, LabelArray, MarkArray, read_only
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict, FrozenList
-from acpar.core.ledger import Page
+from acpar.core.ledger import Page, Unproved
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -124,10 +124,21 @@ class Result:
         uses = np.bincount(pairs.value_of(self._left[0]), minlength=len(pairs.values))
         return FrozenList(pairs.values.array[uses == 0].tolist())
 
-    @cached_property
+    @property
     def unproved(self) -> int:
         """How many removals rest on the MIP solver's word. Zero without `complete=True`."""
-        return self._page.unproved()
+        return self._unproved.removals
+
+    @property
+    def unproved_costs(self) -> int:
+        """How many of the `forced_costs` are known only on the MIP solver's word."""
+        return self._unproved.forced_costs
+
+    @property
+    def bound_unproved(self) -> bool:
+        """Whether the MIP solver's word is needed for how good the optimum can be: `lower_bound`,
+        or `upper_bound` when maximising. Under a gap, the consistent marks then need it too."""
+        return self._unproved.bound
 
     @cached_property
     def forced_costs(self) -> dict[Hashable, dict[Hashable, float]]:
@@ -222,6 +233,10 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         """Without the arrays built so far, which would come back writable."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    @cached_property
+    def _unproved(self) -> Unproved:
+        return self._page.unproved()
 
     @cached_property
     def _replayed(self) -> tuple[IndexArray | None, FloatArray, FloatArray]:

@@ -12,7 +12,7 @@ from acpar.constraints.catalogue import CONSTRAINTS
 from acpar.constraints.costs import Entries, Grid, recognise
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
-from acpar.core.labels import Labels
+from acpar.core.labels import Constant, Labels, Occurrence
 from acpar.formats import envelope
 from acpar.formats.tagged import MAX_NESTING
 
@@ -91,8 +91,18 @@ def _frozen(value: Any, room: int = MAX_NESTING) -> Any:
     if not room:
         raise RecursionError
     if isinstance(value, dict):
-        return {key: _frozen(item, room - 1) for key, item in value.items()}
+        return _as_label({key: _frozen(item, room - 1) for key, item in value.items()})
     return tuple(_frozen(item, room - 1) for item in value)
+
+
+def _as_label(fields: dict[str, Any]) -> Any:
+    """The label that an object stands for, or else the object itself."""
+    match fields:
+        case {"$occurrence": (int(place), variable)} if len(fields) == 1:
+            return Occurrence(place, variable)
+        case {"$constant": value} if len(fields) == 1:
+            return Constant(value)
+    return fields
 
 
 def _arguments(fields: dict[str, Any], declared: Declared) -> dict[str, Any]:

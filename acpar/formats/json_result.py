@@ -21,6 +21,8 @@ def to_json(result: Result, *, forced_costs: bool, **about: object) -> str:
         "mandatory_values": result.mandatory_values,
         "forbidden_values": result.forbidden_values,
         "unproved": result.unproved,
+        "unproved_costs": result.unproved_costs,
+        "bound_unproved": result.bound_unproved,
         "counts": result.counts,
         "domains": _keyed(result.domains),
         "stats": dict(result.stats),

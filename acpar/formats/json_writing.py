@@ -12,6 +12,7 @@ from acpar.constraints.costs import Entries, Grid, is_sparse
 from acpar.constraints.graph import Graph
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
+from acpar.core.labels import Constant, Occurrence
 from acpar.formats.json_constraint import VERSION
 
 
@@ -54,6 +55,10 @@ def _plain(value: Any, side: int = 0) -> Any:
         return _fields(value)
     if isinstance(value, Variable):
         return {"variable": _plain(value.name), "values": _plain(value.values)}
+    if isinstance(value, Occurrence):
+        return {"$occurrence": [value.place, _plain(value.variable)]}
+    if isinstance(value, Constant):
+        return {"$constant": _plain(value.value)}
     if isinstance(value, Grid):
         return _plain(value.costs)
     if isinstance(value, Entries):

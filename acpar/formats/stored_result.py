@@ -11,7 +11,7 @@ from acpar.core.errors import InputError
 from acpar.core.evidence import Root, Support
 from acpar.core.goal import Limits
 from acpar.core.labels import Labels
-from acpar.core.ledger import Page
+from acpar.core.ledger import Page, Unproved
 from acpar.core.pairs import Pairs
 from acpar.core.result import Result, Stats, Status
 from acpar.core.span import Span
@@ -52,6 +52,8 @@ def result_fields(result: Result) -> dict[str, Any]:
         "certificate": None if (proof := page.certificate) is None else certificate_fields(proof),
         "needed": page.needed,
         "unproved": result.unproved,
+        "unproved_costs": result.unproved_costs,
+        "bound_unproved": result.bound_unproved,
         "kept": None if is_whole else kept,
         "lower": lower if is_whole else page.spread(lower, upper)[0],
         "upper": None if upper is lower and is_whole else upper,
@@ -94,7 +96,7 @@ def result_from(stored: dict[str, Any]) -> Result:
         root,
         certified=proof.goal if proof else None,
         needed=needed,
-        inherited=typed(stored.get("unproved", 0), int),
+        inherited=_unproved(stored),
     )
     lower_bound, upper_bound = stored["optimum"]
     for figure in (lower_bound, upper_bound, stored["bound"] or 0):
@@ -112,6 +114,16 @@ def result_from(stored: dict[str, Any]) -> Result:
 
 
 _STATS = fields(Stats)
+
+
+def _unproved(stored: dict[str, Any]) -> Unproved:
+    """A file from acpar 0.1.0 counts only removals. If it has any, its bound is in doubt too."""
+    removals = typed(stored.get("unproved", 0), int)
+    return Unproved(
+        removals,
+        forced_costs=typed(stored.get("unproved_costs", 0), int),
+        bound=typed(stored.get("bound_unproved", removals > 0), bool),
+    )
 
 
 def _pairs(stored: dict[str, Any], count: int, span: Span) -> Pairs:

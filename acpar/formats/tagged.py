@@ -21,7 +21,7 @@ from acpar.constraints.variable import Variable
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
-from acpar.core.labels import MAX_LABELS, Labels
+from acpar.core.labels import MAX_LABELS, Constant, Labels, Occurrence
 
 MAX_NESTING = 32
 _LONGEST_INTEGER = 256
@@ -97,6 +97,10 @@ def _tagged_label(value: Any) -> Any:
     if isinstance(value, tuple | frozenset):
         _check_nesting(value)
         return {"$": "tuple" if isinstance(value, tuple) else "set", "items": list(value)}
+    if isinstance(value, Occurrence):
+        return {"$": "occurrence", "place": value.place, "variable": value.variable}
+    if isinstance(value, Constant):
+        return {"$": "constant", "value": value.value}
     if isinstance(value, np.bool_):
         return bool(value)
     if isinstance(value, numbers.Integral):
@@ -207,6 +211,8 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Any]] = {
     "sparse": _sparse,
     "constraint": lambda fields: CONSTRAINTS[fields["kind"]](**fields["fields"]),
     "variable": lambda fields: Variable(fields["name"], fields["values"]),
+    "occurrence": lambda fields: Occurrence(typed(fields["place"], int), fields["variable"]),
+    "constant": lambda fields: Constant(fields["value"]),
     "dict": lambda fields: FrozenDict(zip(fields["keys"], fields["values"], strict=True)),
     "tuple": lambda fields: _nested(tuple, fields["items"]),
     "set": lambda fields: _nested(frozenset, fields["items"]),

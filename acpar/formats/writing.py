@@ -65,7 +65,8 @@ def _result_rows(result: Result) -> Iterable[Iterable[object]]:
 
 
 def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
-    if not isinstance(constraint, AllDifferent) or constraint._consistency != "domain":
+    is_plain = isinstance(constraint, AllDifferent) and constraint._consistency == "domain"
+    if not is_plain or constraint._pairs.variables.has_occurrences:
         raise InputError(
             f"a table cannot hold all of a {type(constraint).__name__}: write .json or .acpar"
         )

@@ -115,7 +115,10 @@ def only_with(structure: Structure, pair: int) -> IndexArray:
 
 
 def cheapest_support(name: str, problem: Problem, pair: int, setting: Setting) -> Support | None:
-    """The cheapest support that holds `pair`, for a constraint with no recipe."""
+    """The cheapest support that holds `pair`, for a constraint with no recipe.
+
+    Raises `Unsuitable` if it takes a search.
+    """
     with suppress(Unsuitable):
         if name == "network":
             kept = only_with(problem.structure, pair)

@@ -6,12 +6,13 @@ import threading
 import zlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 from numba.extending import register_jitable
 
 from acpar.core.deadline import Deadline
@@ -22,6 +23,7 @@ _Answer = TypeVar("_Answer")
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+_UNDOCUMENTED = ("_nrt", "forceinline", "no_cpython_wrapper", "no_cfunc_wrapper")
 
 
 def kernel(function: _Function) -> _Function:
@@ -46,7 +48,7 @@ def routine(function: _Function) -> _Function:
 
 def shared_step(function: _Function) -> _Function:
     """A step that Python may call too."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(**_supported(_OPTIONS))(function)
 
 
 def vector_step(function: _Function) -> _Function:
@@ -64,7 +66,16 @@ def _fingerprint(folder: str) -> str:
 
 def _compiled(function: _Function, **options: Any) -> _Function:
     options |= _OPTIONS | {"no_cfunc_wrapper": True}
-    return cast(_Function, numba.njit(**options)(function))
+    return cast(_Function, numba.njit(**_supported(options))(function))
+
+
+def _supported(options: dict[str, Any]) -> dict[str, Any]:
+    """Without the undocumented options that this Numba lacks. They only save time."""
+    try:
+        known = dir(import_module("numba.core.options").DefaultOptions)
+    except (ImportError, AttributeError):
+        known = []
+    return {name: on for name, on in options.items() if name not in _UNDOCUMENTED or name in known}
 
 
 def in_parallel(
@@ -88,16 +99,23 @@ def _executor(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="acpar")
 
 
-class _Announcer(event.Listener):
-    announced = False
+def _announce_compiling() -> None:
+    """Say so when the first kernel is compiled rather than loaded."""
+    from numba.core.event import Listener, register
 
-    def on_start(self, event: Any) -> None:
-        if not self.announced and event.data["dispatcher"].__module__.startswith("acpar."):
-            self.announced = True
-            print("acpar: compiling kernels; this takes some seconds, once", file=sys.stderr)
+    class Announcer(Listener):
+        announced = False
 
-    def on_end(self, event: Any) -> None:
-        pass
+        def on_start(self, event: Any) -> None:
+            if not self.announced and event.data["dispatcher"].__module__.startswith("acpar."):
+                self.announced = True
+                print("acpar: compiling kernels; this takes some seconds, once", file=sys.stderr)
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    register("numba:compile", Announcer())  # type: ignore[no-untyped-call]
 
 
-event.register("numba:compile", _Announcer())  # type: ignore[no-untyped-call]
+with suppress(ImportError):
+    _announce_compiling()

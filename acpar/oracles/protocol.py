@@ -45,6 +45,8 @@ class Setting:
     lower_bound: float = -math.inf
     """With `support`, what earlier passes know of the optimum."""
     workers: int = 0
+    trusts_mip: bool = True
+    """False once a claim of the MIP solver has been refuted in this run."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,8 +36,19 @@ def passes(first: str, asked: str, problem: Problem, goal: Goal, ledger: Ledger)
         yield from _relaxations(first, asked, problem.recipe or _OWN_ROWS, goal, ledger)
     else:
         yield Pass(first)
-    can_complete = effort.complete and isinstance(problem.structure, Splittable)
-    if can_complete and (_is_open(ledger) or _is_enclosed(ledger)):
+    if effort.complete:
+        yield from _completions(ledger)
+
+
+def _completions(ledger: Ledger) -> Iterator[Pass]:
+    """One is enough, unless claims were withdrawn or the bound of a gap moved meanwhile."""
+    before = None
+    while _is_open(ledger) or _is_enclosed(ledger):
+        assert ledger.intervals is not None
+        state = ledger.trusts_mip, ledger.page.limits
+        if state == before:
+            return
+        before = state
         yield Pass("mip")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from acpar.core.errors import InputError, PoolError, quote
+from acpar.pool.ray_internals import optional
 
 _CONNECT_SECONDS = 4
 _TOKEN_ADVICE = "put the cluster's token in RAY_AUTH_TOKEN or in ~/.ray/auth_token"
@@ -64,10 +65,16 @@ def is_same(address: str, other: str) -> bool:
 
 
 def check(ray: Any, address: str) -> None:
-    """Raise unless the head accepts our token and has our versions of Ray and Python."""
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray._private.utils import check_version_info
+    """Raise unless the head accepts our token and has our versions of Ray and Python.
 
+    If this Ray lacks the private parts for that, its own slower checks in `ray.init` remain.
+    """
+    token_setup = "ray._private.authentication.authentication_token_setup"
+    ensure_token_if_auth_enabled = optional(token_setup, "ensure_token_if_auth_enabled")
+    check_version_info = optional("ray._private.utils", "check_version_info")
+    gcs_client = optional("ray._raylet", "GcsClient")
+    if not (ensure_token_if_auth_enabled and check_version_info and gcs_client):
+        return
     try:
         ensure_token_if_auth_enabled(create_token_if_missing=False)
     except ray.exceptions.AuthenticationError:
@@ -75,7 +82,7 @@ def check(ray: Any, address: str) -> None:
             f"there is no token for the cluster at {address}: {_TOKEN_ADVICE}"
         ) from None
     try:
-        head = ray._raylet.GcsClient(address=address, cluster_id=None)
+        head = gcs_client(address=address, cluster_id=None)
         found = head.internal_kv_get(b"CLUSTER_METADATA", b"cluster", timeout=_CONNECT_SECONDS)
     except ray.exceptions.AuthenticationError:
         raise PoolError(f"the cluster at {address} refused the token: {_TOKEN_ADVICE}") from None
@@ -110,8 +117,9 @@ def _not_a_head(address: object) -> PoolError:
 
 def _local_head() -> str:
     """What the last `ray start` on this machine noted."""
-    from ray._private.utils import read_ray_address
-
+    read_ray_address = optional("ray._private.utils", "read_ray_address")
+    if read_ray_address is None:
+        raise PoolError('address is "auto", but this Ray does not tell its head: give "host:port"')
     address = read_ray_address(None)
     if not address:
         raise PoolError(

@@ -1,13 +1,14 @@
 """A pool of Ray workers, on this machine or on a cluster."""
 
-import atexit
+import os
 from contextlib import ExitStack
 from typing import Self
 
 import numpy as np
 
 from acpar.core.errors import InputError, quote
-from acpar.pool.cores import available_cores
+from acpar.core.machine import available_cores
+from acpar.core.process import at_exit
 from acpar.pool.roster import MAX_WORKERS, Roster
 
 
@@ -47,7 +48,8 @@ class Pool:
             stack.callback(self._roster.close)
             self._roster.gather()
             self._cleanup = stack.pop_all()
-        atexit.register(self.close)
+        self._process = os.getpid()
+        self._cancel_exit_handler = at_exit(self.close)
 
     @property
     def workers(self) -> int:
@@ -56,8 +58,9 @@ class Pool:
 
     def close(self) -> None:
         """End the workers. A cluster keeps running. Closing twice does no harm."""
-        atexit.unregister(self.close)
-        self._cleanup.close()
+        self._cancel_exit_handler()
+        if self._process == os.getpid():
+            self._cleanup.close()
 
     def __enter__(self) -> Self:
         return self
@@ -72,5 +75,7 @@ class Pool:
 def check_open(pool: object) -> None:
     if not isinstance(pool, Pool):
         raise InputError(f"pool must be an acpar.Pool, not {quote(pool)}")
+    if pool._process != os.getpid():
+        raise InputError("a pool does not survive a fork: use it in the process that made it")
     if pool._roster.closed or not pool._ray.is_initialized():
         raise InputError("the pool is closed")

@@ -10,12 +10,13 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from acpar.core.errors import PoolError
 from acpar.pool import cluster
+from acpar.pool.ray_internals import forget_token, optional, set_import_time_flags
 from acpar.pool.shutdown import stop_ray
 
 QUIET_SETTINGS = {
@@ -25,12 +26,11 @@ QUIET_SETTINGS = {
     "RAY_ENABLE_AUTO_CONNECT": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
 }
-# Ray reads these when it is imported, which the user may already have done.
-_IMPORT_TIME_FLAGS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
 
 _lock = threading.Lock()
 _users = 0
 _private = False
+_connected_process = 0
 _ours = ExitStack()
 
 
@@ -41,7 +41,12 @@ def running_ray(cpus: int, address: str | None) -> Iterator[Any]:
     A connection that the user made is used as it is and left alone. One of ours ends with the last
     pool that uses it.
     """
-    global _users, _private
+    global _users, _private, _connected_process
+    if _users and _connected_process != os.getpid():
+        raise PoolError(
+            "Ray does not survive a fork, and a pool was open when this process was forked: "
+            'start processes with "spawn", or before the pool'
+        )
     with _lock:
         if not ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
             _ours.close()
@@ -50,6 +55,7 @@ def running_ray(cpus: int, address: str | None) -> Iterator[Any]:
         elif address is not None:
             _check_same_cluster(address)
         _users += 1
+        _connected_process = os.getpid()
     try:
         yield sys.modules["ray"]
     finally:
@@ -80,11 +86,9 @@ def _joined_ray(address: str) -> Iterator[None]:
             remote = not cluster.is_loopback(cluster.split(address)[0])
             os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = str(int(remote))
             import ray
-            from ray._private import ray_constants
 
-            for flag, value in zip(_IMPORT_TIME_FLAGS, (remote, False), strict=True):
-                setattr(ray_constants, flag, value)
-            _forget_token()
+            set_import_time_flags(cluster=remote, uv_run=False)
+            forget_token()
             cluster.check(ray, address)
             stack.callback(ray.shutdown)
             try:
@@ -112,10 +116,8 @@ def quiet_start(home: Path) -> Iterator[Any]:
     ):
         os.environ.pop("RAY_ADDRESS", None)
         import ray
-        from ray._private import ray_constants
 
-        for flag in _IMPORT_TIME_FLAGS:
-            setattr(ray_constants, flag, False)
+        set_import_time_flags(cluster=False, uv_run=False)
         yield ray
 
 
@@ -127,7 +129,7 @@ def _local_ray(cpus: int) -> Iterator[None]:
         stack.callback(_restore_ray_defaults)
         with _hooks_kept(), quiet_start(home) as ray:
             stack.callback(stop_ray, ray, home)
-            _forget_token()
+            forget_token()
             try:
                 with _helpers_left_out(ray):
                     ray.init(
@@ -147,7 +149,7 @@ def _local_ray(cpus: int) -> Iterator[None]:
 @contextmanager
 def _helpers_left_out(ray: Any) -> Iterator[None]:
     """A private Ray needs no dashboard, autoscaler or log forwarder, and starts twice as fast."""
-    node = ray._private.node.Node
+    node = optional("ray._private.node", "Node")
     with ExitStack() as stack:
         for name in ("start_api_server", "start_monitor", "start_log_monitor"):
             if hasattr(node, name):
@@ -164,18 +166,17 @@ def _short_temp_dir() -> str:
 
 def _restore_ray_defaults() -> None:
     """Let a Ray that the user starts later behave as if ours had never run."""
-    constants = sys.modules.get("ray._private.ray_constants")
-    if constants is not None:
-        cluster = constants.env_bool("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", sys.platform == "linux")
-        uv_run = constants.env_bool("RAY_ENABLE_UV_RUN_RUNTIME_ENV", True)
-        for flag, value in zip(_IMPORT_TIME_FLAGS, (cluster, uv_run), strict=True):
-            setattr(constants, flag, value)
-        _forget_token()
+    if "ray" in sys.modules:
+        with suppress(PoolError):  # then ours never started
+            set_import_time_flags(
+                cluster=_is_set("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", sys.platform == "linux"),
+                uv_run=_is_set("RAY_ENABLE_UV_RUN_RUNTIME_ENV", True),
+            )
+        forget_token()
 
 
-def _forget_token() -> None:
-    """Ray reads its token once a process, unless told to read it again."""
-    sys.modules["ray._raylet"].AuthenticationTokenLoader.instance().reset_cache()
+def _is_set(variable: str, default: bool) -> bool:
+    return os.environ.get(variable, str(default)).lower() in ("1", "true")
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from typing import Any
 import psutil
 
 from acpar.core.deadline import Deadline
+from acpar.pool.ray_internals import optional
 
 
 def stop_ray(ray: Any, home: Path) -> None:
@@ -26,8 +27,8 @@ def stop_ray(ray: Any, home: Path) -> None:
         _kill(grandchildren, psutil.Process.is_running, seconds=0.25)
         _kill(children + grandchildren, _is_alive, seconds=5.0)
 
-    node = getattr(ray._private.worker, "_global_node", None)
-    if node is not None:
+    node = optional("ray._private.worker", "_global_node")
+    if hasattr(node, "kill_all_processes"):
         # Once the driver has left, nothing is worth the second and a half of a graceful exit.
         reap = node.kill_all_processes
 

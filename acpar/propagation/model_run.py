@@ -55,6 +55,7 @@ class ModelRun(Lifecycle):
     def result(self, page: Page | None = None) -> Result:
         errands, progress, earlier = self._errands, self._progress, self._earlier
         page = page or (self.page if earlier is None else earlier._page)
+        page = page.without_constants()
         sets = errands.sets_solved, errands.sets_skipped
         seconds = time.perf_counter() - self._started
         stats = Stats(self._oracle_name, sum(sets), *sets, seconds, errands.workers)

@@ -1,7 +1,7 @@
 """What is left of a constraint after some removals and some filtering."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,7 +51,11 @@ class Remnant:
         is_left = lower <= page.limits.remove
         left = is_left.nonzero()[0]
         ceiling = float(np.where(is_left, math.inf, lower).min(initial=self.ceiling))
-        root, support, unproved = page.root, page.support, self.unproved + page.unproved()
+        root, support = page.root, page.support
+        if self.unproved:  # then so is all that this run found, on what those removals left
+            page = replace(page, proved=Page(page.pairs, page.limits, page.limits.span.cheapest))
+        own = page.unproved()
+        unproved = self.unproved + own.removals
         if root is not None and len(lower) < page.pairs.count:
             ceiling = min(ceiling, root.ceiling if len(lower) else page.lower_bound)
         alive = left if kept is None else kept[left]
@@ -64,7 +68,8 @@ class Remnant:
         lower_bound = min(page.lower_bound, self.ceiling)
         intervals = lower[left], upper[left]
         root = Root(lower_bound, support, alive, *intervals, _AtLeast(ceiling), sets=(0, 0))
+        inherited = own._replace(removals=unproved)
         retold = Page(
-            pairs, page.limits, lower_bound, support, root, needed=page.needed, inherited=unproved
+            pairs, page.limits, lower_bound, support, root, needed=page.needed, inherited=inherited
         )
         return Remnant(alive, ceiling, warm_start, unproved), retold

@@ -60,7 +60,7 @@ class Stages:
         )
         self._goal = replace(goal, effort=effort)
         self._fixpoint = Fixpoint(model, domains, self._goal, errands, memory, books.keep)
-        self._witnesses = Witnesses(model, goal, errands)
+        self._witnesses = Witnesses(model, self._goal, errands)
         self._searches = (goal.effort.complete or searches) and model.can_check
         self.memory: Memory | None = None
 

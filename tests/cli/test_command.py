@@ -55,6 +55,8 @@ def test_json_is_one_object_with_null_for_infinity(table):
         "mandatory_values": [a, b, "c"],
         "forbidden_values": [],
         "unproved": 0,
+        "unproved_costs": 0,
+        "bound_unproved": False,
         "counts": {"consistent": 3, "inconsistent": 3, "unknown": 0},
         "domains": {"ann": [b], "bob": [a], "cy": ["c"]},
         "forced_costs": {"ann": {a: 15, b: 11}, "bob": {a: 11, b: 15, "c": None}, "cy": {"c": 11}},

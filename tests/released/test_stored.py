@@ -38,7 +38,8 @@ def test_every_kind_of_label_opens(samples):
 
 def test_a_maximised_result_with_fractions_opens(samples):
     result = acpar.load(samples / "maximised.acpar")
-    assert result.forced_costs == {0: {0: 9.5, 1: 7.25}, 1: {0: 6.25, 1: 9.5, 2: 7.25}}
+    assert result.forced_costs[0] == pytest.approx({0: 9.5, 1: 7.25})
+    assert result.forced_costs[1] == pytest.approx({0: 6.25, 1: 9.5, 2: 7.25})
     assert (result.bound, result.domains) == (6.65, {0: [0, 1], 1: [1, 2]})
 
 

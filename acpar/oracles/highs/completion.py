@@ -1,23 +1,28 @@
-"""Decides the pairs that relaxations leave open, with HiGHS's MIP solver."""
+"""Decides the pairs that relaxations leave open, and the optimum.
+
+HiGHS's MIP solver goes first. Where it cannot be trusted, acpar's own exact search takes over.
+"""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.certificate import Claim
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.core.evidence import Chunk, Evidence, Root
+from acpar.core.evidence import Chunk, Evidence, Root, Support
 from acpar.core.family import Family
 from acpar.core.goal import Limits
 from acpar.core.ledger import Intervals
 from acpar.core.structure import Structure
 from acpar.core.tour import Subtours
 from acpar.oracles.findings import Findings
-from acpar.oracles.highs.integer import IntegerSearch
+from acpar.oracles.highs.exact_search import ExactSearch
+from acpar.oracles.highs.mip import MipSearch
 from acpar.oracles.protocol import Plan, Setting, WarmStart
 
 _TURN_SECONDS = 1.0
@@ -26,12 +31,15 @@ _SETS_A_WORKER = 2
 
 @dataclass(frozen=True, eq=False)
 class CompletionTask:
+    """What a worker needs to decide pairs by search."""
+
     structure: Structure
     subtours: Subtours
     lower: FloatArray
     upper: FloatArray
     limits: Limits
     certify: bool
+    trusts_mip: bool
 
     def solver(self, *, in_process: bool) -> "Completer":
         return Completer(self)
@@ -51,9 +59,15 @@ class Completion:
         return Root(cheapest, None, None, np.full(count, cheapest), np.full(count, math.inf))
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        subtours = WarmStart.of(self._setting).subtours
-        known = intervals.lower, intervals.upper, intervals.limits
-        self._task = CompletionTask(self._structure, subtours, *known, self._certify)
+        self._task = CompletionTask(
+            self._structure,
+            WarmStart.of(self._setting).subtours,
+            intervals.lower,
+            intervals.upper,
+            intervals.limits,
+            self._certify,
+            self._setting.trusts_mip,
+        )
         sets, pairs = max(1, _SETS_A_WORKER * self._setting.workers), np.flatnonzero(intervals.open)
         family = Family(np.arange(sets + 1) * len(pairs) // sets, pairs)
         return Plan(self._task, family, np.arange(sets))
@@ -63,52 +77,137 @@ class Completion:
         span, best = self._structure.span, self._setting.support
         cost = math.inf if best is None else best.cost
         if not span.closed(np.array([self._setting.lower_bound]), np.array([cost]))[0]:
-            yield Completer(self._task).find_optimum(cost, deadline)
+            yield from Completer(self._task).find_optimum(cost, deadline)
 
 
 class Completer:
+    """A worker's side of completion."""
+
     def __init__(self, task: CompletionTask) -> None:
-        self._search, self._pairs = (
-            IntegerSearch(task.structure, task.subtours),
-            np.arange(len(task.lower)),
-        )
-        intervals = Intervals(task.lower, task.upper, task.limits, Deadline())
-        self._findings = Findings(self._pairs, intervals, math.inf, task.certify)
-        self._tried = np.zeros(len(task.lower), dtype=np.bool_)
+        self._task, self._span = task, task.limits.span
+        self._pairs = np.arange(len(task.lower))
+        self._intervals = Intervals(task.lower, task.upper, task.limits, Deadline())
+        self._findings = Findings(self._pairs, self._intervals, math.inf, task.certify)
+        self._is_for_mip = np.full(len(task.lower), task.trusts_mip)
+        """The pairs that the MIP solver has neither dealt with nor given up on."""
+        self._searches: dict[int, ExactSearch] = {}
+        """By set, those that are paused."""
+        self._best_cost = math.inf
+        self._has_claimed = False
+
+    @cached_property
+    def _mip(self) -> MipSearch:
+        return MipSearch(self._task.structure, self._task.subtours)
 
     def solve(self, chunk: Chunk) -> Evidence:
         """May return in the middle of a set, which then comes back with fewer open pairs."""
         deadline, turn, solved = Deadline(chunk.seconds), Deadline(_TURN_SECONDS), 0
         self._findings.set_limits(chunk.limits)
+        sets = np.split(chunk.members, chunk.starts[1:-1])
         with suppress(OutOfTime):
-            for members in np.split(chunk.members, chunk.starts[1:-1]):
-                while len(pairs := self._findings.still_open(members[~self._tried[members]])):
+            for number, members in zip(chunk.sets.tolist(), sets, strict=True):
+                while len(pairs := self._findings.still_open(members[self._is_for_mip[members]])):
                     turn.check()
-                    self._decide_some(pairs, deadline)
+                    self._decide_by_mip(pairs, deadline)
+                if not self._decide_exactly(number, members, turn, deadline):
+                    break
                 solved += 1
-        return replace(self._findings.report(solved), claimed=True)
+        return self._report(solved)
 
-    def find_optimum(self, known: float, deadline: Deadline) -> Evidence:
-        limit = min(self._limit(), self._findings.limits.span.under(known))
-        support, lower = self._search.find(None, limit, deadline, cheapest=True)
-        self._findings.read_bound(self._pairs, lower, Claim(self._pairs, lower))
-        if support is not None:
-            self._findings.read_support(support)
-        return replace(self._findings.report(), lower_bound=lower, claimed=True)
+    def find_optimum(self, known: float, deadline: Deadline) -> Iterator[Evidence]:
+        """`known` is the cost of the best support so far."""
+        self._best_cost = known
 
-    def _decide_some(self, pairs: IndexArray, deadline: Deadline) -> None:
-        findings = self._findings
-        support, lower = self._search.find(
-            pairs, self._limit(), deadline, cheapest=findings.limits.exact
+        def cutoff() -> float:
+            return min(self._limit(), self._span.under(self._best_cost))
+
+        if self._task.trusts_mip:
+            found = self._mip.find(None, cutoff(), deadline, cheapest=True)
+            self._keep(found.support)
+            if not found.gave_up:
+                self._claim(self._pairs, found.claim)
+                yield replace(self._report(), lower_bound=found.claim)
+                return
+        search = ExactSearch(
+            self._task.structure,
+            self._task.subtours,
+            lambda: np.full(len(self._pairs), cutoff()),
+            self._keep,
         )
-        if lower > -math.inf:
-            findings.read_bound(pairs, lower, Claim(pairs, lower))
-        if support is not None:
-            findings.read_support(support)
-        self._tried[pairs if support is None else np.intersect1d(pairs, support.pairs)] = True
+        while not search.advance(Deadline(min(_TURN_SECONDS, deadline.remaining)), deadline):
+            yield self._report()
+            deadline.check()
+        self._take_bounds(search)
+        yield replace(self._report(), lower_bound=float(search.lower.min()))
+
+    def _decide_by_mip(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """One search, which settles either all of the pairs or those of one support."""
+        found = self._mip.find(pairs, self._limit(), deadline, cheapest=self._findings.limits.exact)
+        self._keep(found.support)
+        if found.claim > -math.inf:
+            self._claim(pairs, found.claim)
+        if found.gave_up or found.support is None:
+            self._is_for_mip[pairs] = False
+        else:
+            self._is_for_mip[np.intersect1d(pairs, found.support.pairs)] = False
+
+    def _decide_exactly(
+        self, number: int, members: IndexArray, turn: Deadline, deadline: Deadline
+    ) -> bool:
+        """Carry on with the search for set `number`. Returns whether the set is finished."""
+        if not len(self._findings.still_open(members)):
+            return True
+        if number not in self._searches:
+            self._searches[number] = ExactSearch(
+                self._task.structure,
+                self._task.subtours,
+                lambda: self._cutoffs(members),
+                self._keep,
+            )
+        if not self._searches[number].advance(turn, deadline):
+            return False
+        self._take_bounds(self._searches.pop(number))
+        return True
+
+    def _cutoffs(self, members: IndexArray) -> FloatArray:
+        """For each pair, the most that a support with it may cost and still tell something new."""
+        pairs, limits = self._findings.still_open(members), self._findings.limits
+        upper = self._intervals.upper[pairs]
+        cheaper = np.minimum([self._span.under(cost) for cost in upper.tolist()], self._limit())
+        cutoffs = np.full(len(self._pairs), -math.inf)
+        cutoffs[pairs] = np.where(
+            upper > limits.remove, np.maximum(cheaper, limits.remove), cheaper
+        )
+        return cutoffs
+
+    def _take_bounds(self, search: ExactSearch) -> None:
+        """A certificate has no room for the tree, so there these bounds can only be claims."""
+        is_news = search.lower > self._intervals.lower
+        for lower in np.unique(search.lower[is_news]).tolist():
+            pairs = np.flatnonzero(is_news & (search.lower == lower))
+            self._findings.read_bound(pairs, lower, Claim(pairs, lower))
+        self._has_claimed |= self._task.certify
+
+    def _claim(self, pairs: IndexArray, lower: float) -> None:
+        self._findings.read_bound(pairs, lower, Claim(pairs, lower))
+        self._has_claimed = True
+
+    def _keep(self, support: Support | None) -> None:
+        if support is None:
+            return
+        is_best = support.cost < self._best_cost
+        if is_best or (support.cost < self._intervals.upper[support.pairs]).any():
+            self._findings.read_support(support)
+        self._best_cost = min(self._best_cost, support.cost)
+
+    def _report(self, solved: int = 0) -> Evidence:
+        return replace(self._findings.report(solved), claimed=self._has_claimed)
 
     def _limit(self) -> float:
+        """If no support with a pair is within this, the pair is finished with."""
         limits = self._findings.limits
-        if limits.exact or limits.span.integral:
-            return limits.span.dearest if limits.exact else limits.remove
-        return min(math.nextafter(limits.remove, math.inf), limits.span.dearest)
+        if limits.exact:
+            return self._span.dearest
+        if self._span.integral:
+            return limits.remove
+        return min(math.nextafter(limits.remove, math.inf), self._span.dearest)

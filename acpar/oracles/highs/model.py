@@ -1,4 +1,4 @@
-"""One HiGHS model with equality rows. Nothing that it returns is trusted."""
+"""One HiGHS model. Nothing that it returns is trusted."""
 
 from collections.abc import Mapping
 from enum import Enum, auto
@@ -7,9 +7,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.matrix import SparseMatrix
+from acpar.oracles.highs.interruptible import run_interruptibly
 
 _OPTIONS = {
     "output_flag": False,
@@ -30,9 +31,10 @@ _MIP_OPTIONS = {
     "presolve": "on",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-9,
 }
 _SLICE_SECONDS = 0.5
+_NEGLIGIBLE = 2e-9
+"""Just over the 1e-9 up to which HiGHS drops entries with a warning."""
 
 
 class Outcome(Enum):
@@ -42,44 +44,54 @@ class Outcome(Enum):
 
 
 class Model:
-    def __init__(self, rhs: FloatArray, *, scale_matrix: bool = True) -> None:
+    """Once HiGHS has refused or altered any part of the model, every run fails."""
+
+    def __init__(self, lower: FloatArray, upper: FloatArray, *, scale_matrix: bool = True) -> None:
+        """With the limits of the rows, and no columns yet."""
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._is_intact = True
         self._set_options(_OPTIONS if scale_matrix else _OPTIONS | {"simplex_scale_strategy": 0})
         self._has_basis = False
-        starts = np.zeros(len(rhs), dtype=np.int32)
-        self._highs.addRows(len(rhs), rhs, rhs, 0, starts, starts[:0], rhs[:0])
+        starts = np.zeros(len(lower), dtype=np.int32)
+        self._check(self._highs.addRows(len(lower), lower, upper, 0, starts, starts[:0], lower[:0]))
 
     def add_columns(
         self, matrix: SparseMatrix, costs: FloatArray, lower: FloatArray, upper: FloatArray
     ) -> None:
+        matrix = _without_negligible_entries(matrix)
         starts, rows = matrix.starts[:-1].astype(np.int32), matrix.row_indices.astype(np.int32)
-        self._highs.addCols(
-            len(costs), costs, lower, upper, len(rows), starts, rows, matrix.entries
-        )
+        columns = len(costs), costs, lower, upper
+        self._check(self._highs.addCols(*columns, len(rows), starts, rows, matrix.entries))
 
     def add_rows(self, rows: SparseMatrix, lower: FloatArray, upper: FloatArray) -> None:
         """`rows` is their transpose, over the model's columns."""
+        rows = _without_negligible_entries(rows)
         starts, columns = rows.starts[:-1].astype(np.int32), rows.row_indices.astype(np.int32)
-        self._highs.addRows(len(lower), lower, upper, len(columns), starts, columns, rows.entries)
+        limits = len(lower), lower, upper
+        self._check(self._highs.addRows(*limits, len(columns), starts, columns, rows.entries))
 
     def delete_columns(self, positions: IndexArray) -> None:
-        self._highs.deleteCols(len(positions), positions.astype(np.int32))
+        self._check(self._highs.deleteCols(len(positions), positions.astype(np.int32)))
 
-    def fix_at_zero(self, positions: IndexArray) -> None:
-        zeros = np.zeros(len(positions))
-        self._highs.changeColsBounds(len(positions), positions.astype(np.int32), zeros, zeros)
+    def set_upper_bounds(self, positions: IndexArray, upper: FloatArray) -> None:
+        """The lower bounds of those columns become zero."""
+        columns, zeros = positions.astype(np.int32), np.zeros(len(positions))
+        self._check(self._highs.changeColsBounds(len(columns), columns, zeros, upper))
 
     def basic_columns(self) -> IndexArray:
         if not self._has_basis:
             return np.empty(0, dtype=np.int64)
-        _, variables = self._highs.getBasicVariables()
+        status, variables = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return np.empty(0, dtype=np.int64)
         return np.asarray(variables[variables >= 0], dtype=np.int64)
 
     def set_costs(self, costs: FloatArray) -> None:
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        columns = np.arange(len(costs), dtype=np.int32)
+        self._check(self._highs.changeColsCost(len(costs), columns, costs))
 
     def forget_basis(self) -> None:
-        self._highs.clearSolver()
+        self._check(self._highs.clearSolver())
         self._has_basis = False
 
     def run(self, deadline: Deadline, *, nearby: bool) -> Outcome:
@@ -92,7 +104,7 @@ class Model:
             deadline.check()
             self._set_options(_SHORT_RUN if nearby and self._has_basis else _LONG_RUN)
             budget = min(seconds, deadline.remaining)
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + budget)
+            self._set_options({"time_limit": self._highs.getRunTime() + budget})
             outcome = self._run()
             self._has_basis = outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
             if outcome is not None:
@@ -115,23 +127,20 @@ class Model:
         """Solve with the columns at `positions` integer, for a solution that costs under `most`:
         the `first` found, or the best. Also gives the solver's bound on the optimum."""
         deadline.check()
-        kinds = np.ones(len(positions), dtype=np.uint8)
-        self._highs.changeColsIntegrality(len(positions), positions.astype(np.int32), kinds)
+        columns, kinds = positions.astype(np.int32), np.ones(len(positions), dtype=np.uint8)
+        self._check(self._highs.changeColsIntegrality(len(columns), columns, kinds))
         self._set_options(
             _MIP_OPTIONS | {"objective_bound": most, "time_limit": deadline.remaining}
         )
         if first:
-            self._highs.setOptionValue("mip_max_improving_sols", 1)
-        self._highs.HandleUserInterrupt = True
-        self._highs.startSolve()
-        try:
-            while not self._highs.wait(0.05)[0]:
-                deadline.check()
-        finally:
-            self._highs.cancelSolve()
-            self._highs.wait()
-        status, bound = self._highs.getModelStatus(), self._highs.getInfo().mip_dual_bound
-        if status == highspy.HighsModelStatus.kSolutionLimit:
+            # HiGHS also keeps solutions over its cut-off, so its first solution may not do.
+            self._set_options({"objective_target": most})
+        if not self._is_intact:
+            return Outcome.FAILED, -np.inf
+        if run_interruptibly(self._highs, deadline) == highspy.HighsStatus.kError:
+            return Outcome.FAILED, -np.inf
+        bound = self._highs.getInfo().mip_dual_bound
+        if self._highs.getModelStatus() == highspy.HighsModelStatus.kObjectiveTarget:
             return Outcome.OPTIMAL, bound
         if (outcome := self._outcome()) is None:
             raise OutOfTime
@@ -144,18 +153,28 @@ class Model:
 
     def ray(self) -> FloatArray | None:
         """Row multipliers that should prove the model infeasible."""
-        _, exists, ray = self._highs.getDualRay()
-        return np.asarray(ray, dtype=np.float64) if exists else None
+        status, exists, ray = self._highs.getDualRay()
+        if status == highspy.HighsStatus.kError or not exists:
+            return None
+        return np.asarray(ray, dtype=np.float64)
+
+    def _check(self, status: highspy.HighsStatus) -> None:
+        """A warning counts too: it may mean that entries were dropped."""
+        if status != highspy.HighsStatus.kOk:
+            self._is_intact = False
 
     def _set_options(self, options: Mapping[str, object]) -> None:
         for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+            self._check(self._highs.setOptionValue(name, value))
 
     def _run(self) -> Outcome | None:
+        if not self._is_intact:
+            return Outcome.FAILED
         if self._highs.run() == highspy.HighsStatus.kError:
             # HiGHS has one thread pool, and refuses to run if the caller has sized it otherwise.
-            self._highs.setOptionValue("threads", 0)
-            self._highs.run()
+            self._set_options({"threads": 0})
+            if self._highs.run() == highspy.HighsStatus.kError:
+                return Outcome.FAILED
         return self._outcome()
 
     def _outcome(self) -> Outcome | None:
@@ -168,6 +187,15 @@ class Model:
         if status == highspy.HighsModelStatus.kInfeasible:
             return Outcome.INFEASIBLE
         return Outcome.FAILED
+
+
+def _without_negligible_entries(matrix: SparseMatrix) -> SparseMatrix:
+    """Safe, because bounds are derived from the formulation and not from HiGHS's copy of it."""
+    is_kept = np.abs(matrix.entries) >= _NEGLIGIBLE
+    if is_kept.all():
+        return matrix
+    starts = starts_of(is_kept)[matrix.starts]
+    return SparseMatrix(matrix.rows, starts, matrix.row_indices[is_kept], matrix.entries[is_kept])
 
 
 def _floats(values: list[float]) -> FloatArray:

@@ -25,7 +25,7 @@ from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
 from acpar.oracles.highs.single import plain_prices, solve_once, vertex_support
 from acpar.oracles.highs.solver import HighsTask
 from acpar.oracles.highs.working_lp import Refuted, Solved
-from acpar.oracles.protocol import Plan, Setting, WarmStart
+from acpar.oracles.protocol import Plan, Setting, Unsuitable, WarmStart
 
 _PLAIN = Setting()
 _WORKING_WIDTH = 4
@@ -167,21 +167,13 @@ class HighsOracle:
             yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
 
     def cheapest_support(self, pair: int) -> Support | None:
+        """Raises `Unsuitable` if the LP does not settle it."""
         answer, support = self._solve(Deadline(), pair)
         if isinstance(answer, Refuted):
             return None
         if answer and support and self._is_cheapest(answer, support, pair):
             return support
-        from acpar.oracles.highs.integer import IntegerSearch
-
-        search, limit = IntegerSearch(self._structure, self._subtours), self._structure.span.dearest
-        support, lower = search.find(np.array([pair]), limit, Deadline(), cheapest=True)
-        if support is None and lower < np.inf:
-            raise InputError(
-                f"HiGHS found no valid support with {self._structure.pairs.name(pair)} and could "
-                "not rule one out: the rows may be too badly scaled"
-            )
-        return support
+        raise Unsuitable
 
     def _warm_start(self, prices: Prices) -> WarmStart:
         """The rows against subtours come last."""

@@ -12,6 +12,7 @@ from acpar.core.prices import Prices
 from acpar.core.rounding import EPSILON, power_of_two_above
 from acpar.oracles.highs.columns import most_promising
 from acpar.oracles.highs.model import Model, Outcome
+from acpar.oracles.highs.scaling import Scaling
 
 # HiGHS's tolerances are absolute, so costs are scaled until those of interest reach _RANGE.
 _RANGE = 2.0**20
@@ -66,7 +67,9 @@ class WorkingLp:
         self._base, self._unit = base, 1.0
         """HiGHS sees the reduced costs of `_base`, divided by `_unit`."""
         all_ones = self._formulation.integral and self._formulation.matrix.row_scales.max() <= 1
-        self._model = Model(total * self._formulation.rhs, scale_matrix=not all_ones)
+        self._scaling = Scaling(self._formulation)
+        rhs = total * self._formulation.rhs * self._scaling.rows
+        self._model = Model(rhs, rhs, scale_matrix=not all_ones)
         self._solves = 0
         self._inside = np.zeros(len(self._formulation.costs), dtype=np.bool_)
         self._columns = np.empty(0, dtype=np.int64)
@@ -80,14 +83,25 @@ class WorkingLp:
     def extend(self, formulation: Formulation) -> None:
         """Go on with `formulation`, which has more rows and their slacks at the end."""
         rows, columns = self._formulation.matrix.rows, len(self._inside)
-        added = formulation.matrix.take(self._columns).transposed[:, rows:]
-        rhs = self._total * formulation.rhs[rows:]
+        self._scaling = Scaling(formulation)
+        taken = self._scaling.applied(formulation.matrix.take(self._columns), self._columns)
+        added = taken.transposed[:, rows:]
+        rhs = self._total * (formulation.rhs * self._scaling.rows)[rows:]
         self._model.add_rows(SparseMatrix.from_scipy(added), rhs, rhs)
         duals = (np.append(term, 0 * rhs) for term in self._start.duals)
         self._formulation, self._start = formulation, Prices(formulation, *duals)
         self._reprice(self._start, self._unit * _RANGE / 2)
         self._inside = np.append(self._inside, np.zeros(len(formulation.costs) - columns, np.bool_))
         self._enter(np.arange(columns, len(self._inside)))
+
+    def restrict(self, start: Prices) -> None:
+        """Go on with the formulation of `start`, which differs from the present one only in the
+        columns that an infinite cost bars."""
+        self._formulation, self._start = start.formulation, start
+        most = self._total * self._formulation.upper_limits(self._columns)
+        is_barred = self._is_copy | (self._formulation.costs[self._columns] == np.inf)
+        self._most = np.where(is_barred, 0.0, most / self._scaling.columns(self._columns))
+        self._model.set_upper_bounds(np.arange(len(most)), self._most)
 
     def solve(
         self, copies: Copies, scale: float, deadline: Deadline, precision: float = np.inf
@@ -134,7 +148,7 @@ class WorkingLp:
 
             amounts, duals = self._model.solution()
             deadline.check()
-            prices = self._base.shifted(self._unit * duals)
+            prices = self._base.shifted(self._unit * self._scaling.rows * duals)
             enough = min(
                 precision, 2.0**-10 if span.integral else span.tolerance(prices.value) / 16
             )
@@ -153,17 +167,20 @@ class WorkingLp:
         ray = self._model.ray()
         if ray is None or not np.isfinite(ray).all() or not ray.any():
             return None
+        ray = ray * self._scaling.rows
         return Prices(self._formulation.costless, ray / power_of_two_above(np.abs(ray).max()))
 
     def _faults(self, prices: Prices, amounts: FloatArray) -> FloatArray:
         """By how much each column breaks complementary slackness."""
         reduced = prices.reduced_costs[self._columns] - self._targets
+        reduced *= self._scaling.columns(self._columns)
         wrong = (reduced < 0) & (amounts < self._most - _ZERO)
         wrong |= (reduced > 0) & (amounts > self._least + _ZERO)
         return np.maximum(np.abs(reduced[wrong]) - 4 * EPSILON * self._targets[wrong], 0.0)
 
     def _solved(self, prices: Prices, amounts: FloatArray) -> Solved:
         used = amounts > _ZERO
+        amounts = amounts * self._scaling.columns(self._columns)
         columns = self._columns[used]
         order = np.argsort(columns, kind="stable")  # a few sorted runs, which this merges quickly
         firsts = np.flatnonzero(np.diff(columns[order], prepend=-1))
@@ -175,14 +192,17 @@ class WorkingLp:
     ) -> bool:
         """Add the best of the columns that `prices` make negative. False if there is none."""
         suspects = prices.suspects
-        candidates = suspects[(prices.reduced_costs[suspects] < -slight) & ~self._inside[suspects]]
+        reduced = prices.reduced_costs[suspects] * self._scaling.columns(suspects)
+        candidates = suspects[(reduced < -slight) & ~self._inside[suspects]]
         if len(candidates):
             matrix = self._formulation.matrix
             self._enter(most_promising(matrix, candidates, scores, width, deadline))
         return len(candidates) > 0
 
     def _enter(self, columns: IndexArray) -> None:
-        most = self._total * self._formulation.upper_limits(columns)
+        most = (
+            self._total * self._formulation.upper_limits(columns) / self._scaling.columns(columns)
+        )
         self._add(columns, np.zeros(len(columns)), 0.0, most, is_copy=False)
         self._inside[columns] = True
 
@@ -196,7 +216,7 @@ class WorkingLp:
         is_copy: bool,
     ) -> None:
         lower, upper = np.full(len(columns), least), np.full(len(columns), most)
-        matrix = self._formulation.matrix.take(columns)
+        matrix = self._scaling.applied(self._formulation.matrix.take(columns), columns)
         self._model.add_columns(matrix, self._costs(columns, targets), lower, upper)
         self._columns = np.concatenate([self._columns, columns])
         self._is_copy = np.concatenate([self._is_copy, np.full(len(columns), is_copy)])
@@ -210,7 +230,7 @@ class WorkingLp:
         basic = self._model.basic_columns()
         basic = np.sort(basic[self._is_copy[basic]])
         if len(basic):
-            self._model.fix_at_zero(basic)
+            self._model.set_upper_bounds(basic, np.zeros(len(basic)))
             self._least[basic] = self._most[basic] = 0.0
             stay[basic] = True
         self._model.delete_columns(np.flatnonzero(~stay))
@@ -227,4 +247,5 @@ class WorkingLp:
     def _costs(self, columns: IndexArray, targets: FloatArray) -> FloatArray:
         """Clipped: if HiGHS uses a column for a false cost, refinement puts that right."""
         largest = _LARGEST_COST * self._unit
-        return np.clip(self._base.reduced_costs[columns] - targets, -largest, largest) / self._unit
+        costs = (self._base.reduced_costs[columns] - targets) * self._scaling.columns(columns)
+        return np.clip(costs, -largest, largest) / self._unit

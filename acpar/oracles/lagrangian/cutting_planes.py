@@ -24,7 +24,8 @@ class _Master:
 
         self._function, self._zero = function, first.value
         self._scales, rows = function.units / function.cost, len(function.units)
-        self._model, self._never = Model(np.append(np.zeros(rows), 1.0)), Deadline()
+        rhs = np.append(np.zeros(rows), 1.0)
+        self._model, self._never = Model(rhs, rhs), Deadline()
         signs, none = np.repeat([1.0, -1.0, -1.0], rows), np.zeros(2 * rows)
         self._model.add_columns(
             SparseMatrix(rows + 1, np.arange(3 * rows + 1), np.arange(3 * rows) % rows, signs),

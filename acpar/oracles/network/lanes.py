@@ -8,20 +8,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.oracles.jit import in_parallel, kernel, step
 from acpar.oracles.network.graph import Arcs, Graph
+from acpar.oracles.network.vector_relaxation import ROW_BYTES, relax
 
 Strip = NDArray[Any]
-
-ROW_BYTES = 128
 
 
 def lane_type(cutoff: float, integral: bool) -> tuple[np.dtype[Any], float]:
@@ -39,48 +34,6 @@ def empty_strips(count: int, nodes: int, dtype: np.dtype[Any]) -> Strip:
     raw = np.empty(size + ROW_BYTES, dtype=np.uint8)
     skip = -raw.__array_interface__["data"][0] % ROW_BYTES
     return raw[skip : skip + size].view(dtype).reshape(count, nodes, -1)
-
-
-@intrinsic
-def _relax(_: Any, strip: Any, node: Any, heads: Any, weights: Any, first: Any, last: Any) -> Any:
-    """`strip[node] = min(strip[node], strip[heads[a]] + weights[a])` for a in `first:last`, and
-    whether that changed the row.
-
-    Written in LLVM's vector types because the row then stays in registers, which Numba's
-    vectoriser does not manage.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        rows, ends, costs = (
-            context.make_array(signature.args[i])(context, builder, arguments[i]).data
-            for i in (0, 2, 3)
-        )
-        lanes = 8 * ROW_BYTES // strip.dtype.bitwidth
-        vector = ir.VectorType(context.get_data_type(strip.dtype), lanes)
-        rows = builder.bitcast(rows, vector.as_pointer())
-        is_float = isinstance(strip.dtype, types.Float)
-        add = builder.fadd if is_float else builder.add
-        compare = builder.fcmp_ordered if is_float else builder.icmp_unsigned
-        lane_zero = ir.Constant(ir.VectorType(ir.IntType(32), lanes), None)
-
-        own = builder.gep(rows, [arguments[1]])
-        before = builder.load(own, align=1)
-        best = cgutils.alloca_once_value(builder, before)  # type: ignore[no-untyped-call]
-        with cgutils.for_range(builder, arguments[5], start=arguments[4]) as loop:
-            head, weight = (builder.load(builder.gep(a, [loop.index])) for a in (ends, costs))
-            spread = builder.insert_element(ir.Constant(vector, None), weight, ir.IntType(32)(0))
-            spread = builder.shuffle_vector(spread, spread, lane_zero)
-            offer, held = (
-                add(builder.load(builder.gep(rows, [head]), align=1), spread),
-                builder.load(best),
-            )
-            builder.store(builder.select(compare("<", offer, held), offer, held), best)
-        after = builder.load(best)
-        builder.store(after, own, align=1)
-        fallen = builder.bitcast(compare("<", after, before), ir.IntType(lanes))
-        return builder.icmp_unsigned("!=", fallen, ir.IntType(lanes)(0))
-
-    return types.boolean(strip, types.int64, heads, weights, types.int64, types.int64), generate
 
 
 @step
@@ -116,7 +69,7 @@ def sweep(
             stale[node] = False
             first, last = graph.starts[node], graph.starts[node + 1]
             budget -= last - first + 1
-            if _relax(strip, node, graph.heads, weights, first, last):  # type: ignore[call-arg]
+            if relax(strip, node, graph.heads, weights, first, last):
                 again = True
                 _alert(turned, node, stale)
         budget -= len(stale) // 8
@@ -170,6 +123,6 @@ def _go_through(strips: Strip, pivot: int, through: IndexArray, first: int, last
         if index == pivot:
             for lane in range(len(through)):
                 for node in through:
-                    _relax(into, node, through, into[node], lane, lane + 1)  # type: ignore[call-arg]
+                    relax(into, node, through, into[node], lane, lane + 1)
         for node in range(len(into)):
-            _relax(strips[index], node, through, into[node], 0, len(through))  # type: ignore[call-arg]
+            relax(strips[index], node, through, into[node], 0, len(through))

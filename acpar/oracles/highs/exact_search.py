@@ -1,0 +1,206 @@
+"""acpar's own branch and bound, which takes nothing on a solver's word.
+
+HiGHS solves the LP at each node, but a node is pruned only by a bound derived from the duals, and
+a solution counts only once it has been checked. One tree decides many pairs at once.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
+from acpar.core.deadline import Deadline
+from acpar.core.evidence import Support
+from acpar.core.formulation import Formulation
+from acpar.core.matrix import SparseMatrix
+from acpar.core.sided import tour_in
+from acpar.core.structure import Structure
+from acpar.core.tour import Subtours
+from acpar.oracles.highs.columns import sample, typical_cost
+from acpar.oracles.highs.separation import broken_subtours
+from acpar.oracles.highs.single import plain_prices
+from acpar.oracles.highs.working_lp import NO_COPIES, Refuted, Solved, WorkingLp
+
+_FEW_ASSIGNMENTS = 24
+"""Checking this many one by one takes about as long as a node's LP and its branching."""
+_SAMPLE_WIDTH = 5
+_FRACTIONAL = 1e-6
+
+
+class _Node(NamedTuple):
+    """The supports that avoid some columns."""
+
+    is_barred: BoolArray
+    """For each pair, then each switch, and then each switch's complement."""
+    lower: FloatArray
+    """For each pair, a bound on the supports of this node that have it."""
+
+
+class ExactSearch:
+    """A depth-first search for the supports that are worth finding, which can be paused.
+
+    `cutoffs()` gives, for each pair, the most that a support with it may cost to be worth finding.
+    They may only fall. `found` is told of every support that is met.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        subtours: Subtours,
+        cutoffs: Callable[[], FloatArray],
+        found: Callable[[Support], None],
+    ) -> None:
+        self._structure, self._tour = structure, tour_in(structure)
+        self._cutoffs, self._found = cutoffs, found
+        own = structure.formulation()
+        self._formulation = formulation = _with_complements(own)
+        complements = np.arange(len(own.costs), len(formulation.costs))
+        self._branching_columns = np.append(np.arange(own.pair_count + own.switches), complements)
+        if self._tour is not None:
+            self._formulation = self._tour.without_subtours(formulation, subtours)
+        self._count, self._variable_of = own.pair_count, owners(own.starts)
+        base = plain_prices(self._formulation)
+        columns = sample(base, _SAMPLE_WIDTH, Deadline())
+        self._lp, self._scale = WorkingLp(base, columns), 2.0**8 * typical_cost(base, columns)
+        nothing = np.zeros(len(self._branching_columns), dtype=np.bool_)
+        self._stack = [_Node(nothing, np.full(self._count, -math.inf))]
+        self.lower = np.full(self._count, math.inf)
+        """Once the search has ended, a lower bound on each forced cost. It is over the pair's
+        cutoff, unless it is the cost of a support that was found."""
+
+    def advance(self, turn: Deadline, deadline: Deadline) -> bool:
+        """Search until `turn` has passed. Returns whether the search has ended."""
+        while self._stack and not turn.passed:
+            deadline.check()
+            children = self._expand(self._stack[-1], deadline)
+            self._stack[-1:] = children
+        return not self._stack
+
+    def _expand(self, node: _Node, deadline: Deadline) -> list[_Node]:
+        """The nodes that take its place. The last is searched first."""
+        if not self._prune(node):
+            return []
+        answer = self._solve(node, deadline)
+        if isinstance(answer, Refuted):
+            return []
+        shares = np.zeros(len(self._formulation.costs))
+        if answer is not None:
+            left = self._left(node)
+            node.lower[left] = np.maximum(node.lower[left], answer.prices.lower(left))
+            shares[answer.columns] = answer.amounts
+            self._check(np.flatnonzero(shares[: self._count] > 0.5))
+        if not self._prune(node):
+            return []
+        if self._cut_subtours(shares, deadline):
+            return [node]
+        return self._branches(node, shares)
+
+    def _left(self, node: _Node) -> IndexArray:
+        return np.flatnonzero(~node.is_barred[: self._count])
+
+    def _prune(self, node: _Node) -> bool:
+        """Bar the pairs that are too dear to be of use. False if that finishes with the node."""
+        left = self._left(node)
+        lower, cutoffs = node.lower[left], self._cutoffs()[left]
+        is_dear = lower > cutoffs[lower <= cutoffs].max(initial=-math.inf)
+        if is_dear.any():
+            # The supports that have a barred pair may have any of the others too.
+            self._record(left, np.maximum(lower, lower[is_dear].min()))
+            node.is_barred[left[is_dear]] = True
+            left = left[~is_dear]
+        cuts = left.searchsorted(self._formulation.starts)
+        sizes = np.diff(cuts)
+        if sizes.min() == 0:
+            return False
+        if np.log(sizes).sum() > math.log(_FEW_ASSIGNMENTS):
+            return True
+        for chosen in product(*np.split(left, cuts[1:-1])):
+            if (support := self._check(np.array(chosen))) is not None:
+                self._record(support.pairs, self._rounded_down(support.cost))
+        return False
+
+    def _record(self, pairs: IndexArray, lower: FloatArray | float) -> None:
+        """Some supports with these pairs leave the tree, and cost at least `lower`."""
+        self.lower[pairs] = np.minimum(self.lower[pairs], lower)
+
+    def _rounded_down(self, cost: float) -> float:
+        return cost if self._structure.span.integral else math.nextafter(cost, -math.inf)
+
+    def _check(self, chosen: IndexArray) -> Support | None:
+        support = Support.checked(self._structure, chosen)
+        if support is not None:
+            self._found(support)
+        return support
+
+    def _solve(self, node: _Node, deadline: Deadline) -> Solved | Refuted | None:
+        costs = np.array(self._formulation.costs)
+        costs[self._branching_columns[node.is_barred]] = math.inf
+        self._lp.restrict(plain_prices(replace(self._formulation, costs=costs)))
+        return self._lp.solve(NO_COPIES, self._scale, deadline)
+
+    def _cut_subtours(self, shares: FloatArray, deadline: Deadline) -> bool:
+        """Add the rows against subtours that the LP's point breaks. False if there are none."""
+        used = np.flatnonzero(shares[: self._count] > 0)
+        if self._tour is None or not len(used):
+            return False
+        formulation = self._formulation
+        broken = broken_subtours(self._tour, used, shares[used], deadline)
+        # A point that breaks a row which the LP already has would bring the same row for ever.
+        activities = formulation.matrix.take(np.arange(len(shares))).times(shares)
+        is_feasible = np.abs(activities - formulation.rhs) <= _FRACTIONAL * formulation.row_scales
+        if not (len(broken) and is_feasible.all()):
+            return False
+        self._formulation = self._tour.without_subtours(formulation, broken)
+        self._lp.extend(self._formulation)
+        return True
+
+    def _branches(self, node: _Node, shares: FloatArray) -> list[_Node]:
+        """Without one column, and with it."""
+        column, rivals = self._switch_to_branch_on(node, shares) or self._pair_to_branch_on(
+            node, shares
+        )
+        without, having = node.is_barred.copy(), node.is_barred.copy()
+        without[column] = True
+        having[rivals] = True
+        return [_Node(without, node.lower.copy()), _Node(having, node.lower.copy())]
+
+    def _switch_to_branch_on(
+        self, node: _Node, shares: FloatArray
+    ) -> tuple[int, IndexArray] | None:
+        """The most fractional, and its complement. Switches go first: they carry fixed costs."""
+        switches = self._formulation.switches
+        own = self._count + np.arange(switches)
+        doubts = np.minimum(shares[own], 1 - shares[own])
+        doubts[node.is_barred[own] | node.is_barred[own + switches]] = 0.0
+        if doubts.max(initial=0.0) <= _FRACTIONAL:
+            return None
+        switch = int(own[doubts.argmax()])
+        return switch, np.array([switch + switches])
+
+    def _pair_to_branch_on(self, node: _Node, shares: FloatArray) -> tuple[int, IndexArray]:
+        """The most fractional or else the most promising, and the other pairs of its variable."""
+        left = self._left(node)
+        variables = self._variable_of[left]
+        free = left[np.bincount(variables)[variables] > 1]
+        doubts = np.minimum(shares[free], 1 - shares[free])
+        if doubts.max() > _FRACTIONAL:
+            pair = int(free[doubts.argmax()])
+        else:
+            is_useless = node.lower[free] > self._cutoffs()[free]
+            pair = int(free[np.lexsort((node.lower[free], is_useless))[0]])
+        return pair, left[(variables == self._variable_of[pair]) & (left != pair)]
+
+
+def _with_complements(formulation: Formulation) -> Formulation:
+    """With a column for one minus each switch, so that barring it sets the switch to one."""
+    count, switches = formulation.pair_count, formulation.switches
+    if not switches:
+        return formulation
+    starts = np.append(np.zeros(count, dtype=np.int64), np.arange(switches + 1))
+    ones = np.ones(switches)
+    rows = SparseMatrix(switches, starts, np.arange(switches), ones)
+    return formulation.with_rows(rows, ones, ones, ones)

@@ -1,0 +1,48 @@
+"""Runs HiGHS's MIP solver so that a deadline or Ctrl-C can end it."""
+
+import threading
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import highspy
+
+from acpar.core.deadline import Deadline
+
+_POLL_SECONDS = 0.05
+
+
+def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
+    """`highs.run()`, on a thread of its own. After an exception, `highs` must not be used again.
+
+    highspy's `startSolve` would do the same, but under one lock for the whole process, which
+    allows one solve at a time and which Ctrl-C can leave held. HiGHS keeps its pool of threads for
+    each calling thread, so a new thread is also free of whatever size the user has given theirs.
+    """
+    endings: SimpleQueue[highspy.HighsStatus | BaseException] = SimpleQueue()
+    is_abandoned = False
+
+    def stop_if_abandoned(event: Any) -> None:
+        if is_abandoned:
+            event.interrupt()
+
+    def solve() -> None:
+        try:
+            endings.put(highs.run())
+        except BaseException as error:
+            endings.put(error)
+
+    highs.cbMipInterrupt.subscribe(stop_if_abandoned)
+    try:
+        threading.Thread(target=solve, name="acpar-highs").start()
+        while True:
+            deadline.check()
+            with suppress(Empty):
+                ending = endings.get(timeout=_POLL_SECONDS)
+                break
+    finally:
+        is_abandoned = True
+    highs.cbMipInterrupt.unsubscribe(stop_if_abandoned)
+    if isinstance(ending, BaseException):
+        raise ending
+    return ending

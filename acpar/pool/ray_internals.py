@@ -1,0 +1,41 @@
+"""Ray's private names. Where one is missing acpar does without it, or says which Ray works."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+from acpar.core.errors import PoolError
+
+_KNOWN_RAY = "2.61"
+
+
+def optional(module: str, name: str) -> Any:
+    """The attribute `name`, which may have dots, of a module of Ray's. None if there is none."""
+    try:
+        found = import_module(module)
+    except ImportError:
+        return None
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return found
+
+
+def set_import_time_flags(*, cluster: bool, uv_run: bool) -> None:
+    """Ray reads these from the environment when it is imported, which may have been long ago.
+
+    Without the first, nothing shows that a private Ray would stay on loopback, so none is started.
+    """
+    if optional("ray._private.ray_constants", "ENABLE_RAY_CLUSTER") is None:
+        raise PoolError(
+            f"acpar cannot keep Ray {sys.modules['ray'].__version__} from reaching outside this "
+            f'machine. It works with Ray {_KNOWN_RAY}: pip install "ray=={_KNOWN_RAY}.*"'
+        )
+    constants: Any = sys.modules["ray._private.ray_constants"]
+    constants.ENABLE_RAY_CLUSTER = cluster
+    constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = uv_run
+
+
+def forget_token() -> None:
+    """Ray reads its token once a process, unless told to read it again."""
+    if loader := optional("ray._raylet", "AuthenticationTokenLoader.instance"):
+        getattr(loader(), "reset_cache", lambda: None)()
