@@ -113,3 +113,28 @@ def costs_of(constraint):
     costs, own = np.full((len(pairs.variables), len(pairs.values)), np.inf), pairs.present()
     costs[pairs.variable_of(own), pairs.value_of(own)] = pairs.costs[own]
     return costs
+
+
+def generalised_assignment(path):
+    """The costs and sizes, with a row for each job, and the capacities of a file of one problem."""
+    agents, jobs, *figures = map(int, path.read_text().split())
+    costs, sizes = np.reshape(figures[:-agents], (2, agents, jobs))
+    return costs.T, sizes.T, np.array(figures[-agents:])
+
+
+def cp_sat_allows(costs, sizes, capacities, bound, pair):
+    """Whether CP-SAT finds a generalised assignment with this job and agent within the bound."""
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    x = np.array([[model.new_bool_var("") for _ in row] for row in costs])
+    for row in x:
+        model.add_exactly_one(row)
+    for agent, capacity in enumerate(capacities):
+        model.add(sizes[:, agent] @ x[:, agent] <= capacity)
+    model.add(x[pair] == 1)
+    model.minimize(costs.reshape(-1) @ x.reshape(-1))
+    model.proto.objective.domain.extend([0, bound])
+    solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
+    solver.parameters.stop_after_first_solution = True
+    status = solver.solve(model)
+    assert status != cp_model.UNKNOWN
+    return status != cp_model.INFEASIBLE

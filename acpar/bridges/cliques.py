@@ -9,6 +9,7 @@ from acpar.bridges.sketch import FEASIBILITY, LinearRows, Sketch
 from acpar.bridges.views import Views
 from acpar.core.arrays import BoolArray, FloatArray, owners, reduce_segments
 from acpar.core.deadline import Deadline
+from acpar.core.rounding import EPSILON
 
 
 def group_booleans(sketch: Sketch, rows: LinearRows, views: Views, deadline: Deadline) -> BoolArray:
@@ -28,11 +29,14 @@ def group_booleans(sketch: Sketch, rows: LinearRows, views: Views, deadline: Dea
     # With each negative term turned round, the weights of the true literals fit in `room`.
     room = np.append(rows.upper - constants, constants - rows.lower)
     room += reduced(np.add, weights * (matrix.data < 0))
+    errors = _rounding_errors(rows, np.where(views.is_fixed, np.abs(sketch.lower), 1.0))
     lightest, sizes = reduced(np.minimum, weights), np.diff(starts)
     others = np.bincount(owners(starts), ~views.is_boolean[matrix.indices], len(room))
-    is_clique = (others == 0) & (sizes > 1) & (2 * lightest > room * (1 + 1e-9) + 2 * FEASIBILITY)
+    is_clique = (others == 0) & (sizes > 1) & (2 * lightest > room + errors + 2 * FEASIBILITY)
     is_partition = is_clique & np.tile(rows.lower == rows.upper, 2) & (lightest > 2 * FEASIBILITY)
-    is_partition &= (lightest == room) & (reduced(np.maximum, weights) == room)
+    is_partition &= (
+        (errors < FEASIBILITY) & (lightest == room) & (reduced(np.maximum, weights) == room)
+    )
 
     is_needless = np.zeros(len(room), dtype=np.bool_)
     for is_whole, candidates in ((True, is_partition), (False, is_clique)):
@@ -47,3 +51,10 @@ def group_booleans(sketch: Sketch, rows: LinearRows, views: Views, deadline: Dea
                 is_needless[row] = is_whole
                 sketch.recognised["set-partitioning row" if is_whole else "clique"] += 1
     return np.asarray(is_needless.reshape(2, -1).any(axis=0))
+
+
+def _rounding_errors(rows: LinearRows, sizes: FloatArray) -> FloatArray:
+    """More than the error of each row's room, given the `sizes` of the variables; twice over, for
+    its two sides. Fixed terms can be huge and cancel."""
+    totals = abs(rows.matrix) @ sizes
+    return np.tile(4 * EPSILON * (np.diff(rows.matrix.indptr) + 2) * totals, 2)

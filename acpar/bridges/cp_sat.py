@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from operator import eq
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from acpar.core.errors import InputError, printable
 
 _GOOD_GAP = 0.01
 _LARGEST = 2**62
+_ROUTES_FAULT = (
+    "OR-Tools 9.15 can call routes with loops infeasible once they have a bound or a fixed arc, "
+    "so the model gets neither"
+)
 
 
 class CpSatBridge:
@@ -40,13 +45,18 @@ class CpSatBridge:
         if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None
         assert self.objective is not None
-        values = np.fromiter(solver.response_proto.solution, np.float64)
+        values = np.fromiter(solver.response_proto.solution, np.int64)
         terms = self.objective.costs * values
         return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
 
     def changed(self, changes: Changes) -> tuple[cp_model.CpModel, Changes]:
         model = self._model.clone()
         proto: Any = model.proto
+        if _has_routes_with_loops(proto) and not changes.infeasible:
+            if changes.hint is not None:
+                _hint(proto, changes.hint)
+            caveat = "left out of the new model" if changes.most < math.inf else None
+            return model, Changes(hint=changes.hint, bound_caveat=caveat, refusal=_ROUTES_FAULT)
         known, variables = np.full(len(proto.variables), np.nan), proto.variables
         known[changes.fixed.variables] = changes.fixed.values
         for variable, value in zip(
@@ -64,14 +74,21 @@ class CpSatBridge:
             _refill(row.vars, booleans)
             _refill(row.coeffs, 1 - 2 * negated)
             _refill(row.domain, [-len(booleans), most - negated.sum()])
-        is_infeasible = changes.infeasible
+        is_infeasible, caveat = changes.infeasible, None
         if proto.has_objective():
             is_infeasible |= not _limit(proto.objective, known, changes.least, changes.most)
+        elif changes.most < math.inf and not is_infeasible:
+            caveat = "left out of the new model: an objective with fractions has no domain"
         if is_infeasible:
             model.add_bool_or([])
         if changes.hint is not None:
             _hint(proto, changes.hint)
-        return model, replace(changes, infeasible=is_infeasible)
+        return model, replace(changes, infeasible=is_infeasible, bound_caveat=caveat)
+
+
+def _has_routes_with_loops(proto: Any) -> bool:
+    routes = (each.routes for each in proto.constraints if each.has_routes())
+    return any(any(map(eq, own.tails, own.heads)) for own in routes)
 
 
 def _refill(field: Any, items: Any) -> None:

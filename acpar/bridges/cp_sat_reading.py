@@ -31,7 +31,7 @@ class Reader:
                 deadline.check()
             domain = each.domain
             ends.append((domain[0], domain[(size := len(domain)) - 1]))
-            if size > 2:
+            if size > 2 or max(-ends[-1][0], ends[-1][1]) > _EXACT:
                 intervals[variable] = _integers(domain).reshape(-1, 2)
         lower, upper = _outward(np.array(ends, dtype=np.int64).reshape(-1, 2))
         self._rows: list[tuple[IndexArray, IndexArray, float, float]] = []

@@ -1,105 +1,102 @@
-"""MPS and LP files, read and written by HiGHS, whose reader forgives too much to be left alone."""
+"""Between the model of a file and a highspy model."""
 
-import gzip
-import re
-import tempfile
+import math
 from pathlib import Path
 from typing import Any
 
 import highspy
+import numpy as np
+from scipy import sparse
 
-from acpar.core.errors import InputError, printable, quote
-from acpar.formats.atomic import write_atomically
-from acpar.formats.source import read_bytes
-from acpar.formats.text import decode, encoding_of
-from acpar.formats.writing import kind_of
+from acpar.bridges.highs_models import matrix_of, silent_highs
+from acpar.core.errors import InputError
+from acpar.formats.models.files import read_model_file, write_model_file
+from acpar.formats.models.linear_model import SMALLEST_ENTRY, Column, LinearModel, Row
 
-_LP = re.compile(r"^[ \t]*+(?:min|max)(?:imi[sz]e|imum)?\b", re.M | re.I)
-_LP_END = re.compile(r"(?:^|\s)end\s*+(?:\\.*+\s*+)*+\Z", re.I)
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.I)
-_DOUBTS = re.compile(
-    r"^(?:ERROR: +(.*)|WARNING: +(.*(?:not defined|[Dd]uplicate|same name).*))", re.M
-)
+_KINDS = {
+    (False, False): highspy.HighsVarType.kContinuous,
+    (True, False): highspy.HighsVarType.kInteger,
+    (False, True): highspy.HighsVarType.kSemiContinuous,
+    (True, True): highspy.HighsVarType.kSemiInteger,
+}
+"""By whether a column is integer, and whether it may also be zero."""
 
 
 def read_model(path: Path, encoding: str | None = None) -> highspy.Highs:
-    """The kind is found from the content, which may be gzipped."""
-    try:
-        text = decode(read_bytes(path, lambda head: encoding_of(head, encoding)), encoding)
-        return _parsed(text, _checked_kind(text))
-    except InputError as error:
-        raise InputError(f"{printable(str(path))}: {error}") from None
+    return to_highs(read_model_file(path, encoding))
 
 
-def output_kind(path: Path) -> str:
-    return kind_of(path.with_suffix("") if path.suffix.lower() == ".gz" else path, ("mps", "lp"))
+def write_model(highs: highspy.Highs, path: Path) -> None:
+    write_model_file(from_highs(highs), path)
 
 
-def write_model(highs: Any, path: Path) -> None:
-    """The file is replaced whole or not at all."""
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, f"model.{output_kind(path)}")
-        if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
-            raise InputError(
-                f"{printable(str(path))}: HiGHS cannot write this model in that format"
-            )
-        data = draft.read_bytes()
-    write_atomically(path, gzip.compress(data) if path.suffix.lower() == ".gz" else data)
-
-
-def write_hint(highs: Any, path: Path) -> None:
-    """In MIPLIB's format for solutions, which HiGHS and SCIP read."""
-    lp, values = highs.getLp(), highs.getSolution().col_value
-    known = [
-        each for each in zip(lp.col_names_, values, lp.col_cost_, strict=True) if each[1] < 1e20
-    ]
-    cost = lp.offset_ + sum(value * cost for _, value, cost in known)
-    lines = [f"=obj= {cost:.17g}", *(f"{name} {value:.17g}" for name, value, _ in known)]
-    write_atomically(path, "\n".join([*lines, ""]).encode())
-
-
-def _checked_kind(text: str) -> str:
-    if (start := re.search(r"^ROWS[ \t]*+$", text, re.M)) and "\nCOLUMNS" in text[start.end() :]:
-        _check_mps(text)
-        return "mps"
-    if not _LP.search(text):
-        raise InputError("this is neither an MPS file nor an LP file")
-    if not _LP_END.search(text):
-        raise InputError('an LP file ends in "End", so this one may be truncated')
-    return "lp"
-
-
-def _check_mps(text: str) -> None:
-    """HiGHS would read "1,5" as 1."""
-    section = ""
-    for number, line in enumerate(text.split("\n"), 1):
-        if not (words := line.split()) or line.startswith("*") or "'MARKER'" in words:
-            continue
-        if not line[0].isspace() and (len(words) == 1 or words[0] in ("NAME", "OBJSENSE")):
-            section = words[0]
-            if section == "ENDATA":
-                return
-        elif section in ("COLUMNS", "RHS", "RANGES", "BOUNDS"):
-            is_flag = section == "BOUNDS" and words[0] in ("FR", "MI", "PL", "BV")
-            figures = words[2::2] if len(words) == 5 and section != "BOUNDS" else words[-1:]
-            for word in () if is_flag else figures:
-                if not _NUMBER.fullmatch(word):
-                    raise InputError(f"line {number}: {quote(word)} is not a number")
-    raise InputError("an MPS file ends in ENDATA, so this one may be truncated")
-
-
-def _parsed(text: str, kind: str) -> highspy.Highs:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    with tempfile.TemporaryDirectory() as folder:
-        copy, log = Path(folder, f"model.{kind}"), Path(folder, "log")
-        copy.write_text(text, encoding="utf-8")
-        highs.setOptionValue("log_to_console", False)
-        highs.setOptionValue("log_file", str(log))
-        status = highs.readModel(str(copy))
-        highs.setOptionValue("log_file", "")
-        highs.setOptionValue("output_flag", False)
-        doubt = _DOUBTS.search(log.read_text(errors="replace").replace(str(copy), "the file"))
-    if doubt or status == highspy.HighsStatus.kError or not highs.getNumCol():
-        cause = printable((doubt[1] or doubt[2])[:200]) if doubt else "HiGHS finds no model in it"
-        raise InputError(f"this is not a valid {kind.upper()} file: {cause}")
+def to_highs(model: LinearModel) -> highspy.Highs:
+    """With its options set to keep every coefficient, however large or small."""
+    highs = silent_highs()
+    highs.setOptionValue("small_matrix_value", SMALLEST_ENTRY)
+    highs.setOptionValue("large_matrix_value", math.inf)
+    whole: Any = highspy.HighsModel()
+    _fill_lp(whole.lp_, model)
+    if model.quadratic:
+        firsts, seconds = np.array(list(model.quadratic), dtype=np.int32).T
+        shape = (len(model.columns),) * 2
+        triangle = sparse.csc_array((list(model.quadratic.values()), (seconds, firsts)), shape)
+        hessian = whole.hessian_
+        hessian.dim_, hessian.format_ = len(model.columns), highspy.HessianFormat.kTriangular
+        hessian.start_, hessian.index_ = triangle.indptr, triangle.indices
+        hessian.value_ = triangle.data
+    entries = sum(len(row.entries) for row in model.rows)
+    if highs.passModel(whole) == highspy.HighsStatus.kError or highs.getNumNz() != entries:
+        raise InputError("HiGHS cannot hold this model as the file states it")
     return highs  # type: ignore[no-any-return]
+
+
+def from_highs(highs: Any) -> LinearModel:
+    lp, hessian = highs.getLp(), highs.getModel().hessian_
+    flags = {kind: flags for flags, kind in _KINDS.items()}
+    kinds = lp.integrality_ or [highspy.HighsVarType.kContinuous] * lp.num_col_
+    names = lp.col_names_ or [""] * lp.num_col_
+    figures = zip(names, lp.col_cost_.tolist(), lp.col_lower_, lp.col_upper_, strict=True)
+    columns = [Column(*own, *flags[kind]) for own, kind in zip(figures, kinds, strict=True)]
+    for column in columns:
+        if column.upper == 0:  # it may be zero anyway, and MPS would take that bound for none
+            column.is_semi = False
+    matrix = matrix_of(lp)
+    names = lp.row_names_ or [""] * lp.num_row_
+    rows = [Row(*own) for own in zip(names, lp.row_lower_, lp.row_upper_, strict=True)]
+    for row, start, stop in zip(rows, matrix.indptr, matrix.indptr[1:], strict=False):
+        own = matrix.indices[start:stop].tolist(), matrix.data[start:stop].tolist()
+        row.entries = dict(zip(*own, strict=True))
+    firsts = np.repeat(np.arange(hessian.dim_), np.diff(hessian.start_)).tolist()
+    cells = zip(firsts, hessian.index_, hessian.value_, strict=False)
+    return LinearModel(
+        name=lp.model_name_,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        offset=lp.offset_,
+        columns=columns,
+        rows=rows,
+        quadratic={(first, second): figure for first, second, figure in cells if figure},
+    )
+
+
+def _fill_lp(lp: Any, model: LinearModel) -> None:
+    columns, rows = model.columns, model.rows
+    lp.model_name_ = model.name
+    lp.sense_ = highspy.ObjSense.kMaximize if model.maximize else highspy.ObjSense.kMinimize
+    lp.offset_ = model.offset
+    lp.num_col_, lp.num_row_ = len(columns), len(rows)
+    lp.col_names_ = [column.name for column in columns]
+    lp.col_cost_ = np.array([column.cost for column in columns])
+    lp.col_lower_ = [column.lower for column in columns]
+    lp.col_upper_ = [column.upper for column in columns]
+    if any(column.is_integer or column.is_semi for column in columns):
+        lp.integrality_ = [_KINDS[column.is_integer, column.is_semi] for column in columns]
+    lp.row_names_ = [row.name for row in rows]
+    lp.row_lower_ = [row.lower for row in rows]
+    lp.row_upper_ = [row.upper for row in rows]
+    matrix = lp.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.num_col_, matrix.num_row_ = len(columns), len(rows)
+    matrix.start_ = np.cumsum([0, *(len(row.entries) for row in rows)])
+    matrix.index_ = [column for row in rows for column in row.entries]
+    matrix.value_ = [figure for row in rows for figure in row.entries.values()]

@@ -36,7 +36,7 @@ from acpar.propagation.model_run import ModelRun
 
 _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
-_NOTHING = Changes(Assignment(np.empty(0, dtype=np.int64), np.empty(0)), {})
+_NOTHING = Changes()
 _SEARCH_SHARE = 0.4  # of the time left, for each search for a solution
 _NEAR, _GOOD_GAP = 0.01, 0.05  # as shares of the optimum
 _LONGEST_SEARCH = 60.0
@@ -56,8 +56,8 @@ def presolve(
     Args:
         model: It is left unchanged.
         bound: The most that the objective may be, or the least when maximising. It becomes part of
-            the new model. With None, it is the cost of a good solution that is found first, and
-            which is passed on as a hint.
+            the new model, unless the report's `bound_caveat` says why not. With None, it is the
+            cost of a good solution that is found first, and which is passed on as a hint.
         time_limit: Seconds. It ends sooner when removals dry up.
         pool: As for `filter_domains`, and so is `workers`.
     """
@@ -121,10 +121,11 @@ class _Presolve:
             bound = ends[1] if self._solution else bound
         sizes = {variable: len(values) for variable, values in changes.domains.items()}
         fixed = len(changes.fixed.variables)
-        removed = fixed + sum(int(sketch.size_of(x)) - n for x, n in sizes.items() if sketch)
+        removed = fixed + sum(sketch.size_of(x) - n for x, n in sizes.items() if sketch)
         return Report(
             "infeasible" if changes.infeasible else "reduced" if removed else "unchanged",
-            self._reason
+            changes.refusal
+            or self._reason
             or (None if removed or changes.infeasible else "no filter removed anything"),
             bound,
             min(ends),
@@ -136,6 +137,7 @@ class _Presolve:
             removed,
             changes.hint is not None,
             seconds,
+            changes.bound_caveat,
         )
 
     def _filter(self) -> Changes:

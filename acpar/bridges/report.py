@@ -25,6 +25,8 @@ class Report:
     values_removed: int
     hinted: bool
     seconds: float
+    bound_caveat: str | None = None
+    """Why the new model does not state the bound in full, and may have solutions beyond it."""
 
     def __str__(self) -> str:
         facts = {
@@ -37,6 +39,8 @@ class Report:
             "hint": "a solution" if self.hinted else "none",
             "time": f"{self.seconds:.2f} s",
         }
+        if self.bound_caveat is not None:
+            facts["bound"] += f", {self.bound_caveat}"
         if min(-self.lower_bound, self.upper_bound) < math.inf:
             facts["optimum"] = f"from {self.lower_bound:.12g} to {self.upper_bound:.12g}"
         return "\n".join(f"{name:<12}{text}" for name, text in facts.items())

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.deadline import Deadline
@@ -77,7 +78,7 @@ class Sketch:
     rows: LinearRows
     objective: Objective | None
     intervals: dict[int, IndexArray] = field(default_factory=dict)
-    """For a domain with holes, rows of a first and a last value."""
+    """Rows of a first and a last value, for a domain with holes or with ends past 2**52."""
     circuits: list[Arcs] = field(default_factory=list)
     all_different: list[list[Affine]] = field(default_factory=list)
     lookups: list[Lookup] = field(default_factory=list)
@@ -91,22 +92,31 @@ class Sketch:
         """More than rows."""
         return any((self.circuits, self.all_different, self.lookups, self.automata, self.tables))
 
-    def values_of(self, variable: int) -> IndexArray:
-        ends = self.intervals.get(variable, [(self.lower[variable], self.upper[variable])])
-        return np.concatenate([np.arange(int(first), int(last) + 1) for first, last in ends])
+    def intervals_of(self, variable: int) -> list[list[int]]:
+        """The first and last value of each interval of a bounded integer variable's domain."""
+        if variable in self.intervals:
+            return list(self.intervals[variable].tolist())
+        return [[int(self.lower[variable]), int(self.upper[variable])]]
 
-    def size_of(self, variable: int) -> float:
-        ends = self.intervals.get(variable, [(self.lower[variable], self.upper[variable])])
-        return float(sum(float(last) - float(first) + 1 for first, last in ends))
+    def values_of(self, variable: int) -> IndexArray:
+        ends = self.intervals_of(variable)
+        return np.concatenate([np.arange(first, last + 1) for first, last in ends])
+
+    def size_of(self, variable: int) -> int:
+        return sum(last - first + 1 for first, last in self.intervals_of(variable))
 
 
 class Assignment(NamedTuple):
     variables: IndexArray
-    values: FloatArray
+    values: NDArray[Any]
+    """Integers for CP-SAT, whose values a float may not hold."""
+
+
+_NO_VALUES = Assignment(np.empty(0, dtype=np.int64), np.empty(0))
 
 
 class Solution(NamedTuple):
-    values: FloatArray
+    values: NDArray[Any]
     """Of every variable."""
     cost: float
     """As in `Objective`, without its offset and scale."""
@@ -114,9 +124,9 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    fixed: Assignment
+    fixed: Assignment = _NO_VALUES
     """Booleans."""
-    domains: dict[int, IndexArray]
+    domains: dict[int, IndexArray] = field(default_factory=dict)
     """The sorted values left to other variables, if they have lost any."""
     rows: Sequence[AtMost] = ()
     """Implied by the model's circuits."""
@@ -127,6 +137,10 @@ class Changes:
     is_attained: bool = False
     """The hint is a solution that costs `most`, so a solver needs no row for that limit."""
     infeasible: bool = False
+    bound_caveat: str | None = None
+    """Why the new model does not state `most` in full. The bridge fills it in."""
+    refusal: str | None = None
+    """Why the bridge took no removal at all."""
 
 
 class Bridge(Protocol):

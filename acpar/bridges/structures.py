@@ -92,7 +92,7 @@ class Structures:
         first, places = column
         entries = np.array([entry.offset for entry in array]).take(places, mode="clip")
         values, rest = np.divmod(entries - offset, factor)
-        ends = sketch.intervals.get(variable, [(sketch.lower[variable], sketch.upper[variable])])
+        ends = sketch.intervals_of(variable)
         fits = np.any([(low <= values) & (values <= high) for low, high in ends], axis=0)
         fits &= (rest == 0) & (places >= 0) & (places < len(array))
         self.barred.append(first + np.flatnonzero(~fits))

@@ -2,6 +2,8 @@
 
 import json as json_module
 import math
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +11,9 @@ import typer
 
 import acpar
 from acpar.cli import flags, settings
+from acpar.core.errors import printable
 from acpar.formats import writing
+from acpar.formats.models import files
 
 
 def presolve(
@@ -27,23 +31,32 @@ def presolve(
     json: flags.Json = False,
 ) -> None:
     """Shrink a MIP model, keeping every solution within the bound."""
-    from acpar.bridges import mip_files
+    from acpar.bridges.mip_files import from_highs, to_highs
 
-    mip_files.output_kind(output)
+    files.output_kind(output)
     if hint is not None:
         writing.kind_of(hint, ["sol"])
     writing.check_distinct(model, output)
+    given = files.read_model_file(model, encoding)
+    _say(model, given.notes)
     found = acpar.presolve(
-        mip_files.read_model(model, encoding),
+        to_highs(given),
         settings.figure(bound),
         time_limit=settings.figure(time_limit or "10"),
         workers=settings.figure(workers or "0"),
     )
-    mip_files.write_model(found.model, output)
+    smaller = replace(from_highs(found.model), objective_name=given.objective_name)
+    written = files.write_model_file(smaller, output)
+    _say(output, written.notes)
     if hint is not None and found.report.hinted:
-        mip_files.write_hint(found.model, hint)
+        files.write_solution_file(written, found.model.getSolution().col_value, hint)
     facts = {
         name: None if isinstance(fact, float) and math.isinf(fact) else fact
         for name, fact in vars(found.report).items()
     }
     print(json_module.dumps(facts) if json else found.report)
+
+
+def _say(path: Path, notes: list[str]) -> None:
+    for note in notes:
+        print(f"acpar: {printable(str(path))}: {note}", file=sys.stderr)

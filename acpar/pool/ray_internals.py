@@ -12,7 +12,7 @@ _KNOWN_RAY = "2.61"
 def optional(module: str, name: str) -> Any:
     """The attribute `name`, which may have dots, of a module of Ray's. None if there is none."""
     try:
-        found = import_module(module)
+        found: Any = import_module(module)
     except ImportError:
         return None
     for part in name.split("."):

@@ -2,8 +2,11 @@
 
 import random
 import resource
-import time
+import shutil
+import sqlite3
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import httpx
 import numpy as np
@@ -17,10 +20,23 @@ from tests.pool.workers import eventually
 from tests.reference import forced_costs, random_costs
 
 
+def count_unfinished(client):
+    return sum(job._info.state != "done" for job in client.jobs())
+
+
+def count_unfinished_on_disk(store):
+    """In a copy, so that the next service still finds the store as the kill left it."""
+    with tempfile.TemporaryDirectory() as folder:
+        for file in store.glob("jobs.sqlite*"):
+            shutil.copy(file, folder)
+        with closing(sqlite3.connect(f"{folder}/jobs.sqlite")) as database:
+            return database.execute("SELECT count(*) FROM jobs WHERE state != 'done'").fetchone()[0]
+
+
 def check_kills(store, kills, jobs, size, workers=0):
     """Jobs are submitted and solved while the service is killed at random moments.
 
-    Returns how many jobs were unfinished just before each kill.
+    Returns how many jobs each kill left unfinished in the store.
     """
     rng, unfinished = random.Random(0), []
     instances = [random_costs(size, seed=seed) for seed in range(jobs)]
@@ -36,9 +52,10 @@ def check_kills(store, kills, jobs, size, workers=0):
         batches = []
         for some in np.array_split(instances, kills):
             batches.append(feeder.submit(feed, some))
-            time.sleep(rng.uniform(0.02, 0.8))
-            unfinished.append(sum(job._info.state != "done" for job in watcher.jobs()))
+            backlog = rng.randint(2, len(some) // 3)
+            eventually(lambda most=backlog: count_unfinished(watcher) >= most or batches[-1].done())
             service.kill()
+            unfinished.append(count_unfinished_on_disk(store))
             service.start()
         submitted = [job for batch in batches for job in batch.result()]
         for job, costs in zip(submitted, instances, strict=True):
@@ -66,7 +83,8 @@ def check_full_disk(service, fill, empty):
 
 
 def test_kills_lose_no_job_and_repeat_none(tmp_path):
-    check_kills(tmp_path, kills=3, jobs=60, size=25)
+    unfinished = check_kills(tmp_path, kills=3, jobs=60, size=25)
+    assert all(unfinished), "a kill that hits no unfinished job tests nothing"
 
 
 def test_a_full_disk_gives_a_clear_error_and_loses_no_job(tmp_path):
@@ -88,7 +106,7 @@ def test_a_long_job_resumes_from_its_saved_ledger(tmp_path):
     assert np.array_equal(result.lower, forced_costs(costs))
     closed = (saved.lower == saved.upper).reshape(costs.shape).all(axis=1).sum()
     assert closed > 0
-    assert result.stats.sets_solved < len(costs)
+    assert result.stats.sets_solved <= len(costs) - closed
 
 
 def test_a_submission_whose_reply_is_lost_makes_one_job(tmp_path, monkeypatch):

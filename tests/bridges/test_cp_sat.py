@@ -213,3 +213,41 @@ def test_mistakes_are_named():
 def test_acpar_does_not_need_or_tools():
     code = "import sys, acpar; assert 'ortools' not in sys.modules"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def optimum_of(model):
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    return solver.objective_value if solver.solve(model) == cp_model.OPTIMAL else None
+
+
+def test_routes_with_loops_keep_their_optimum_and_the_report_says_why_there_is_no_bound():
+    for seed in range(3 * len(SEEDS)):
+        rng, model = np.random.default_rng(seed), cp_model.CpModel()
+        ends = [arc for arc in product(range(rng.integers(3, 5)), repeat=2) if arc != (0, 0)]
+        used = [model.new_bool_var("") for _ in ends]
+        model.add_multiple_circuit([(*arc, x) for arc, x in zip(ends, used, strict=True)])
+        model.minimize(np.dot(rng.integers(1, 10, len(ends)).tolist(), used))
+        optimum = optimum_of(model)
+        for bound in (None, optimum):
+            found = acpar.presolve(model, bound)
+            assert optimum_of(found.model) == optimum
+            assert "routes with loops" in str(found.report)
+
+
+def test_huge_fixed_terms_that_cancel_make_no_clique():
+    model = cp_model.CpModel()
+    end, start = (model.new_int_var(at, at, "") for at in (10**15 + 1, 10**15))
+    a, b = model.new_bool_var(""), model.new_bool_var("")
+    model.add(1001 * end - 1001 * start + a + b <= 1003)
+    model.maximize(a + b)
+    assert optimum_of(acpar.presolve(model, 2).model) == 2
+
+
+def test_an_element_narrows_a_target_of_any_width():
+    model = cp_model.CpModel()
+    index, target = model.new_int_var(0, 2, ""), model.new_int_var(0, 2**60, "")
+    model.add_element(index, [1, 2, 3], target)
+    found = acpar.presolve(model)
+    assert solutions(found.model, [index, target]) == {(0, 1), (1, 2), (2, 3)}
+    assert found.report.values_removed == 2**60 + 1 - 3

@@ -188,3 +188,52 @@ def test_a_damaged_file_is_presolved_or_refused(tmp_path, text):
         with suppress(acpar.InputError):
             readable += bool(acpar.presolve(read_model(path)))
     assert readable < 150
+
+
+def test_the_users_options_do_not_reach_the_search_for_a_bound(tmp_path):
+    (precious := tmp_path / "solution.txt").write_text("precious")
+    model = silent()
+    x, y = model.addBinary(obj=3), model.addBinary(obj=4)
+    model.addConstr(2 * x + 2 * y >= 1)
+    model.setOptionValue("write_solution_to_file", True)
+    model.setOptionValue("solution_file", str(precious))
+    model.setOptionValue("solve_relaxation", True)
+    found = acpar.presolve(model)
+    assert (found.report.bound, precious.read_text()) == (3, "precious")
+    assert found.model.getOptions().solve_relaxation
+
+
+def test_a_tiny_cost_on_a_wide_column_keeps_the_optimum():
+    model = silent()
+    x, _ = model.addIntegral(1, 2, obj=1), model.addVariable(0, 2e9, obj=-1e-9)
+    model.addConstr(x >= 1)
+    found = acpar.presolve(model, bound=0)
+    found.model.run()
+    assert found.model.getModelStatus() == OPTIMAL
+    assert "partly left out" in str(found.report)
+
+
+def test_a_huge_cost_does_not_lose_the_bound():
+    model = silent()
+    model.addConstr(model.addVariable(0, 1, obj=1e15) + model.addVariable(0, 1, obj=1) >= 1)
+    for bound, status in ((0.5, INFEASIBLE), (1, OPTIMAL)):
+        (smaller := acpar.presolve(model, bound).model).run()
+        assert smaller.getModelStatus() == status
+
+
+def test_a_bound_that_no_row_can_hold_is_left_out_and_reported():
+    model = silent()
+    model.addConstr(model.addBinary(obj=1e6) + model.addVariable(0, np.inf, obj=-1e-9) <= 5)
+    found = acpar.presolve(model, bound=1e6)
+    assert found.model.getNumRow() == 1
+    assert found.report.bound_caveat.startswith("left out")
+
+
+def test_a_solution_that_needs_the_solvers_tolerance_gives_no_bound():
+    """Within 1e-6, HiGHS may take x = 0 for a solution. In fact x must be 1."""
+    model = silent()
+    x = model.addBinary(obj=5)
+    model.addConstr(1e-8 * x + 1e-8 * model.addBinary(obj=7) >= 1e-8)
+    found = acpar.presolve(model)
+    assert found.report.upper_bound >= 5
+    assert found.model.getLp().col_upper_[0] == 1

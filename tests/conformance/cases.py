@@ -24,6 +24,11 @@ COSTS = {
 }
 
 
+def unstretched(rng, figures):
+    """In place of a function that turns small sizes, uses and limits into large ones."""
+    return figures
+
+
 @dataclass
 class Case:
     constraint: acpar.Constraint
@@ -37,10 +42,24 @@ class Case:
     """A cost that is not a sum over pairs."""
     other_costs: tuple = ()
     """Those of which it is a sum."""
+    cancelled: float = 0.0
+    """The most that prices and rebates on the same pairs cancel, which adds to the credit."""
 
 
 def holed(rng, draw, shape):
     return np.where(rng.random(shape) < rng.choice([0, 0.2, 0.45]), np.inf, draw(rng, shape))
+
+
+def cancelled_between(domains, others):
+    """For costs that are the sum of two tables, as in `Case.cancelled`."""
+    return sum(
+        max(
+            (min(abs(c), abs(others[x][v])) for v, c in row.items() if c * others[x][v] < 0),
+            default=0,
+        )
+        for x, row in domains.items()
+        if x in others
+    )
 
 
 def domains_of(costs):
@@ -117,13 +136,15 @@ def linear_by_value(rng, draw, maximize):
     return linear_case(costs, matrix, -np.inf, 1, maximize, ideal=True, family=family)
 
 
-def linear_any(rng, draw, maximize, scale=1):
+def linear_any(rng, draw, maximize, scale=1, stretch=unstretched):
     shape = (rng.integers(2, 5), rng.integers(2, 4))
     matrix = rng.integers(-2, 6, (rng.integers(1, 4), shape[0] * shape[1]))
     upper = rng.integers(2, 10, len(matrix))
     lower = np.where(
         rng.random(len(matrix)) < 0.5, -np.inf, upper - rng.integers(0, 6, len(matrix))
     )
+    matrix, lower, upper = (stretch(rng, each) for each in (matrix, lower, upper))
+    lower = np.minimum(lower, upper)
     return linear_case(holed(rng, draw, shape), matrix, lower, upper, maximize, scale)
 
 

@@ -8,13 +8,14 @@ import numpy as np
 
 import acpar
 from tests.conformance import cases
-from tests.conformance.cases import Case, domains_of, holed
+from tests.conformance.cases import Case, cancelled_between, domains_of, holed, unstretched
 
 
-def limits(rng, count, typical):
+def limits(rng, count, typical, stretch=unstretched):
     upper = rng.integers(typical // 2, 2 * typical + 1, count)
     lower = np.where(rng.random(count) < 0.6, -np.inf, upper - rng.integers(1, typical + 2, count))
-    return lower, np.where((lower > -np.inf) & (rng.random(count) < 0.3), np.inf, upper)
+    upper = stretch(rng, np.where((lower > -np.inf) & (rng.random(count) < 0.3), np.inf, upper))
+    return np.minimum(stretch(rng, lower), upper), upper
 
 
 def circuit(rng, draw, maximize, symmetric=False, relaxation="subtour"):
@@ -34,7 +35,7 @@ def circuit(rng, draw, maximize, symmetric=False, relaxation="subtour"):
     return Case(constraint, domains_of(costs), accepts, maximize, ideal=False)
 
 
-def path(rng, draw, maximize, cyclic=True, resources=0, scale=1):
+def path(rng, draw, maximize, cyclic=True, resources=0, scale=1, stretch=unstretched):
     names = rng.permutation(list("abcdef"))[: rng.integers(3, 7)].tolist()
     source, target = names[0], names[-1]
     ends = [
@@ -46,8 +47,8 @@ def path(rng, draw, maximize, cyclic=True, resources=0, scale=1):
     ]
     costs, maximize = draw(rng, len(ends)), maximize and not cyclic
     arcs = [(a, b, abs(cost) if cyclic else cost) for (a, b), cost in zip(ends, costs, strict=True)]
-    uses = dict(zip(ends, rng.integers(-1, 6, (len(ends), resources)), strict=True))
-    lower, upper = limits(rng, resources, 6)
+    uses = dict(zip(ends, stretch(rng, rng.integers(-1, 6, (len(ends), resources))), strict=True))
+    lower, upper = limits(rng, resources, 6, stretch)
     domains = {vertex: {vertex: 0.0} for arc in ends for vertex in arc if vertex != target}
     for tail, head, cost in arcs:
         if tail != target:
@@ -72,15 +73,15 @@ def path(rng, draw, maximize, cyclic=True, resources=0, scale=1):
     return Case(constraint, domains, accepts, maximize, ideal=False)
 
 
-def multi_cost_regular(rng, draw, maximize):
+def multi_cost_regular(rng, draw, maximize, scale=1, stretch=unstretched):
     states, width = "pqr"[: rng.integers(1, 4)], rng.integers(2, 4)
     transitions = [
         each for each in product(states, range(width), states) if rng.random() < 1.5 / len(states)
     ]
     accepting = [state for state in states if rng.random() < 0.8]
     costs = holed(rng, draw, (rng.integers(2, 6), width))
-    uses = rng.integers(-1, 5, (rng.integers(1, 4), *costs.shape))
-    lower, upper = limits(rng, len(uses), 2 * len(costs))
+    uses = stretch(rng, rng.integers(-1, 5, (rng.integers(1, 4), *costs.shape)))
+    lower, upper = limits(rng, len(uses), 2 * len(costs), stretch)
 
     def accepts(assignment):
         now, used = {"p"}, sum(uses[:, variable, value] for variable, value in assignment.items())
@@ -88,8 +89,9 @@ def multi_cost_regular(rng, draw, maximize):
             now = {head for tail, label, head in transitions if tail in now and label == value}
         return not now.isdisjoint(accepting) and ((lower <= used) & (used <= upper)).all()
 
+    figures = (uses * scale, lower * scale, upper * scale)
     constraint = acpar.MultiCostRegular(
-        costs, transitions, "p", accepting, uses, lower, upper, maximize=maximize
+        costs, transitions, "p", accepting, *figures, maximize=maximize
     )
     return Case(constraint, domains_of(costs), accepts, maximize, ideal=False)
 
@@ -107,11 +109,11 @@ def at_most_n_value(rng, draw, maximize, weighted=True, relaxation="cover"):
     return Case(constraint, free, lambda _: True, False, False, cost, used)
 
 
-def bin_packing(rng, draw, maximize, usage=False, scale=1):
+def bin_packing(rng, draw, maximize, usage=False, scale=1, stretch=unstretched):
     costs = holed(rng, draw, (rng.integers(2, 6), rng.integers(2, 4)))
-    sizes = rng.integers(0, 7, len(costs) if usage else costs.shape)
+    sizes = stretch(rng, rng.integers(0, 7, len(costs) if usage else costs.shape))
     by_pair = sizes.reshape(len(costs), -1) + np.zeros(costs.shape, dtype=int)
-    capacities, sign = rng.integers(2, 13, costs.shape[1]), -1 if maximize else 1
+    capacities, sign = stretch(rng, rng.integers(2, 13, costs.shape[1])), -1 if maximize else 1
     opening, unit = (
         np.abs(draw(rng, costs.shape[1])) * usage,
         rng.integers(0, 3, costs.shape[1]) * usage,
@@ -127,8 +129,10 @@ def bin_packing(rng, draw, maximize, usage=False, scale=1):
     constraint = acpar.BinPacking(
         costs, sizes * scale, capacities * scale, opening, unit, maximize=maximize
     )
-    domains = domains_of(costs + sign * unit * by_pair)
-    return Case(constraint, domains, accepts, maximize, False, opened, tuple(opening))
+    charges = sign * unit * (by_pair * scale)
+    cancelled = cancelled_between(domains_of(costs), domains_of(charges))
+    domains = domains_of(costs + charges)
+    return Case(constraint, domains, accepts, maximize, False, opened, tuple(opening), cancelled)
 
 
 def binary_csp(rng, draw, maximize, relaxation="iterated-lp"):

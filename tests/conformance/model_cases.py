@@ -114,9 +114,13 @@ def model(rng, draw, maximize, kinds=KINDS):
 
 
 def around(rng, draw, maximize):
-    """Any of the other constraints, with more costs, a table and an all-different on its pairs."""
+    """Any of the other constraints, in a model."""
     makers = cases.MAKERS | hard_cases.HARD
-    case = makers[rng.choice(list(makers))][0](rng, draw, maximize)
+    return in_a_model(rng, makers[rng.choice(list(makers))][0](rng, draw, maximize))
+
+
+def in_a_model(rng, case):
+    """With more costs, a table and an all-different on its pairs."""
     names = [list(case.domains)[at] for at in rng.permutation(len(case.domains))]
     rows = [row for row in product(*map(case.domains.get, names[:2])) if rng.random() < 0.8]
     extra = {x: {v: float(rng.integers(0, 4)) for v in case.domains[x]} for x in names[-2:]}
@@ -135,7 +139,10 @@ def around(rng, draw, maximize):
         for x, row in case.domains.items()
     }
     whole = acpar.Model(parts, maximize=case.maximize)
-    return replace(case, constraint=whole, domains=domains, accepts=accepts, ideal=False)
+    cancelled = case.cancelled + cases.cancelled_between(case.domains, extra)
+    return replace(
+        case, constraint=whole, domains=domains, accepts=accepts, ideal=False, cancelled=cancelled
+    )
 
 
 ALL, AUTO = ("auto", "network", "lagrangian", "highs"), ("auto",)

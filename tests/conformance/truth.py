@@ -17,7 +17,7 @@ class Truth:
         cheapest = (
             min((self.sign * c for c in d.values()), default=0) for d in case.domains.values()
         )
-        self.credit = Fraction(-sum(min(cost, 0) for cost in cheapest))
+        self.credit = Fraction(-sum(min(cost, 0) for cost in cheapest) + case.cancelled)
         self.avoiding = {v: math.inf for domain in case.domains.values() for v in domain}
         self.forced = {(x, v): math.inf for x, domain in case.domains.items() for v in domain}
         for values in itertools.product(*case.domains.values()):

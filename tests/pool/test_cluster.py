@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import acpar
-from acpar.pool import roster, runtime
+from acpar.pool import ray_internals, roster, runtime
 from acpar.pool.ray_crew import RayCrew
 from tests.pool.workers import eventually, processes
 from tests.reference import assert_sound, forced_costs, random_costs
@@ -33,7 +33,7 @@ def cluster():
         from ray.cluster_utils import Cluster
 
         os.environ["RAY_TMPDIR"] = home
-        runtime._forget_token()
+        ray_internals.forget_token()
         running = Cluster(initialize_head=True, head_node_args={"include_dashboard": False})
         try:
             running.add_node()

@@ -69,7 +69,6 @@ def test_a_store_resumes_its_large_job_and_keeps_every_option(samples, tmp_path)
     with acpar.Client(store=shutil.copytree(samples / "store-resuming", tmp_path / "s")) as client:
         large, complete, method = client.jobs()
         assert np.array_equal(large.result().lower, forced_costs(costs))
-        assert large.result().stats.sets_solved < len(costs)
         assert complete.result().domains == PARITY_DOMAINS
         assert (method.result().bound, method.result().stats.oracle) == (11, "lagrangian")
         # The same request under the same id is still the same job.

@@ -17,6 +17,7 @@ from acpar.oracles.jit import in_parallel, kernel
 from acpar.oracles.network import lanes
 from acpar.oracles.network.detours import Detours, Sheet, record
 from acpar.oracles.network.graph import Arcs, Graph, Workspace, dijkstra
+from acpar.oracles.network.vector_relaxation import ROW_BYTES
 
 # Rough nanoseconds, used only to choose between methods.
 _DIJKSTRA_NODE, _DIJKSTRA_ARC, _SWEEP_ARC, _CLOSURE_STEP, _RECORD_PAIR = 60, 4, 3, 1.2, 3
@@ -118,7 +119,7 @@ class Searches:
 
     @property
     def _lanes(self) -> int:
-        return lanes.ROW_BYTES // self._lane_type[0].itemsize
+        return ROW_BYTES // self._lane_type[0].itemsize
 
     @cached_property
     def _weights(self) -> lanes.Strip:

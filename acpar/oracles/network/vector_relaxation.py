@@ -77,7 +77,7 @@ def _in_vectors() -> Callable[..., bool]:
 
         return types.boolean(strip, types.int64, heads, weights, types.int64, types.int64), generate
 
-    return intrinsic(typed)  # type: ignore[no-any-return]
+    return intrinsic(typed)
 
 
 try:

@@ -1,0 +1,1 @@
+"""MPS and LP files. acpar has its own readers, because those of HiGHS pass over parts of them."""
