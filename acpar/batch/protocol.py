@@ -15,7 +15,10 @@ _LONGEST_NAME = 500
 
 
 class Entry(NamedTuple):
-    """A job to submit. The client picks its id, so submitting it twice makes one job."""
+    """A job to submit. The client picks its id, so submitting it twice makes one job.
+
+    The names of its fields are the keys on the wire, so they must not change.
+    """
 
     id: str
     name: str
@@ -36,6 +39,11 @@ class Entry(NamedTuple):
 
 
 class Info(NamedTuple):
+    """What the queue knows of a job.
+
+    The names of its fields are keys on the wire and columns of the store, so they must not change.
+    """
+
     id: str
     state: str
     """One of `STATES`, or "deleted" for an id that the queue does not have."""

@@ -48,7 +48,9 @@ class Conjunction:
                 watchers[variable].append(number)
             if isinstance(member.part, Problem) and member.has_own_cost:
                 spans.append(member.part.structure.span)
-        cheapest, dearest, credit, integral = np.array([list(vars(s).values()) for s in spans]).T
+        cheapest, dearest, credit, integral = np.array(
+            [(each.cheapest, each.dearest, each.credit, each.integral) for each in spans]
+        ).T
         span = replace(Span.of(cheapest, dearest, bool(integral.all())), credit=float(credit.sum()))
         rules = {k: m.part for k, m in enumerate(members) if not isinstance(m.part, Problem)}
         own = pairs.present()

@@ -1,7 +1,7 @@
 """A result as plain fields, from which every attribute comes back the same."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,15 @@ from acpar.core.span import Span
 from acpar.formats.stored_certificate import certificate_fields, certificate_from
 from acpar.formats.tagged import floats, indices, typed
 
+_STATS = {
+    "oracle": str,
+    "sets_total": int,
+    "sets_solved": int,
+    "sets_skipped": int,
+    "seconds": float,
+    "workers": int,
+}
+
 
 @dataclass(frozen=True, eq=False)
 class _Listed:
@@ -32,20 +41,21 @@ def result_fields(result: Result) -> dict[str, Any]:
     """The figures of the pairs are those of the minimised problem."""
     page, (kept, lower, upper) = result._page, result._replayed
     pairs, limits, support = page.pairs, page.limits, page.support
+    span = limits.span
     has_holes, is_whole = pairs.count < len(pairs.costs), len(lower) == pairs.count
     return {
         "status": result.status.value,
         "reason": result.reason,
         "bound": result.bound,
         "optimum": [result.lower_bound, result.upper_bound],
-        "stats": dict(vars(result.stats)),
+        "stats": {name: result.stats[name] for name in _STATS},
         "maximize": bool(result._maximize),
         "variables": pairs.variables,
         "values": pairs.values,
         "starts": None if pairs.value_indices is None else pairs.starts,
         "value_indices": pairs.value_indices,
         "present": np.packbits(pairs.costs < np.inf) if has_holes else None,
-        "span": list(vars(limits.span).values()),
+        "span": [span.cheapest, span.dearest, span.credit, span.integral],
         "limits": [limits.confirm, limits.remove, limits.exact],
         "least": page.lower_bound,
         "support": None if support is None else [support.pairs, support.cost],
@@ -107,13 +117,10 @@ def result_from(stored: dict[str, Any]) -> Result:
         typed(stored["bound"], int, float, type(None)),
         lower_bound,
         upper_bound,
-        Stats(*(typed(stored["stats"][each.name], each.type) for each in _STATS)),  # type: ignore[arg-type]
+        Stats(**{name: typed(stored["stats"][name], kind) for name, kind in _STATS.items()}),
         page,
         typed(stored["maximize"], bool),
     )
-
-
-_STATS = fields(Stats)
 
 
 def _unproved(stored: dict[str, Any]) -> Unproved:

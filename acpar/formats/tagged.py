@@ -27,7 +27,12 @@ MAX_NESTING = 32
 _LONGEST_INTEGER = 256
 _PIECE = 1 << 30  # one msgpack bin holds under 4 GiB
 _DTYPES = {name: np.dtype(name) for name in ("<f8", "<i8", "|u1")}
-_TABLES: dict[type, str] = {Grid: "grid", Entries: "entries", Graph: "graph"}
+_TABLES: dict[type, tuple[str, tuple[str, ...]]] = {
+    Grid: ("grid", ("variables", "values", "costs", "absent")),
+    Entries: ("entries", ("variables", "values", "rows", "columns", "costs")),
+    Graph: ("graph", ("vertices", "tails", "heads", "costs")),
+}
+"""The tag of each, and the fields that are stored."""
 
 
 def to_tagged(value: Any) -> Any:
@@ -39,7 +44,8 @@ def to_tagged(value: Any) -> Any:
     if isinstance(value, Labels):
         return _tagged_labels(value.array)
     if type(value) in _TABLES:
-        return {"$": _TABLES[type(value)], **vars(value)}
+        tag, names = _TABLES[type(value)]
+        return {"$": tag, **{name: getattr(value, name) for name in names}}
     if isinstance(value, Constraint):
         return {"$": "constraint", "kind": kind_of(value), "fields": value._arguments()}
     if isinstance(value, Variable):

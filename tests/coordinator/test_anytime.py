@@ -9,9 +9,12 @@ import pytest
 
 import acpar
 from acpar.coordinator import staffing
+from acpar.coordinator.dispatch import Dispatcher
 from acpar.coordinator.partition import Partition
 from acpar.core import deadline
+from acpar.core.ledger import Intervals, Ledger
 from acpar.oracles import loading
+from acpar.oracles.findings import Findings
 from acpar.oracles.network import flow_oracle
 from tests.reference import assert_sound, forced_costs, random_costs
 
@@ -51,11 +54,13 @@ def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
 
 
 def test_ctrl_c_at_any_line_gives_a_valid_result():
+    traced = {each.__module__ for each in (Ledger, Intervals, Dispatcher, Findings)}
+
     def interrupt_after(lines):
         countdown = itertools.count(lines, -1)
 
         def trace(frame, event, _):
-            if not frame.f_globals["__name__"].endswith(("ledger", "dispatch", "findings")):
+            if frame.f_globals["__name__"] not in traced:
                 return None
             if event == "line" and next(countdown) == 0:
                 raise KeyboardInterrupt
