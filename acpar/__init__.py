@@ -38,12 +38,12 @@ from acpar.core.errors import (
     QueueError,
     QueueFull,
 )
-from acpar.core.result import Result, Status
 from acpar.core.version import VERSION
 from acpar.formats.reading import read
-from acpar.formats.storage import load, save
+from acpar.formats.stored.documents import load, save
 from acpar.pool.pool import Pool
 from acpar.propagation.propagator import Propagator
+from acpar.results.result import Result, Status
 
 __version__ = VERSION
 

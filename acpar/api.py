@@ -4,16 +4,16 @@ from collections.abc import Generator, Hashable
 from contextlib import closing
 
 from acpar.constraints.base import Constraint, problem_of
-from acpar.constraints.numbers import as_flag
-from acpar.coordinator.lifecycle import Lifecycle
-from acpar.coordinator.options import Resources, Workers, checked_effort, checked_goal, limit_of
+from acpar.constraints.inputs.scalars import as_flag
+from acpar.coordinator.base_run import BaseRun
+from acpar.coordinator.request import Resources, Workers, checked_effort, checked_goal, limit_of
 from acpar.core.errors import Interrupted
-from acpar.core.recipe import Effort
-from acpar.core.result import Result
 from acpar.pool.pool import Pool
 from acpar.propagation.cheapest import cheapest_support
 from acpar.propagation.runs import run_for
-from acpar.propagation.solving import Outcome, Solving
+from acpar.propagation.solve import BranchAndBound, Outcome
+from acpar.results.result import Result
+from acpar.structures.strategy import Effort
 
 
 def filter_domains(
@@ -149,7 +149,7 @@ def solve(
     """
     problem, effort = problem_of(constraint), checked_effort(False, probe, method)
     goal = checked_goal(bound, None, False, False, problem.maximize, effort=effort)
-    solving = Solving(problem, goal, oracle, Resources.checked(pool, 0, time_limit))
+    solving = BranchAndBound(problem, goal, oracle, Resources.checked(pool, 0, time_limit))
     try:
         solving.finish(limit_of(node_limit, "node_limit"), first=as_flag(first, "first"))
     except KeyboardInterrupt:
@@ -167,13 +167,13 @@ def _run(
     effort: Effort | None,
     oracle: str,
     resources: Resources,
-) -> Lifecycle:
+) -> BaseRun:
     problem = problem_of(constraint)
     goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify, effort)
     return run_for(problem)(problem, goal, oracle, resources)
 
 
-def _finish(run: Lifecycle) -> Result:
+def _finish(run: BaseRun) -> Result:
     try:
         run.finish()
     except KeyboardInterrupt:
@@ -181,9 +181,9 @@ def _finish(run: Lifecycle) -> Result:
     return run.result()
 
 
-def _snapshots(run: Lifecycle) -> Generator[Result, None, None]:
+def _snapshots(run: BaseRun) -> Generator[Result, None, None]:
     try:
-        with closing(run.steps(watched=True)) as steps:
+        with closing(run.steps(streaming=True)) as steps:
             for _ in steps:
                 yield run.result()
     except KeyboardInterrupt:

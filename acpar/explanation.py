@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from acpar import api
 from acpar.constraints.base import Constraint, problem_of
 from acpar.core.deadline import Deadline
-from acpar.core.result import Result
 from acpar.propagation.cheapest import cheapest_support
 from acpar.propagation.propagator import Propagator
 from acpar.propagation.runs import needs_search
+from acpar.results.result import Result
 
 _TRIMMING_SECONDS = 10.0
 

@@ -14,7 +14,7 @@ import psutil
 import pytest
 import yaml
 
-from acpar.pool.runtime import QUIET_SETTINGS
+from acpar.pool.ray_session import QUIET_SETTINGS
 from tests.pool.workers import eventually
 
 BIN = str(Path(sys.executable).parent)

@@ -10,16 +10,16 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any, Self
 
-from acpar.batch import flow
+from acpar.batch import bulk
+from acpar.batch.execution import Options
 from acpar.batch.job import Job
 from acpar.batch.protocol import Backend, Entry, Info, check_id
-from acpar.batch.request import Options
 from acpar.constraints.base import Constraint, check_constraint
-from acpar.coordinator.options import limit_of
+from acpar.coordinator.request import limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, QueueFull, quote
 from acpar.core.process import at_exit
-from acpar.formats.storage import as_path
+from acpar.formats.stored.documents import as_path
 from acpar.pool.pool import Pool, check_open
 
 
@@ -95,7 +95,7 @@ class Client:
                 jobs.append(self._own(entry))
                 yield entry
 
-        flow.submit_all(self._open(), entries())
+        bulk.submit_all(self._open(), entries())
         return jobs
 
     def map(
@@ -119,7 +119,7 @@ class Client:
 
         def results() -> Generator[Any, None, None]:
             entries = (_entry(checked.request(constraint), priority) for constraint in source)
-            with closing(flow.in_order(self._open(), entries, buffersize)) as jobs:
+            with closing(bulk.in_order(self._open(), entries, buffersize)) as jobs:
                 for job in jobs:
                     yield (return_exceptions and job.exception()) or job.result()
 
@@ -130,7 +130,7 @@ class Client:
         jobs = list(_iterated(jobs))
         if not all(isinstance(job, Job) for job in jobs):
             raise InputError("as_completed takes the jobs that submit and submit_many return")
-        return flow.as_they_end(self._backend, jobs, Deadline(limit_of(timeout, "timeout")))
+        return bulk.as_they_end(self._backend, jobs, Deadline(limit_of(timeout, "timeout")))
 
     def job(self, job_id: str) -> Job:
         """The job with this id, whoever submitted it."""
@@ -153,7 +153,7 @@ class Client:
             return
         try:
             if wait and self._embedded:
-                flow.wait_for_all(self._backend, list(self._submitted))
+                bulk.wait_for_all(self._backend, list(self._submitted))
                 for job in list(self._handles.values()):
                     job._collect()
         finally:

@@ -3,11 +3,11 @@
 from concurrent.futures import CancelledError
 
 from acpar.batch.protocol import MAX_WAIT_SECONDS, UNFINISHED, Backend, Info
-from acpar.coordinator.options import limit_of
+from acpar.coordinator.request import limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError
-from acpar.core.result import Result
-from acpar.formats.storage import result_in
+from acpar.formats.stored.documents import result_in
+from acpar.results.result import Result
 
 
 class Job:

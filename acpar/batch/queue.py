@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from acpar.batch import packing
-from acpar.batch.desk import Closing, Desk
+from acpar.batch import small_jobs
+from acpar.batch.execution import JobUpdate, encode
+from acpar.batch.large_jobs import LANES, LargeJobRunner
 from acpar.batch.protocol import Entry, Info
-from acpar.batch.request import Outcome, encode
-from acpar.batch.splitting import LANES, Splitter
+from acpar.batch.shared_state import Closing, QueueState
 from acpar.batch.store import Store
 from acpar.core.errors import QueueError
 from acpar.pool.pool import Pool
@@ -23,28 +23,30 @@ class Queue:
 
     def __init__(self, folder: Path, max_queue: int = MAX_QUEUE) -> None:
         self.store, self.max_queue = Store(folder), max_queue
-        self.desk = Desk(self.store)
-        self._splitter = Splitter(self.desk, None)
-        self._packer: packing.Packer | None = None
+        self.shared = QueueState(self.store)
+        self._large_jobs = LargeJobRunner(self.shared, None)
+        self._small_jobs: small_jobs.SmallJobRunner | None = None
         self._threads: list[threading.Thread] = []
 
     def start(self, pool: Pool | None) -> None:
-        self._splitter = Splitter(self.desk, pool)
-        self._packer = None if pool is None else packing.Packer(self.desk, pool)
-        loops = [self._packer.run if self._packer else partial(packing.run_here, self.desk)]
-        loops += [partial(self._splitter.run, lane) for lane in range(LANES if pool else 1)]
+        self._large_jobs = LargeJobRunner(self.shared, pool)
+        self._small_jobs = None if pool is None else small_jobs.SmallJobRunner(self.shared, pool)
+        loops = [
+            self._small_jobs.run if self._small_jobs else partial(small_jobs.run_here, self.shared)
+        ]
+        loops += [partial(self._large_jobs.run, lane) for lane in range(LANES if pool else 1)]
         for loop in loops:
             self._threads.append(threading.Thread(target=self._guard, args=(loop,), daemon=True))
             self._threads[-1].start()
 
     def close(self) -> None:
         """Running jobs are saved as they stand, for the next queue on this store."""
-        if self.desk.closing.is_set():
+        if self.shared.closing.is_set():
             return
-        self.desk.closing.set()
-        self._stop(list(self._splitter.attempts), "the queue was closed")
+        self.shared.closing.set()
+        self._stop(list(self._large_jobs.attempts), "the queue was closed")
         self._wake()
-        self.desk.large_queued.announce()
+        self.shared.large_queued.announce()
         try:
             for thread in self._threads:
                 thread.join()
@@ -57,11 +59,11 @@ class Queue:
         def add() -> int:
             return self.store.add(entries, self.max_queue)
 
-        accepted = self.desk.changed.wait_for(add, wait if entries else 0)
+        accepted = self.shared.changed.wait_for(add, wait if entries else 0)
         if accepted:
             self._wake()
             if any(map(self.store.is_large, entries)):
-                self.desk.large_queued.announce()
+                self.shared.large_queued.announce()
         elif entries:
             self._check_faults()
         return accepted
@@ -73,7 +75,7 @@ class Queue:
                 self._check_faults()
             return found
 
-        return self.desk.changed.wait_for(look, wait)
+        return self.shared.changed.wait_for(look, wait)
 
     def describe(self, id: str) -> Info:
         return self.store.describe(id)
@@ -83,7 +85,7 @@ class Queue:
 
     def snapshot(self, id: str) -> bytes | None:
         info = self.describe(id)
-        attempt = self._splitter.attempts.get(info.number)
+        attempt = self._large_jobs.attempts.get(info.number)
         if attempt is not None and info.state == "running":
             return encode(attempt.run.result())
         return self.store.result(info.number)
@@ -100,22 +102,24 @@ class Queue:
         self._stop(self.store.delete(ids), "deleted")
         self._wake()
 
-    def _cancelled(self, number: int, seconds: float) -> Outcome:
-        attempt = self._splitter.attempts.get(number)
-        outcome = Outcome(number, "", seconds) if attempt is None else attempt.outcome(paused=True)
+    def _cancelled(self, number: int, seconds: float) -> JobUpdate:
+        attempt = self._large_jobs.attempts.get(number)
+        outcome = (
+            JobUpdate(number, "", seconds) if attempt is None else attempt.outcome(paused=True)
+        )
         return outcome._replace(state="cancelled")
 
     def _stop(self, numbers: list[int], reason: str) -> None:
-        for attempt in filter(None, map(self._splitter.attempts.get, numbers)):
+        for attempt in filter(None, map(self._large_jobs.attempts.get, numbers)):
             attempt.run.stop(reason)
 
     def _wake(self) -> None:
-        self.desk.changed.announce()
-        if self._packer is not None:
-            self._packer.wake()
+        self.shared.changed.announce()
+        if self._small_jobs is not None:
+            self._small_jobs.wake()
 
     def _check_faults(self) -> None:
-        for fault in list(self.desk.faults.values()):
+        for fault in list(self.shared.faults.values()):
             raise QueueError(fault)
 
     def _guard(self, loop: Callable[[], None]) -> None:
@@ -124,4 +128,4 @@ class Queue:
         except Closing:
             pass
         except Exception as error:
-            self.desk.report(f"the queue has stopped, and keeps its jobs for a restart: {error}")
+            self.shared.report(f"the queue has stopped, and keeps its jobs for a restart: {error}")

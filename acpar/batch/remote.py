@@ -12,8 +12,8 @@ from acpar.batch.protocol import Entry, Info
 from acpar.batch.tokens import checked_token
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, printable, quote
-from acpar.formats import envelope
-from acpar.formats.storage import as_path
+from acpar.formats.stored import envelope
+from acpar.formats.stored.documents import as_path
 from acpar.pool.cluster import is_loopback
 
 _RETRY_SECONDS = 60.0

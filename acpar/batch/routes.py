@@ -23,8 +23,8 @@ from acpar.batch.protocol import MAX_JOBS_PER_CALL, MAX_WAIT_SECONDS, Entry, Inf
 from acpar.batch.queue import Queue
 from acpar.core.errors import InputError, QueueError
 from acpar.core.version import VERSION
-from acpar.formats import envelope
-from acpar.formats.tagged import typed
+from acpar.formats.stored import envelope
+from acpar.formats.stored.tagged import typed
 
 Fields = dict[str, Any]
 
@@ -71,13 +71,15 @@ class Routes(Collector):
         for code, count in list(self._replies.items()):
             replies.add_metric([str(code)], count)
         yield from (jobs, replies)
-        yield CounterMetricFamily("acpar_jobs_ended", "Jobs done or failed", self._queue.desk.ended)
+        yield CounterMetricFamily(
+            "acpar_jobs_ended", "Jobs done or failed", self._queue.shared.ended
+        )
         yield GaugeMetricFamily("acpar_queue_limit", "Most unfinished jobs", self._queue.max_queue)
         yield GaugeMetricFamily("acpar_workers", "Ray workers", self._workers())
 
     async def _health(self, _: Request) -> Response:
         """The one route without a token, for probes. It tells nothing else."""
-        stuck = bool(self._queue.desk.faults)
+        stuck = bool(self._queue.shared.faults)
         return JSONResponse({"status": "stuck" if stuck else "ok"}, 503 if stuck else 200)
 
     def _metrics(self, request: Request) -> Response:
@@ -128,7 +130,7 @@ class Routes(Collector):
             )
         except QueueError as error:
             return self._reply(
-                503 if self._queue.desk.closing.is_set() else 507, {"error": str(error)}
+                503 if self._queue.shared.closing.is_set() else 507, {"error": str(error)}
             )
 
     def _reply(self, code: int, fields: Fields) -> Response:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from acpar.batch.database import Database
+from acpar.batch.execution import ClaimedJob, JobUpdate
 from acpar.batch.protocol import STATES, UNFINISHED, Entry, Info
-from acpar.batch.request import Outcome, Work
 from acpar.core.errors import InputError, QueueError, printable
 
 _LARGE_BYTES = 16 << 20
@@ -62,7 +62,7 @@ class Store:
             self.unfinished += added
         return accepted
 
-    def claim(self, count: int, *, large: bool) -> list[Work]:
+    def claim(self, count: int, *, large: bool) -> list[ClaimedJob]:
         """Up to `count` queued jobs, the most urgent first, which are then running."""
         with self._database.writing() as sql:
             rows = sql.execute(
@@ -70,7 +70,7 @@ class Store:
                 " WHERE state = 'queued' AND large = ? ORDER BY priority DESC, number LIMIT ?",
                 (large, count),
             ).fetchall()
-            pack: list[Work] = []
+            pack: list[ClaimedJob] = []
             size = 0
             for number, seconds, priority, alone in rows:
                 if pack and (alone or size > _PACK_BYTES):
@@ -78,7 +78,7 @@ class Store:
                 request = self._database.get(number, "request") or b""
                 checkpoint = self._database.get(number, "result") if large else None
                 pack.append(
-                    Work(number, request, seconds, checkpoint or None, priority, bool(alone))
+                    ClaimedJob(number, request, seconds, checkpoint or None, priority, bool(alone))
                 )
                 size += len(request)
                 sql.execute("UPDATE jobs SET state = 'running' WHERE number = ?", (number,))
@@ -99,7 +99,7 @@ class Store:
         with self._database.writing() as sql:
             sql.execute("UPDATE jobs SET state = 'queued' WHERE state = 'running'")
 
-    def record(self, outcomes: list[Outcome]) -> None:
+    def record(self, outcomes: list[JobUpdate]) -> None:
         """A job that has ended, or is gone, stays so. One that is to go on is large from now on."""
         ended = 0
         with self._database.reading():

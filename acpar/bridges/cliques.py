@@ -5,19 +5,21 @@ So set-partitioning rows and cliques are the incompatible sets, each of which ta
 
 import numpy as np
 
-from acpar.bridges.sketch import FEASIBILITY, LinearRows, Sketch
+from acpar.bridges.parsed_model import FEASIBILITY, LinearRows, ParsedModel
 from acpar.bridges.views import Views
 from acpar.core.arrays import BoolArray, FloatArray, owners, reduce_segments
 from acpar.core.deadline import Deadline
 from acpar.core.rounding import EPSILON
 
 
-def group_booleans(sketch: Sketch, rows: LinearRows, views: Views, deadline: Deadline) -> BoolArray:
+def group_booleans(
+    parsed: ParsedModel, rows: LinearRows, views: Views, deadline: Deadline
+) -> BoolArray:
     """Whole partitioning rows go first, and then what is left of the cliques, largest first.
     Returns the rows that the new variables make needless."""
     from scipy.sparse import vstack
 
-    constants = rows.matrix @ np.where(views.is_fixed, sketch.lower, 0.0)
+    constants = rows.matrix @ np.where(views.is_fixed, parsed.lower, 0.0)
     matrix = vstack([rows.matrix, -rows.matrix], format="csr")
     matrix.data[views.is_fixed[matrix.indices]] = 0.0
     matrix.eliminate_zeros()
@@ -29,7 +31,7 @@ def group_booleans(sketch: Sketch, rows: LinearRows, views: Views, deadline: Dea
     # With each negative term turned round, the weights of the true literals fit in `room`.
     room = np.append(rows.upper - constants, constants - rows.lower)
     room += reduced(np.add, weights * (matrix.data < 0))
-    errors = _rounding_errors(rows, np.where(views.is_fixed, np.abs(sketch.lower), 1.0))
+    errors = _rounding_errors(rows, np.where(views.is_fixed, np.abs(parsed.lower), 1.0))
     lightest, sizes = reduced(np.minimum, weights), np.diff(starts)
     others = np.bincount(owners(starts), ~views.is_boolean[matrix.indices], len(room))
     is_clique = (others == 0) & (sizes > 1) & (2 * lightest > room + errors + 2 * FEASIBILITY)
@@ -49,7 +51,7 @@ def group_booleans(sketch: Sketch, rows: LinearRows, views: Views, deadline: Dea
                 pairs = views.add(np.array([count + (not is_whole)]))[:count]
                 views.indicate(matrix.indices[own][is_free], matrix.data[own][is_free] < 0, pairs)
                 is_needless[row] = is_whole
-                sketch.recognised["set-partitioning row" if is_whole else "clique"] += 1
+                parsed.recognised["set-partitioning row" if is_whole else "clique"] += 1
     return np.asarray(is_needless.reshape(2, -1).any(axis=0))
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from acpar.bridges.cp_sat_reading import Reader, objective_of, split_literals
-from acpar.bridges.sketch import Assignment, Changes, Sketch, Solution, rounding_of
+from acpar.bridges.cp_sat_reading import CpSatReader, objective_of, split_literals
+from acpar.bridges.parsed_model import Assignment, ParsedModel, Reductions, Solution, rounding_of
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, printable
@@ -31,8 +31,8 @@ class CpSatBridge:
         self._model, self.objective = model, objective_of(model.proto)
         self.variables, self.has_hint = len(model.proto.variables), model.proto.has_solution_hint()
 
-    def sketch(self, deadline: Deadline) -> Sketch:
-        return Reader(self._model.proto, self.objective, deadline).sketch
+    def parsed(self, deadline: Deadline) -> ParsedModel:
+        return CpSatReader(self._model.proto, self.objective, deadline).parsed
 
     def find(self, seconds: float, given: Assignment | None) -> Solution | None:
         model, solver = self._model, cp_model.CpSolver()
@@ -49,14 +49,14 @@ class CpSatBridge:
         terms = self.objective.costs * values
         return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
 
-    def changed(self, changes: Changes) -> tuple[cp_model.CpModel, Changes]:
+    def changed(self, changes: Reductions) -> tuple[cp_model.CpModel, Reductions]:
         model = self._model.clone()
         proto: Any = model.proto
         if _has_routes_with_loops(proto) and not changes.infeasible:
             if changes.hint is not None:
                 _hint(proto, changes.hint)
             caveat = "left out of the new model" if changes.most < math.inf else None
-            return model, Changes(hint=changes.hint, bound_caveat=caveat, refusal=_ROUTES_FAULT)
+            return model, Reductions(hint=changes.hint, bound_caveat=caveat, refusal=_ROUTES_FAULT)
         known, variables = np.full(len(proto.variables), np.nan), proto.variables
         known[changes.fixed.variables] = changes.fixed.values
         for variable, value in zip(

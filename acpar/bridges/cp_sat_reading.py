@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from acpar.bridges.sketch import Affine, Arcs, Automaton, LinearRows, Lookup, Objective, Sketch
+from acpar.bridges.parsed_model import (
+    Affine,
+    Automaton,
+    ElementConstraint,
+    LinearRows,
+    LiteralArcs,
+    Objective,
+    ParsedModel,
+)
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 
@@ -21,7 +29,7 @@ _KINDS = (
 )
 
 
-class Reader:
+class CpSatReader:
     def __init__(self, proto: Any, objective: Objective | None, deadline: Deadline) -> None:
         from scipy.sparse import csr_array
 
@@ -36,51 +44,51 @@ class Reader:
         lower, upper = _outward(np.array(ends, dtype=np.int64).reshape(-1, 2))
         self._rows: list[tuple[IndexArray, IndexArray, float, float]] = []
         nothing = LinearRows(None, lower[:0], upper[:0])
-        self.sketch = Sketch(
+        self.parsed = ParsedModel(
             lower, upper, np.ones(len(ends), np.bool_), nothing, objective, intervals
         )
         for constraint in proto.constraints:
             deadline.check()
             kind = next((k for k in _KINDS if getattr(constraint, f"has_{k}")()), "other")
             if len(constraint.enforcement_literal):
-                self.sketch.passed_through[f"enforced {kind}"] += 1
+                self.parsed.passed_through[f"enforced {kind}"] += 1
             elif kind == "other" or not self._take(kind, getattr(constraint, kind)):
-                self.sketch.passed_through[kind] += 1
+                self.parsed.passed_through[kind] += 1
         empty = np.empty(0, dtype=np.int64)
         columns, entries, least, most = zip((empty, empty, 0.0, 0.0), *self._rows, strict=True)
         rows = np.repeat(np.arange(len(columns)), list(map(len, columns)))
         cells = 1.0 * np.concatenate(entries), (rows, np.concatenate(columns))
         matrix = csr_array(cells, (len(columns), len(ends)))
-        self.sketch.rows = LinearRows(matrix, np.array(least), np.array(most))
+        self.parsed.rows = LinearRows(matrix, np.array(least), np.array(most))
 
     def _take(self, kind: str, own: Any) -> bool:
         """Global constraints are counted when they are translated."""
-        sketch = self.sketch
+        parsed = self.parsed
         if kind == "linear" or kind in _CLAUSES:
             is_taken = self._row(kind, own)
-            sketch.recognised += Counter({kind: is_taken})
+            parsed.recognised += Counter({kind: is_taken})
             return is_taken
         if kind == "circuit" and len(own.literals):
             ends = _integers(own.tails), _integers(own.heads)
-            sketch.circuits.append(Arcs(*ends, *split_literals(_integers(own.literals))))
+            parsed.circuits.append(LiteralArcs(*ends, *split_literals(_integers(own.literals))))
             return True
         if kind not in ("all_diff", "element", "automaton", "table"):
             return False
         found = list(map(_affine, own.exprs))
         terms = list(filter(None, found))
         if kind == "all_diff":
-            sketch.all_different.append(terms)
+            parsed.all_different.append(terms)
         elif not terms or len(terms) < len(found) or (kind == "table" and own.negated):
             return False
         elif kind == "table":
-            sketch.tables.append((terms, _integers(own.values).reshape(-1, len(terms)).tolist()))
+            parsed.tables.append((terms, _integers(own.values).reshape(-1, len(terms)).tolist()))
         elif kind == "automaton":
             moves = zip(own.transition_tail, own.transition_label, own.transition_head, strict=True)
-            sketch.automata.append(
+            parsed.automata.append(
                 Automaton(terms, list(moves), own.starting_state, list(own.final_states))
             )
         elif (index := _affine(own.linear_index)) and (target := _affine(own.linear_target)):
-            sketch.lookups.append(Lookup(index, target, terms))
+            parsed.lookups.append(ElementConstraint(index, target, terms))
         else:
             return False
         return True

@@ -11,13 +11,13 @@ import numpy as np
 
 from acpar.bridges.bound_row import bound_row
 from acpar.bridges.highs_models import copy_of, matrix_of
-from acpar.bridges.sketch import (
+from acpar.bridges.parsed_model import (
     FEASIBILITY,
     Assignment,
-    Changes,
     LinearRows,
     Objective,
-    Sketch,
+    ParsedModel,
+    Reductions,
     Solution,
     rounding_of,
 )
@@ -43,7 +43,7 @@ class MipBridge:
         if is_linear and np.any(costs) and np.isfinite(costs).all():
             self.objective = Objective(sign * np.array(costs), sign * lp.offset_, sign)
 
-    def sketch(self, deadline: Deadline) -> Sketch:
+    def parsed(self, deadline: Deadline) -> ParsedModel:
         lp = self._lp
         integer, is_semi = self._is_integer, self._is_semi
         lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
@@ -55,9 +55,9 @@ class MipBridge:
             np.maximum(upper, 0)[is_semi],
         )
         integer = integer & ~is_semi & (lower <= upper)
-        sketch = Sketch(np.minimum(lower, upper), upper, integer, self._rows, self.objective)
-        sketch.recognised += Counter(linear=lp.num_row_)
-        return sketch
+        parsed = ParsedModel(np.minimum(lower, upper), upper, integer, self._rows, self.objective)
+        parsed.recognised += Counter(linear=lp.num_row_)
+        return parsed
 
     def find(self, seconds: float, given: Assignment | None) -> Solution | None:
         """A solution that needs HiGHS's tolerances may beat the optimum, so it gives no bound."""
@@ -72,7 +72,7 @@ class MipBridge:
         terms = self.objective.costs * values
         return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
 
-    def changed(self, changes: Changes) -> tuple[highspy.Highs, Changes]:
+    def changed(self, changes: Reductions) -> tuple[highspy.Highs, Reductions]:
         """A column keeps only its two bounds, so values go only from the ends of its domain."""
         highs, domains, caveat = copy_of(self._model, with_options=True), {}, None
         _fix(highs, changes.fixed)

@@ -10,33 +10,33 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from acpar.bridges.relaxation import Relaxation
-from acpar.bridges.report import Presolved, Report
-from acpar.bridges.sketch import (
+from acpar.bridges.parsed_model import (
     Assignment,
     AtMost,
     Bridge,
-    Changes,
     Objective,
-    Sketch,
+    ParsedModel,
+    Reductions,
     Solution,
     rounding_of,
 )
-from acpar.bridges.subtours import rows_against
-from acpar.coordinator.options import Resources, Workers, checked_goal
+from acpar.bridges.report import Presolved, PresolveReport
+from acpar.bridges.subtour_cuts import rows_against
+from acpar.bridges.translation import Translation
+from acpar.coordinator.request import Resources, Workers, checked_goal
 from acpar.core.arrays import BoolArray
-from acpar.core.conjunction import Conjunction
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
-from acpar.core.goal import Goal
-from acpar.core.recipe import Effort
+from acpar.ledger.goal import Goal
 from acpar.pool.pool import Pool
-from acpar.propagation.fixpoint import Memory
-from acpar.propagation.model_run import ModelRun
+from acpar.propagation.model.fixpoint import ModelWarmStart
+from acpar.propagation.model.run import ModelRun
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.strategy import Effort
 
 _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
-_NOTHING = Changes()
+_NOTHING = Reductions()
 _SEARCH_SHARE = 0.4  # of the time left, for each search for a solution
 _NEAR, _GOOD_GAP = 0.01, 0.05  # as shares of the optimum
 _LONGEST_SEARCH = 60.0
@@ -94,11 +94,11 @@ class _Presolve:
         self._least, self._most = -math.inf, math.inf
         if bound is not None and bridge.objective is not None:
             self._most = _cost_at(bound, bridge.objective)
-        self._sketch: Sketch | None = None
+        self._parsed: ParsedModel | None = None
         self._solution: Solution | None = None
         self._reason: str | None = None
 
-    def changes(self) -> Changes:
+    def changes(self) -> Reductions:
         try:
             changes = self._filter()
         except OutOfTime:
@@ -111,8 +111,8 @@ class _Presolve:
         hint = Assignment(np.arange(len(values)), values)
         return replace(changes, most=self._most, hint=hint, is_attained=True)
 
-    def report(self, changes: Changes, seconds: float) -> Report:
-        sketch, objective = self._sketch, self.bridge.objective
+    def report(self, changes: Reductions, seconds: float) -> PresolveReport:
+        parsed, objective = self._parsed, self.bridge.objective
         ends, bound = [-math.inf, math.inf], self._bound
         if objective is not None:
             found = self._solution.cost if self._solution else math.inf
@@ -121,8 +121,8 @@ class _Presolve:
             bound = ends[1] if self._solution else bound
         sizes = {variable: len(values) for variable, values in changes.domains.items()}
         fixed = len(changes.fixed.variables)
-        removed = fixed + sum(sketch.size_of(x) - n for x, n in sizes.items() if sketch)
-        return Report(
+        removed = fixed + sum(parsed.size_of(x) - n for x, n in sizes.items() if parsed)
+        return PresolveReport(
             "infeasible" if changes.infeasible else "reduced" if removed else "unchanged",
             changes.refusal
             or self._reason
@@ -130,8 +130,8 @@ class _Presolve:
             bound,
             min(ends),
             max(ends),
-            dict(sketch.recognised) if sketch else {},
-            dict(sketch.passed_through) if sketch else {},
+            dict(parsed.recognised) if parsed else {},
+            dict(parsed.passed_through) if parsed else {},
             self.bridge.variables,
             fixed + list(sizes.values()).count(1),
             removed,
@@ -140,33 +140,37 @@ class _Presolve:
             changes.bound_caveat,
         )
 
-    def _filter(self) -> Changes:
-        self._sketch = sketch = self.bridge.sketch(self._deadline)
+    def _filter(self) -> Reductions:
+        self._parsed = parsed = self.bridge.parsed(self._deadline)
         needs_bound, run = self._bound is None and self.bridge.objective is not None, None
-        relaxation = Relaxation(sketch, self._most, self._deadline)
+        relaxation = Translation(parsed, self._most, self._deadline)
         if relaxation.problem is None:
             self._reason = "no integer variable is in a constraint that acpar knows"
             return _NOTHING
-        if needs_bound and sketch.has_structure:
+        if needs_bound and parsed.has_structure:
             run = self._search(relaxation, Goal(gap=0, effort=_BRIEF))
         elif needs_bound:
             self._search(relaxation, Goal(effort=_BRIEF))
             # The bound may limit continuous columns. The rows have been counted already.
-            relaxation = Relaxation(
-                replace(sketch, recognised=Counter()), self._most, self._deadline
+            relaxation = Translation(
+                replace(parsed, recognised=Counter()), self._most, self._deadline
             )
         limit = relaxation.limit_for(self._most)
-        if run is None or run.page.limits.remove < limit or run.result().status == "stopped":
+        if (
+            run is None
+            or run.snapshot.thresholds.remove < limit
+            or run.result().status == "stopped"
+        ):
             bound = Fraction(max(limit, -1e200)) if limit < math.inf else None
             run = _finished(relaxation, Goal(bound, effort=_BRIEF), self._resources)
         return self._read(run, relaxation)
 
-    def _search(self, relaxation: Relaxation, goal: Goal) -> ModelRun:
+    def _search(self, relaxation: Translation, goal: Goal) -> ModelRun:
         """The model's solver checks acpar's solution, or searches among the values that are near
         the relaxation's optimum. Unless that gives a good one, it searches the whole model."""
         share = Deadline(_SEARCH_SHARE * self._deadline.remaining)
         run = _finished(relaxation, goal, replace(self._resources, deadline=share))
-        least = run.page.lower_bound + relaxation.constant
+        least = run.snapshot.lower_bound + relaxation.constant
         if least == math.inf:
             return run
         guess = _best_of(run, relaxation) or _far_from_best(run, relaxation, _NEAR * abs(least))
@@ -183,15 +187,15 @@ class _Presolve:
             self._solution, self._most = found, found.cost
         self._reason = None if self._solution else "no solution was found to give a bound"
 
-    def _read(self, run: ModelRun, relaxation: Relaxation) -> Changes:
-        page, result, model = run.page, run.result(), _model_of(relaxation)
+    def _read(self, run: ModelRun, relaxation: Translation) -> Reductions:
+        snapshot, result, model = run.snapshot, run.result(), _model_of(relaxation)
         if result.status == "infeasible":
             self._reason = "no solution is within the bound" if self._bound is not None else None
             return replace(_NOTHING, infeasible=True)
         self._reason = result.reason if result.status == "stopped" else self._reason
-        self._least = page.lower_bound + relaxation.constant - relaxation.slack
+        self._least = snapshot.lower_bound + relaxation.constant - relaxation.slack
         alive = model.mask_of(model.kept[result.marks >= 0])[:-1]
-        is_good = page.upper_bound <= page.limits.remove and self._bound is not None
+        is_good = snapshot.upper_bound <= snapshot.thresholds.remove and self._bound is not None
         is_good &= not self.bridge.has_hint
         return replace(
             relaxation.views.changes(alive),
@@ -201,22 +205,22 @@ class _Presolve:
         )
 
 
-def _finished(relaxation: Relaxation, goal: Goal, resources: Resources) -> ModelRun:
+def _finished(relaxation: Translation, goal: Goal, resources: Resources) -> ModelRun:
     assert relaxation.problem is not None
     run = ModelRun(relaxation.problem, goal, "auto", resources)
     run.finish()
     return run
 
 
-def _model_of(relaxation: Relaxation) -> Conjunction:
+def _model_of(relaxation: Translation) -> Conjunction:
     assert relaxation.problem is not None
     assert isinstance(relaxation.problem.structure, Conjunction)
     return relaxation.problem.structure
 
 
-def _rows_of(run: ModelRun, relaxation: Relaxation, alive: BoolArray) -> list[AtMost]:
+def _rows_of(run: ModelRun, relaxation: Translation, alive: BoolArray) -> list[AtMost]:
     """Where the costs are symmetric, such rows only slow CP-SAT down."""
-    found = run.warm_start.subtours if isinstance(run.warm_start, Memory) else {}
+    found = run.warm_start.subtours if isinstance(run.warm_start, ModelWarmStart) else {}
     return [
         row
         for key, circuit in relaxation.circuits.items()
@@ -225,15 +229,15 @@ def _rows_of(run: ModelRun, relaxation: Relaxation, alive: BoolArray) -> list[At
     ]
 
 
-def _best_of(run: ModelRun, relaxation: Relaxation) -> Assignment | None:
-    if (support := run.page.support) is None:
+def _best_of(run: ModelRun, relaxation: Translation) -> Assignment | None:
+    if (support := run.snapshot.support) is None:
         return None
     return relaxation.views.values_at(_model_of(relaxation).kept[support.pairs])
 
 
-def _far_from_best(run: ModelRun, relaxation: Relaxation, gap: float) -> Assignment | None:
+def _far_from_best(run: ModelRun, relaxation: Translation, gap: float) -> Assignment | None:
     """The Booleans that this gap would fix, if they are most of the variables."""
-    model, is_near = _model_of(relaxation), run.result().lower <= run.page.lower_bound + gap
+    model, is_near = _model_of(relaxation), run.result().lower <= run.snapshot.lower_bound + gap
     fixed = relaxation.views.changes(model.mask_of(model.kept[is_near])[:-1]).fixed
     return fixed if 2 * len(fixed.variables) > len(relaxation.views.is_free) else None
 
@@ -247,7 +251,7 @@ def _cost_at(bound: float, objective: Objective) -> float:
     return (round(cost) if abs(cost - round(cost)) <= 1e-14 * size else cost) + rounding_of(size)
 
 
-def _keeps(changes: Changes, values: Any) -> bool:
+def _keeps(changes: Reductions, values: Any) -> bool:
     fixed = (values[changes.fixed.variables] == changes.fixed.values).all()
     others = all(values[variable] in left for variable, left in changes.domains.items())
     return bool(fixed and others and not changes.infeasible)

@@ -8,7 +8,7 @@ _Model = TypeVar("_Model")
 
 
 @dataclass(frozen=True)
-class Report:
+class PresolveReport:
     status: Literal["reduced", "unchanged", "infeasible"]
     reason: str | None
     """Why nothing or no more was removed, if the filters did not simply finish."""
@@ -50,7 +50,7 @@ class Report:
 class Presolved(Generic[_Model]):
     model: _Model
     """A new model, in which the original's variables keep their places."""
-    report: Report
+    report: PresolveReport
 
 
 def _listed(counts: dict[str, int]) -> str:

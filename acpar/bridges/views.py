@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.bridges.sketch import Affine, Assignment, Changes, Sketch
+from acpar.bridges.parsed_model import Affine, Assignment, ParsedModel, Reductions
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, starts_of
 
 _MOST_PAIRS = 5_000_000
@@ -18,15 +18,15 @@ class Views:
     """A Boolean is 1 at just one pair, or at all but that one. An integer has a table, with its
     value at each pair of one variable."""
 
-    def __init__(self, sketch: Sketch) -> None:
-        self._sketch, self._sizes, self.count = sketch, [np.empty(0, dtype=np.int64)], 0
-        self._pairs = np.full(len(sketch.lower), -1)
-        self._negated = np.zeros(len(sketch.lower), dtype=np.bool_)
+    def __init__(self, parsed: ParsedModel) -> None:
+        self._parsed, self._sizes, self.count = parsed, [np.empty(0, dtype=np.int64)], 0
+        self._pairs = np.full(len(parsed.lower), -1)
+        self._negated = np.zeros(len(parsed.lower), dtype=np.bool_)
         self._tables: dict[int, Column] = {}
-        self.is_fixed: BoolArray = sketch.lower == sketch.upper
-        self.is_free: BoolArray = sketch.lower < sketch.upper
+        self.is_fixed: BoolArray = parsed.lower == parsed.upper
+        self.is_free: BoolArray = parsed.lower < parsed.upper
         """It has no view yet."""
-        self.is_boolean: BoolArray = sketch.integer & (sketch.lower == 0) & (sketch.upper == 1)
+        self.is_boolean: BoolArray = parsed.integer & (parsed.lower == 0) & (parsed.upper == 1)
 
     @property
     def starts(self) -> IndexArray:
@@ -53,10 +53,10 @@ class Views:
         if variable is None or not factor:
             return int(self.add(np.array([1]))[0]), np.array([offset])
         if variable not in self._tables and self._pairs[variable] < 0:
-            sketch = self._sketch
-            is_small = max(-sketch.lower[variable], sketch.upper[variable]) <= _LARGEST
-            if is_small and sketch.size_of(variable) <= min(most_values, _MOST_PAIRS - self.count):
-                values = sketch.values_of(variable)
+            parsed = self._parsed
+            is_small = max(-parsed.lower[variable], parsed.upper[variable]) <= _LARGEST
+            if is_small and parsed.size_of(variable) <= min(most_values, _MOST_PAIRS - self.count):
+                values = parsed.values_of(variable)
                 self.tabulate(variable, (int(self.add(np.array([len(values)]))[0]), values))
         if variable not in self._tables:
             return None
@@ -71,7 +71,7 @@ class Views:
 
         booleans = np.flatnonzero(self._pairs >= 0)
         cells = [(booleans, self._pairs[booleans], 1.0 - 2 * self._negated[booleans])]
-        offsets = np.where(self.is_fixed, self._sketch.lower, self._negated)
+        offsets = np.where(self.is_fixed, self._parsed.lower, self._negated)
         for variable, (first, values) in self._tables.items():
             offsets[variable], own = values.min(), np.arange(len(values))
             cells.append((0 * own + variable, first + own, values - offsets[variable]))
@@ -83,7 +83,7 @@ class Views:
         values = offsets + matrix @ np.bincount(chosen, minlength=self.count)
         return Assignment(known := np.flatnonzero(~self.is_free), values[known])
 
-    def changes(self, alive: BoolArray) -> Changes:
+    def changes(self, alive: BoolArray) -> Reductions:
         """What is left of the model's domains when only these pairs are."""
         variable_of, booleans = owners(self.starts), np.flatnonzero(self._pairs >= 0)
         pairs, sizes = self._pairs[booleans], np.bincount(variable_of, alive)
@@ -92,6 +92,6 @@ class Views:
         domains = {}
         for variable, (first, table) in self._tables.items():
             left = np.unique(table[alive[first : first + len(table)]])
-            if len(left) < self._sketch.size_of(variable):
+            if len(left) < self._parsed.size_of(variable):
                 domains[variable] = left
-        return Changes(Assignment(booleans[is_fixed], values[is_fixed]), domains)
+        return Reductions(Assignment(booleans[is_fixed], values[is_fixed]), domains)

@@ -7,18 +7,18 @@ import numpy as np
 
 from acpar.certificates.dyadic import Dyadic
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.certificate import Distances
 from acpar.core.errors import CertificateError
-from acpar.core.layers import Layers
-from acpar.core.structure import Structure
+from acpar.ledger.proof_steps import LayerDistances
+from acpar.structures.base import Structure
+from acpar.structures.layered_graph import LayeredGraph
 
 
 def bounds_through_arcs(
-    structure: Structure, step: Distances
+    structure: Structure, step: LayerDistances
 ) -> Iterator[tuple[IndexArray, Dyadic]]:
     """For each layer, the pairs of the arcs that may be on an accepted path, and the least that
     such a path costs. They hold only if the iterator ends without an error."""
-    if not isinstance(structure, Layers):
+    if not isinstance(structure, LayeredGraph):
         raise CertificateError("tables of distances need a state machine")
     shape = (len(structure.pairs.variables) + 1, structure.states)
     if any(

@@ -10,10 +10,10 @@ import numpy as np
 from acpar.certificates import graphs
 from acpar.certificates.dyadic import Dyadic
 from acpar.core.arrays import BoolArray, IndexArray
-from acpar.core.certificate import Multipliers
 from acpar.core.errors import CertificateError
-from acpar.core.split import Shape, Splittable
-from acpar.core.structure import Structure
+from acpar.ledger.proof_steps import Multipliers
+from acpar.lp.lagrangian_form import HasLagrangianForm, SubproblemKind
+from acpar.structures.base import Structure
 
 Facts = Callable[[Callable[[float, bool], BoolArray]], tuple[BoolArray, BoolArray]]
 
@@ -23,59 +23,59 @@ class ArcFacts:
     An arc of which both are proved is left out of later steps."""
 
     def __init__(self, structure: Structure, facts: Facts) -> None:
-        if not isinstance(structure, Splittable):
+        if not isinstance(structure, HasLagrangianForm):
             raise CertificateError("multipliers need a constraint with side rows")
-        self._pairs, self._split, self._facts = structure.pairs, structure.split(), facts
+        self._pairs, self._form, self._facts = structure.pairs, structure.lagrangian_form(), facts
         self._costs, self._entries = (
-            Dyadic.of(self._split.costs),
-            Dyadic.of(self._split.matrix.entries),
+            Dyadic.of(self._form.costs),
+            Dyadic.of(self._form.matrix.entries),
         )
-        self._proved = np.zeros((2, len(self._split.tails)), dtype=np.bool_)
+        self._proved = np.zeros((2, len(self._form.tails)), dtype=np.bool_)
 
     def follow(self, step: Multipliers) -> BoolArray:
         """The two facts for each pair, as far as this step shows them."""
-        split, forced = self._split, step.forced
+        form, forced = self._form, step.forced
         if forced is not None and not 0 <= forced < self._pairs.count:
             raise CertificateError("the forced pair is not among the constraint's")
         usable = ~self._proved.all(axis=0)
         if forced is not None:
-            usable &= ~split.barred_by(self._pairs, forced)[split.columns]
+            usable &= ~form.barred_by(self._pairs, forced)[form.columns]
         arcs = np.flatnonzero(usable)
         exceeding = self._solve(step, arcs)
         facts = np.array((exceeding(0.0, False),) * 2 if step.costless else self._facts(exceeding))
         by_arc = self._proved if forced is None else self._proved | ~usable
         by_arc[:, arcs] |= facts[:, :-1]
-        by_column = np.ones((2, len(split.costs) + 1), dtype=np.bool_)
+        by_column = np.ones((2, len(form.costs) + 1), dtype=np.bool_)
         by_column[:, -1] = False
         for own, columns in zip(by_arc, by_column, strict=True):
-            columns[split.columns[~own]] = False
-        by_pair: BoolArray = by_column[:, split.stands_for] | facts[:, -1:]
+            columns[form.columns[~own]] = False
+        by_pair: BoolArray = by_column[:, form.stands_for] | facts[:, -1:]
         return by_pair if forced is None else by_pair & (np.arange(self._pairs.count) == forced)
 
     def _solve(self, step: Multipliers, arcs: IndexArray) -> Callable[[float, bool], BoolArray]:
         """Compares the bound of each arc, and then that of all supports, with a figure."""
-        split, matrix, values = self._split, self._split.matrix, step.values
+        form, matrix, values = self._form, self._form.matrix, step.values
         if len(values) != matrix.rows or not np.isfinite(values).all():
             raise CertificateError("the multipliers do not fit the constraint's rows")
-        held = np.where(values > 0, split.lower, np.where(values < 0, split.upper, 0.0))
+        held = np.where(values > 0, form.lower, np.where(values < 0, form.upper, 0.0))
         if not np.isfinite(held).all():
             raise CertificateError("a multiplier has the wrong sign")
         y = Dyadic.of(values)
         prices = -(self._entries * y[matrix.row_indices]).sums(matrix.starts)
-        weights = (prices if step.costless else self._costs + prices)[split.columns[arcs]]
+        weights = (prices if step.costless else self._costs + prices)[form.columns[arcs]]
         listed = list(
             zip(
-                split.tails[arcs].tolist(),
-                split.heads[arcs].tolist(),
+                form.tails[arcs].tolist(),
+                form.heads[arcs].tolist(),
                 weights.integers.tolist(),
                 strict=True,
             )
         )
-        if split.shape is Shape.ONE_TREE:
-            best, through = graphs.one_trees(listed, split.nodes)
+        if form.shape is SubproblemKind.ONE_TREE:
+            best, through = graphs.one_trees(listed, form.nodes)
         else:
-            solve = graphs.acyclic_paths if split.shape is Shape.ACYCLIC else graphs.paths
-            best, through = solve(listed, split.source, split.nodes - 1)
+            solve = graphs.acyclic_paths if form.shape is SubproblemKind.ACYCLIC else graphs.paths
+            best, through = solve(listed, form.source, form.nodes - 1)
         return partial(_exceeding, [*through, best], weights.shift, (y * Dyadic.of(held)).total())
 
 

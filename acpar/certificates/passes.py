@@ -6,19 +6,19 @@ import numpy as np
 
 from acpar.certificates.replay import Replay
 from acpar.core.arrays import BoolArray, IndexArray
-from acpar.core.certificate import Claim, Mirror, Narrow, Step
 from acpar.core.errors import CertificateError
-from acpar.core.goal import Limits
-from acpar.core.structure import Structure
-from acpar.core.tour import Tour
+from acpar.ledger.goal import Thresholds
+from acpar.ledger.proof_steps import Claim, Mirror, Narrow, Step
+from acpar.structures.base import Structure
+from acpar.structures.tour import Tour
 
 
 class Passes:
     """`whole` has the facts of `Replay` for every pair, once `finish` has been called."""
 
-    def __init__(self, structure: Structure, limits: Limits, least: float) -> None:
-        self._structure, self._limits, self._least = structure, limits, least
-        self.whole = self._current = Replay(structure, limits, least)
+    def __init__(self, structure: Structure, thresholds: Thresholds, least: float) -> None:
+        self._structure, self._thresholds, self._least = structure, thresholds, least
+        self.whole = self._current = Replay(structure, thresholds, least)
         self._kept: IndexArray | slice = slice(None)
         self._inherited = [True, True]
         self.proved: tuple[BoolArray, BoolArray] | None = None
@@ -59,7 +59,7 @@ class Passes:
         self._inherited = [
             bool(np.delete(fact, kept).all()) for fact in (whole.over, whole.reaching)
         ]
-        self._current = Replay(structure, self._limits, self._least)
+        self._current = Replay(structure, self._thresholds, self._least)
         self._current.over |= whole.over[kept]
         self._current.reaching |= whole.reaching[kept]
 
@@ -69,7 +69,7 @@ class Passes:
             raise CertificateError("only a symmetric circuit can be mirrored")
         self.finish()
         for fact in (whole.over, whole.reaching, whole.within):
-            fact |= fact[structure.twins]
+            fact |= fact[structure.reverse_arcs]
 
     def _take_on_trust(self, claim: Claim) -> None:
         current = self._current
@@ -78,5 +78,5 @@ class Passes:
         if self.proved is None:
             self.finish()
             self.proved = self.whole.over.copy(), self.whole.reaching.copy()
-        current.over[claim.pairs] |= claim.lower > self._limits.remove
+        current.over[claim.pairs] |= claim.lower > self._thresholds.remove
         current.reaching[claim.pairs] |= claim.lower >= self._least

@@ -4,26 +4,30 @@ import numpy as np
 
 from acpar.certificates.passes import Passes
 from acpar.core.arrays import BoolArray, IndexArray
-from acpar.core.certificate import Step
 from acpar.core.errors import CertificateError
-from acpar.core.evidence import Support
-from acpar.core.goal import Limits
-from acpar.core.structure import Problem
-from acpar.core.usage import Usage
+from acpar.ledger.evidence import Support
+from acpar.ledger.goal import Thresholds
+from acpar.ledger.proof_steps import Step
+from acpar.structures.base import Problem
+from acpar.structures.value_cover import ValueCover
 
 
 class Proof:
     def __init__(
-        self, problem: Problem, steps: tuple[Step, ...], limits: Limits, least: float
+        self, problem: Problem, steps: tuple[Step, ...], thresholds: Thresholds, least: float
     ) -> None:
-        self._problem, self._limits, self._hopeless = problem, limits, least > limits.remove
+        self._problem, self._thresholds, self._hopeless = (
+            problem,
+            thresholds,
+            least > thresholds.remove,
+        )
         structure, self._usage = problem.structure, None
         self._own: IndexArray | slice = slice(None)
         """For each pair, the one that stands for it in the steps."""
-        is_plain = problem.plain_obstacle() is not None
-        if isinstance(structure, Usage) and not is_plain:
+        is_plain = problem.trivial_infeasibility() is not None
+        if isinstance(structure, ValueCover) and not is_plain:
             self._usage, self._own, structure = structure, structure.images, structure.cover
-        passes = Passes(structure, limits, least)
+        passes = Passes(structure, thresholds, least)
         whole = passes.whole
         if is_plain:
             whole.over[:] = whole.reaching[:] = True
@@ -43,7 +47,7 @@ class Proof:
         support = Support.checked(self._problem.structure, pairs)
         if support is None:
             raise CertificateError("what is given as a support does not satisfy the constraint")
-        self._within[pairs] |= support.cost <= self._limits.confirm
+        self._within[pairs] |= support.cost <= self._thresholds.confirm
         return support.cost
 
     def within(self) -> BoolArray:

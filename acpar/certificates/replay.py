@@ -11,14 +11,14 @@ from acpar.certificates.distances import bounds_through_arcs
 from acpar.certificates.dyadic import Dyadic
 from acpar.certificates.multipliers import ArcFacts
 from acpar.core.arrays import BoolArray, IndexArray, owners, segment_of, starts_of
-from acpar.core.certificate import Distances, Dual, Keep, Multipliers, Point, Step, Witness
 from acpar.core.errors import CertificateError
-from acpar.core.evidence import Support
-from acpar.core.formulation import Formulation
-from acpar.core.goal import Limits
-from acpar.core.sided import tour_in
-from acpar.core.structure import Structure
-from acpar.core.tour import Subtours
+from acpar.ledger.evidence import Support
+from acpar.ledger.goal import Thresholds
+from acpar.ledger.proof_steps import Dual, Keep, LayerDistances, Multipliers, Point, Step, Witness
+from acpar.lp.formulation import Formulation
+from acpar.structures.base import Structure
+from acpar.structures.side_constrained import tour_in
+from acpar.structures.tour import SubtourCuts
 
 
 class _View:
@@ -39,12 +39,12 @@ class Replay:
     """Three facts can be proved of a pair's forced cost: that it is over the limit for removal,
     that it reaches the claimed bound on the optimum, and that it is within the limit."""
 
-    def __init__(self, structure: Structure, limits: Limits, least: float) -> None:
-        self._structure, self._limits, self._least = structure, limits, least
-        span, cells = structure.span, len(structure.pairs.costs)
+    def __init__(self, structure: Structure, thresholds: Thresholds, least: float) -> None:
+        self._structure, self._thresholds, self._least = structure, thresholds, least
+        cost_range, cells = structure.cost_range, len(structure.pairs.costs)
         is_absent = structure.pairs.costs == np.inf
-        self.over: BoolArray = is_absent | (span.cheapest > limits.remove)
-        self.reaching: BoolArray = is_absent | (span.cheapest >= least)
+        self.over: BoolArray = is_absent | (cost_range.cheapest > thresholds.remove)
+        self.reaching: BoolArray = is_absent | (cost_range.cheapest >= least)
         self.within: BoolArray = np.zeros(cells, dtype=np.bool_)
         self.used_promise = False
         self._view: _View | None = None
@@ -59,11 +59,11 @@ class Replay:
                 self._read_dual(step)
             case Point():
                 self._read_point(step)
-            case Distances():
+            case LayerDistances():
                 self._read_distances(step)
             case Witness():
                 self._read_support(step.pairs)
-            case Subtours():
+            case SubtourCuts():
                 self._add_rows(step)
             case Multipliers():
                 over, reaching = self._arcs.follow(step)
@@ -74,7 +74,7 @@ class Replay:
         support = Support.checked(self._structure, pairs)
         if support is None:
             raise CertificateError("what is given as a support does not satisfy the constraint")
-        self.within[pairs] |= support.cost <= self._limits.confirm
+        self.within[pairs] |= support.cost <= self._thresholds.confirm
 
     @cached_property
     def _formulation(self) -> Formulation:
@@ -84,7 +84,7 @@ class Replay:
     def _arcs(self) -> ArcFacts:
         return ArcFacts(self._structure, self._facts)
 
-    def _add_rows(self, sets: Subtours) -> None:
+    def _add_rows(self, sets: SubtourCuts) -> None:
         tour, variables = tour_in(self._structure), len(self._structure.pairs.variables)
         sizes = np.diff(sets.starts)
         if not (
@@ -96,7 +96,7 @@ class Replay:
             and len(np.unique(owners(sets.starts) * variables + sets.members)) == len(sets.members)
         ):
             raise CertificateError("the sets of vertices are no subtours of the constraint")
-        self._formulation = tour.without_subtours(self._structure.formulation(), sets)
+        self._formulation = tour.with_subtour_cuts(self._structure.formulation(), sets)
         self._view = self._priced = None
 
     def _keep(self, pairs: IndexArray | None) -> _View:
@@ -143,7 +143,7 @@ class Replay:
             if inherited:
                 fact[view.pairs[proved]] = True
 
-    def _read_distances(self, step: Distances) -> None:
+    def _read_distances(self, step: LayerDistances) -> None:
         over, reaching = np.ones((2, len(self.over)), dtype=np.bool_)
         for pairs, bounds in bounds_through_arcs(self._structure, step):
             is_over, is_reaching = self._facts(partial(_exceeding, bounds))
@@ -153,10 +153,10 @@ class Replay:
 
     def _facts(self, exceeding: Callable[[float, bool], BoolArray]) -> tuple[BoolArray, BoolArray]:
         """Which bounds are over the limit, and which reach the claimed bound on the optimum."""
-        span = self._structure.span
-        hopeless = exceeding(span.dearest, False)
-        reaching = exceeding(self._least - span.integral, not span.integral)
-        return hopeless | exceeding(self._limits.remove, False), hopeless | reaching
+        cost_range = self._structure.cost_range
+        hopeless = exceeding(cost_range.dearest, False)
+        reaching = exceeding(self._least - cost_range.integral, not cost_range.integral)
+        return hopeless | exceeding(self._thresholds.remove, False), hopeless | reaching
 
     def _read_point(self, point: Point) -> None:
         """In an ideal formulation, each pair that a feasible point uses is in a support that uses
@@ -176,12 +176,14 @@ class Replay:
             + (reduced[counted] * view.capacities[counted - count]).total()
         )
 
-        confirm, span = self._limits.confirm, self._structure.span
-        if confirm >= span.dearest:
+        confirm, cost_range = self._thresholds.confirm, self._structure.cost_range
+        if confirm >= cost_range.dearest:
             self.within[view.pairs[pairs]] = True
         elif confirm > -math.inf:
-            room = Fraction(confirm) + span.integral - common
-            is_over = (reduced[pairs] + -dearest[variables]).above(room, or_equal=span.integral)
+            room = Fraction(confirm) + cost_range.integral - common
+            is_over = (reduced[pairs] + -dearest[variables]).above(
+                room, or_equal=cost_range.integral
+            )
             self.within[view.pairs[pairs[~is_over]]] = True
         self.used_promise |= self._formulation.promised
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from acpar.certificates.proof import Proof
 from acpar.constraints.base import Constraint, problem_of
-from acpar.constraints.numbers import as_flag
+from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import CertificateError, InputError
 from acpar.core.pairs import Pairs
-from acpar.core.result import Result, Status
+from acpar.results.result import Result, Status
 
 
 @dataclass(frozen=True)
-class Report:
+class VerifyReport:
     """How many marks were proved."""
 
     consistent: int
@@ -35,7 +35,7 @@ class Report:
         return self.consistent + self.inconsistent - self.unproved
 
 
-def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = False) -> Report:
+def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = False) -> VerifyReport:
     """Check every mark and both bounds on the optimum, in exact arithmetic and with no solver.
 
     The result must come from a call with `certify=True`. With `allow_unproved`, what
@@ -48,7 +48,7 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
     if not isinstance(result, Result):
         raise InputError(f"expected a result, not {type(result).__name__}")
     certificate, structure, pairs = (
-        result._page.certificate,
+        result._snapshot.certificate,
         problem.structure,
         problem.structure.pairs,
     )
@@ -63,19 +63,19 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
     if result.lower_bound > result.upper_bound or not _same(stated, result.bound, sign):
         raise CertificateError("the result's bounds are not those of its certificate")
 
-    limits = certificate.goal.limits(structure.span, least, most)
-    proof = Proof(problem, certificate.steps, limits, least)
+    thresholds = certificate.goal.thresholds(structure.cost_range, least, most)
+    proof = Proof(problem, certificate.steps, thresholds, least)
     if not proof.shows_bound(claims=True):
         raise CertificateError(f"the bound {sign * least:.15g} on the optimum is not proved")
     if most < math.inf:
-        best = result._page.support
+        best = result._snapshot.support
         if (
             best is None
             or proof.read_support(best.pairs) > most
             or pairs.assignment(best.pairs) != result.solution
         ):
             raise CertificateError(f"no solution is shown to be as good as {sign * most:.15g}")
-    if result.status == Status.INFEASIBLE and not least > limits.remove:
+    if result.status == Status.INFEASIBLE and not least > thresholds.remove:
         raise CertificateError("the result is infeasible, which its bounds do not show")
 
     present, advice = pairs.present(), ": allow_unproved=True accepts the MIP solver's word"
@@ -91,11 +91,11 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
             raise CertificateError(
                 f"the bound {sign * least:.15g} on the optimum is not proved{advice}"
             )
-    if not proof.shows_needed(result._page.needed, claims=allow_unproved):
+    if not proof.shows_needed(result._snapshot.needed, claims=allow_unproved):
         raise CertificateError(f"a value is not proved mandatory{advice * (not allow_unproved)}")
     consistent, inconsistent, unknown = (int((result.marks == mark).sum()) for mark in (1, -1, 0))
     steps = len(certificate.steps)
-    return Report(
+    return VerifyReport(
         consistent, inconsistent, unknown, steps, proof.used_promise, len(claimed), bound_unproved
     )
 

@@ -174,7 +174,7 @@ def results(
 
 def _shown(job: acpar.Job, fault: Exception | None, costs: bool, json: bool) -> str:
     result = None if fault else job.snapshot()
-    costs = costs or (result is not None and result._page.limits.exact)
+    costs = costs or (result is not None and result._snapshot.thresholds.exact)
     about = {"id": job.id, "name": job.name, "state": job.state, "error": fault and str(fault)}
     if json:
         return to_json(result, forced_costs=costs, **about) if result else json_module.dumps(about)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from acpar.core.recipe import METHODS
-from acpar.oracles.choice import NAMES
+from acpar.oracles.factory import NAMES
+from acpar.structures.strategy import METHODS
 
 
 def option(metavar: str, text: str) -> Any:

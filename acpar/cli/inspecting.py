@@ -15,7 +15,7 @@ from acpar.cli.summary import figure_text, label_text
 from acpar.constraints.base import problem_of
 from acpar.formats import writing
 from acpar.formats.building import label_in
-from acpar.formats.parsing import HoldsResult
+from acpar.formats.detect import HoldsResult
 
 _MOST_CHANGES = 40
 

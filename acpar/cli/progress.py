@@ -7,7 +7,7 @@ from threading import Timer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from acpar.core.result import Result
+from acpar.results.result import Result
 
 _QUIET_SECONDS = 0.7
 

@@ -10,7 +10,7 @@ import typer
 
 from acpar.cli import settings
 from acpar.formats.building import Choices
-from acpar.formats.parsing import FORMATS, Hints
+from acpar.formats.detect import FORMATS, Hints
 from acpar.formats.reading import Reading, read_described
 
 Reader = Callable[[Path], Reading]

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from acpar.core.errors import printable
-from acpar.core.result import Result, Status
+from acpar.results.result import Result, Status
 
 _MOST_VARIABLES = 12
 _MOST_VALUES = 8
@@ -37,7 +37,7 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
     used, unused, values = (
         result.mandatory_values,
         result.forbidden_values,
-        len(result._page.pairs.values),
+        len(result._snapshot.pairs.values),
     )
     if unused and len(unused) < values:
         facts["values"] = f"{len(used):,} mandatory and {len(unused):,} forbidden of {values:,}"

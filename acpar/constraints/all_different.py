@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs
-from acpar.constraints.integers import check_few, scope_of
-from acpar.core.conjunction import Conjunction
+from acpar.constraints.inputs.costs import read_costs
+from acpar.constraints.inputs.integers import check_few, scope_of
 from acpar.core.errors import InputError, quote
-from acpar.core.flow import Flow
-from acpar.core.member import Member
-from acpar.rules.hall import Hall
+from acpar.filters.all_different_bounds import HallIntervals
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.flow import Flow
+from acpar.structures.member import Member
 
 
 class AllDifferent(Constraint):
@@ -39,7 +39,7 @@ class AllDifferent(Constraint):
         self._consistency = consistency
         if consistency != "domain":
             check_few(pairs, f"{consistency} consistency")
-            self._rule = Hall(scope_of(pairs), only_ends=consistency == "bounds")
+            self._rule = HallIntervals(scope_of(pairs), only_ends=consistency == "bounds")
         elif len(pairs.variables) == len(pairs.values):
             self._needed = np.arange(len(pairs.values))
 

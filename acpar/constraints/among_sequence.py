@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs
-from acpar.constraints.numbers import as_collection, as_limits, is_single
+from acpar.constraints.inputs.costs import read_costs
+from acpar.constraints.inputs.scalars import as_collection, as_limits, is_single
 from acpar.core.arrays import starts_of
 from acpar.core.errors import InputError, quote
-from acpar.core.rows import Rows
+from acpar.structures.linear_system import LinearSystem
 
 MAX_ENTRIES = 50_000_000
 
@@ -65,12 +65,12 @@ class AmongSequence(Constraint):
         least, most = np.ceil(least), np.floor(most)
         for at in np.flatnonzero((least > np.minimum(most, last - first)) | (most < 0))[:1]:
             self._obstacle = f"no choice of values meets the counts of windows[{at}]"
-        self._rows = Rows(pairs, matrix, least, most, ideal=True, promised=False)
+        self._rows = LinearSystem(pairs, matrix, least, most, ideal=True, promised=False)
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"values": self._values, "windows": self._windows}
 
-    def _structure(self) -> Rows:
+    def _structure(self) -> LinearSystem:
         return self._rows
 
 

@@ -4,16 +4,16 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any
 
-from acpar.constraints.costs import table_of
-from acpar.constraints.sharing import share
+from acpar.constraints.inputs.costs import table_of
+from acpar.constraints.inputs.join import share
 from acpar.core.arrays import IndexArray
-from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
-from acpar.core.family import Family
-from acpar.core.member import Member
 from acpar.core.pairs import Pairs
-from acpar.core.recipe import Recipe
-from acpar.core.structure import Problem, Structure
+from acpar.structures.base import Problem, Structure
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.incompatible_sets import Family
+from acpar.structures.member import Member
+from acpar.structures.strategy import Recipe
 
 
 class Constraint(ABC):

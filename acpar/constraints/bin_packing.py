@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import is_sparse, read_costs, table_of
-from acpar.constraints.figures import finite, is_dict, pair_table, per_label, per_pair
-from acpar.constraints.limits import without_decimals
-from acpar.constraints.numbers import as_limits, is_single
-from acpar.constraints.sharing import with_costs_added
+from acpar.constraints.inputs.coefficients import finite, is_dict, pair_table, per_label, per_pair
+from acpar.constraints.inputs.costs import is_sparse, read_costs, table_of
+from acpar.constraints.inputs.join import with_costs_added
+from acpar.constraints.inputs.row_scaling import without_decimals
+from acpar.constraints.inputs.scalars import as_limits, is_single
 from acpar.core.arrays import FloatArray, owners, reduce_segments
+from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError
-from acpar.core.packing import Packing
 from acpar.core.pairs import Pairs
-from acpar.core.recipe import Recipe
 from acpar.core.rounding import EXACT_INTEGERS
-from acpar.core.rows import Rows
-from acpar.core.span import Span
+from acpar.structures.bins import Bins
+from acpar.structures.linear_system import LinearSystem
+from acpar.structures.strategy import Recipe
 
 
 class BinPacking(Constraint):
@@ -69,9 +69,11 @@ class BinPacking(Constraint):
 
         loads = csr_array((self._sizes, (pairs.value_of(own), own)), (len(bins), pairs.count))
         loads.eliminate_zeros()
-        rows = Rows(pairs, *without_decimals(loads, np.full(len(bins), -np.inf), self._capacities))
+        rows = LinearSystem(
+            pairs, *without_decimals(loads, np.full(len(bins), -np.inf), self._capacities)
+        )
         opening = per_bin(opening_costs, "opening_costs")
-        self._packing = Packing(rows, rows.matrix.sum(axis=0), opening, _span(pairs, opening))
+        self._packing = Bins(rows, rows.matrix.sum(axis=0), opening, _cost_range(pairs, opening))
 
     def _arguments(self) -> dict[str, Any]:
         """The unit costs are part of the costs, unless that would hide that they cancel."""
@@ -83,7 +85,7 @@ class BinPacking(Constraint):
             own |= {"costs": table_of(self._own, self._maximize), "unit_costs": self._unit_costs}
         return super()._arguments() | {"sizes": pair_table(self._pairs, self._sizes)} | own
 
-    def _structure(self) -> Packing:
+    def _structure(self) -> Bins:
         return self._packing
 
 
@@ -108,10 +110,10 @@ def _sizes_of(pairs: Pairs, sizes: Any, costs: Any) -> FloatArray:
     return figures
 
 
-def _span(pairs: Pairs, opening: FloatArray) -> Span:
+def _cost_range(pairs: Pairs, opening: FloatArray) -> CostRange:
     lowest, highest = (
         reduce_segments(pick, pairs.costs, pairs.starts, 0.0) for pick in (np.minimum, np.maximum)
     )
-    integral = pairs.span.integral and bool((opening == np.rint(opening)).all())
-    span = Span.of(lowest, np.append(highest, opening), integral)
-    return replace(span, credit=span.credit + pairs.cancelled)
+    integral = pairs.cost_range.integral and bool((opening == np.rint(opening)).all())
+    cost_range = CostRange.of(lowest, np.append(highest, opening), integral)
+    return replace(cost_range, credit=cost_range.credit + pairs.cancelled)

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint, recipe_of
-from acpar.constraints.domains import read_domains
-from acpar.constraints.numbers import is_single
+from acpar.constraints.inputs.domains import read_domains
+from acpar.constraints.inputs.scalars import is_single
 from acpar.core.arrays import BoolArray, IndexArray, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.core.pairs import Pairs
-from acpar.core.recipe import Recipe
-from acpar.core.rows import Rows
+from acpar.structures.linear_system import LinearSystem
+from acpar.structures.strategy import Recipe
 
 _RECIPES = {
     "iterated-lp": Recipe(oracles=("highs",), sets=False, probing="fixpoint"),
@@ -64,7 +64,7 @@ class BinaryCSP(Constraint):
         entries = np.repeat(2 * upper - 1, np.diff(starts))
         entries[starts[:-1]] = 1.0
         matrix = csr_array((entries, columns, starts), (len(rows), pairs.count))
-        self._rows = Rows(pairs, matrix.sorted_indices(), upper - np.inf, upper)
+        self._rows = LinearSystem(pairs, matrix.sorted_indices(), upper - np.inf, upper)
 
     def _support_rows(self) -> Iterator[tuple[IndexArray, int]]:
         """A pair, then those that go with it and the limit 0, or if fewer the others and 1."""
@@ -90,7 +90,7 @@ class BinaryCSP(Constraint):
         own = {"allowed": FrozenDict(allowed), "relaxation": self._relaxation}
         return {"domains": super()._arguments()["costs"]} | own
 
-    def _structure(self) -> Rows:
+    def _structure(self) -> LinearSystem:
         return self._rows
 
 

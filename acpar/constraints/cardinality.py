@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs, table_of
-from acpar.constraints.figures import is_dict
-from acpar.constraints.integers import scope_of
-from acpar.constraints.numbers import as_limits, is_single
-from acpar.constraints.sharing import pairs_of, share
+from acpar.constraints.inputs.coefficients import is_dict
+from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.integers import scope_of
+from acpar.constraints.inputs.join import pairs_of, share
+from acpar.constraints.inputs.scalars import as_limits, is_single
 from acpar.constraints.variable import Variable
-from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
-from acpar.core.flow import Flow
 from acpar.core.frozen import FrozenDict
-from acpar.core.member import Member
-from acpar.core.repricing import with_costs
-from acpar.core.structure import Problem
-from acpar.rules.tally import Tally
+from acpar.filters.cardinality_counts import CardinalityCounts
+from acpar.structures.base import Problem
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.flow import Flow
+from acpar.structures.member import Member
+from acpar.structures.repricing import with_costs
 
 
 class Cardinality(Constraint):
@@ -93,7 +93,7 @@ class Cardinality(Constraint):
         pairs, images = share([own, *tables])
         members = [
             Member(replace(Problem.plain(flow), obstacle=self._obstacle), images[0]),
-            Member(Tally(free, scope_of(*tables), counted), np.concatenate(images)),
+            Member(CardinalityCounts(free, scope_of(*tables), counted), np.concatenate(images)),
         ]
         return Conjunction.of(pairs, members)
 

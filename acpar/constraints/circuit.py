@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint, recipe_of
-from acpar.constraints.costs import Entries, Grid, read_costs, recognise
+from acpar.constraints.inputs.costs import Entries, Grid, read_costs, recognise
 from acpar.core.errors import InputError
-from acpar.core.recipe import Recipe
-from acpar.core.tour import Tour
+from acpar.structures.strategy import Recipe
+from acpar.structures.tour import Tour
 
 _RECIPES = {
     "subtour": Recipe(),

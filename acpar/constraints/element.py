@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs, table_of
-from acpar.constraints.numbers import is_single
-from acpar.constraints.sharing import pairs_of, share
+from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.join import pairs_of, share
+from acpar.constraints.inputs.scalars import is_single
 from acpar.constraints.variable import Variable
 from acpar.core.arrays import starts_of
-from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
-from acpar.core.layers import Layers
-from acpar.core.member import Member
-from acpar.rules.lookup import Lookup
+from acpar.filters.element import VariableElement
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.layered_graph import LayeredGraph
+from acpar.structures.member import Member
 
 
 class Element(Constraint):
@@ -52,7 +52,9 @@ class Element(Constraint):
                 self._variables[index] = entry
             elif position is not None and found is not None:
                 self._entries[position] = found
-        self._built: Layers | Conjunction = self._lookup() if self._variables else self._layers()
+        self._built: LayeredGraph | Conjunction = (
+            self._lookup() if self._variables else self._layers()
+        )
         self._pairs = self._built.pairs
 
     def _arguments(self) -> dict[str, Any]:
@@ -64,10 +66,10 @@ class Element(Constraint):
             "array": FrozenDict(dict(array) | self._variables),
         }
 
-    def _structure(self) -> Layers | Conjunction:
+    def _structure(self) -> LayeredGraph | Conjunction:
         return self._built
 
-    def _layers(self) -> Layers:
+    def _layers(self) -> LayeredGraph:
         """From state 0 the index leads to the state of its entry, and that entry leads back."""
         pairs = self._own
         indices, seconds = np.split(pairs.value_of(pairs.present()), [pairs.starts[1]])
@@ -75,7 +77,7 @@ class Element(Constraint):
         moving = np.append(states >= 0, np.ones(len(seconds), dtype=np.bool_))
         firsts = np.append(0 * states, seconds)[moving]
         moves = np.column_stack([firsts, firsts + 1, np.append(states, -seconds)[moving]])
-        return Layers(
+        return LayeredGraph(
             pairs,
             groups=pairs.present(),
             group_starts=starts_of(moving),
@@ -101,6 +103,6 @@ class Element(Constraint):
             for index, value, pair in options
             if index in indices and value in entries
         ]
-        rule = Lookup(starts, np.array(matches, dtype=np.int64).reshape(-1, 3))
+        rule = VariableElement(starts, np.array(matches, dtype=np.int64).reshape(-1, 3))
         pairs, images = share([own, *tables])
         return Conjunction.of(pairs, [Member(rule, np.concatenate(images))])

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs
-from acpar.constraints.figures import pair_table, per_pair
-from acpar.constraints.numbers import as_limits
+from acpar.constraints.inputs.coefficients import pair_table, per_pair
+from acpar.constraints.inputs.costs import read_costs
+from acpar.constraints.inputs.scalars import as_limits
 from acpar.core.arrays import FloatArray, IndexArray, owners
 from acpar.core.errors import InputError
-from acpar.core.layers import Layers, check_table
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
-from acpar.core.rows import ROW_ROUNDING
+from acpar.structures.layered_graph import LayeredGraph, check_table
+from acpar.structures.linear_system import ROW_ROUNDING
 
 _MOST_DECIMALS = 6
 _ADVICE = "round the weights to a coarser unit, or use Linear"
@@ -57,7 +57,7 @@ class Knapsack(Constraint):
         if least > most:
             self._obstacle, least, most = self._no_support, 0, 0
         shifts, groups = np.unique(np.minimum(steps, most + 1), return_inverse=True)
-        self._layers = Layers(
+        self._layers = LayeredGraph(
             pairs,
             groups=groups,
             group_starts=np.arange(len(shifts) + 1),
@@ -71,7 +71,7 @@ class Knapsack(Constraint):
         weights, (lower, upper) = pair_table(self._pairs, self._weights), self._limits
         return super()._arguments() | {"weights": weights, "lower": lower, "upper": upper}
 
-    def _structure(self) -> Layers:
+    def _structure(self) -> LayeredGraph:
         return self._layers
 
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import is_sparse, read_costs
-from acpar.constraints.limits import without_decimals
-from acpar.constraints.numbers import as_flag, as_floats, as_limits, as_table, check_memory
+from acpar.constraints.inputs.costs import is_sparse, read_costs
+from acpar.constraints.inputs.row_scaling import without_decimals
+from acpar.constraints.inputs.scalars import as_flag, as_floats, as_limits, as_table, check_memory
 from acpar.core.arrays import locate, starts_of
 from acpar.core.errors import InputError, quote
-from acpar.core.family import Family
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
-from acpar.core.rows import Rows
+from acpar.structures.incompatible_sets import Family
+from acpar.structures.linear_system import LinearSystem
 
 
 class Linear(Constraint):
@@ -50,7 +50,9 @@ class Linear(Constraint):
         matrix = _read_matrix(matrix, pairs)
         lower, upper = as_limits(lower, upper, matrix.shape[0], "row {}".format)
         ideal = as_flag(ideal, "ideal")
-        self._rows = Rows(pairs, *without_decimals(matrix, lower, upper), ideal, promised=ideal)
+        self._rows = LinearSystem(
+            pairs, *without_decimals(matrix, lower, upper), ideal, promised=ideal
+        )
         self._sets = super()._family()
         if family is not None and not (isinstance(family, str) and family == "domains"):
             self._sets = _read_family(family, pairs)
@@ -74,7 +76,7 @@ class Linear(Constraint):
         own = {"matrix": matrix, "lower": rows.lower, "upper": rows.upper, "family": family}
         return super()._arguments() | own | {"ideal": rows.ideal}
 
-    def _structure(self) -> Rows:
+    def _structure(self) -> LinearSystem:
         return self._rows
 
     def _family(self) -> Family:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.figures import finite
-from acpar.constraints.numbers import as_flag, is_single
-from acpar.constraints.sharing import pairs_of, share, with_costs_added
+from acpar.constraints.inputs.coefficients import finite
+from acpar.constraints.inputs.join import pairs_of, share, with_costs_added
+from acpar.constraints.inputs.scalars import as_flag, is_single
 from acpar.constraints.variable import Variable, name_of
 from acpar.core.arrays import FloatArray
-from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.core.pairs import Pairs
+from acpar.structures.conjunction import Conjunction
 
 _MOST_NESTED = 32
 
@@ -93,8 +93,8 @@ class Model(Constraint):
         for at, (part, pays) in enumerate(zip(self._parts, paying, strict=True)):
             if isinstance(part, Variable):
                 continue
-            span = part._pairs.span if pays else part._structure().span
-            if span.cheapest or span.dearest or span.credit:
+            cost_range = part._pairs.cost_range if pays else part._structure().cost_range
+            if cost_range.cheapest or cost_range.dearest or cost_range.credit:
                 if maximize not in (None, part._maximize):
                     own, other = ("minimises", "maximises")[:: -1 if part._maximize else 1]
                     raise InputError(

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import is_sparse
-from acpar.constraints.figures import pair_table, per_pair
-from acpar.constraints.limits import resource_rows
-from acpar.constraints.numbers import as_limits, is_single
+from acpar.constraints.inputs.coefficients import pair_table, per_pair
+from acpar.constraints.inputs.costs import is_sparse
+from acpar.constraints.inputs.row_scaling import resource_rows
+from acpar.constraints.inputs.scalars import as_limits, is_single
 from acpar.constraints.regular import Regular
 from acpar.core.errors import InputError, quote
-from acpar.core.layers import check_unrolled
-from acpar.core.recipe import Recipe
-from acpar.core.sided import Sided
+from acpar.structures.layered_graph import check_unrolled
+from acpar.structures.side_constrained import SideConstrained
+from acpar.structures.strategy import Recipe
 
 
 class MultiCostRegular(Constraint):
@@ -55,8 +55,8 @@ class MultiCostRegular(Constraint):
         uses, (lower, upper) = [pair_table(self._pairs, row) for row in self._uses], self._limits
         return self._regular._arguments() | {"uses": uses, "lower": lower, "upper": upper}
 
-    def _structure(self) -> Sided:
-        return Sided(self._regular._structure(), self._rows)
+    def _structure(self) -> SideConstrained:
+        return SideConstrained(self._regular._structure(), self._rows)
 
 
 def _tables(uses: Any, shape: tuple[int, int]) -> list[Any]:

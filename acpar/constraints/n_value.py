@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint, recipe_of
-from acpar.constraints.costs import read_costs, table_of
-from acpar.constraints.domains import read_domains
-from acpar.constraints.figures import finite, per_label
-from acpar.constraints.integers import scope_of
-from acpar.constraints.sharing import pairs_of, share
+from acpar.constraints.inputs.coefficients import finite, per_label
+from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.domains import read_domains
+from acpar.constraints.inputs.integers import scope_of
+from acpar.constraints.inputs.join import pairs_of, share
 from acpar.constraints.variable import Variable
-from acpar.core.conjunction import Conjunction
+from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError, quote
-from acpar.core.flow import Flow
 from acpar.core.frozen import FrozenDict
-from acpar.core.member import Member
-from acpar.core.recipe import Recipe
-from acpar.core.span import Span
-from acpar.core.usage import Usage
-from acpar.rules.variety import Variety
+from acpar.filters.n_value import NValueCount
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.flow import Flow
+from acpar.structures.member import Member
+from acpar.structures.strategy import Recipe
+from acpar.structures.value_cover import ValueCover
 
 _RECIPES = {
     "cover": Recipe(sets=False),
@@ -46,15 +46,15 @@ class AtMostNValue(Constraint):
         values = self._pairs.values
         given = per_label(values, 1 if weights is None else weights, "weights", indexed=True)
         figures = finite(given, lambda at: f"weights, value {values.name(at)}", signed=False)
-        span = Span.of(0 * figures, figures, bool((figures == np.rint(figures)).all()))
-        self._usage = Usage(self._pairs, figures, span)
+        cost_range = CostRange.of(0 * figures, figures, bool((figures == np.rint(figures)).all()))
+        self._usage = ValueCover(self._pairs, figures, cost_range)
 
     def _arguments(self) -> dict[str, Any]:
         weights = zip(self._pairs.values.array.tolist(), self._usage.weights.tolist(), strict=True)
         own = {"weights": FrozenDict(weights), "relaxation": self._relaxation}
         return {"domains": super()._arguments()["costs"]} | own
 
-    def _structure(self) -> Usage:
+    def _structure(self) -> ValueCover:
         return self._usage
 
 
@@ -79,7 +79,7 @@ class AtLeastNValue(Constraint):
         """Each variable earns one, and pays it back if another has its value."""
         pairs = self._pairs
         takers = np.bincount(pairs.value_of(pairs.present()), minlength=len(pairs.values))
-        return Flow(pairs, np.zeros_like(takers), takers, steepest=1)
+        return Flow(pairs, np.zeros_like(takers), takers, penalty_cap=1)
 
 
 class NValue(Constraint):
@@ -100,7 +100,7 @@ class NValue(Constraint):
         pairs, images = share([own, counter] if isinstance(count, Variable) else [own])
         super().__init__(pairs, False)
         most = AtLeastNValue(table_of(own, False))._problem()
-        rule = Variety(self._fewest._problem(), most, scope_of(counter).numbers)
+        rule = NValueCount(self._fewest._problem(), most, scope_of(counter).numbers)
         self._conjunction = Conjunction.of(pairs, [Member(rule, np.concatenate(images))])
 
     def _arguments(self) -> dict[str, Any]:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs
-from acpar.constraints.numbers import as_collection, is_single
+from acpar.constraints.inputs.costs import read_costs
+from acpar.constraints.inputs.scalars import as_collection, is_single
 from acpar.core.arrays import owners, starts_of
 from acpar.core.errors import InputError, quote
-from acpar.core.layers import Layers, check_table
+from acpar.structures.layered_graph import LayeredGraph, check_table
 
 
 class Regular(Constraint):
@@ -47,7 +47,7 @@ class Regular(Constraint):
         check_table(len(pairs.variables), len(states), "states", "minimise the automaton")
         if not (tails == 0).any():
             self._obstacle = "no transition leaves the start state on a value of the costs"
-        self._layers = Layers(
+        self._layers = LayeredGraph(
             pairs,
             groups=pairs.value_of(pairs.present()),
             group_starts=starts_of(np.bincount(values, minlength=len(pairs.values))),
@@ -65,7 +65,7 @@ class Regular(Constraint):
         automaton = {"transitions": list(map(list, triples)), "accepting": layers.accepting}
         return super()._arguments() | automaton | {"start": 0}
 
-    def _structure(self) -> Layers:
+    def _structure(self) -> LayeredGraph:
         return self._layers
 
     def _numbered(

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import is_sparse
-from acpar.constraints.figures import finite
-from acpar.constraints.graph import Graph
-from acpar.constraints.limits import resource_rows
-from acpar.constraints.numbers import as_floats, as_limits, as_table, check_memory, is_single
+from acpar.constraints.inputs.arcs import ArcList
+from acpar.constraints.inputs.coefficients import finite
+from acpar.constraints.inputs.costs import is_sparse
+from acpar.constraints.inputs.row_scaling import resource_rows
+from acpar.constraints.inputs.scalars import as_floats, as_limits, as_table, check_memory, is_single
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, owners
 from acpar.core.errors import InputError, quote
-from acpar.core.recipe import Recipe
-from acpar.core.sided import Sided
+from acpar.structures.side_constrained import SideConstrained
+from acpar.structures.strategy import Recipe
 
 
 class ResourcePath(Constraint):
@@ -41,7 +41,7 @@ class ResourcePath(Constraint):
         *,
         maximize: bool = False,
     ) -> None:
-        graph = Graph.read(arcs)
+        graph = ArcList.read(arcs)
         self._path = ShortestPath(graph, source, target, maximize=maximize)
         super().__init__(pairs := self._path._pairs, maximize)
         self._no_support = f"no path from {quote(source)} to {quote(target)} keeps the limits"
@@ -88,8 +88,8 @@ class ResourcePath(Constraint):
         uses.resize((len(path["arcs"].tails), len(lower)))
         return path | {"uses": uses, "lower": lower, "upper": upper}
 
-    def _structure(self) -> Sided:
-        return Sided(self._path._tour(), self._rows)
+    def _structure(self) -> SideConstrained:
+        return SideConstrained(self._path._tour(), self._rows)
 
 
 def _table(uses: Any, arcs: int) -> FloatArray:

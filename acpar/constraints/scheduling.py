@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs, table_of
-from acpar.constraints.figures import finite
-from acpar.constraints.integers import MAX_INTEGER, check_few, per_variable, scope_of
+from acpar.constraints.inputs.coefficients import finite
+from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.integers import MAX_INTEGER, check_few, per_variable, scope_of
 from acpar.core.arrays import gather
-from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError, quote
-from acpar.core.member import Member
-from acpar.rules.resource import Resource
-from acpar.rules.scope import Scope
+from acpar.filters.cumulative import CumulativeFilter
+from acpar.filters.scope import Scope
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.member import Member
 
 _LARGEST_ENERGY = 2.0**60
 
@@ -59,7 +59,7 @@ class Cumulative(Constraint):
         tasks = np.flatnonzero((self._durations > 0) & (self._demands > 0))
         pairs, starts = gather(self._scope.starts, tasks)
         scope = Scope(starts, self._scope.numbers[pairs])
-        rule = Resource(scope, self._durations[tasks], self._demands[tasks], self._capacity)
+        rule = CumulativeFilter(scope, self._durations[tasks], self._demands[tasks], self._capacity)
         return Conjunction.of(self._pairs, [Member(rule, pairs)] if len(tasks) else [])
 
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import Entries, mark_absent, read_costs, table_of
-from acpar.constraints.graph import Graph, find_cycle
-from acpar.constraints.numbers import as_flag, as_floats
+from acpar.constraints.inputs.arcs import ArcList, find_cycle
+from acpar.constraints.inputs.costs import Entries, mark_absent, read_costs, table_of
+from acpar.constraints.inputs.scalars import as_flag, as_floats
 from acpar.core.errors import InputError, quote
-from acpar.core.family import Family
 from acpar.core.labels import Labels
-from acpar.core.path import Path
-from acpar.core.recipe import Recipe
-from acpar.core.tour import Tour
+from acpar.structures.dag_path import DagPath
+from acpar.structures.incompatible_sets import Family
+from acpar.structures.strategy import Recipe
+from acpar.structures.tour import Tour
 
 _WITH_CYCLES = Recipe(early_probes=True, lp_when_many=False)
 
@@ -44,7 +44,7 @@ class ShortestPath(Constraint):
     ) -> None:
         if not isinstance(family, str) or family not in ("layers", "domains"):
             raise InputError(f'family must be "layers" or "domains", not {quote(family)}')
-        graph = Graph.read(arcs)
+        graph = ArcList.read(arcs)
         graph = graph.with_last(graph.vertices.position(target, "target"))
         self._source = graph.vertices.position(source, "source")
         self._layered = family == "layers"
@@ -77,18 +77,18 @@ class ShortestPath(Constraint):
         real = table.rows != table.columns
         source, target = pairs.values.array[[self._source, -1]].tolist()
         return {
-            "arcs": Graph(pairs.values, table.rows[real], table.columns[real], table.costs[real]),
+            "arcs": ArcList(pairs.values, table.rows[real], table.columns[real], table.costs[real]),
             "source": source,
             "target": target,
             "family": "layers" if self._layered else "domains",
             "maximize": bool(self._maximize),
         }
 
-    def _structure(self) -> Path | Tour:
-        return Path(self._pairs, self._source) if self._cycle is None else self._tour()
+    def _structure(self) -> DagPath | Tour:
+        return DagPath(self._pairs, self._source) if self._cycle is None else self._tour()
 
     def _tour(self) -> Tour:
-        if self._cycle is not None and self._pairs.span.credit:
+        if self._cycle is not None and self._pairs.cost_range.credit:
             names = [self._pairs.values.name(vertex) for vertex in self._cycle[:9]]
             names += ["..."] * (len(self._cycle) > 9)
             arc = self._pairs.name(int(self._pairs.costs.argmin()))
@@ -100,5 +100,5 @@ class ShortestPath(Constraint):
 
     def _family(self) -> Family:
         if self._layered and self._cycle is None:
-            return Path(self._pairs, self._source).layers()
+            return DagPath(self._pairs, self._source).layers()
         return super()._family()

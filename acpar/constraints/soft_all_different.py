@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.domains import read_domains
+from acpar.constraints.inputs.domains import read_domains
 from acpar.core.errors import InputError, quote
-from acpar.core.flow import Flow
+from acpar.structures.flow import Flow
 
 
 class SoftAllDifferent(Constraint):
@@ -32,5 +32,5 @@ class SoftAllDifferent(Constraint):
     def _structure(self) -> Flow:
         pairs = self._pairs
         takers = np.bincount(pairs.value_of(pairs.present()), minlength=len(pairs.values))
-        steepest = 1 if self._measure == "variable" else len(pairs.variables)
-        return Flow(pairs, np.zeros_like(takers), takers, steepest)
+        penalty_cap = 1 if self._measure == "variable" else len(pairs.variables)
+        return Flow(pairs, np.zeros_like(takers), takers, penalty_cap)

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs, table_of
-from acpar.constraints.figures import pair_table
-from acpar.constraints.integers import per_variable, scope_of
+from acpar.constraints.inputs.coefficients import pair_table
+from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.integers import per_variable, scope_of
+from acpar.constraints.inputs.scalars import as_limits
 from acpar.constraints.knapsack import Knapsack
-from acpar.constraints.numbers import as_limits
-from acpar.core.conjunction import Conjunction
 from acpar.core.errors import InputError
-from acpar.core.member import Member, Role
-from acpar.core.rows import Rows
-from acpar.core.structure import Problem
-from acpar.rules.total import Total
+from acpar.filters.sum_bounds import SumBounds
+from acpar.structures.base import Problem
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.linear_system import LinearSystem
+from acpar.structures.member import Member, Role
 
 _LARGEST = 2**52
 _MOST_CELLS = 1_000_000
@@ -50,7 +50,7 @@ class Sum(Constraint):
         (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the sum")
         self._limits = low, high
         least, most = map(int, np.clip([np.ceil(low), np.floor(high)], -_LARGEST, _LARGEST))
-        self._rule = Total(replace(scope, numbers=self._terms.astype(np.int64)), least, most)
+        self._rule = SumBounds(replace(scope, numbers=self._terms.astype(np.int64)), least, most)
 
     def _arguments(self) -> dict[str, Any]:
         (lower, upper), table = self._limits, table_of(self._pairs, self._maximize)
@@ -64,12 +64,12 @@ class Sum(Constraint):
         members = [Member(rule, pairs.present())]
         if pairs.empty_domain is None and rule.least <= rule.most:
             limits = np.array([[rule.least], [rule.most]], dtype=np.float64)
-            row = Rows(pairs, csr_array(self._terms[None]), limits[0], limits[1])
-            members.append(Member.whole(Problem.plain(row), Role.ROWS))
+            row = LinearSystem(pairs, csr_array(self._terms[None]), limits[0], limits[1])
+            members.append(Member.whole(Problem.plain(row), Role.LP_ONLY))
             low, high = rule.terms.ends(np.ones(pairs.count, dtype=np.bool_))
             totals = min(rule.most - low.sum(), high.sum() - rule.least, (high - low).sum())
             if int(totals) * pairs.count <= _MOST_CELLS:
                 tables = table_of(pairs, False), pair_table(pairs, self._terms)
                 knapsack = Knapsack(*tables, rule.least, rule.most)
-                members.append(Member.whole(knapsack._problem(), Role.PRICE))
+                members.append(Member.whole(knapsack._problem(), Role.COST_ONLY))
         return Conjunction.of(pairs, members)

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.costs import read_costs, table_of
-from acpar.constraints.numbers import is_single
+from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.scalars import is_single
 from acpar.constraints.variable import in_order
 from acpar.core.arrays import IndexArray, locate, owners, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import variable_at
-from acpar.core.layers import Layers, check_table
-from acpar.core.member import Member, Role
 from acpar.core.pairs import Pairs
-from acpar.rules.tuples import Tuples
+from acpar.filters.table import TableFilter
+from acpar.structures.layered_graph import LayeredGraph, check_table
+from acpar.structures.member import Member, Role
 
 
 class Table(Constraint):
@@ -40,12 +40,12 @@ class Table(Constraint):
         own = {"tuples": tuples, "maximize": bool(self._maximize)}
         return {"variables": table_of(pairs, self._maximize)} | own
 
-    def _structure(self) -> Layers:
+    def _structure(self) -> LayeredGraph:
         count, width = self._rows.shape
         order = np.argsort(self._rows.reshape(-1), kind="stable")
         states, is_first = order // width, order % width == 0
         firsts = np.where(is_first, 0, states)
-        return Layers(
+        return LayeredGraph(
             self._pairs,
             groups=self._pairs.present(),
             group_starts=starts_of(np.bincount(self._rows.flat, minlength=self._pairs.count)),
@@ -56,8 +56,8 @@ class Table(Constraint):
         )
 
     def _members(self) -> list[Member]:
-        rule = Member(Tuples(self._rows), self._pairs.present())
-        return [rule, Member.whole(self._problem(), Role.PRICE)]
+        rule = Member(TableFilter(self._rows), self._pairs.present())
+        return [rule, Member.whole(self._problem(), Role.COST_ONLY)]
 
 
 def _agreeing(pairs: Pairs, rows: IndexArray) -> IndexArray:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acpar.coordinator.partition import Partition
+from acpar.coordinator.work_stealing import WorkStealingQueue
 from acpar.core.arrays import IndexArray, starts_of
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Chunk, Evidence
-from acpar.core.ledger import Intervals, Ledger
+from acpar.ledger.evidence import Chunk, Evidence
+from acpar.ledger.ledger import Intervals, Ledger
 from acpar.oracles.protocol import Plan
-from acpar.pool.crew import Crew
-from acpar.pool.loans import Loan, Loans
+from acpar.pool.executor import Executor
+from acpar.pool.in_flight import InFlight, Lease
 
 _GRACE_SECONDS = 0.15  # for the replies of workers that stop at the deadline
 _STRAGGLER_SECONDS = 1.5
@@ -32,7 +32,7 @@ class Dispatcher:
 
     def __init__(self, plan: Plan, ledger: Ledger, intervals: Intervals) -> None:
         self._family, self._ledger, self._intervals = plan.family, ledger, intervals
-        self._waiting = Partition(plan.order)
+        self._waiting = WorkStealingQueue(plan.order)
         self._done = np.zeros(len(plan.family), dtype=np.bool_)
         self._suspects: deque[IndexArray] = deque()
         """Sets that were with a worker when it died, in ever smaller parts."""
@@ -53,57 +53,61 @@ class Dispatcher:
         """An estimate of the work that remains, for one worker."""
         return self._seconds / max(1, self.solved + self.skipped) * len(self._waiting)
 
-    def work(self, crew: Crew, deadline: Deadline) -> Iterator[None]:
+    def work(self, executor: Executor, deadline: Deadline) -> Iterator[None]:
         """Yields after each merge. Raises `OutOfTime` at the deadline."""
-        loans: Loans[IndexArray] = Loans(crew.depth)
-        self._waiting.divide(crew.workers() or (0,))
+        in_flight: InFlight[IndexArray] = InFlight(executor.depth)
+        self._waiting.divide(executor.workers() or (0,))
         grace, patience = None, Deadline(_NO_WORKER_SECONDS)
         while not self.finished:
             if not deadline.passed:
-                self._keep_busy(crew, loans, deadline)
+                self._keep_busy(executor, in_flight, deadline)
             elif grace is None:
                 grace = Deadline(_GRACE_SECONDS)
             if self.finished:
                 break
-            if not loans or (grace is not None and grace.passed):
+            if not in_flight or (grace is not None and grace.passed):
                 deadline.check()
-            if loans.workers:
+            if in_flight.workers:
                 patience = Deadline(_NO_WORKER_SECONDS)
             elif patience.passed:
                 raise WorkersLost("the pool has no worker left")
-            if (reply := crew.receive((grace or deadline).remaining)) is None:
+            if (reply := executor.receive((grace or deadline).remaining)) is None:
                 continue
             if reply.evidence is None:
-                self._recover(loans.write_off(reply.ticket))
-            elif loan := loans.settle(reply.ticket):
-                self._merge(loan, reply.evidence, reply.seconds, crew.chunk_seconds)
+                self._recover(in_flight.fail_worker(reply.ticket))
+            elif lease := in_flight.settle(reply.ticket):
+                self._merge(lease, reply.evidence, reply.seconds, executor.chunk_seconds)
                 yield
         if self._abandoned and not self._ledger.complete:
             raise self._giving_up()
 
-    def _keep_busy(self, crew: Crew, loans: Loans[IndexArray], deadline: Deadline) -> None:
-        loans.muster(crew.workers())
-        self.most_workers = max(self.most_workers, len(loans.workers))
-        while (worker := loans.free_worker()) is not None:
+    def _keep_busy(
+        self, executor: Executor, in_flight: InFlight[IndexArray], deadline: Deadline
+    ) -> None:
+        in_flight.sync_workers(executor.workers())
+        self.most_workers = max(self.most_workers, len(in_flight.workers))
+        while (worker := in_flight.free_worker()) is not None:
             suspect = bool(self._suspects)
-            if not (suspect or len(self._waiting) or self._recall(loans.oldest())):
+            if not (suspect or len(self._waiting) or self._recall(in_flight.oldest())):
                 return
             sets = self._still_open(self._suspects.popleft()) if suspect else self._take(worker)
             if len(sets):
-                crew.send(
-                    worker, loans.lend(sets, suspect=suspect).ticket, self._chunk(sets, deadline)
+                executor.send(
+                    worker,
+                    in_flight.assign(sets, suspect=suspect).ticket,
+                    self._chunk(sets, deadline),
                 )
 
-    def _recall(self, loan: Loan[IndexArray] | None) -> bool:
+    def _recall(self, lease: Lease[IndexArray] | None) -> bool:
         """With nothing else left, issue again the sets of a straggler. Whoever is first counts."""
-        if loan is None:
+        if lease is None:
             return False
-        usual, first = self._seconds / max(1, self.solved) * len(loan.work), int(loan.work[0])
-        if loan.age < (_STRAGGLER_SECONDS + 4 * usual) * 2 ** self._recalls[first]:
+        usual, first = self._seconds / max(1, self.solved) * len(lease.work), int(lease.work[0])
+        if lease.age < (_STRAGGLER_SECONDS + 4 * usual) * 2 ** self._recalls[first]:
             return False
         self._recalls[first] += 1  # the set itself may be slow
-        loan.overdue = True
-        self._waiting.put_back(loan.worker, loan.work)
+        lease.overdue = True
+        self._waiting.put_back(lease.worker, lease.work)
         return True
 
     def _take(self, worker: int) -> IndexArray:
@@ -116,8 +120,10 @@ class Dispatcher:
     def _chunk(self, sets: IndexArray, deadline: Deadline) -> Chunk:
         """Without the pairs that are already decided."""
         members, starts = self._family.members_of(sets)
-        is_open, limits = self._intervals.open[members], self._intervals.limits
-        return Chunk(sets, starts_of(is_open)[starts], members[is_open], limits, deadline.remaining)
+        is_open, thresholds = self._intervals.open[members], self._intervals.thresholds
+        return Chunk(
+            sets, starts_of(is_open)[starts], members[is_open], thresholds, deadline.remaining
+        )
 
     def _still_open(self, sets: IndexArray) -> IndexArray:
         """The others are skipped."""
@@ -134,23 +140,23 @@ class Dispatcher:
         return fresh
 
     def _merge(
-        self, loan: Loan[IndexArray], evidence: Evidence, seconds: float, wanted: float
+        self, lease: Lease[IndexArray], evidence: Evidence, seconds: float, wanted: float
     ) -> None:
         self._ledger.merge(evidence)
         done = evidence.solved + evidence.skipped
-        if not loan.overdue:
-            self._waiting.put_back(loan.worker, loan.work[done:])
-        fresh = self._finish(loan.work[:done])
+        if not lease.overdue:
+            self._waiting.put_back(lease.worker, lease.work[done:])
+        fresh = self._finish(lease.work[:done])
         self.solved += min(fresh, evidence.solved)
         self.skipped += max(0, fresh - evidence.solved)
         self._seconds += seconds
         fitting = int(done * wanted / max(seconds, 1e-6))
         self._chunk_size = max(1, min(4 * self._chunk_size, fitting))
 
-    def _recover(self, lost: list[Loan[IndexArray]]) -> None:
+    def _recover(self, lost: list[Lease[IndexArray]]) -> None:
         """A set is blamed for a death only if the worker had nothing else."""
-        for loan in lost:
-            sets, first = loan.work, int(loan.work[0])
+        for lease in lost:
+            sets, first = lease.work, int(lease.work[0])
             if len(lost) == len(sets) == 1 and not self._done[first]:
                 self._deaths[first] += 1
                 if self._deaths[first] == _MOST_DEATHS:

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from acpar.core.goal import Goal, Number
-from acpar.core.ledger import Page
-from acpar.core.result import Result, Stats, Status
+from acpar.ledger.goal import Goal, Number
+from acpar.ledger.ledger import Snapshot
+from acpar.results.result import Result, Stats, Status
 
 
 @dataclass
@@ -18,19 +18,21 @@ class Progress:
 
 
 def result_of(
-    page: Page, goal: Goal, maximize: bool, complete: bool, progress: Progress, stats: Stats
+    snapshot: Snapshot, goal: Goal, maximize: bool, complete: bool, progress: Progress, stats: Stats
 ) -> Result:
-    sign, integral = -1 if maximize else 1, page.limits.span.integral
-    best, found = (_shown(sign * end, integral) for end in (page.lower_bound, page.upper_bound))
-    exact_bound = goal.bound_at(page.upper_bound)
+    sign, integral = -1 if maximize else 1, snapshot.thresholds.cost_range.integral
+    best, found = (
+        _shown(sign * end, integral) for end in (snapshot.lower_bound, snapshot.upper_bound)
+    )
+    exact_bound = goal.bound_at(snapshot.upper_bound)
     bound = None if exact_bound is None else _shown(sign * exact_bound, integral)
 
     reason: str | None
-    if page.lower_bound == math.inf:
+    if snapshot.lower_bound == math.inf:
         status, reason = Status.INFEASIBLE, progress.no_support
-    elif page.lower_bound > page.limits.remove:
+    elif snapshot.lower_bound > snapshot.thresholds.remove:
         side = ("at most", "above") if maximize else ("at least", "below")
-        known = page.limits.span.tolerance(best) >= abs(found - best)
+        known = snapshot.thresholds.cost_range.tolerance(best) >= abs(found - best)
         optimum = f"{found:.15g}" if known else f"{side[0]} {best:.15g}"
         wanted = f"strictly {side[1]}" if goal.strict else "within"
         status = Status.INFEASIBLE
@@ -44,7 +46,7 @@ def result_of(
     else:
         status, reason = Status.STOPPED, progress.why_stopped
     lower_bound, upper_bound = (found, best) if maximize else (best, found)
-    return Result(status, reason, bound, lower_bound, upper_bound, stats, page, maximize)
+    return Result(status, reason, bound, lower_bound, upper_bound, stats, snapshot, maximize)
 
 
 def _shown(figure: Number | float, integral: bool) -> float:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, read_only, segment_of
+from acpar.core.cost_range import CostRange
 from acpar.core.labels import Labels
-from acpar.core.span import Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,14 @@ class Pairs:
     starts: IndexArray
     value_indices: IndexArray | None
     costs: FloatArray
-    span: Span
+    cost_range: CostRange
     count: int
     """The number of pairs, empty cells excluded."""
     empty_domain: int | None
     """The first variable that has no pair, if there is one."""
     cancelled: float = 0.0
     """If each cost is a sum of several, the most that rebates and prices cancel in one total. The
-    credit of `span` includes it."""
+    credit of `cost_range` includes it."""
 
     def present(self) -> IndexArray:
         """The numbers of all pairs."""

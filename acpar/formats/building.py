@@ -9,16 +9,16 @@ import numpy as np
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.base import Constraint
 from acpar.constraints.cardinality import Cardinality
-from acpar.constraints.costs import Entries, Grid, read_costs, table_of
-from acpar.constraints.graph import Graph
+from acpar.constraints.inputs.arcs import ArcList
+from acpar.constraints.inputs.costs import Entries, Grid, read_costs, table_of
+from acpar.constraints.inputs.scalars import as_flag
 from acpar.constraints.knapsack import Knapsack
-from acpar.constraints.numbers import as_flag
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
+from acpar.formats.detect import Content
 from acpar.formats.instance import Instance
-from acpar.formats.parsing import Content
-from acpar.formats.pisinger import Items
+from acpar.formats.instances.pisinger import Items
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def build(content: Content, choices: Choices) -> tuple[Constraint, str]:
         ), remark
     if as_flag(choices.transpose, "transpose"):
         content = _transposed(content)
-    if isinstance(content, Graph) or choices.source is not None or choices.target is not None:
+    if isinstance(content, ArcList) or choices.source is not None or choices.target is not None:
         choices.allow_only("a path", "maximize", "transpose", "source", "target")
         return _path(content, choices, maximize), f", as a path{remark}"
 
@@ -77,25 +77,25 @@ def build(content: Content, choices: Choices) -> tuple[Constraint, str]:
     return constraint, f", {absent:,} left empty" * bool(absent) + remark
 
 
-def _transposed(table: Grid | Entries | Graph) -> Grid | Entries | Graph:
-    if isinstance(table, Graph):
-        return Graph(table.vertices, table.heads, table.tails, table.costs)
+def _transposed(table: Grid | Entries | ArcList) -> Grid | Entries | ArcList:
+    if isinstance(table, ArcList):
+        return ArcList(table.vertices, table.heads, table.tails, table.costs)
     if isinstance(table, Grid):
         return Grid(table.values, table.variables, table.costs.T)
     return Entries(table.values, table.variables, table.columns, table.rows, table.costs)
 
 
-def _path(content: Grid | Entries | Graph, choices: Choices, maximize: bool) -> ShortestPath:
+def _path(content: Grid | Entries | ArcList, choices: Choices, maximize: bool) -> ShortestPath:
     if choices.source is None or choices.target is None:
         raise InputError("a path needs both its ends: give --source and --target")
-    graph = content if isinstance(content, Graph) else _graph(content, maximize)
+    graph = content if isinstance(content, ArcList) else _graph(content, maximize)
     source, target = (
         label_in(graph.vertices, getattr(choices, end), end) for end in ("source", "target")
     )
     return ShortestPath(graph, source, target, maximize=maximize)
 
 
-def _graph(content: Grid | Entries, maximize: bool) -> Graph:
+def _graph(content: Grid | Entries, maximize: bool) -> ArcList:
     """A row and a column with the same label are one vertex. The diagonal is no arc."""
     table = table_of(read_costs(content, maximize, grid=False), maximize)
     assert isinstance(table, Entries)
@@ -104,7 +104,7 @@ def _graph(content: Grid | Entries, maximize: bool) -> Graph:
     by_row, by_column = (np.array(list(map(vertices.get, side)), dtype=np.int64) for side in sides)
     tails, heads = by_row[table.rows], by_column[table.columns]
     real = tails != heads
-    return Graph(vertices, tails[real], heads[real], table.costs[real])
+    return ArcList(vertices, tails[real], heads[real], table.costs[real])
 
 
 def _counts(counts: Any, values: Labels) -> Any:

@@ -9,12 +9,12 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import CONSTRAINTS
-from acpar.constraints.costs import Entries, Grid, recognise
+from acpar.constraints.inputs.costs import Entries, Grid, recognise
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Labels, Occurrence
-from acpar.formats import envelope
-from acpar.formats.tagged import MAX_NESTING
+from acpar.formats.stored import envelope
+from acpar.formats.stored.tagged import MAX_NESTING
 
 VERSION = 1
 _TABLES = ("costs", "domains", "variables", "starts")

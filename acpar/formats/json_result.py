@@ -5,7 +5,7 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from acpar.core.result import Result
+from acpar.results.result import Result
 
 
 def to_json(result: Result, *, forced_costs: bool, **about: object) -> str:

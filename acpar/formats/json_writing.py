@@ -8,8 +8,8 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import kind_of
-from acpar.constraints.costs import Entries, Grid, is_sparse
-from acpar.constraints.graph import Graph
+from acpar.constraints.inputs.arcs import ArcList
+from acpar.constraints.inputs.costs import Entries, Grid, is_sparse
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Occurrence
@@ -67,7 +67,7 @@ def _plain(value: Any, side: int = 0) -> Any:
                 value.variables.array[value.rows], value.values.array[value.columns], value.costs
             )
         }
-    if isinstance(value, Graph):
+    if isinstance(value, ArcList):
         # An arc that is absent keeps each vertex, and their order.
         names = value.vertices.array
         return _triples(names, names, np.full(len(names), np.inf)) + _triples(

@@ -8,8 +8,8 @@ from typing import Any
 from acpar.constraints.base import Constraint
 from acpar.core.errors import InputError, printable
 from acpar.formats.building import Choices, build
-from acpar.formats.parsing import Hints, parse
-from acpar.formats.storage import as_path
+from acpar.formats.detect import Hints, parse
+from acpar.formats.stored.documents import as_path
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.base import Constraint
-from acpar.core import tables
 from acpar.core.errors import InputError, printable
-from acpar.core.result import Result
 from acpar.formats.atomic import write_atomically
-from acpar.formats.formulas import defused
 from acpar.formats.json_result import to_json
 from acpar.formats.json_writing import write_json
-from acpar.formats.storage import save
+from acpar.formats.stored.documents import save
+from acpar.formats.tables.formula_escaping import defused
+from acpar.results import frames
+from acpar.results.result import Result
 
 ENCODED = ("acpar", "msgpack")
 KINDS = ("csv", "tsv", "json", *ENCODED)
@@ -52,7 +52,9 @@ def write(obj: Constraint | Result, path: Path) -> None:
         encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
         write_atomically(path, text.getvalue().encode(encoding, "backslashreplace"))
     elif isinstance(obj, Result):
-        write_atomically(path, f"{to_json(obj, forced_costs=obj._page.limits.exact)}\n".encode())
+        write_atomically(
+            path, f"{to_json(obj, forced_costs=obj._snapshot.thresholds.exact)}\n".encode()
+        )
     else:
         write_atomically(path, write_json(obj).encode())
 
@@ -72,7 +74,7 @@ def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
         )
     pairs, sign = constraint._pairs, -1 if constraint._maximize else 1
     present = pairs.present()
-    cells = tables.matrix(pairs, sign * pairs.costs[present] + 0.0, math.inf)
+    cells = frames.matrix(pairs, sign * pairs.costs[present] + 0.0, math.inf)
     yield "", *map(defused, pairs.values.array.tolist())
     for variable, row in zip(pairs.variables.array.tolist(), cells, strict=True):
         yield defused(variable), *map(_figure, row.tolist())

@@ -7,32 +7,32 @@ from typing import Protocol
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Chunk, Evidence, Root, Support
-from acpar.core.family import Family
-from acpar.core.ledger import Intervals
-from acpar.core.recipe import Probing
-from acpar.core.tour import Subtours
+from acpar.ledger.evidence import Chunk, Evidence, RootResult, Support
+from acpar.ledger.ledger import Intervals
+from acpar.structures.incompatible_sets import Family
+from acpar.structures.strategy import Probing
+from acpar.structures.tour import SubtourCuts
 
 
-class Unsuitable(Exception):
+class FallBackToHighs(Exception):
     """The oracle cannot prove what is asked on this instance, so HiGHS takes over."""
 
 
-class CutShort(KeyboardInterrupt):
+class InterruptedAfterRoot(KeyboardInterrupt):
     """Ctrl-C came after the root was solved, but before it was returned."""
 
-    def __init__(self, root: Root) -> None:
+    def __init__(self, root: RootResult) -> None:
         self.root = root
 
 
 @dataclass(frozen=True)
-class Setting:
+class OracleContext:
     """The circumstances of a run and of its present pass."""
 
     threads: int = 1
     alone: bool = True
     """No Ray worker will take part."""
-    unwatched: bool = True
+    is_unobserved: bool = True
     """Nobody reads snapshots, so the root solve may do all the work."""
     warm_start: object = None
     """From the root of a structure of which this one is a restriction."""
@@ -54,13 +54,13 @@ class WarmStart:
     """What a pass over a relaxation leaves for the next."""
 
     multipliers: FloatArray | None = None
-    subtours: Subtours = field(default_factory=Subtours.none)
-    priced: Subtours = field(default_factory=Subtours.none)
+    subtours: SubtourCuts = field(default_factory=SubtourCuts.none)
+    priced: SubtourCuts = field(default_factory=SubtourCuts.none)
     """Those of them without which the LP's bound may fall."""
 
     @classmethod
-    def of(cls, setting: Setting) -> "WarmStart":
-        return setting.warm_start if isinstance(setting.warm_start, cls) else cls()
+    def of(cls, context: OracleContext) -> "WarmStart":
+        return context.warm_start if isinstance(context.warm_start, cls) else cls()
 
 
 class Solver(Protocol):
@@ -94,10 +94,10 @@ class Plan:
 class Oracle(Protocol):
     """One run's oracle, made from the problem and the goal. Its calls may raise `OutOfTime`."""
 
-    def solve_root(self, deadline: Deadline) -> Root: ...
+    def solve_root(self, deadline: Deadline) -> RootResult: ...
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         """Called once, after the root."""
 
-    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Evidence that comes cheaper than solving sets. Called once, after the plan."""

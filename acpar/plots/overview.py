@@ -12,7 +12,7 @@ import numpy as np
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, printable
 from acpar.core.labels import Labels
-from acpar.core.result import Result
+from acpar.results.result import Result
 
 KINDS = ("png", "svg")
 _MOST_CELLS = 600
@@ -31,7 +31,7 @@ class History:
         """Counting is a pass over all the pairs, so most snapshots of a large run are skipped."""
         if last or result.stats.seconds >= self._next:
             started, (_, lower, upper) = time.perf_counter(), result._replayed
-            closed = result._page.limits.span.closed(lower, upper)
+            closed = result._snapshot.thresholds.cost_range.closed(lower, upper)
             self.points.append((result.stats.seconds, int(np.count_nonzero(closed))))
             self._next = result.stats.seconds + 10 * (time.perf_counter() - started)
 
@@ -74,7 +74,7 @@ def _heat_map(axes: Any, result: Result, costs: FloatArray) -> None:
     """Where there are more pairs than pixels, each pixel shows the best of its pairs."""
     from matplotlib import colormaps
 
-    pairs, sign = result._page.pairs, -1 if result._maximize else 1
+    pairs, sign = result._snapshot.pairs, -1 if result._maximize else 1
     present, (height, width) = pairs.present(), (len(pairs.variables), len(pairs.values))
     cells = np.full((min(height, _MOST_CELLS), min(width, _MOST_CELLS)), np.inf)
     rows, columns = pairs.variable_of(present), pairs.value_of(present)

@@ -9,7 +9,7 @@ import numpy as np
 from acpar.core.errors import InputError, quote
 from acpar.core.machine import available_cores
 from acpar.core.process import at_exit
-from acpar.pool.roster import MAX_WORKERS, Roster
+from acpar.pool.supervisor import MAX_WORKERS, ActorSupervisor
 
 
 def checked_workers(workers: object, least: int, *, local: bool = True) -> int:
@@ -33,7 +33,7 @@ class Pool:
     """
 
     def __init__(self, workers: int | None = None, *, address: str | None = None) -> None:
-        from acpar.pool.runtime import running_ray
+        from acpar.pool.ray_session import running_ray
 
         local = address is None
         if workers is not None:
@@ -44,9 +44,9 @@ class Pool:
             self._ray = ray = stack.enter_context(running_ray(workers or 0, address))
             # On this machine, a worker that claims a core which Ray cannot spare would never start.
             claims_cores = not local or ray.available_resources().get("CPU", 0) >= workers
-            self._roster = Roster(ray, workers, claims_cores)
-            stack.callback(self._roster.close)
-            self._roster.gather()
+            self._supervisor = ActorSupervisor(ray, workers, claims_cores)
+            stack.callback(self._supervisor.close)
+            self._supervisor.gather()
             self._cleanup = stack.pop_all()
         self._process = os.getpid()
         self._cancel_exit_handler = at_exit(self.close)
@@ -54,7 +54,7 @@ class Pool:
     @property
     def workers(self) -> int:
         """How many there are now."""
-        return len(self._roster.actors() if self._ray.is_initialized() else self._roster)
+        return len(self._supervisor.actors() if self._ray.is_initialized() else self._supervisor)
 
     def close(self) -> None:
         """End the workers. A cluster keeps running. Closing twice does no harm."""
@@ -69,7 +69,11 @@ class Pool:
         self.close()
 
     def __repr__(self) -> str:
-        return "<Pool: closed>" if self._roster.closed else f"<Pool: {len(self._roster)} workers>"
+        return (
+            "<Pool: closed>"
+            if self._supervisor.closed
+            else f"<Pool: {len(self._supervisor)} workers>"
+        )
 
 
 def check_open(pool: object) -> None:
@@ -77,5 +81,5 @@ def check_open(pool: object) -> None:
         raise InputError(f"pool must be an acpar.Pool, not {quote(pool)}")
     if pool._process != os.getpid():
         raise InputError("a pool does not survive a fork: use it in the process that made it")
-    if pool._roster.closed or not pool._ray.is_initialized():
+    if pool._supervisor.closed or not pool._ray.is_initialized():
         raise InputError("the pool is closed")

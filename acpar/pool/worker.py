@@ -19,7 +19,7 @@ class Worker:
         """Load the solver's libraries, so that no run pays for that. Returns the version."""
         import scipy.sparse  # noqa: F401
 
-        import acpar.oracles.highs.solver  # noqa: F401
+        import acpar.oracles.highs.set_solver  # noqa: F401
 
         return VERSION
 

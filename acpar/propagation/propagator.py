@@ -4,14 +4,14 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from acpar.constraints.base import Constraint, problem_of
-from acpar.coordinator.lifecycle import Lifecycle
-from acpar.coordinator.options import Resources, checked_effort, checked_goal
+from acpar.coordinator.base_run import BaseRun
+from acpar.coordinator.request import Resources, checked_effort, checked_goal
 from acpar.core.errors import InputError, Interrupted
-from acpar.core.goal import Goal
-from acpar.core.result import Result
+from acpar.ledger.goal import Goal
 from acpar.pool.pool import Pool
-from acpar.propagation.remnant import Remnant
+from acpar.propagation.node_state import NodeState
 from acpar.propagation.runs import run_for
+from acpar.results.result import Result
 
 
 class Propagator:
@@ -41,12 +41,14 @@ class Propagator:
         effort = checked_effort(complete, probe, method)
         self._goal = checked_goal(bound, gap, strict, False, problem.maximize, effort=effort)
         self._strict = strict
-        self._remnant = Remnant()
+        self._state = NodeState()
         self._removed: list[tuple[int, int]] = []
         """Ranges of pairs that the remnant has yet to lose."""
-        self._stack: list[tuple[Remnant, Goal]] = []
+        self._stack: list[tuple[NodeState, Goal]] = []
         run = self._run(Resources.checked(pool, 0, None))[0]
-        self._goal = replace(self._goal, bound=self._goal.bound_at(run.page.upper_bound), gap=None)
+        self._goal = replace(
+            self._goal, bound=self._goal.bound_at(run.snapshot.upper_bound), gap=None
+        )
 
     def push(self) -> None:
         """Remember the domains and the bound. O(1) after `propagate`."""
@@ -56,7 +58,7 @@ class Propagator:
         """Go back to the domains and the bound of the last `push`. O(1)."""
         if not self._stack:
             raise InputError("pop has no push to go back to")
-        (self._remnant, self._goal), self._removed = self._stack.pop(), []
+        (self._state, self._goal), self._removed = self._stack.pop(), []
 
     def remove(self, variable: Hashable, value: Hashable) -> None:
         """Take a value out of a variable's domain, if it is in it."""
@@ -88,17 +90,17 @@ class Propagator:
         """
         return self._run(Resources.checked(self._pool, 0, time_limit))[1]
 
-    def _settled(self) -> Remnant:
-        self._remnant, self._removed = self._remnant.without(self._pairs, self._removed), []
-        return self._remnant
+    def _settled(self) -> NodeState:
+        self._state, self._removed = self._state.without(self._pairs, self._removed), []
+        return self._state
 
-    def _run(self, resources: Resources) -> tuple[Lifecycle, Result]:
-        remnant = self._settled()
-        problem = self._problem if remnant.alive is None else self._problem.restrict(remnant.alive)
-        run = run_for(problem)(problem, self._goal, self._oracle, resources, remnant.warm_start)
+    def _run(self, resources: Resources) -> tuple[BaseRun, Result]:
+        state = self._settled()
+        problem = self._problem if state.alive is None else self._problem.restrict(state.alive)
+        run = run_for(problem)(problem, self._goal, self._oracle, resources, state.warm_start)
         try:
             run.finish()
         except KeyboardInterrupt:
-            raise Interrupted(run.result(remnant.after(run.page, self._pairs, None)[1])) from None
-        self._remnant, page = remnant.after(run.page, self._pairs, run.warm_start)
-        return run, run.result(page)
+            raise Interrupted(run.result(state.after(run.snapshot, self._pairs, None)[1])) from None
+        self._state, snapshot = state.after(run.snapshot, self._pairs, run.warm_start)
+        return run, run.result(snapshot)

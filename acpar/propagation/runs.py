@@ -1,13 +1,13 @@
 """The run that suits a problem."""
 
-from acpar.coordinator.run import Run
-from acpar.core.conjunction import Conjunction
-from acpar.core.structure import Problem
-from acpar.propagation.model_run import ModelRun
+from acpar.coordinator.constraint_run import ConstraintRun
+from acpar.propagation.model.run import ModelRun
+from acpar.structures.base import Problem
+from acpar.structures.conjunction import Conjunction
 
 
-def run_for(problem: Problem) -> type[Run] | type[ModelRun]:
-    return ModelRun if isinstance(problem.structure, Conjunction) else Run
+def run_for(problem: Problem) -> type[ConstraintRun] | type[ModelRun]:
+    return ModelRun if isinstance(problem.structure, Conjunction) else ConstraintRun
 
 
 def needs_search(problem: Problem) -> bool:

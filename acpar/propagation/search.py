@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-from acpar.core.evidence import Support
-from acpar.core.span import Span
-from acpar.core.structure import Structure
-from acpar.core.usage import Usage
+from acpar.core.cost_range import CostRange
+from acpar.ledger.evidence import Support
+from acpar.structures.base import Structure
+from acpar.structures.value_cover import ValueCover
 
 
 class Node(NamedTuple):
@@ -26,7 +26,7 @@ Filter = Callable[[IndexArray, float, object], Node]
 """From sorted pairs, the most that a support may cost, and the parent's warm start."""
 
 
-class Search:
+class DepthFirstSearch:
     """It gives a smallest domain its most promising value, and then takes that value away."""
 
     def __init__(self, structure: Structure, narrow: Filter, limit: float) -> None:
@@ -37,12 +37,12 @@ class Search:
     @property
     def lower_bound(self) -> float:
         """On the optimum, once the whole tree has been searched."""
-        span, limit = self._structure.span, self.limit
-        if limit >= span.dearest:
+        cost_range, limit = self._structure.cost_range, self.limit
+        if limit >= cost_range.dearest:
             return math.inf
-        if span.integral:
+        if cost_range.integral:
             return limit + 1
-        blur = _blur(span, limit)
+        blur = _blur(cost_range, limit)
         return limit - blur if blur else math.nextafter(limit, math.inf)
 
     def explore(
@@ -77,21 +77,21 @@ class Search:
         """Without the pair, and with it. Where only the values used have a cost, whoever can take
         the same value may as well do so too."""
         table, is_taken = self._structure.pairs, pairs == pair
-        if isinstance(self._structure, Usage):
+        if isinstance(self._structure, ValueCover):
             is_taken = table.value_of(pairs) == table.value_of(pairs[is_taken])
         variables = table.variable_of(pairs)
         return ~is_taken, is_taken | ~np.isin(variables, variables[is_taken])
 
     def _keep(self, support: Support | None) -> None:
         if support is not None and support.cost <= self.limit:
-            self.best, self.limit = support, self._structure.span.under(support.cost)
+            self.best, self.limit = support, self._structure.cost_range.under(support.cost)
 
 
-def just_over(span: Span, limit: float) -> float:
+def just_over(cost_range: CostRange, limit: float) -> float:
     """A search that finds nothing within this proves a bound that is over `limit`."""
-    return limit if math.isinf(limit) else limit + 2 * _blur(span, limit)
+    return limit if math.isinf(limit) else limit + 2 * _blur(cost_range, limit)
 
 
-def _blur(span: Span, limit: float) -> float:
+def _blur(cost_range: CostRange, limit: float) -> float:
     """More than the rounding error of a support's cost."""
-    return 0.0 if math.isinf(limit) else span.tolerance(limit) / 64
+    return 0.0 if math.isinf(limit) else cost_range.tolerance(limit) / 64

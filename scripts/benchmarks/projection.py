@@ -11,8 +11,8 @@ import numpy as np
 from _measure import random_costs, timed
 
 import acpar
-from acpar.coordinator.partition import Partition
-from acpar.pool.ray_crew import RayCrew
+from acpar.coordinator.work_stealing import WorkStealingQueue
+from acpar.pool.ray_executor import RayExecutor
 
 WORKERS = (2, 64, 1000)
 SIZE = 1300
@@ -23,14 +23,14 @@ def observe(
 ) -> tuple[float, float, float, float, list[float]]:
     """Seconds for the root, to the first reply, for the rest and of the coordinator's CPU, and
     the seconds that each message took its worker."""
-    constraint, seconds, receive = acpar.AllDifferent(random_costs(SIZE)), [], RayCrew.receive
+    constraint, seconds, receive = acpar.AllDifferent(random_costs(SIZE)), [], RayExecutor.receive
 
-    def recording(crew: RayCrew, timeout: float) -> object:
-        if reply := receive(crew, timeout):
+    def recording(executor: RayExecutor, timeout: float) -> object:
+        if reply := receive(executor, timeout):
             seconds.append(reply.seconds)
         return reply
 
-    with patch.multiple(RayCrew, receive=recording, chunk_seconds=chunk_seconds):
+    with patch.multiple(RayExecutor, receive=recording, chunk_seconds=chunk_seconds):
         snapshots = acpar.stream(constraint, exact=True, oracle="highs", pool=pool)
         root, start_up = (timed(lambda: next(snapshots))[0] for _ in range(2))
         before = time.process_time()
@@ -40,7 +40,7 @@ def observe(
 
 def messages(workers: int, full_chunk: int) -> int:
     """As the real partition hands them out: two single sets each, and then full chunks."""
-    partition = Partition(np.arange(SIZE))
+    partition = WorkStealingQueue(np.arange(SIZE))
     partition.divide(range(workers))
     count = 0
     while len(partition):
@@ -52,7 +52,7 @@ def messages(workers: int, full_chunk: int) -> int:
 def one_constraint(pool: acpar.Pool) -> None:
     """Two runs, with one set to a message and with many, tell the two costs apart."""
     *_, cpu_single, single = observe(pool, 0.0)
-    root, start_up, rest, cpu, packed = observe(pool, RayCrew.chunk_seconds)
+    root, start_up, rest, cpu, packed = observe(pool, RayExecutor.chunk_seconds)
     message = (cpu_single - cpu) / (len(single) - len(packed))
     merging, each = cpu - message * len(packed), sum(packed[2:]) / (SIZE - 2)
     print(
@@ -63,7 +63,7 @@ def one_constraint(pool: acpar.Pool) -> None:
     alone = root + start_up + SIZE * each
     print(f"  measured on 2 workers: {alone / (root + start_up + rest):.1f} times")
     for workers in WORKERS:
-        sent = messages(workers, int(RayCrew.chunk_seconds / each))
+        sent = messages(workers, int(RayExecutor.chunk_seconds / each))
         together = max(math.ceil(SIZE / workers) * each, sent * message + merging)
         speed_up = alone / (root + start_up + together)
         print(f"  projected on {workers:,}: {speed_up:.1f} times, with {sent:,} messages")

@@ -18,8 +18,8 @@ from scipy import sparse
 
 import acpar
 from acpar.core.deadline import Deadline
-from acpar.oracles.lagrangian.ascent import climb, scale_of
-from acpar.oracles.lagrangian.relaxation import Relaxation
+from acpar.oracles.lagrangian.ascent import maximise, scale_of
+from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 
 ROUNDS = 9
 
@@ -47,10 +47,10 @@ def by_highs(text: str, presolve: str) -> tuple[float, float]:
 def by_multipliers(path: acpar.Constraint, target: float) -> float:
     structure = path._structure()
     split = structure.split()
-    relaxation = Relaxation(split, structure.span, math.inf)
+    relaxation = LagrangianRelaxation(split, structure.cost_range, math.inf)
     first = relaxation.at(np.zeros(len(split.lower)))
     arguments = (split, scale_of(split, first), "auto", 1000, lambda: target, Deadline())
-    return climb(relaxation.at, first, *arguments).bound
+    return maximise(relaxation.at, first, *arguments).bound
 
 
 def by_stream(path: acpar.Constraint, oracle: str, target: float) -> float:

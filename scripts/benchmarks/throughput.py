@@ -13,7 +13,7 @@ import psutil
 from _measure import random_costs, timed
 
 import acpar
-from acpar.pool.runtime import running_ray
+from acpar.pool.ray_session import running_ray
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 from tests.batch.service import Service

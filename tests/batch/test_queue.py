@@ -11,12 +11,12 @@ from contextlib import closing
 import pytest
 
 import acpar
-from acpar.batch import flow, packing, request, splitting
+from acpar.batch import bulk, execution, large_jobs, small_jobs
+from acpar.batch.execution import Options
 from acpar.batch.protocol import Entry
 from acpar.batch.queue import Queue
-from acpar.batch.request import Options
 from acpar.batch.store import Store
-from acpar.pool.calls import Calls
+from acpar.pool.rpc import ActorCalls
 from tests.batch.test_client import LONG, numbered
 from tests.pool.workers import eventually, processes
 from tests.reference import forced_costs, random_costs
@@ -35,7 +35,7 @@ def test_jobs_are_claimed_by_priority_and_then_in_order(tmp_path):
 def test_a_late_result_does_not_go_to_a_new_job_with_the_same_id(tmp_path):
     with closing(Store(tmp_path)) as store:
         store.add([entry(1)], 9)
-        late, _ = request.run_pack(store.claim(1, large=False), 9)
+        late, _ = execution.run_pack(store.claim(1, large=False), 9)
         store.delete(["1"])
         store.add([entry(2)._replace(id="1")], 9)
         store.record(late)
@@ -60,7 +60,7 @@ def test_a_full_queue_pushes_back_until_there_is_room(tmp_path):
         entries = list(map(entry, range(20)))
         assert queue.submit(entries, 0) == 3
         assert queue.submit(entries[3:], 0) == 0
-        feeder = threading.Thread(target=flow.submit_all, args=(queue, entries))
+        feeder = threading.Thread(target=bulk.submit_all, args=(queue, entries))
         feeder.start()
         queue.start(None)
         feeder.join()
@@ -84,8 +84,8 @@ def test_leaving_the_block_waits_and_results_stay_readable():
 
 
 def test_small_jobs_travel_many_to_a_task(pool, monkeypatch):
-    tasks, ask = [], Calls.ask
-    monkeypatch.setattr(Calls, "ask", lambda *arguments: (tasks.append(1), ask(*arguments)))
+    tasks, ask = [], ActorCalls.ask
+    monkeypatch.setattr(ActorCalls, "ask", lambda *arguments: (tasks.append(1), ask(*arguments)))
     with acpar.Client(pool=pool) as client:
         client.submit_many(map(numbered, range(1000)))
     assert 2 <= len(tasks) < 200
@@ -97,12 +97,12 @@ def test_a_job_that_outlasts_its_slice_is_split_by_set(pool):
         result = client.submit(acpar.AllDifferent(costs), oracle="highs", exact=True).result()
     assert result.status == "complete"
     assert (result.lower == forced_costs(costs)).all()
-    assert result.stats.workers == 2 or result.stats.seconds < request.SLICE_SECONDS
+    assert result.stats.workers == 2 or result.stats.seconds < execution.SLICE_SECONDS
 
 
 def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
     monkeypatch.setattr("acpar.batch.store._LARGE_BYTES", 0)
-    monkeypatch.setattr(splitting, "_CHECKPOINT_SECONDS", 0.0)
+    monkeypatch.setattr(large_jobs, "_CHECKPOINT_SECONDS", 0.0)
     with acpar.Client() as client:
         long = client.submit(**LONG)
         eventually(long.running)
@@ -111,13 +111,13 @@ def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
-    ask = Calls.ask
+    ask = ActorCalls.ask
 
     def poisoned(calls, worker, ticket, method, function, pack):
         fatal = b"poison" in pack
         ask(calls, worker, ticket, method, *((os._exit, 1) if fatal else (function, pack)))
 
-    monkeypatch.setattr(Calls, "ask", poisoned)
+    monkeypatch.setattr(ActorCalls, "ask", poisoned)
     with acpar.Client(pool=pool) as client:
         poison = acpar.AllDifferent({"poison": {0}})
         jobs = client.submit_many(poison if n == 9 else numbered(n) for n in range(20))
@@ -127,7 +127,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
 
 
 def test_the_jobs_of_a_straggler_are_issued_again(pool, monkeypatch):
-    monkeypatch.setattr(packing, "_STRAGGLER_SECONDS", 0.5)
+    monkeypatch.setattr(small_jobs, "_STRAGGLER_SECONDS", 0.5)
     frozen = processes(pool, 2)[0]
     frozen.suspend()
     try:

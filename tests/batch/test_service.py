@@ -15,8 +15,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import acpar
-from acpar.batch.request import Options
-from acpar.formats import envelope
+from acpar.batch.execution import Options
+from acpar.formats.stored import envelope
 from tests.batch.service import ACPAR, CLEAN, Service
 from tests.batch.test_client import CYCLE, numbered
 from tests.conformance.test_conformance import SEEDS

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import acpar
 from acpar.certificates.dyadic import Dyadic
 from acpar.core import deadline
-from acpar.core.certificate import Dual, Keep, Point
-from acpar.formats import envelope
-from acpar.formats.storage import document_of, object_in
-from acpar.oracles import loading
+from acpar.formats.stored import envelope
+from acpar.formats.stored.documents import document_of, object_in
+from acpar.ledger.proof_steps import Dual, Keep, Point
+from acpar.oracles import warmup
 from tests.conformance.cases import COSTS, make
 from tests.conformance.test_conformance import SEEDS, SUBJECTS, bounds
 from tests.conformance.truth import Truth
@@ -36,8 +36,8 @@ def certified(oracle, **options):
 def with_steps(result, steps):
     """The same claims on other evidence."""
     forged = object_in(envelope.unpack(envelope.pack(document_of(result))))
-    page = replace(forged._page, root=replace(forged._page.root, steps=tuple(steps)))
-    return replace(forged, _page=page)
+    snapshot = replace(forged._snapshot, root=replace(forged._snapshot.root, steps=tuple(steps)))
+    return replace(forged, _snapshot=snapshot)
 
 
 def with_marks(result, marks):
@@ -63,7 +63,7 @@ def test_every_conformance_case_verifies_and_no_flipped_mark_does(name, oracle):
                 )
             truth.check_final(result, bound, options.get("strict", False), "exact" in options)
         result = acpar.filter_domains(case.constraint, gap="30%", oracle=oracle, certify=True)
-        acpar.verify(case.constraint, with_steps(result, result._page.certificate.steps))
+        acpar.verify(case.constraint, with_steps(result, result._snapshot.certificate.steps))
         for pair in np.flatnonzero(result.marks)[seed::5]:
             marks = result.marks.copy()
             marks[pair] *= -1
@@ -76,7 +76,7 @@ def test_workers_and_time_limits_leave_a_certificate(oracle, pool, monkeypatch):
     result = certified(oracle, pool=pool)
     assert (acpar.verify(CONSTRAINT, result).proved, result.stats.oracle) == (900, oracle)
     assert_sound(result, FORCED)
-    monkeypatch.setattr(loading, "wait", lambda _: True)
+    monkeypatch.setattr(warmup, "wait", lambda _: True)
     counts = set()
     for limit in range(0, 200, 9):
         monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
@@ -86,11 +86,13 @@ def test_workers_and_time_limits_leave_a_certificate(oracle, pool, monkeypatch):
 
 @both_oracles
 def test_a_job_that_is_resumed_keeps_its_certificate(oracle, monkeypatch):
-    from acpar.batch.request import Attempt, Options, Work, encode
+    from acpar.batch.execution import Attempt, ClaimedJob, Options, encode
 
     options = {"bound": int(FORCED.min()) + 120, "oracle": oracle, "certify": True}
     _, halfway, *_ = acpar.stream(CONSTRAINT, **options)
-    attempt = Attempt(Work(1, Options(**options).request(CONSTRAINT), 0.0, encode(halfway)), None)
+    attempt = Attempt(
+        ClaimedJob(1, Options(**options).request(CONSTRAINT), 0.0, encode(halfway)), None
+    )
     attempt.run.finish()
     assert acpar.verify(CONSTRAINT, attempt.run.result()).proved == 900
 
@@ -98,7 +100,7 @@ def test_a_job_that_is_resumed_keeps_its_certificate(oracle, monkeypatch):
 @both_oracles
 def test_evidence_that_is_weakened_or_out_of_order_is_rejected(oracle):
     result = certified(oracle)
-    root, keep, *rest = result._page.certificate.steps
+    root, keep, *rest = result._snapshot.certificate.steps
     assert (type(root), type(keep)) == (Dual, Keep)
     forgeries = {
         "on the optimum is not proved": [Dual((0 * root.terms[0],)), keep, *rest],
@@ -147,7 +149,7 @@ def test_other_bounds_and_other_instances_are_rejected(oracle):
 def test_no_entry_of_a_state_machines_tables_can_be_raised():
     constraint = acpar.Knapsack(MATRIX[:6, :3], MATRIX[6:12, :3] % 7, 10, 14)
     result = acpar.filter_domains(constraint, gap=200, certify=True)
-    tables, *rest = result._page.certificate.steps
+    tables, *rest = result._snapshot.certificate.steps
     assert (result.stats.oracle, acpar.verify(constraint, result).proved) == ("network", 18)
     for name, table in vars(tables).items():
         for cell, rise in itertools.product(np.flatnonzero(table < np.inf), (1e-9, np.inf)):

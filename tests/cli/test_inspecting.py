@@ -29,12 +29,14 @@ def test_the_summary_tells_how_standard_input_was_read_and_what_is_mandatory():
 
 
 def test_a_certified_result_is_saved_verified_and_converted(table, tmp_path):
-    saved, sheet, model = (tmp_path / name for name in ("result.acpar", "result.csv", "model.json"))
+    saved, buffer, model = (
+        tmp_path / name for name in ("result.acpar", "result.csv", "model.json")
+    )
     assert acpar("costs", table, "--bound", "12", "--certify", "-o", saved).returncode == 0
     assert acpar("convert", table, model).returncode == 0
     assert "3 consistent and 3 inconsistent" in acpar("verify", model, saved).stdout
-    assert acpar("convert", saved, "-o", sheet).returncode == 0
-    assert sheet.read_text().splitlines()[1] == "'=SUM(A1),[red]a,inconsistent,15,15"
+    assert acpar("convert", saved, "-o", buffer).returncode == 0
+    assert buffer.read_text().splitlines()[1] == "'=SUM(A1),[red]a,inconsistent,15,15"
     table.write_text(TABLE.replace("9", "6"))
     done = acpar("verify", table, saved)
     assert (done.returncode, "is not proved inconsistent" in done.stderr) == (1, True)

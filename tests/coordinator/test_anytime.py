@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.coordinator import staffing
+from acpar.coordinator import executor_choice
 from acpar.coordinator.dispatch import Dispatcher
-from acpar.coordinator.partition import Partition
+from acpar.coordinator.work_stealing import WorkStealingQueue
 from acpar.core import deadline
-from acpar.core.ledger import Intervals, Ledger
-from acpar.oracles import loading
-from acpar.oracles.findings import Findings
+from acpar.ledger.ledger import Intervals, Ledger
+from acpar.oracles import warmup
+from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.network import flow_oracle
 from tests.reference import assert_sound, forced_costs, random_costs
 
@@ -41,7 +41,7 @@ def test_a_time_limit_at_any_moment_gives_a_valid_result(monkeypatch, call):
 @pytest.mark.parametrize("call", [acpar.filter_domains, acpar.exact_costs])
 @pytest.mark.parametrize("brief", [-1, 1e9])
 def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
-    monkeypatch.setattr(loading, "wait", lambda _: True)
+    monkeypatch.setattr(warmup, "wait", lambda _: True)
     monkeypatch.setattr(flow_oracle, "_BRIEF_SECONDS", brief)
     costs, results = random_costs(200), []
     for limit in [*range(60), 10**6]:
@@ -54,7 +54,7 @@ def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
 
 
 def test_ctrl_c_at_any_line_gives_a_valid_result():
-    traced = {each.__module__ for each in (Ledger, Intervals, Dispatcher, Findings)}
+    traced = {each.__module__ for each in (Ledger, Intervals, Dispatcher, EvidenceBuilder)}
 
     def interrupt_after(lines):
         countdown = itertools.count(lines, -1)
@@ -110,7 +110,7 @@ def test_sets_that_are_already_decided_are_skipped():
 
 
 def test_every_set_is_handed_out_once_however_the_workers_pull():
-    rng, partition, taken = np.random.default_rng(0), Partition(np.arange(100)), []
+    rng, partition, taken = np.random.default_rng(0), WorkStealingQueue(np.arange(100)), []
     partition.divide(range(3))
     while len(partition):
         worker = rng.choice([0, 0, 0, 0, 1])  # the third never asks
@@ -122,6 +122,6 @@ def test_every_set_is_handed_out_once_however_the_workers_pull():
 
 @pytest.mark.parametrize("options", [{"workers": "auto"}, {"workers": 2, "time_limit": 5}])
 def test_ray_is_not_started_for_short_work_or_under_a_short_limit(monkeypatch, options):
-    monkeypatch.setattr(staffing, "Pool", lambda _: pytest.fail("Ray was started"))
+    monkeypatch.setattr(executor_choice, "Pool", lambda _: pytest.fail("Ray was started"))
     result = acpar.filter_domains(acpar.AllDifferent(COSTS), gap=200, **HIGHS, **options)
     assert (result.status, result.stats.workers) == ("complete", 0)

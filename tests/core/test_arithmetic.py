@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from acpar.constraints.base import problem_of
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Evidence, Root
-from acpar.core.goal import Goal
-from acpar.core.ledger import Ledger
-from acpar.core.prices import Prices
 from acpar.core.rounding import add_down, add_up, sum_down, sum_up
+from acpar.ledger.evidence import Evidence, RootResult
+from acpar.ledger.goal import Goal
+from acpar.ledger.ledger import Ledger
+from acpar.lp.dual_bounds import DualBounds
 from tests.conformance.cases import COSTS, MAKERS, make
 from tests.conformance.truth import Truth
 
@@ -47,7 +47,7 @@ def test_any_vector_gives_valid_lower_bounds(name, costs, seed, data):
     rows = formulation.matrix.rows
     entries = st.one_of(st.integers(-9, 9), st.floats(-9, 9), st.floats())
     duals = np.array(data.draw(st.lists(entries, min_size=rows, max_size=rows)), dtype=float)
-    prices = Prices(formulation, duals)
+    prices = DualBounds(formulation, duals)
     assert prices.lower_bound <= truth.optimum
     for pair, lower in zip(pairs, prices.lower(pairs).tolist(), strict=True):
         (named,) = structure.pairs.assignment(np.array([pair])).items()
@@ -59,13 +59,13 @@ def test_merging_ignores_order_and_repetition(order):
     pairs = problem_of(make("all-different", "signed", 0).constraint).structure.pairs
     kept, rng = pairs.present(), np.random.default_rng(0)
     lowers, uppers = rng.integers(0, 9, (4, len(kept))), rng.integers(9, 20, (4, len(kept)))
-    ledger = Ledger(pairs, pairs.span, Goal(exact=True))
-    ledger.open_with(Root(0, None, kept, np.zeros(len(kept)), np.full(len(kept), np.inf)))
+    ledger = Ledger(pairs, pairs.cost_range, Goal(exact=True))
+    ledger.open_with(RootResult(0, None, kept, np.zeros(len(kept)), np.full(len(kept), np.inf)))
     ledger.track(Deadline())
-    before = ledger.page
+    before = ledger.snapshot
     for index in order:
         ledger.merge(Evidence(np.arange(len(kept)), lowers[index] * 1.0, uppers[index] * 1.0))
-    _, lower, upper = ledger.page.kept()
-    assert (lower == np.maximum(lowers.max(axis=0), pairs.span.cheapest)).all()
+    _, lower, upper = ledger.snapshot.kept()
+    assert (lower == np.maximum(lowers.max(axis=0), pairs.cost_range.cheapest)).all()
     assert (upper == uppers.min(axis=0)).all()
     assert (before.kept()[2] == np.inf).all()

@@ -19,8 +19,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import acpar
-from acpar.formats import plain_matrix, source
+from acpar.formats import source
 from acpar.formats.json_writing import write_json
+from acpar.formats.tables import fast_matrix
 from acpar.formats.writing import write
 from tests.conformance.model_cases import EVERY, make_any
 from tests.conformance.test_conformance import SEEDS
@@ -219,14 +220,14 @@ def test_the_quick_way_through_a_matrix_agrees_with_the_careful_one(read, monkey
     for text in [*texts, *(damaged(rng, rng.choice(texts)) for _ in range(150 * len(SEEDS)))]:
         outcomes = []
         for few in (0, 10**9):
-            monkeypatch.setattr(plain_matrix, "_FEW_BYTES", few)
+            monkeypatch.setattr(fast_matrix, "_FEW_BYTES", few)
             try:
                 outcomes.append(costs_of(read(text)))
             except acpar.InputError as error:
                 outcomes.append(str(error))
         assert outcomes[0] == outcomes[1], text
-    monkeypatch.setattr(plain_matrix, "_FEW_BYTES", 0)
-    assert plain_matrix.read_plain_matrix(texts[3].decode(), ",", None) is not None
+    monkeypatch.setattr(fast_matrix, "_FEW_BYTES", 0)
+    assert fast_matrix.read_plain_matrix(texts[3].decode(), ",", None) is not None
 
 
 @pytest.mark.parametrize("name", EVERY)

@@ -13,8 +13,8 @@ import pytest
 
 import acpar
 from acpar.constraints.catalogue import CONSTRAINTS
-from acpar.formats import envelope
-from acpar.formats.storage import document_of, object_in
+from acpar.formats.stored import envelope
+from acpar.formats.stored.documents import document_of, object_in
 from tests.conformance.model_cases import EVERY, MODELS, make_any
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.oracles.findings import Findings
-from acpar.oracles.highs.mip import Found, MipSearch
+from acpar.oracles.evidence_builder import EvidenceBuilder
+from acpar.oracles.highs.mip import MipAnswer, MipSearch
 from tests import peers
 from tests.conformance import hard_cases
 from tests.conformance.cases import Case, domains_of, linear_case
@@ -127,7 +127,7 @@ def test_a_support_overrules_a_claim_and_all_claims_are_then_withdrawn(monkeypat
         nonlocal refuted
         found = honest(search, *arguments, **options)
         refuted += found.support is not None
-        return Found(found.support, found.support.cost + 1) if found.support else found
+        return MipAnswer(found.support, found.support.cost + 1) if found.support else found
 
     monkeypatch.setattr(MipSearch, "find", boastful)
     for case, truth in hard_truths():
@@ -140,13 +140,13 @@ def test_a_support_overrules_a_claim_and_all_claims_are_then_withdrawn(monkeypat
 
 @pytest.mark.parametrize("lower", [1e6, np.nan])
 def test_any_other_crossed_interval_ends_the_run_with_no_result(monkeypatch, lower):
-    honest = Findings.report
+    honest = EvidenceBuilder.report
 
-    def crossed(findings, *counts):
-        evidence = honest(findings, *counts)
+    def crossed(builder, *counts):
+        evidence = honest(builder, *counts)
         return replace(evidence, lower=evidence.lower + lower)
 
-    monkeypatch.setattr(Findings, "report", crossed)
+    monkeypatch.setattr(EvidenceBuilder, "report", crossed)
     with pytest.raises(acpar.EvidenceError, match=r"contradicts itself.*the forced cost of"):
         acpar.exact_costs(acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]]), oracle="highs")
 

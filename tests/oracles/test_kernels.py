@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.oracles import loading
+from acpar.oracles import warmup
 
 PATH = """
 import acpar
@@ -101,7 +101,7 @@ def test_the_rehearsal_leaves_nothing_to_compile(root, tmp_path):
 @pytest.mark.parametrize("oracle", ["auto", "network"])
 def test_highs_stands_in_if_the_kernels_are_not_ready_in_time(monkeypatch, oracle):
     waits = []
-    monkeypatch.setattr(loading, "wait", waits.append)
+    monkeypatch.setattr(warmup, "wait", waits.append)
     result = acpar.exact_costs(acpar.AllDifferent(np.eye(3)), oracle=oracle, time_limit=1000)
     assert (result.status, result.stats.oracle) == ("complete", "highs")
     assert waits == [pytest.approx(500 if oracle == "auto" else 1000, rel=0.1)]

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import acpar
-from acpar.oracles.network import flow_oracle, matching, searches, small
+from acpar.oracles.network import distances, flow_oracle, matching, small_flow
 from tests.conformance.cases import Case, domains_of
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth
@@ -16,7 +16,7 @@ from tests.reference import assert_sound, forced_costs
 NETWORK = {"oracle": "network"}
 
 
-def distances(rng, shape):
+def euclidean(rng, shape):
     left, right = (rng.random((size, 2)) for size in shape)
     return np.linalg.norm(left[:, None] - right, axis=2)
 
@@ -48,7 +48,7 @@ KINDS = {
     "64-bit": lambda rng, shape: rng.integers(0, 10**12, shape),
     "fractional": lambda rng, shape: rng.random(shape),
     "products": lambda rng, shape: np.outer(*(np.arange(size) for size in shape)),
-    "distances": distances,
+    "distances": euclidean,
     "banded": banded,
     "blocks": blocks,
     "thin": thin,
@@ -64,9 +64,9 @@ def method(request, monkeypatch):
         "closure": ["_DIJKSTRA_NODE", "_SWEEP_ARC"],
     }
     for name in dear.get(request.param, []):
-        monkeypatch.setattr(searches, name, 1e9)
+        monkeypatch.setattr(distances, name, 1e9)
     if request.param != "chosen":
-        monkeypatch.setattr(small, "MOST_VALUES", 0)
+        monkeypatch.setattr(small_flow, "MOST_VALUES", 0)
         monkeypatch.setattr(flow_oracle, "_WORTH_LANDMARKS", 1e99 * (request.param == "sweeps"))
         monkeypatch.setattr(matching, "_PATIENCE", 12 * (request.param != "dijkstra"))
         monkeypatch.setattr(

@@ -5,8 +5,8 @@ import pytest
 
 import acpar
 from acpar.core.arrays import starts_of
-from acpar.core.family import Family
-from acpar.oracles.highs.solver import SetSolver
+from acpar.oracles.highs.set_solver import SetSolver
+from acpar.structures.incompatible_sets import Family
 from tests.reference import assert_sound, forced_costs, random_costs
 
 HIGHS = {"oracle": "highs"}

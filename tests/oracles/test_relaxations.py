@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.batch.request import Attempt, Options, Work, encode
+from acpar.batch.execution import Attempt, ClaimedJob, Options, encode
 from acpar.core import deadline
-from acpar.core.certificate import Claim, Mirror, Multipliers, Narrow
-from acpar.core.tour import Subtours
-from acpar.oracles import loading
-from acpar.oracles.lagrangian.relaxation import Relaxation
+from acpar.ledger.proof_steps import Claim, Mirror, Multipliers, Narrow
+from acpar.oracles import warmup
+from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
+from acpar.structures.tour import SubtourCuts
 from tests.certificates.test_verify import with_marks, with_steps
 from tests.conformance.hard_cases import HARD, make
 from tests.conformance.test_conformance import bounds
@@ -50,8 +50,10 @@ def test_a_propagator_agrees_with_brute_force(name):
 
 
 def test_a_propagator_starts_from_its_last_multipliers(monkeypatch):
-    seen, at = [], Relaxation.at
-    monkeypatch.setattr(Relaxation, "at", lambda *a, **k: seen.append(a[1].copy()) or at(*a, **k))
+    seen, at = [], LagrangianRelaxation.at
+    monkeypatch.setattr(
+        LagrangianRelaxation, "at", lambda *a, **k: seen.append(a[1].copy()) or at(*a, **k)
+    )
     propagator = acpar.Propagator(TOWNS, gap=60, oracle="lagrangian", probe=False)
     first, last, count = seen[0], seen[-1], len(seen)
     propagator.remove(0, propagator._pairs.values.array[1])
@@ -66,14 +68,14 @@ def test_a_stop_at_any_moment_is_valid_proved_and_can_be_resumed(name, monkeypat
     case, truth = feasible(name)
     bound = bounds(truth)[-1]
     options = {"bound": truth.sign * float(bound), "certify": True, "complete": True}
-    monkeypatch.setattr(loading, "wait", lambda *_: True)
+    monkeypatch.setattr(warmup, "wait", lambda *_: True)
     for limit in (0, 3, 10, 40, 150, 1000):
         with monkeypatch.context() as patch:
             patch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
             stopped = acpar.filter_domains(case.constraint, time_limit=limit, **options)
         truth.check_snapshot(stopped, bound)
         acpar.verify(case.constraint, stopped, allow_unproved=True)
-        work = Work(1, Options(**options).request(case.constraint), 0.0, encode(stopped))
+        work = ClaimedJob(1, Options(**options).request(case.constraint), 0.0, encode(stopped))
         (run := Attempt(work, None).run).finish()
         truth.check_decided(run.result(), bound)
         acpar.verify(case.constraint, run.result(), allow_unproved=True)
@@ -106,7 +108,7 @@ def test_what_rests_on_the_mip_solver_is_said_and_needs_leave():
         acpar.verify(weak, result)
     report = acpar.verify(weak, result, allow_unproved=True)
     assert (report.unproved, report.proved) == (result.unproved, 182 - result.unproved)
-    steps = [step for step in result._page.certificate.steps if not isinstance(step, Claim)]
+    steps = [step for step in result._snapshot.certificate.steps if not isinstance(step, Claim)]
     with pytest.raises(acpar.CertificateError):
         acpar.verify(weak, with_steps(result, steps), allow_unproved=True)
 
@@ -114,13 +116,13 @@ def test_what_rests_on_the_mip_solver_is_said_and_needs_leave():
 @pytest.mark.parametrize("oracle", ["lagrangian", "highs"])
 def test_forged_evidence_is_rejected(oracle):
     result = acpar.filter_domains(TOWNS, gap=30, oracle=oracle, certify=True)
-    steps = result._page.certificate.steps
+    steps = result._snapshot.certificate.steps
     acpar.verify(TOWNS, with_steps(result, steps))
-    whole = Subtours(np.array([0, 14]), np.arange(14))
+    whole = SubtourCuts(np.array([0, 14]), np.arange(14))
     weakened = [
         replace(step, values=0 * step.values) if isinstance(step, Multipliers) else step
         for step in steps
-        if not isinstance(step, Subtours)
+        if not isinstance(step, SubtourCuts)
     ]
     forgeries = {
         "not proved|does not fit": weakened,

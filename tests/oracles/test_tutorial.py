@@ -7,9 +7,9 @@ from pytest import approx  # noqa: PT013
 import acpar
 from acpar.core.deadline import Deadline
 from acpar.oracles.lagrangian import subgradient
-from acpar.oracles.lagrangian.ascent import climb
-from acpar.oracles.lagrangian.function import Enough, Function
-from acpar.oracles.lagrangian.relaxation import Relaxation
+from acpar.oracles.lagrangian.ascent import maximise
+from acpar.oracles.lagrangian.dual_function import DualFunction, StopAscent
+from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 
 ARCS = {
     (1, 2): (1, 10), (1, 3): (10, 3), (2, 4): (1, 1), (2, 5): (2, 3), (3, 2): (1, 2),
@@ -25,7 +25,7 @@ SIX = [range(1, 7), [2, 4], [1, 2], [1, 2, 3], [4, 5], [4, 5]]
 def relaxed(constraint, limit=np.inf):
     structure = constraint._structure()
     structure = getattr(structure, "cover", structure)
-    return Relaxation(structure.split(), structure.span, limit)
+    return LagrangianRelaxation(structure.lagrangian_form(), structure.cost_range, limit)
 
 
 def on_path(relaxation, multiplier):
@@ -35,16 +35,16 @@ def on_path(relaxation, multiplier):
 
 def steps_of(relaxation, start, count, first, ratio):
     """The readings of the tutorial's geometric rule."""
-    split, readings = relaxation.split, []
+    form, readings = relaxation.form, []
 
     def read(multipliers):
         if len(readings) == count:
-            raise Enough
+            raise StopAscent
         readings.append(relaxation.at(multipliers))
         return readings[-1]
 
-    function = Function(read, split.lower, split.upper, 1.0, np.ones(len(split.lower)))
-    with pytest.raises(Enough):
+    function = DualFunction(read, form.lower, form.upper, 1.0, np.ones(len(form.lower)))
+    with pytest.raises(StopAscent):
         subgradient.geometric(function, relaxation.at(np.array(start)), first, ratio)
     return readings
 
@@ -87,9 +87,11 @@ def test_every_method_reaches_the_lagrangian_dual(constraint, dual, method, erro
             acpar.filter_domains(THREE, method=method)
         return
     relaxation = relaxed(constraint)
-    first = relaxation.at(np.zeros(len(relaxation.split.lower)))
+    first = relaxation.at(np.zeros(len(relaxation.form.lower)))
     scale = 1.0, np.ones(len(first.multipliers))
-    best = climb(relaxation.at, first, relaxation.split, scale, method, 500, lambda: 15, Deadline())
+    best = maximise(
+        relaxation.at, first, relaxation.form, scale, method, 500, lambda: 15, Deadline()
+    )
     assert dual - error <= best.bound <= dual
 
 

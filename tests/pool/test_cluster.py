@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 import acpar
-from acpar.pool import ray_internals, roster, runtime
-from acpar.pool.ray_crew import RayCrew
+from acpar.pool import ray_internals, ray_session, supervisor
+from acpar.pool.ray_executor import RayExecutor
 from tests.pool.workers import eventually, processes
 from tests.reference import assert_sound, forced_costs, random_costs
 
@@ -27,8 +27,8 @@ def cluster():
     """A head and one more node, with a core each, under the settings of acpar's own start."""
     with (
         tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home,
-        runtime.quiet_start(Path(home)) as ray,
-        runtime._helpers_left_out(ray),
+        ray_session.quiet_start(Path(home)) as ray,
+        ray_session._helpers_left_out(ray),
     ):
         from ray.cluster_utils import Cluster
 
@@ -52,20 +52,20 @@ def pool(cluster):
 @pytest.fixture
 def solved_by(monkeypatch):
     """How many sets each worker has solved."""
-    counts, workers, send, receive = Counter(), {}, RayCrew.send, RayCrew.receive
+    counts, workers, send, receive = Counter(), {}, RayExecutor.send, RayExecutor.receive
 
-    def sending(crew, worker, ticket, chunk):
+    def sending(executor, worker, ticket, chunk):
         workers[ticket] = worker
-        send(crew, worker, ticket, chunk)
+        send(executor, worker, ticket, chunk)
 
-    def receiving(crew, timeout):
-        reply = receive(crew, timeout)
+    def receiving(executor, timeout):
+        reply = receive(executor, timeout)
         if reply and reply.evidence:
             counts[workers[reply.ticket]] += reply.evidence.solved
         return reply
 
-    monkeypatch.setattr(RayCrew, "send", sending)
-    monkeypatch.setattr(RayCrew, "receive", receiving)
+    monkeypatch.setattr(RayExecutor, "send", sending)
+    monkeypatch.setattr(RayExecutor, "receive", receiving)
     return counts
 
 
@@ -100,7 +100,7 @@ def test_both_nodes_solve_sets_even_if_a_worker_is_killed(pool, solved_by):
 
 def test_a_node_may_join_and_another_be_lost_in_the_middle_of_a_run(cluster, pool, solved_by):
     (doomed,) = cluster.worker_nodes
-    before, old = set(pool._roster.actors()), processes(pool, 2)
+    before, old = set(pool._supervisor.actors()), processes(pool, 2)
     snapshots = acpar.stream(CONSTRAINT, pool=pool, exact=True, **OPTIONS)
     next(snapshots), next(snapshots)
     cluster.add_node()
@@ -140,7 +140,7 @@ def test_another_version_of_ray_or_of_acpar_is_named(cluster, monkeypatch):
         patch.setattr("ray.__version__", "1.0.0")
         with pytest.raises(acpar.PoolError, match=r"but this process has Ray 1\.0\.0"):
             acpar.Pool(address=cluster.address)
-    monkeypatch.setattr(roster, "VERSION", "0.0.1")
+    monkeypatch.setattr(supervisor, "VERSION", "0.0.1")
     with pytest.raises(acpar.PoolError, match=r"a node has acpar .*this process has 0\.0\.1"):
         acpar.Pool(address=cluster.address)
 

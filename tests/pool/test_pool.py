@@ -6,9 +6,9 @@ import pytest
 
 import acpar
 from acpar.coordinator import dispatch
-from acpar.coordinator.staffing import Staffing
-from acpar.oracles.highs.solver import SetSolver
-from acpar.pool.ray_crew import RayCrew
+from acpar.coordinator.executor_choice import ExecutorChoice
+from acpar.oracles.highs.set_solver import SetSolver
+from acpar.pool.ray_executor import RayExecutor
 from tests.pool.workers import processes
 from tests.reference import assert_sound, forced_costs, random_costs
 
@@ -23,14 +23,16 @@ def assert_complete(result):
 
 
 def test_both_workers_solve_sets_and_stream_their_duals_back(pool, monkeypatch):
-    replies, receive, send, used = [], RayCrew.receive, RayCrew.send, set()
-    monkeypatch.setattr(RayCrew, "send", lambda crew, *rest: (used.add(rest[0]), send(crew, *rest)))
+    replies, receive, send, used = [], RayExecutor.receive, RayExecutor.send, set()
+    monkeypatch.setattr(
+        RayExecutor, "send", lambda executor, *rest: (used.add(rest[0]), send(executor, *rest))
+    )
 
-    def record(crew, timeout):
-        replies.append(receive(crew, timeout))
+    def record(executor, timeout):
+        replies.append(receive(executor, timeout))
         return replies[-1]
 
-    monkeypatch.setattr(RayCrew, "receive", record)
+    monkeypatch.setattr(RayExecutor, "receive", record)
     monkeypatch.setattr(SetSolver, "solve", lambda *_: pytest.fail("solved by the coordinator"))
     result = acpar.filter_domains(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
     assert_complete(result)
@@ -48,7 +50,9 @@ def test_the_marks_are_the_same_for_any_number_of_workers(pool, workers):
 
 
 def test_auto_moves_to_ray_in_the_middle_of_a_run(pool, monkeypatch):
-    monkeypatch.setattr(Staffing, "_pays", lambda _, dispatcher, oracle: dispatcher.solved > 3)
+    monkeypatch.setattr(
+        ExecutorChoice, "_pays", lambda _, dispatcher, oracle: dispatcher.solved > 3
+    )
     snapshots = list(acpar.stream(acpar.AllDifferent(COSTS), workers="auto", **OPTIONS))
     assert snapshots[1].stats.workers == 0 < snapshots[-1].stats.workers
     assert_complete(snapshots[-1])
@@ -85,16 +89,16 @@ def test_a_straggler_holds_nobody_up(pool):
 
 
 def test_a_set_that_keeps_killing_its_worker_is_given_up(pool, monkeypatch):
-    send, tries = RayCrew.send, []
+    send, tries = RayExecutor.send, []
 
-    def poisoned(crew, worker, ticket, chunk):
+    def poisoned(executor, worker, ticket, chunk):
         if 7 in chunk.sets:
             tries.append(len(chunk.sets))
-            crew._calls.ask(worker, ticket, "apply", os._exit, 1)
+            executor._calls.ask(worker, ticket, "apply", os._exit, 1)
         else:
-            send(crew, worker, ticket, chunk)
+            send(executor, worker, ticket, chunk)
 
-    monkeypatch.setattr(RayCrew, "send", poisoned)
+    monkeypatch.setattr(RayExecutor, "send", poisoned)
     monkeypatch.setattr(dispatch, "_STRAGGLER_SECONDS", 1e9)
     result = acpar.exact_costs(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
     assert (result.status, tries[-3:]) == ("stopped", [1, 1, 1])

@@ -18,5 +18,5 @@ def eventually(condition, seconds=90):
 def processes(pool, count):
     """Those of the pool's workers, once there are `count`."""
     eventually(lambda: pool.workers == count)
-    actors = pool._roster.actors().values()
+    actors = pool._supervisor.actors().values()
     return [psutil.Process(pool._ray.get(actor.apply.remote(os.getpid))) for actor in actors]

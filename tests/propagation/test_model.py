@@ -11,16 +11,16 @@ import pytest
 from scipy.optimize import linprog
 
 import acpar
-from acpar.batch.request import Attempt, Options, Work, encode
-from acpar.coordinator.options import Resources
+from acpar.batch.execution import Attempt, ClaimedJob, Options, encode
+from acpar.coordinator.request import Resources
 from acpar.core import deadline
-from acpar.core.goal import Goal
-from acpar.oracles import loading
-from acpar.oracles.highs.single import solve_once
-from acpar.propagation.decomposition import Decomposition
-from acpar.propagation.domains import Domains
-from acpar.propagation.errands import Errands
-from acpar.propagation.fixpoint import Fixpoint
+from acpar.ledger.goal import Goal
+from acpar.oracles import warmup
+from acpar.oracles.highs.root_lp import solve_once
+from acpar.propagation.model.decomposition import Decomposition
+from acpar.propagation.model.domains import DomainStore
+from acpar.propagation.model.fixpoint import Fixpoint
+from acpar.propagation.model.subproblems import SubproblemRunner
 from tests.conformance import hard_cases
 from tests.conformance.cases import Case, domains_of
 from tests.conformance.truth import Truth
@@ -37,11 +37,11 @@ TUTORIAL = acpar.Model(
 
 def decomposed(model, method):
     whole = model._structure()
-    domains, errands = (
-        Domains(whole, whole.kept, whole.span.dearest),
-        Errands(Resources(), deadline.Deadline()),
+    domains, runner = (
+        DomainStore(whole, whole.kept, whole.cost_range.dearest),
+        SubproblemRunner(Resources(), deadline.Deadline()),
     )
-    fixpoint = Fixpoint(whole, domains, Goal(), errands, None, lambda _: None)
+    fixpoint = Fixpoint(whole, domains, Goal(), runner, None, lambda _: None)
     return Decomposition(fixpoint).climb(method, 200)
 
 
@@ -110,13 +110,13 @@ def test_a_model_is_queued_stopped_and_resumed(monkeypatch):
     options = {"bound": int(truth.optimum) + 30, "complete": True}
     with acpar.Client() as client:
         truth.check_decided(client.submit(case.constraint, **options).result(), options["bound"])
-    monkeypatch.setattr(loading, "wait", lambda *_: True)
+    monkeypatch.setattr(warmup, "wait", lambda *_: True)
     for limit in (0, 2, 9, 30, 90, 300, 900):
         with monkeypatch.context() as patch:
             patch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
             stopped = acpar.filter_domains(case.constraint, time_limit=limit, **options)
         truth.check_snapshot(stopped, options["bound"])
-        work = Work(1, Options(**options).request(case.constraint), 0.0, encode(stopped))
+        work = ClaimedJob(1, Options(**options).request(case.constraint), 0.0, encode(stopped))
         (run := Attempt(work, None).run).finish()
         truth.check_decided(run.result(), options["bound"])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.oracles.heuristics.chance import below
+from acpar.oracles.heuristics.rng import below
 from acpar.oracles.jit import kernel, routine, step
 
 LOWER, UPPER, ACTIVITY, WEIGHT, INCREMENT = range(5)
@@ -27,7 +27,7 @@ class System(NamedTuple):
     row_entries: FloatArray
 
 
-class State(NamedTuple):
+class RepairState(NamedTuple):
     rows: FloatArray
     variables: IndexArray
     broken: IndexArray
@@ -66,7 +66,7 @@ def _loss(system: System, rows: FloatArray, old: int, new: int) -> float:
 
 
 @routine
-def _review(state: State, row: int) -> None:
+def _review(state: RepairState, row: int) -> None:
     listed, places = state.broken[0], state.broken[1]
     if _excess(state.rows, row, state.rows[ACTIVITY, row]) > 0:
         if places[row] < 0:
@@ -80,14 +80,14 @@ def _review(state: State, row: int) -> None:
 
 
 @routine
-def _shift(system: System, state: State, pair: int, sign: float) -> None:
+def _shift(system: System, state: RepairState, pair: int, sign: float) -> None:
     for entry in range(system.column_starts[pair], system.column_starts[pair + 1]):
         state.rows[ACTIVITY, system.column_rows[entry]] += sign * system.column_entries[entry]
         _review(state, system.column_rows[entry])
 
 
 @step
-def _best_change(system: System, state: State, row: int) -> tuple[int, float]:
+def _best_change(system: System, state: RepairState, row: int) -> tuple[int, float]:
     """The pair to take instead of its variable's present one, or -1, and the loss."""
     rows, chosen = state.rows, state.variables[CHOSEN]
     first, size = system.row_starts[row], system.row_starts[row + 1] - system.row_starts[row]
@@ -120,7 +120,7 @@ def _best_change(system: System, state: State, row: int) -> tuple[int, float]:
 
 
 @kernel
-def restart(system: System, state: State) -> None:
+def restart(system: System, state: RepairState) -> None:
     """Work out the rows for the chosen pairs."""
     state.rows[ACTIVITY].fill(0.0)
     for pair in state.variables[CHOSEN]:
@@ -131,7 +131,7 @@ def restart(system: System, state: State) -> None:
 
 
 @kernel
-def mend(system: System, state: State, steps: int) -> int:
+def mend(system: System, state: RepairState, steps: int) -> int:
     """Stops once no row is broken. Returns how many of the steps are left."""
     rows, chosen, seed = state.rows, state.variables[CHOSEN], state.seed
     while steps and seed[1]:

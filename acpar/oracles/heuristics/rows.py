@@ -4,9 +4,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, owners, reduce_segments
 from acpar.core.deadline import Deadline
-from acpar.core.matrix import SparseMatrix
-from acpar.core.packing import Packing
-from acpar.core.rows import Rows
+from acpar.lp.matrix import SparseMatrix
 from acpar.oracles.heuristics import row_moves
 from acpar.oracles.heuristics.row_moves import (
     ACTIVITY,
@@ -17,6 +15,8 @@ from acpar.oracles.heuristics.row_moves import (
     UPPER,
     WEIGHT,
 )
+from acpar.structures.bins import Bins
+from acpar.structures.linear_system import LinearSystem
 
 _STEPS_A_PAIR = 40
 _MOST_STEPS = 200_000
@@ -25,13 +25,13 @@ _STEPS_THROUGH = 300
 _FOREVER = 2**62
 
 
-class RowFinder:
-    """Each bin of a `Packing` with opening costs is one more variable, which is closed or open."""
+class RowRepair:
+    """Each bin of a `Bins` with opening costs is one more variable, which is closed or open."""
 
-    def __init__(self, structure: Rows | Packing) -> None:
-        self._pairs, self._integral = structure.pairs, structure.span.integral
+    def __init__(self, structure: LinearSystem | Bins) -> None:
+        self._pairs, self._integral = structure.pairs, structure.cost_range.integral
         starts, costs, self._bins = self._pairs.starts, self._pairs.costs, 0
-        if isinstance(structure, Packing) and structure.opening.any():
+        if isinstance(structure, Bins) and structure.opening.any():
             (matrix, room), self._bins = structure.opening_rows(), len(structure.opening)
             lower, upper, count = room - np.inf, 0 * room, self._pairs.count
             closed = np.repeat(matrix.starts[count:], 2)[:-1]
@@ -44,7 +44,7 @@ class RowFinder:
             starts = np.append(starts, count + 2 + 2 * np.arange(self._bins))
             costs = np.append(costs, np.column_stack([0 * structure.opening, structure.opening]))
         else:
-            rows = structure if isinstance(structure, Rows) else structure.loads
+            rows = structure if isinstance(structure, LinearSystem) else structure.loads
             matrix, (lower, upper) = rows.columns, rows.limits
         cheapest, variable_of = reduce_segments(np.minimum, costs, starts, 0.0), owners(starts)
         self._floor, extra = float(cheapest.sum()), costs - cheapest[variable_of]
@@ -61,7 +61,7 @@ class RowFinder:
             by_row.indices.astype(np.int64),
             by_row.data,
         )
-        self._state = row_moves.State(
+        self._state = row_moves.RepairState(
             np.zeros((5, matrix.rows)),
             np.zeros((2, len(cheapest)), dtype=np.int64),
             np.full((2, matrix.rows), -1),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.oracles.heuristics.chance import below
+from acpar.oracles.heuristics.rng import below
 from acpar.oracles.jit import kernel, routine, step
 
 ORDER, PLACE, SAVED, SPARE, STACK, WAITING = range(6)

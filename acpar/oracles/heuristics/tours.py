@@ -4,16 +4,16 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.core.tour import Tour
 from acpar.oracles.heuristics import tour_moves
 from acpar.oracles.heuristics.tour_moves import ORDER, PLACE, STACK, WAITING, Walk
+from acpar.structures.tour import Tour
 
 _NEIGHBOURS = 7
 _KICKS_A_CITY = 60
 _SLICE = 500
 
 
-class TourFinder:
+class TourSearch:
     """Works on a full table, in which a missing arc costs more than any tour."""
 
     def __init__(self, tour: Tour) -> None:

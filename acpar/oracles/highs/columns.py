@@ -4,13 +4,13 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, owners
 from acpar.core.deadline import Deadline
-from acpar.core.matrix import Matrix
-from acpar.core.prices import Prices
+from acpar.lp.dual_bounds import DualBounds
+from acpar.lp.matrix import Matrix
 
 
-def sample(prices: Prices, width: int, deadline: Deadline) -> IndexArray:
+def sample(dual: DualBounds, width: int, deadline: Deadline) -> IndexArray:
     """For each row, the `width` columns of least reduced cost."""
-    return prices.formulation.matrix.best(prices.reduced_costs, width, deadline)
+    return dual.formulation.matrix.best_columns_per_row(dual.reduced_costs, width, deadline)
 
 
 def most_promising(
@@ -20,30 +20,32 @@ def most_promising(
     if len(candidates) <= matrix.rows:
         return candidates
     if 8 * len(candidates) < len(scores):
-        return candidates[matrix.take(candidates).best(scores[candidates], width, deadline)]
+        return candidates[
+            matrix.take(candidates).best_columns_per_row(scores[candidates], width, deadline)
+        ]
     masked = np.full(len(scores), np.inf)
     masked[candidates] = scores[candidates]
-    return matrix.best(masked, width, deadline)
+    return matrix.best_columns_per_row(masked, width, deadline)
 
 
-def typical_cost(prices: Prices, columns: IndexArray) -> float:
+def typical_cost(dual: DualBounds, columns: IndexArray) -> float:
     """The order of magnitude of the reduced costs that matter."""
-    reduced = np.abs(prices.reduced_costs[columns])
-    noise = prices.formulation.span.tolerance(prices.value)
+    reduced = np.abs(dual.reduced_costs[columns])
+    noise = dual.formulation.cost_range.tolerance(dual.value)
     telling = reduced[reduced > noise]
     return float(np.median(telling)) if len(telling) else max(noise * 2**20, 1.0 * (not noise))
 
 
-def neighbourly_order(prices: Prices, columns: IndexArray) -> IndexArray:
+def neighbourly_order(dual: DualBounds, columns: IndexArray) -> IndexArray:
     """The variables, so ordered that consecutive domains have similar optimal bases.
 
     It walks a minimum spanning tree of the graph that joins each column to its rows.
     """
     from scipy.sparse import csgraph, csr_array
 
-    formulation = prices.formulation
+    formulation = dual.formulation
     taken, rows = formulation.matrix.take(columns), formulation.matrix.rows
-    ranks = 1.0 + np.argsort(np.argsort(prices.reduced_costs[columns]))
+    ranks = 1.0 + np.argsort(np.argsort(dual.reduced_costs[columns]))
     holders, hub = owners(taken.starts), rows + len(columns)
     variables = np.arange(formulation.variables)
     # A hub joined to every variable, at a high price, makes the graph connected.

@@ -12,18 +12,18 @@ from functools import cached_property
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.certificate import Claim
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.core.evidence import Chunk, Evidence, Root, Support
-from acpar.core.family import Family
-from acpar.core.goal import Limits
-from acpar.core.ledger import Intervals
-from acpar.core.structure import Structure
-from acpar.core.tour import Subtours
-from acpar.oracles.findings import Findings
+from acpar.ledger.evidence import Chunk, Evidence, RootResult, Support
+from acpar.ledger.goal import Thresholds
+from acpar.ledger.ledger import Intervals
+from acpar.ledger.proof_steps import Claim
+from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.highs.exact_search import ExactSearch
 from acpar.oracles.highs.mip import MipSearch
-from acpar.oracles.protocol import Plan, Setting, WarmStart
+from acpar.oracles.protocol import OracleContext, Plan, WarmStart
+from acpar.structures.base import Structure
+from acpar.structures.incompatible_sets import Family
+from acpar.structures.tour import SubtourCuts
 
 _TURN_SECONDS = 1.0
 _SETS_A_WORKER = 2
@@ -34,60 +34,60 @@ class CompletionTask:
     """What a worker needs to decide pairs by search."""
 
     structure: Structure
-    subtours: Subtours
+    subtours: SubtourCuts
     lower: FloatArray
     upper: FloatArray
-    limits: Limits
+    thresholds: Thresholds
     certify: bool
     trusts_mip: bool
 
-    def solver(self, *, in_process: bool) -> "Completer":
-        return Completer(self)
+    def solver(self, *, in_process: bool) -> "CompletionSolver":
+        return CompletionSolver(self)
 
 
-class Completion:
+class CompletionOracle:
     """An oracle with no relaxation. Its sets need not be incompatible: one search that fails
     removes a whole set, so there are only enough of them to keep the workers busy."""
 
     _task: CompletionTask
 
-    def __init__(self, structure: Structure, certify: bool, setting: Setting) -> None:
-        self._structure, self._certify, self._setting = structure, certify, setting
+    def __init__(self, structure: Structure, certify: bool, context: OracleContext) -> None:
+        self._structure, self._certify, self._context = structure, certify, context
 
-    def solve_root(self, deadline: Deadline) -> Root:
-        count, cheapest = self._structure.pairs.count, self._structure.span.cheapest
-        return Root(cheapest, None, None, np.full(count, cheapest), np.full(count, math.inf))
+    def solve_root(self, deadline: Deadline) -> RootResult:
+        count, cheapest = self._structure.pairs.count, self._structure.cost_range.cheapest
+        return RootResult(cheapest, None, None, np.full(count, cheapest), np.full(count, math.inf))
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         self._task = CompletionTask(
             self._structure,
-            WarmStart.of(self._setting).subtours,
+            WarmStart.of(self._context).subtours,
             intervals.lower,
             intervals.upper,
-            intervals.limits,
+            intervals.thresholds,
             self._certify,
-            self._setting.trusts_mip,
+            self._context.trusts_mip,
         )
-        sets, pairs = max(1, _SETS_A_WORKER * self._setting.workers), np.flatnonzero(intervals.open)
+        sets, pairs = max(1, _SETS_A_WORKER * self._context.workers), np.flatnonzero(intervals.open)
         family = Family(np.arange(sets + 1) * len(pairs) // sets, pairs)
         return Plan(self._task, family, np.arange(sets))
 
-    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """The optimum, if it is within the bound."""
-        span, best = self._structure.span, self._setting.support
+        cost_range, best = self._structure.cost_range, self._context.support
         cost = math.inf if best is None else best.cost
-        if not span.closed(np.array([self._setting.lower_bound]), np.array([cost]))[0]:
-            yield from Completer(self._task).find_optimum(cost, deadline)
+        if not cost_range.closed(np.array([self._context.lower_bound]), np.array([cost]))[0]:
+            yield from CompletionSolver(self._task).find_optimum(cost, deadline)
 
 
-class Completer:
+class CompletionSolver:
     """A worker's side of completion."""
 
     def __init__(self, task: CompletionTask) -> None:
-        self._task, self._span = task, task.limits.span
+        self._task, self._cost_range = task, task.thresholds.cost_range
         self._pairs = np.arange(len(task.lower))
-        self._intervals = Intervals(task.lower, task.upper, task.limits, Deadline())
-        self._findings = Findings(self._pairs, self._intervals, math.inf, task.certify)
+        self._intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
+        self._builder = EvidenceBuilder(self._pairs, self._intervals, math.inf, task.certify)
         self._is_for_mip = np.full(len(task.lower), task.trusts_mip)
         """The pairs that the MIP solver has neither dealt with nor given up on."""
         self._searches: dict[int, ExactSearch] = {}
@@ -102,11 +102,11 @@ class Completer:
     def solve(self, chunk: Chunk) -> Evidence:
         """May return in the middle of a set, which then comes back with fewer open pairs."""
         deadline, turn, solved = Deadline(chunk.seconds), Deadline(_TURN_SECONDS), 0
-        self._findings.set_limits(chunk.limits)
+        self._builder.set_thresholds(chunk.thresholds)
         sets = np.split(chunk.members, chunk.starts[1:-1])
         with suppress(OutOfTime):
             for number, members in zip(chunk.sets.tolist(), sets, strict=True):
-                while len(pairs := self._findings.still_open(members[self._is_for_mip[members]])):
+                while len(pairs := self._builder.still_open(members[self._is_for_mip[members]])):
                     turn.check()
                     self._decide_by_mip(pairs, deadline)
                 if not self._decide_exactly(number, members, turn, deadline):
@@ -119,7 +119,7 @@ class Completer:
         self._best_cost = known
 
         def cutoff() -> float:
-            return min(self._limit(), self._span.under(self._best_cost))
+            return min(self._limit(), self._cost_range.under(self._best_cost))
 
         if self._task.trusts_mip:
             found = self._mip.find(None, cutoff(), deadline, cheapest=True)
@@ -142,7 +142,9 @@ class Completer:
 
     def _decide_by_mip(self, pairs: IndexArray, deadline: Deadline) -> None:
         """One search, which settles either all of the pairs or those of one support."""
-        found = self._mip.find(pairs, self._limit(), deadline, cheapest=self._findings.limits.exact)
+        found = self._mip.find(
+            pairs, self._limit(), deadline, cheapest=self._builder.thresholds.exact
+        )
         self._keep(found.support)
         if found.claim > -math.inf:
             self._claim(pairs, found.claim)
@@ -155,7 +157,7 @@ class Completer:
         self, number: int, members: IndexArray, turn: Deadline, deadline: Deadline
     ) -> bool:
         """Carry on with the search for set `number`. Returns whether the set is finished."""
-        if not len(self._findings.still_open(members)):
+        if not len(self._builder.still_open(members)):
             return True
         if number not in self._searches:
             self._searches[number] = ExactSearch(
@@ -171,12 +173,14 @@ class Completer:
 
     def _cutoffs(self, members: IndexArray) -> FloatArray:
         """For each pair, the most that a support with it may cost and still tell something new."""
-        pairs, limits = self._findings.still_open(members), self._findings.limits
+        pairs, thresholds = self._builder.still_open(members), self._builder.thresholds
         upper = self._intervals.upper[pairs]
-        cheaper = np.minimum([self._span.under(cost) for cost in upper.tolist()], self._limit())
+        cheaper = np.minimum(
+            [self._cost_range.under(cost) for cost in upper.tolist()], self._limit()
+        )
         cutoffs = np.full(len(self._pairs), -math.inf)
         cutoffs[pairs] = np.where(
-            upper > limits.remove, np.maximum(cheaper, limits.remove), cheaper
+            upper > thresholds.remove, np.maximum(cheaper, thresholds.remove), cheaper
         )
         return cutoffs
 
@@ -185,11 +189,11 @@ class Completer:
         is_news = search.lower > self._intervals.lower
         for lower in np.unique(search.lower[is_news]).tolist():
             pairs = np.flatnonzero(is_news & (search.lower == lower))
-            self._findings.read_bound(pairs, lower, Claim(pairs, lower))
+            self._builder.add_bound(pairs, lower, Claim(pairs, lower))
         self._has_claimed |= self._task.certify
 
     def _claim(self, pairs: IndexArray, lower: float) -> None:
-        self._findings.read_bound(pairs, lower, Claim(pairs, lower))
+        self._builder.add_bound(pairs, lower, Claim(pairs, lower))
         self._has_claimed = True
 
     def _keep(self, support: Support | None) -> None:
@@ -197,17 +201,17 @@ class Completer:
             return
         is_best = support.cost < self._best_cost
         if is_best or (support.cost < self._intervals.upper[support.pairs]).any():
-            self._findings.read_support(support)
+            self._builder.add_support(support)
         self._best_cost = min(self._best_cost, support.cost)
 
     def _report(self, solved: int = 0) -> Evidence:
-        return replace(self._findings.report(solved), claimed=self._has_claimed)
+        return replace(self._builder.flush(solved), claimed=self._has_claimed)
 
     def _limit(self) -> float:
         """If no support with a pair is within this, the pair is finished with."""
-        limits = self._findings.limits
-        if limits.exact:
-            return self._span.dearest
-        if self._span.integral:
-            return limits.remove
-        return min(math.nextafter(limits.remove, math.inf), self._span.dearest)
+        thresholds = self._builder.thresholds
+        if thresholds.exact:
+            return self._cost_range.dearest
+        if self._cost_range.integral:
+            return thresholds.remove
+        return min(math.nextafter(thresholds.remove, math.inf), self._cost_range.dearest)

@@ -14,16 +14,21 @@ import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Support
-from acpar.core.formulation import Formulation
-from acpar.core.matrix import SparseMatrix
-from acpar.core.sided import tour_in
-from acpar.core.structure import Structure
-from acpar.core.tour import Subtours
+from acpar.ledger.evidence import Support
+from acpar.lp.formulation import Formulation
+from acpar.lp.matrix import SparseMatrix
 from acpar.oracles.highs.columns import sample, typical_cost
+from acpar.oracles.highs.restricted_master import (
+    NO_REWARDS,
+    FarkasRay,
+    LpSolution,
+    RestrictedMaster,
+)
+from acpar.oracles.highs.root_lp import trivial_dual
 from acpar.oracles.highs.separation import broken_subtours
-from acpar.oracles.highs.single import plain_prices
-from acpar.oracles.highs.working_lp import NO_COPIES, Refuted, Solved, WorkingLp
+from acpar.structures.base import Structure
+from acpar.structures.side_constrained import tour_in
+from acpar.structures.tour import SubtourCuts
 
 _FEW_ASSIGNMENTS = 24
 """Checking this many one by one takes about as long as a node's LP and its branching."""
@@ -50,7 +55,7 @@ class ExactSearch:
     def __init__(
         self,
         structure: Structure,
-        subtours: Subtours,
+        subtours: SubtourCuts,
         cutoffs: Callable[[], FloatArray],
         found: Callable[[Support], None],
     ) -> None:
@@ -59,13 +64,18 @@ class ExactSearch:
         own = structure.formulation()
         self._formulation = formulation = _with_complements(own)
         complements = np.arange(len(own.costs), len(formulation.costs))
-        self._branching_columns = np.append(np.arange(own.pair_count + own.switches), complements)
+        self._branching_columns = np.append(
+            np.arange(own.pair_count + own.binary_auxiliaries), complements
+        )
         if self._tour is not None:
-            self._formulation = self._tour.without_subtours(formulation, subtours)
+            self._formulation = self._tour.with_subtour_cuts(formulation, subtours)
         self._count, self._variable_of = own.pair_count, owners(own.starts)
-        base = plain_prices(self._formulation)
+        base = trivial_dual(self._formulation)
         columns = sample(base, _SAMPLE_WIDTH, Deadline())
-        self._lp, self._scale = WorkingLp(base, columns), 2.0**8 * typical_cost(base, columns)
+        self._lp, self._scale = (
+            RestrictedMaster(base, columns),
+            2.0**8 * typical_cost(base, columns),
+        )
         nothing = np.zeros(len(self._branching_columns), dtype=np.bool_)
         self._stack = [_Node(nothing, np.full(self._count, -math.inf))]
         self.lower = np.full(self._count, math.inf)
@@ -85,12 +95,12 @@ class ExactSearch:
         if not self._prune(node):
             return []
         answer = self._solve(node, deadline)
-        if isinstance(answer, Refuted):
+        if isinstance(answer, FarkasRay):
             return []
         shares = np.zeros(len(self._formulation.costs))
         if answer is not None:
             left = self._left(node)
-            node.lower[left] = np.maximum(node.lower[left], answer.prices.lower(left))
+            node.lower[left] = np.maximum(node.lower[left], answer.dual.lower(left))
             shares[answer.columns] = answer.amounts
             self._check(np.flatnonzero(shares[: self._count] > 0.5))
         if not self._prune(node):
@@ -128,7 +138,7 @@ class ExactSearch:
         self.lower[pairs] = np.minimum(self.lower[pairs], lower)
 
     def _rounded_down(self, cost: float) -> float:
-        return cost if self._structure.span.integral else math.nextafter(cost, -math.inf)
+        return cost if self._structure.cost_range.integral else math.nextafter(cost, -math.inf)
 
     def _check(self, chosen: IndexArray) -> Support | None:
         support = Support.checked(self._structure, chosen)
@@ -136,11 +146,11 @@ class ExactSearch:
             self._found(support)
         return support
 
-    def _solve(self, node: _Node, deadline: Deadline) -> Solved | Refuted | None:
+    def _solve(self, node: _Node, deadline: Deadline) -> LpSolution | FarkasRay | None:
         costs = np.array(self._formulation.costs)
         costs[self._branching_columns[node.is_barred]] = math.inf
-        self._lp.restrict(plain_prices(replace(self._formulation, costs=costs)))
-        return self._lp.solve(NO_COPIES, self._scale, deadline)
+        self._lp.restrict(trivial_dual(replace(self._formulation, costs=costs)))
+        return self._lp.solve(NO_REWARDS, self._scale, deadline)
 
     def _cut_subtours(self, shares: FloatArray, deadline: Deadline) -> bool:
         """Add the rows against subtours that the LP's point breaks. False if there are none."""
@@ -154,7 +164,7 @@ class ExactSearch:
         is_feasible = np.abs(activities - formulation.rhs) <= _FRACTIONAL * formulation.row_scales
         if not (len(broken) and is_feasible.all()):
             return False
-        self._formulation = self._tour.without_subtours(formulation, broken)
+        self._formulation = self._tour.with_subtour_cuts(formulation, broken)
         self._lp.extend(self._formulation)
         return True
 
@@ -172,14 +182,14 @@ class ExactSearch:
         self, node: _Node, shares: FloatArray
     ) -> tuple[int, IndexArray] | None:
         """The most fractional, and its complement. Switches go first: they carry fixed costs."""
-        switches = self._formulation.switches
-        own = self._count + np.arange(switches)
+        binary_auxiliaries = self._formulation.binary_auxiliaries
+        own = self._count + np.arange(binary_auxiliaries)
         doubts = np.minimum(shares[own], 1 - shares[own])
-        doubts[node.is_barred[own] | node.is_barred[own + switches]] = 0.0
+        doubts[node.is_barred[own] | node.is_barred[own + binary_auxiliaries]] = 0.0
         if doubts.max(initial=0.0) <= _FRACTIONAL:
             return None
         switch = int(own[doubts.argmax()])
-        return switch, np.array([switch + switches])
+        return switch, np.array([switch + binary_auxiliaries])
 
     def _pair_to_branch_on(self, node: _Node, shares: FloatArray) -> tuple[int, IndexArray]:
         """The most fractional or else the most promising, and the other pairs of its variable."""
@@ -197,10 +207,10 @@ class ExactSearch:
 
 def _with_complements(formulation: Formulation) -> Formulation:
     """With a column for one minus each switch, so that barring it sets the switch to one."""
-    count, switches = formulation.pair_count, formulation.switches
-    if not switches:
+    count, binary_auxiliaries = formulation.pair_count, formulation.binary_auxiliaries
+    if not binary_auxiliaries:
         return formulation
-    starts = np.append(np.zeros(count, dtype=np.int64), np.arange(switches + 1))
-    ones = np.ones(switches)
-    rows = SparseMatrix(switches, starts, np.arange(switches), ones)
+    starts = np.append(np.zeros(count, dtype=np.int64), np.arange(binary_auxiliaries + 1))
+    ones = np.ones(binary_auxiliaries)
+    rows = SparseMatrix(binary_auxiliaries, starts, np.arange(binary_auxiliaries), ones)
     return formulation.with_rows(rows, ones, ones, ones)

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, owners, reduce_segments
-from acpar.core.formulation import Formulation
 from acpar.core.rounding import EPSILON, add_down, add_up, power_of_two_above, sum_down, sum_up
+from acpar.lp.formulation import Formulation
 
 _LARGEST_ENTRY = 2.0**16
 """HiGHS takes a column within 1e-6 of an integer for one, which moves such a row by under 0.1."""
@@ -107,7 +107,7 @@ def _without_slacks(formulation: Formulation) -> tuple[IndexArray, FloatArray, F
 def _decimal_grain(formulation: Formulation) -> tuple[float, float]:
     """A power of ten of which every cost is nearly a multiple, or zero if there is none, and by how
     much a total may then differ from such a multiple."""
-    if formulation.span.integral:
+    if formulation.cost_range.integral:
         return 1.0, 0.0
     costs = formulation.costs
     terms = formulation.variables + len(formulation.capacities[costs[formulation.pair_count :] > 0])

@@ -7,22 +7,22 @@ import numpy as np
 
 from acpar.core.arrays import IndexArray, locate
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Support
-from acpar.core.formulation import Formulation
-from acpar.core.matrix import SparseMatrix
 from acpar.core.rounding import sum_down
-from acpar.core.sided import tour_in
-from acpar.core.structure import Structure
-from acpar.core.tour import Subtours
+from acpar.ledger.evidence import Support
+from acpar.lp.formulation import Formulation
+from acpar.lp.matrix import SparseMatrix
+from acpar.oracles.highs.backend import HighsModel, SolveStatus
 from acpar.oracles.highs.integer_rounding import integer_costs, integer_rows, upper_bounds
-from acpar.oracles.highs.model import Model, Outcome
 from acpar.oracles.highs.separation import broken_subtours
+from acpar.structures.base import Structure
+from acpar.structures.side_constrained import tour_in
+from acpar.structures.tour import SubtourCuts
 
 _MOST_EXCLUDED = 8
 """Rounding lets the odd solution through. This many in a row mean near ties, which it blurs."""
 
 
-class Found(NamedTuple):
+class MipAnswer(NamedTuple):
     """The outcome of one search."""
 
     support: Support | None
@@ -35,27 +35,29 @@ class Found(NamedTuple):
 class MipSearch:
     """Searches a relaxation of the formulation whose figures are all small integers."""
 
-    def __init__(self, structure: Structure, subtours: Subtours) -> None:
+    def __init__(self, structure: Structure, subtours: SubtourCuts) -> None:
         self._structure, self._tour = structure, tour_in(structure)
         formulation = structure.formulation()
         if self._tour is not None:
-            formulation = self._tour.without_subtours(formulation, subtours)
+            formulation = self._tour.with_subtour_cuts(formulation, subtours)
         self._take(formulation)
 
     def find(
         self, among: IndexArray | None, limit: float, deadline: Deadline, *, cheapest: bool
-    ) -> Found:
+    ) -> MipAnswer:
         """A support within `limit` that has a pair `among` these: any such, or the `cheapest`.
 
         A solution that fails its check is excluded, and the search starts again.
         """
-        span, best = self._structure.span, None
+        cost_range, best = self._structure.cost_range, None
         excluded: list[IndexArray] = []
         while len(excluded) < _MOST_EXCLUDED:
             outcome, chosen, bound = self._solve(among, limit, excluded, cheapest, deadline)
-            if outcome is Outcome.INFEASIBLE:
-                return Found(best, math.inf if limit >= span.dearest else limit + span.integral)
-            if outcome is Outcome.FAILED:
+            if outcome is SolveStatus.INFEASIBLE:
+                return MipAnswer(
+                    best, math.inf if limit >= cost_range.dearest else limit + cost_range.integral
+                )
+            if outcome is SolveStatus.FAILED:
                 break
             support = Support.checked(self._structure, chosen)
             if support is None and self._cut_subtours(chosen, deadline):
@@ -66,12 +68,14 @@ class MipSearch:
             if among is not None and not np.isin(chosen, among).any():
                 break
             if not cheapest:
-                return Found(support)
-            best, limit = support, span.under(support.cost)
-            lower = np.minimum(span.sharpen_lower(np.array([bound])), limit + span.integral)
-            if span.closed(lower, np.array([support.cost]))[0]:
-                return Found(support, float(lower[0]))
-        return Found(best, gave_up=True)
+                return MipAnswer(support)
+            best, limit = support, cost_range.under(support.cost)
+            lower = np.minimum(
+                cost_range.sharpen_lower(np.array([bound])), limit + cost_range.integral
+            )
+            if cost_range.closed(lower, np.array([support.cost]))[0]:
+                return MipAnswer(support, float(lower[0]))
+        return MipAnswer(best, gave_up=True)
 
     def _take(self, formulation: Formulation) -> None:
         self._formulation = formulation
@@ -84,26 +88,26 @@ class MipSearch:
         excluded: list[IndexArray],
         cheapest: bool,
         deadline: Deadline,
-    ) -> tuple[Outcome, IndexArray, float]:
+    ) -> tuple[SolveStatus, IndexArray, float]:
         """The solver's pairs, and its bound on their cost."""
         formulation, rows = self._formulation, self._rows
         columns, costs, most, unit, offset = integer_costs(formulation, rows.columns, limit)
         if not len(columns):
-            return Outcome.INFEASIBLE, columns, math.inf
-        model = Model(rows.lower, rows.upper)
+            return SolveStatus.INFEASIBLE, columns, math.inf
+        model = HighsModel(rows.lower, rows.upper)
         matrix = SparseMatrix.from_scipy(rows.matrix[:, rows.columns.searchsorted(columns)])
         model.add_columns(matrix, costs, np.zeros(len(costs)), upper_bounds(formulation, columns))
         if among is not None:
             _add_count(model, locate(columns, among)[0], 1, math.inf)
         for chosen in excluded:
             _add_count(model, locate(columns, chosen)[0], 0, len(chosen) - 1)
-        integer = np.flatnonzero(columns < formulation.pair_count + formulation.switches)
+        integer = np.flatnonzero(columns < formulation.pair_count + formulation.binary_auxiliaries)
         outcome, bound = model.run_integer(integer, most + 0.5, deadline, first=not cheapest)
-        if outcome is not Outcome.OPTIMAL:
+        if outcome is not SolveStatus.OPTIMAL:
             return outcome, columns, -math.inf
         amounts, _ = model.solution()
         if float(costs @ np.rint(amounts)) > most and bound > most + 0.25:
-            return Outcome.INFEASIBLE, columns, math.inf
+            return SolveStatus.INFEASIBLE, columns, math.inf
         chosen = columns[(columns < formulation.pair_count) & (amounts > 0.5)]
         return outcome, chosen, sum_down(np.array([offset, np.ceil(bound - 0.25) * unit]))
 
@@ -115,11 +119,11 @@ class MipSearch:
             return False
         broken = broken_subtours(self._tour, chosen, np.ones(len(chosen)), deadline)
         if len(broken):
-            self._take(self._tour.without_subtours(self._formulation, broken))
+            self._take(self._tour.with_subtour_cuts(self._formulation, broken))
         return len(broken) > 0
 
 
-def _add_count(model: Model, positions: IndexArray, least: float, most: float) -> None:
+def _add_count(model: HighsModel, positions: IndexArray, least: float, most: float) -> None:
     """A row: from `least` to `most` of the columns at `positions` are one."""
     starts = np.array([0, len(positions)])
     row = SparseMatrix(0, starts, positions, np.ones(len(positions)))

@@ -7,44 +7,44 @@ from functools import cached_property
 import numpy as np
 
 from acpar.core.arrays import IndexArray, locate, starts_of
-from acpar.core.certificate import Dual, Keep, Step, Witness
+from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
-from acpar.core.evidence import Evidence, Root, Support
-from acpar.core.family import Family
-from acpar.core.formulation import Formulation
-from acpar.core.goal import Goal
-from acpar.core.ledger import Intervals
-from acpar.core.prices import Prices
-from acpar.core.sided import tour_in
-from acpar.core.span import Span
-from acpar.core.structure import Problem
-from acpar.core.tour import Subtours
-from acpar.oracles.harvest import Harvest
+from acpar.ledger.evidence import Evidence, RootResult, Support
+from acpar.ledger.goal import Goal
+from acpar.ledger.ledger import Intervals
+from acpar.ledger.proof_steps import Dual, Keep, Step, Witness
+from acpar.lp.dual_bounds import DualBounds
+from acpar.lp.formulation import Formulation
+from acpar.oracles.heuristics.incumbents import Incumbents
 from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
-from acpar.oracles.highs.single import plain_prices, solve_once, vertex_support
-from acpar.oracles.highs.solver import HighsTask
-from acpar.oracles.highs.working_lp import Refuted, Solved
-from acpar.oracles.protocol import Plan, Setting, Unsuitable, WarmStart
+from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
+from acpar.oracles.highs.root_lp import solve_once, trivial_dual, vertex_support
+from acpar.oracles.highs.set_solver import HighsTask
+from acpar.oracles.protocol import FallBackToHighs, OracleContext, Plan, WarmStart
+from acpar.structures.base import Problem
+from acpar.structures.incompatible_sets import Family
+from acpar.structures.side_constrained import tour_in
+from acpar.structures.tour import SubtourCuts
 
-_PLAIN = Setting()
+_PLAIN = OracleContext()
 _WORKING_WIDTH = 4
 _MOST_COPIES = 1 << 18  # HiGHS takes about 0.5 kB a column, and cannot be stopped while loading
 
 
 class HighsOracle:
-    _root: Root
+    _root: RootResult
     _kept: IndexArray
-    _prices: Prices
+    _dual: DualBounds
     _basis: IndexArray
     _task: HighsTask
     _by_domain = False
     """Also when there is no bound."""
 
-    def __init__(self, problem: Problem, goal: Goal, setting: Setting = _PLAIN) -> None:
+    def __init__(self, problem: Problem, goal: Goal, context: OracleContext = _PLAIN) -> None:
         self._problem, self._structure, self._goal = problem, problem.structure, goal
-        self._setting, self._subtours = setting, Subtours.none()
-        self._harvest = Harvest(problem.structure, goal, setting)
+        self._context, self._subtours = context, SubtourCuts.none()
+        self._incumbents = Incumbents(problem.structure, goal, context)
 
     @cached_property
     def _formulation(self) -> Formulation:
@@ -57,48 +57,48 @@ class HighsOracle:
             Family(self._structure.pairs.starts) if self._goal.certify else self._problem.family()
         )
 
-    def solve_root(self, deadline: Deadline) -> Root:
+    def solve_root(self, deadline: Deadline) -> RootResult:
         """The LP, and the classic filter by its reduced costs."""
         answer, support = self._solve(deadline)
         steps: tuple[Step, ...] = (self._subtours,) if len(self._subtours) else ()
-        if isinstance(answer, Refuted):
+        if isinstance(answer, FarkasRay):
             return replace(
-                Root.without_support(), steps=(*steps, Dual(answer.ray.duals, costless=True))
+                RootResult.without_support(), steps=(*steps, Dual(answer.ray.duals, costless=True))
             )
-        self._harvest.keep(support)
-        if answer is not None and self._harvest.can_search:
+        self._incumbents.keep(support)
+        if answer is not None and self._incumbents.can_search:
             self._search_near(answer, deadline)
-        support = self._harvest.best
+        support = self._incumbents.best
         if self._formulation.ideal:
             for index in self._family.unproved:
                 self._check_incompatible(index, deadline)
-        self._prices = prices = answer.prices if answer else plain_prices(self._formulation)
+        self._dual = dual = answer.dual if answer else trivial_dual(self._formulation)
         self._basis = answer.columns if answer else np.empty(0, dtype=np.int64)
 
         cost = np.inf if support is None else support.cost
-        limits = self._goal.limits(self._structure.span, prices.lower_bound, cost)
+        thresholds = self._goal.thresholds(self._structure.cost_range, dual.lower_bound, cost)
         kept = self._structure.pairs.present()
         deadline.check()
-        lower, ceiling = prices.lower(kept), np.inf
+        lower, ceiling = dual.lower(kept), np.inf
         deadline.check()
-        if not limits.exact:
-            keep = lower <= limits.remove
+        if not thresholds.exact:
+            keep = lower <= thresholds.remove
             ceiling = float(lower.min(where=~keep, initial=np.inf))
             kept, lower = kept[keep], lower[keep]
         upper = np.full(len(kept), np.inf)
         if support is not None:
             upper[locate(kept, support.pairs)[0]] = cost
         self._kept = kept
-        steps += (Dual(prices.duals), Keep(kept))
+        steps += (Dual(dual.duals), Keep(kept))
         steps += (Witness(support.pairs),) if support else ()
-        warm_start = self._warm_start(prices) if self._problem.recipe else None
-        self._root = Root(
-            prices.lower_bound,
+        warm_start = self._warm_start(dual) if self._problem.recipe else None
+        self._root = RootResult(
+            dual.lower_bound,
             support,
             kept,
             lower,
             upper,
-            prices,
+            dual,
             ceiling,
             None,
             warm_start,
@@ -109,24 +109,24 @@ class HighsOracle:
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         root, full = self._root, self._formulation
         formulation = full.restrict(self._kept, root.ceiling)
-        prices = Prices(formulation, *self._prices.duals)
+        dual = DualBounds(formulation, *self._dual.duals)
         basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(self._kept)
         basis = np.append(locate(self._kept, self._basis)[0], basis)
-        columns = np.union1d(sample(prices, _WORKING_WIDTH, deadline), basis)
+        columns = np.union1d(sample(dual, _WORKING_WIDTH, deadline), basis)
 
-        if intervals.limits.unbounded and formulation.ideal and not self._by_domain:
+        if intervals.thresholds.unbounded and formulation.ideal and not self._by_domain:
             family = _in_pieces(len(self._kept))
             order = np.arange(len(family))
         else:
             family = self._family.restrict(self._kept)
             by_domain = family.members is None
-            order = neighbourly_order(prices, columns) if by_domain else np.arange(len(family))
+            order = neighbourly_order(dual, columns) if by_domain else np.arange(len(family))
         unprobed = np.full(
-            len(self._kept), self._setting.probing == "never" and not formulation.ideal
+            len(self._kept), self._context.probing == "never" and not formulation.ideal
         )
-        if self._setting.probing == "unused":
+        if self._context.probing == "unused":
             unprobed[locate(self._kept, self._basis)[0]] = True
-        if unprobed.all() and not self._setting.sets:
+        if unprobed.all() and not self._context.sets:
             family, order = Family(np.zeros(1, dtype=np.int64)), order[:0]
         self._task = HighsTask(
             structure=self._structure,
@@ -134,28 +134,28 @@ class HighsOracle:
             kept=self._kept,
             lower=root.lower,
             upper=root.upper,
-            limits=intervals.limits,
-            root_duals=prices.duals,
+            thresholds=intervals.thresholds,
+            root_duals=dual.duals,
             columns=columns,
-            typical_cost=typical_cost(prices, columns),
+            typical_cost=typical_cost(dual, columns),
             largest_set=int(np.diff(family.starts).max(initial=1)),
             alone=family.alone,
             certify=self._goal.certify,
-            sets=self._setting.sets or formulation.ideal,
+            sets=self._context.sets or formulation.ideal,
             unprobed=unprobed,
         )
         return Plan(self._task, family, order)
 
-    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Supports by local search, or Property 4 for the pairs of zero reduced cost."""
-        yield from self._harvest.confirm(self._root, intervals, deadline)
-        root, formulation, limits = self._root, self._formulation, intervals.limits
-        if root.support is None or limits.unbounded:
+        yield from self._incumbents.confirm(self._root, intervals, deadline)
+        root, formulation, thresholds = self._root, self._formulation, intervals.thresholds
+        if root.support is None or thresholds.unbounded:
             return
         if not (formulation.ideal and formulation.integral):
             return
         optimum = np.array(root.support.cost)
-        ties = np.flatnonzero(intervals.open & formulation.span.closed(optimum, root.lower))
+        ties = np.flatnonzero(intervals.open & formulation.cost_range.closed(optimum, root.lower))
         # If the basis alone explains the ties, no other support is optimal. That is worth proving
         # only where it is all there is to prove.
         unique = len(ties) + len(self._basis) < formulation.matrix.rows
@@ -167,50 +167,50 @@ class HighsOracle:
             yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
 
     def cheapest_support(self, pair: int) -> Support | None:
-        """Raises `Unsuitable` if the LP does not settle it."""
+        """Raises `FallBackToHighs` if the LP does not settle it."""
         answer, support = self._solve(Deadline(), pair)
-        if isinstance(answer, Refuted):
+        if isinstance(answer, FarkasRay):
             return None
         if answer and support and self._is_cheapest(answer, support, pair):
             return support
-        raise Unsuitable
+        raise FallBackToHighs
 
-    def _warm_start(self, prices: Prices) -> WarmStart:
+    def _warm_start(self, dual: DualBounds) -> WarmStart:
         """The rows against subtours come last."""
-        duals = prices.duals[0][len(prices.duals[0]) - len(self._subtours) :]
+        duals = dual.duals[0][len(dual.duals[0]) - len(self._subtours) :]
         priced = self._subtours.take(np.flatnonzero(duals))
-        return replace(WarmStart.of(self._setting), subtours=self._subtours, priced=priced)
+        return replace(WarmStart.of(self._context), subtours=self._subtours, priced=priced)
 
-    def _search_near(self, answer: Solved, deadline: Deadline) -> None:
+    def _search_near(self, answer: LpSolution, deadline: Deadline) -> None:
         """The pairs that the LP uses most come first, and then the cheapest."""
         count = self._formulation.pair_count
-        scores, is_pair = np.array(answer.prices.reduced_costs[:count]), answer.columns < count
+        scores, is_pair = np.array(answer.dual.reduced_costs[:count]), answer.columns < count
         scores[answer.columns[is_pair]] -= answer.amounts[is_pair] * typical_cost(
-            answer.prices, np.arange(count)
+            answer.dual, np.arange(count)
         )
-        self._harvest.search(scores, answer.prices.lower_bound, 1.0, deadline)
+        self._incumbents.search(scores, answer.dual.lower_bound, 1.0, deadline)
 
     def _solve(
         self, deadline: Deadline, forced: int | None = None
-    ) -> tuple[Solved | Refuted | None, Support | None]:
+    ) -> tuple[LpSolution | FarkasRay | None, Support | None]:
         """The LP and its support. An ideal one is solved again if the two do not agree."""
-        recipe, best = self._problem.recipe, self._harvest.best
+        recipe, best = self._problem.recipe, self._incumbents.best
         if recipe and recipe.separate and tour_in(self._structure):
-            from acpar.oracles.highs.cutting import tighten
+            from acpar.oracles.highs.cut_loop import solve_with_cuts
 
             known, near = (
-                WarmStart.of(self._setting).subtours,
+                WarmStart.of(self._context).subtours,
                 best.pairs if best else np.empty(0, dtype=np.int64),
             )
-            self._subtours, self._formulation, answer = tighten(
+            self._subtours, self._formulation, answer = solve_with_cuts(
                 self._structure, known, near, deadline
             )
             return answer, vertex_support(self._structure, answer) if isinstance(
-                answer, Solved
+                answer, LpSolution
             ) else None
         for _ in range(1 + self._formulation.ideal):
             answer, support = solve_once(self._formulation, deadline, forced), None
-            if isinstance(answer, Refuted):
+            if isinstance(answer, FarkasRay):
                 break
             if answer is not None:
                 support = vertex_support(self._structure, answer)
@@ -218,25 +218,29 @@ class HighsOracle:
                     break
         return answer, support
 
-    def _is_cheapest(self, answer: Solved, support: Support, forced: int | None) -> bool:
+    def _is_cheapest(self, answer: LpSolution, support: Support, forced: int | None) -> bool:
         if forced is None:
-            lower = np.array([answer.prices.lower_bound])
+            lower = np.array([answer.dual.lower_bound])
         elif forced in support.pairs:
-            lower = answer.prices.lower(np.array([forced]))
+            lower = answer.dual.lower(np.array([forced]))
         else:
             return False
-        return bool(self._structure.span.closed(lower, np.array([support.cost]))[0])
+        return bool(self._structure.cost_range.closed(lower, np.array([support.cost]))[0])
 
     def _check_incompatible(self, index: int, deadline: Deadline) -> None:
         """Prove by one LP that no support holds two pairs of a set, or raise."""
         members, _ = self._family.members_of(np.array([index]))
         costs = np.zeros(len(self._formulation.costs))
         costs[members] = -1.0
-        counting = self._formulation.with_costs(costs, Span(-len(members), 0, len(members), True))
+        counting = self._formulation.with_costs(
+            costs, CostRange(-len(members), 0, len(members), True)
+        )
         answer = solve_once(counting, deadline)
-        if isinstance(answer, Solved) and answer.prices.lower_bound >= -1:
+        if isinstance(answer, LpSolution) and answer.dual.lower_bound >= -1:
             return
-        support = vertex_support(self._structure, answer) if isinstance(answer, Solved) else None
+        support = (
+            vertex_support(self._structure, answer) if isinstance(answer, LpSolution) else None
+        )
         both = [] if support is None else np.intersect1d(support.pairs, members)[:2].tolist()
         names = " and ".join(map(self._structure.pairs.name, both))
         why = f"one support holds {names}" if len(both) == 2 else "the rows do not prove it"

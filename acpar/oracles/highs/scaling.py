@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, owners, reduce_segments
-from acpar.core.formulation import Formulation
-from acpar.core.matrix import SparseMatrix
+from acpar.lp.formulation import Formulation
+from acpar.lp.matrix import SparseMatrix
 
 _USUAL_EXPONENT = 14
 """HiGHS's own scaling copes with a row whose largest entry is within 2**14 of one."""

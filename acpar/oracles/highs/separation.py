@@ -7,7 +7,7 @@ from scipy.sparse import csgraph, csr_array
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline
-from acpar.core.tour import Subtours, Tour
+from acpar.structures.tour import SubtourCuts, Tour
 
 _SLIGHT = 1e-4
 _UNIT = 1 << 20  # SciPy's flows are integer
@@ -15,7 +15,7 @@ _UNIT = 1 << 20  # SciPy's flows are integer
 
 def broken_subtours(
     tour: Tour, pairs: IndexArray, shares: FloatArray, deadline: Deadline
-) -> Subtours:
+) -> SubtourCuts:
     """For the point with these `shares` of the `pairs`. Empty only if no row is broken."""
     tails, heads, size = tour.tails[pairs], tour.heads[pairs], len(tour.pairs.values)
     moves = tails != heads
@@ -26,7 +26,7 @@ def broken_subtours(
         sets = _in_path(size, tails, heads, shares, deadline)
     distinct = list({members.tobytes(): members for members in sets}.values())
     sizes = np.array([len(members) for members in distinct], dtype=np.int64)
-    return Subtours(starts_of(sizes), np.concatenate([pairs[:0], *distinct]))
+    return SubtourCuts(starts_of(sizes), np.concatenate([pairs[:0], *distinct]))
 
 
 def _in_circuit(

@@ -8,63 +8,65 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline
-from acpar.core.split import Split
+from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.oracles.lagrangian import cutting_planes, line_search, subgradient
-from acpar.oracles.lagrangian.function import Enough, Function, Limited
-from acpar.oracles.lagrangian.reading import Reading
+from acpar.oracles.lagrangian.dual_function import DualFunction, RowLimits, StopAscent
+from acpar.oracles.lagrangian.evaluation import Evaluation
 
 _FEW_ROWS = 40
 _MEMORY = 0.7
 
 
-def scale_of(split: Split, reading: Reading) -> tuple[float, FloatArray]:
+def scale_of(form: LagrangianForm, evaluation: Evaluation) -> tuple[float, FloatArray]:
     """A typical cost, and for each row a multiplier that changes a price by about that much."""
-    costs, matrix = np.abs(split.costs[reading.columns]), split.matrix
+    costs, matrix = np.abs(form.costs[evaluation.columns]), form.matrix
     if not costs.any():
-        costs = np.abs(split.costs)
+        costs = np.abs(form.costs)
     cost = float(costs.sum() / np.count_nonzero(costs)) if costs.any() else 1.0
     sums = np.bincount(matrix.row_indices, np.abs(matrix.entries), matrix.rows)
     counts = np.bincount(matrix.row_indices, minlength=matrix.rows)
     return cost, cost * np.maximum(counts, 1) / np.where(sums > 0, np.maximum(sums, 1e-30), 1.0)
 
 
-def climb(
-    read: Callable[[FloatArray], Reading],
-    first: Reading,
-    split: Split | Limited,
+def maximise(
+    evaluate: Callable[[FloatArray], Evaluation],
+    first: Evaluation,
+    form: LagrangianForm | RowLimits,
     scale: tuple[float, FloatArray],
     method: str,
-    turns: int,
+    iterations: int,
     ceiling: Callable[[], float],
     deadline: Deadline,
-) -> Reading:
-    """The best of at most `turns` readings after `first`. `read` may raise `Enough`."""
-    best, left, rows = first, turns, len(split.lower)
+) -> Evaluation:
+    """The best of at most `iterations` readings after `first`. `evaluate` may raise `StopAscent`."""
+    best, left, rows = first, iterations, len(form.lower)
 
-    def counted(multipliers: FloatArray) -> Reading:
+    def counted(multipliers: FloatArray) -> Evaluation:
         nonlocal best, left
         if not left or deadline.passed:
-            raise Enough
-        reading, left = read(multipliers), left - 1
-        if reading.value > best.value:
-            best = reading
-        if reading.value > ceiling():
-            raise Enough
-        return reading
+            raise StopAscent
+        evaluation, left = evaluate(multipliers), left - 1
+        if evaluation.value > best.value:
+            best = evaluation
+        if evaluation.value > ceiling():
+            raise StopAscent
+        return evaluation
 
     if method == "auto":
-        method = "kelley" if rows == 1 else "bundle" if rows <= _FEW_ROWS < turns else "deflected"
+        method = (
+            "kelley" if rows == 1 else "bundle" if rows <= _FEW_ROWS < iterations else "deflected"
+        )
     function, patience = (
-        Function(counted, split.lower, split.upper, *scale, ceiling),
-        2 + turns // 50,
+        DualFunction(counted, form.lower, form.upper, *scale, ceiling),
+        2 + iterations // 50,
     )
-    with suppress(Enough):
+    with suppress(StopAscent):
         if not rows or first.value > min(ceiling(), math.nextafter(math.inf, 0)):
             pass
         elif method == "harmonic":
             subgradient.harmonic(function, first)
         elif method == "geometric":
-            subgradient.geometric(function, first, ratio=1 - min(0.2, 12 / turns))
+            subgradient.geometric(function, first, ratio=1 - min(0.2, 12 / iterations))
         elif method in ("held-karp", "deflected"):
             subgradient.held_karp(function, first, patience, _MEMORY * (method == "deflected"))
         elif method == "golden":

@@ -4,9 +4,9 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline
-from acpar.core.matrix import SparseMatrix
-from acpar.oracles.lagrangian.function import Function
-from acpar.oracles.lagrangian.reading import Reading
+from acpar.lp.matrix import SparseMatrix
+from acpar.oracles.lagrangian.dual_function import DualFunction
+from acpar.oracles.lagrangian.evaluation import Evaluation
 
 _CLOSE = 1e-7
 _WIDE = 2.0**10
@@ -19,13 +19,13 @@ class _Master:
     Two penalty columns for each row hold its multiplier within a box.
     """
 
-    def __init__(self, function: Function, first: Reading) -> None:
-        from acpar.oracles.highs.model import Model
+    def __init__(self, function: DualFunction, first: Evaluation) -> None:
+        from acpar.oracles.highs.backend import HighsModel
 
         self._function, self._zero = function, first.value
         self._scales, rows = function.units / function.cost, len(function.units)
         rhs = np.append(np.zeros(rows), 1.0)
-        self._model, self._never = Model(rhs, rhs), Deadline()
+        self._model, self._never = HighsModel(rhs, rhs), Deadline()
         signs, none = np.repeat([1.0, -1.0, -1.0], rows), np.zeros(2 * rows)
         self._model.add_columns(
             SparseMatrix(rows + 1, np.arange(3 * rows + 1), np.arange(3 * rows) % rows, signs),
@@ -35,9 +35,13 @@ class _Master:
         )
         self._cells = np.array([0, rows + 1]), np.arange(rows + 1)
 
-    def add(self, reading: Reading) -> None:
-        function, entries = self._function, np.append(reading.activities * self._scales, 1.0)
-        cost = reading.value - float(reading.multipliers @ function.slope(reading)) - self._zero
+    def add(self, evaluation: Evaluation) -> None:
+        function, entries = self._function, np.append(evaluation.activities * self._scales, 1.0)
+        cost = (
+            evaluation.value
+            - float(evaluation.multipliers @ function.subgradient(evaluation))
+            - self._zero
+        )
         scaled = np.array([max(-_LARGEST, min(cost / function.cost, _LARGEST))])
         column = SparseMatrix(len(entries), *self._cells, entries)
         self._model.add_columns(column, scaled, np.zeros(1), np.array([np.inf]))
@@ -54,33 +58,35 @@ class _Master:
         return found[0][:-1] * self._function.units, self._zero + found[1] * self._function.cost
 
 
-def kelley(function: Function, reading: Reading) -> None:
+def kelley(function: DualFunction, evaluation: Evaluation) -> None:
     """The box is so wide that it only keeps the first LPs bounded."""
-    _ascend(function, reading, _WIDE, stabilised=False)
+    _ascend(function, evaluation, _WIDE, stabilised=False)
 
 
-def bundle(function: Function, reading: Reading) -> None:
+def bundle(function: DualFunction, evaluation: Evaluation) -> None:
     """The box follows the best point, and its size how well the planes predicted the last."""
-    _ascend(function, reading, 0.25, stabilised=True)
+    _ascend(function, evaluation, 0.25, stabilised=True)
 
 
-def _ascend(function: Function, reading: Reading, width: float, *, stabilised: bool) -> None:
-    if not function.slope(reading).any():
+def _ascend(
+    function: DualFunction, evaluation: Evaluation, width: float, *, stabilised: bool
+) -> None:
+    if not function.subgradient(evaluation).any():
         return
-    master, best = _Master(function, reading), reading
+    master, best = _Master(function, evaluation), evaluation
     master.confine(best.multipliers, width)
     while True:
-        master.add(reading)
+        master.add(evaluation)
         if (found := master.highest()) is None:
             return
         multipliers, promise = found[0], found[1] - best.value
         if promise <= _CLOSE * (abs(best.value) + function.cost):
             return
-        reading = function.read(multipliers)
-        share = (reading.value - best.value) / promise
+        evaluation = function.evaluate(multipliers)
+        share = (evaluation.value - best.value) / promise
         on_edge = (np.abs(multipliers - best.multipliers) > 0.9 * width * function.units).any()
         if share > 0:
-            best = reading
+            best = evaluation
         if share > 0.5 and on_edge:
             width *= 4
         elif not stabilised:

@@ -4,34 +4,34 @@ import math
 
 import numpy as np
 
-from acpar.oracles.lagrangian.function import Enough, Function
-from acpar.oracles.lagrangian.reading import Reading
+from acpar.oracles.lagrangian.dual_function import DualFunction, StopAscent
+from acpar.oracles.lagrangian.evaluation import Evaluation
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _CLOSE = 1e-10
 
 
-def golden_section(function: Function, reading: Reading) -> None:
+def golden_section(function: DualFunction, evaluation: Evaluation) -> None:
     """Uses only the function's values, once a maximum is enclosed."""
-    left, right = (float(end.multipliers[0]) for end in _bracket(function, reading))
+    left, right = (float(end.multipliers[0]) for end in _bracket(function, evaluation))
 
-    def read(share: float) -> tuple[float, float]:
+    def evaluate(share: float) -> tuple[float, float]:
         point = left + share * (right - left)
-        return point, function.read(np.array([point])).value
+        return point, function.evaluate(np.array([point])).value
 
-    near, far, width = read(1 - _GOLDEN), read(_GOLDEN), abs(right - left)
+    near, far, width = evaluate(1 - _GOLDEN), evaluate(_GOLDEN), abs(right - left)
     while abs(right - left) > _CLOSE * width:
         if near[1] < far[1]:
             left = near[0]
-            near, far = far, read(_GOLDEN)
+            near, far = far, evaluate(_GOLDEN)
         else:
             right = far[0]
-            near, far = read(1 - _GOLDEN), near
+            near, far = evaluate(1 - _GOLDEN), near
 
 
-def crossing(function: Function, reading: Reading) -> None:
+def crossing(function: DualFunction, evaluation: Evaluation) -> None:
     """Kelley's method with no LP: only the nearest plane on each side matters."""
-    ends = list(_bracket(function, reading))
+    ends = list(_bracket(function, evaluation))
     while True:
         (a, b), (rise, fall) = (
             (float(end.multipliers[0]) for end in ends),
@@ -39,14 +39,14 @@ def crossing(function: Function, reading: Reading) -> None:
         )
         point = a + (ends[1].value - ends[0].value - fall * (b - a)) / (rise - fall)
         promised = ends[0].value + rise * (point - a)
-        reading = function.read(np.array([point]))
-        slope = _slope(function, reading)
-        if not slope or promised - reading.value <= _CLOSE * (abs(promised) + function.cost):
+        evaluation = function.evaluate(np.array([point]))
+        slope = _slope(function, evaluation)
+        if not slope or promised - evaluation.value <= _CLOSE * (abs(promised) + function.cost):
             return
-        ends[slope * rise < 0] = reading
+        ends[slope * rise < 0] = evaluation
 
 
-def _bracket(function: Function, near: Reading) -> tuple[Reading, Reading]:
+def _bracket(function: DualFunction, near: Evaluation) -> tuple[Evaluation, Evaluation]:
     """Two points whose slopes have opposite signs."""
     slope, stride = _slope(function, near), float(function.units[0])
     while slope:
@@ -56,8 +56,8 @@ def _bracket(function: Function, near: Reading) -> tuple[Reading, Reading]:
         if _slope(function, far) * slope < 0:
             return near, far
         near, slope, stride = far, _slope(function, far), 4 * stride
-    raise Enough
+    raise StopAscent
 
 
-def _slope(function: Function, reading: Reading) -> float:
-    return float(function.slope(reading)[0])
+def _slope(function: DualFunction, evaluation: Evaluation) -> float:
+    return float(function.subgradient(evaluation)[0])

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.certificate import Multipliers
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.core.evidence import Chunk, Evidence
-from acpar.core.goal import Limits
-from acpar.core.ledger import Intervals
-from acpar.core.structure import Structure
-from acpar.oracles.findings import Findings
-from acpar.oracles.lagrangian.ascent import climb
-from acpar.oracles.lagrangian.function import Enough
-from acpar.oracles.lagrangian.reading import Reading
-from acpar.oracles.lagrangian.relaxation import Relaxation
-from acpar.oracles.lagrangian.solutions import Solutions
+from acpar.ledger.evidence import Chunk, Evidence
+from acpar.ledger.goal import Thresholds
+from acpar.ledger.ledger import Intervals
+from acpar.ledger.proof_steps import Multipliers
+from acpar.oracles.evidence_builder import EvidenceBuilder
+from acpar.oracles.lagrangian.ascent import maximise
+from acpar.oracles.lagrangian.dual_function import StopAscent
+from acpar.oracles.lagrangian.evaluation import Evaluation
+from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
+from acpar.oracles.lagrangian.solutions import FeasibleSolutions
+from acpar.structures.base import Structure
 
 _TURNS = 30
 _CHUNK_SECONDS = 1.0
@@ -27,14 +27,14 @@ _CHUNK_SECONDS = 1.0
 @dataclass(frozen=True, eq=False)
 class ProbeTask:
     structure: Structure
-    relaxation: Relaxation
+    relaxation: LagrangianRelaxation
     multipliers: FloatArray
     scale: tuple[float, FloatArray]
     method: str
     kept: IndexArray
     lower: FloatArray
     upper: FloatArray
-    limits: Limits
+    thresholds: Thresholds
     certify: bool
 
     def solver(self, *, in_process: bool) -> "Prober":
@@ -42,49 +42,51 @@ class ProbeTask:
 
 
 class Prober:
-    def __init__(self, task: ProbeTask, relaxation: Relaxation) -> None:
+    def __init__(self, task: ProbeTask, relaxation: LagrangianRelaxation) -> None:
         self._task, self._relaxation = task, relaxation
-        intervals = Intervals(task.lower, task.upper, task.limits, Deadline())
-        self._findings = Findings(task.kept, intervals, relaxation.ceiling, task.certify)
-        self._solutions = Solutions(task.structure, relaxation.split)
+        intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
+        self._builder = EvidenceBuilder(task.kept, intervals, relaxation.ceiling, task.certify)
+        self._solutions = FeasibleSolutions(task.structure, relaxation.form)
 
     def solve(self, chunk: Chunk) -> Evidence:
-        deadline, turn, findings = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS), self._findings
-        findings.set_limits(chunk.limits)
+        deadline, turn, builder = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS), self._builder
+        builder.set_thresholds(chunk.thresholds)
         solved = skipped = 0
         with suppress(OutOfTime):
             for members in np.split(chunk.members, chunk.starts[1:-1]):
-                pairs = findings.still_open(members).tolist()
-                for pair in filter(findings.is_open, pairs):
+                pairs = builder.still_open(members).tolist()
+                for pair in filter(builder.is_open, pairs):
                     self._probe(pair, deadline)
                     deadline.check()
                 solved, skipped = solved + bool(pairs), skipped + (not pairs)
                 if turn.passed:
                     break
-        return findings.report(solved, skipped)
+        return builder.flush(solved, skipped)
 
     def _probe(self, pair: int, deadline: Deadline) -> None:
-        task, findings, span = self._task, self._findings, self._task.limits.span
-        own, limits = int(task.kept[pair]), findings.limits
+        task, builder, cost_range = self._task, self._builder, self._task.thresholds.cost_range
+        own, thresholds = int(task.kept[pair]), builder.thresholds
         function = self._relaxation.forcing(task.structure.pairs, own)
 
-        def read(multipliers: FloatArray) -> Reading:
-            if not findings.is_open(pair):
-                raise Enough
-            reading = function(multipliers)
-            if (support := self._solutions.support(reading)) is not None:
-                findings.read_support(support)
-            return reading
+        def evaluate(multipliers: FloatArray) -> Evaluation:
+            if not builder.is_open(pair):
+                raise StopAscent
+            evaluation = function(multipliers)
+            if (support := self._solutions.support(evaluation)) is not None:
+                builder.add_support(support)
+            return evaluation
 
-        limit = span.dearest if limits.exact else limits.remove
-        ceiling, split = (
-            limit + span.integral / 4 + 8 * span.tolerance(limit),
-            self._relaxation.split,
+        limit = cost_range.dearest if thresholds.exact else thresholds.remove
+        ceiling, form = (
+            limit + cost_range.integral / 4 + 8 * cost_range.tolerance(limit),
+            self._relaxation.form,
         )
-        first = read(task.multipliers)
-        best = climb(read, first, split, task.scale, task.method, _TURNS, lambda: ceiling, deadline)
-        bound = span.sharpen_lower(np.minimum(np.array([best.bound]), self._relaxation.ceiling))
+        first = evaluate(task.multipliers)
+        best = maximise(
+            evaluate, first, form, task.scale, task.method, _TURNS, lambda: ceiling, deadline
+        )
+        bound = cost_range.sharpen_lower(
+            np.minimum(np.array([best.bound]), self._relaxation.ceiling)
+        )
         if bound[0] > task.lower[pair]:
-            findings.read_bound(
-                np.array([pair]), bound[0], Multipliers(best.multipliers, forced=own)
-            )
+            builder.add_bound(np.array([pair]), bound[0], Multipliers(best.multipliers, forced=own))

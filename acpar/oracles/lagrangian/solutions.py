@@ -4,29 +4,29 @@ import math
 
 import numpy as np
 
-from acpar.core.evidence import Support
-from acpar.core.split import Split
-from acpar.core.structure import Structure
-from acpar.oracles.lagrangian.reading import Reading
+from acpar.ledger.evidence import Support
+from acpar.lp.lagrangian_form import LagrangianForm
+from acpar.oracles.lagrangian.evaluation import Evaluation
+from acpar.structures.base import Structure
 
 
-class Solutions:
-    def __init__(self, structure: Structure, split: Split) -> None:
-        self._structure, self._split, pairs = structure, split, structure.pairs
-        idle = np.flatnonzero(split.stands_for < 0)
+class FeasibleSolutions:
+    def __init__(self, structure: Structure, form: LagrangianForm) -> None:
+        self._structure, self._form, pairs = structure, form, structure.pairs
+        idle = np.flatnonzero(form.stands_for < 0)
         self._idle = np.full(len(pairs.variables), -1)
         """For each variable, the pair that it has when the solution gives it none."""
         self._idle[pairs.variable_of(idle)] = idle
         self._seen: set[int] = set()
 
-    def support(self, reading: Reading) -> Support | None:
+    def support(self, evaluation: Evaluation) -> Support | None:
         """None also if it has been returned before."""
-        split, pairs, activities = self._split, self._structure.pairs, reading.activities
-        if reading.value == math.inf or np.count_nonzero(
-            (activities < split.lower) | (activities > split.upper)
+        form, pairs, activities = self._form, self._structure.pairs, evaluation.activities
+        if evaluation.value == math.inf or np.count_nonzero(
+            (activities < form.lower) | (activities > form.upper)
         ):
             return None
-        used, chosen = reading.columns[reading.columns < pairs.count], self._idle.copy()
+        used, chosen = evaluation.columns[evaluation.columns < pairs.count], self._idle.copy()
         chosen[pairs.variable_of(used)] = used
         if (key := hash(chosen.tobytes())) in self._seen:
             return None

@@ -5,25 +5,25 @@ import math
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
-from acpar.core.split import Shape, Split
-from acpar.oracles.lagrangian import trees, walks
+from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
+from acpar.oracles.lagrangian import one_trees, shortest_paths
 
 
-class Subproblem:
+class GraphSubproblem:
     """Fill `weights`, and call `solve`."""
 
-    def __init__(self, split: Split) -> None:
-        self._split, self._ends = split, np.array([split.tails, split.heads])
-        nodes, arcs = split.nodes, len(split.tails)
+    def __init__(self, form: LagrangianForm) -> None:
+        self._form, self._ends = form, np.array([form.tails, form.heads])
+        nodes, arcs = form.nodes, len(form.tails)
         self.weights, self.through = np.empty((2, arcs))
         """`through` is the length of the best solution with each arc."""
         self._lengths = np.empty((2, nodes))
         self._links, self._heap = np.empty((2, 2, nodes), dtype=np.int64)
         self._found = np.empty(2 * nodes + 1, dtype=np.int64)
-        if split.shape is not Shape.ACYCLIC:
-            self._adjacency = walks.Adjacency(
+        if form.shape is not SubproblemKind.ACYCLIC:
+            self._adjacency = shortest_paths.Adjacency(
                 np.array([starts_of(np.bincount(ends, minlength=nodes)) for ends in self._ends]),
-                np.array([np.arange(arcs), np.argsort(split.heads)]),
+                np.array([np.arange(arcs), np.argsort(form.heads)]),
             )
 
     def solve(self, among: IndexArray | None = None) -> tuple[float, IndexArray]:
@@ -31,19 +31,21 @@ class Subproblem:
         they are given, and `through` then means nothing."""
         if among is not None and not (self.weights[among] < math.inf).any():
             return math.inf, self._found[:0]
-        if self._split.shape is Shape.ONE_TREE:
+        if self._form.shape is SubproblemKind.ONE_TREE:
             return self._one_tree(among)
-        ends, source, arc = self._ends, self._split.source, -1
+        ends, source, arc = self._ends, self._form.source, -1
         arrays = (ends, self.weights, source, self._lengths, self._links, self.through)
-        if self._split.shape is Shape.ACYCLIC:
-            length = walks.acyclic(*arrays)
+        if self._form.shape is SubproblemKind.ACYCLIC:
+            length = shortest_paths.acyclic(*arrays)
         else:
-            length = walks.cyclic(*arrays, self._adjacency, self._heap)
+            length = shortest_paths.cyclic(*arrays, self._adjacency, self._heap)
         if among is not None:
             arc = int(among[self.through[among].argmin()])
             length = float(self.through[arc])
         count = (
-            0 if length == math.inf else walks.trace(ends, source, self._links, arc, self._found)
+            0
+            if length == math.inf
+            else shortest_paths.trace(ends, source, self._links, arc, self._found)
         )
         return length, self._found[:count]
 
@@ -52,7 +54,7 @@ class Subproblem:
         found, first = self._found[: len(keys)], self._found[:0] if among is None else among
         held: FloatArray = weights[first]
         weights[first] = -np.finfo(np.float64).max
-        exists = trees.lightest(ends, weights, self._adjacency, keys, self._heap, found)
+        exists = one_trees.lightest(ends, weights, self._adjacency, keys, self._heap, found)
         weights[first] = held
         if not exists:
             self.through.fill(math.inf)
@@ -60,5 +62,5 @@ class Subproblem:
         total = float(weights[found].sum())
         if among is None:
             tree, at_root = found[2:][weights[found[2:]].argsort()], weights[found[1]]
-            trees.with_each(ends, weights, tree, at_root, total, keys, self._heap, self.through)
+            one_trees.with_each(ends, weights, tree, at_root, total, keys, self._heap, self.through)
         return total, found

@@ -7,8 +7,8 @@ they are short. Nothing here needs to be right: any potentials are a valid start
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
-from acpar.core.span import Span
 from acpar.oracles.jit import kernel
 from acpar.oracles.network.state import NONE, Network
 
@@ -18,18 +18,18 @@ _SHRINK = 6.0
 
 
 def auction(
-    network: Network, span: Span, deadline: Deadline
+    network: Network, cost_range: CostRange, deadline: Deadline
 ) -> tuple[FloatArray, IndexArray] | None:
     """Potentials, and the levels that fit them. None if the flow is not a nearly square
     assignment, or if the bidding does not settle."""
     variables, spare = len(network.starts) - 1, len(network.upper) - len(network.starts) + 1
-    if network.steepest or (network.upper != 1).any() or (spare and network.lower.any()):
+    if network.penalty_cap or (network.upper != 1).any() or (spare and network.lower.any()):
         return None
     if spare * len(network.upper) > len(network.costs):
         return None
     size, spacing = len(network.upper), _spacing(network)
-    raise_by = min((span.dearest - span.cheapest) / size / 32, 1000 * spacing)
-    finest, largest = max(spacing / 2000, 0.1 * span.integral), 32 * raise_by
+    raise_by = min((cost_range.dearest - cost_range.cheapest) / size / 32, 1000 * spacing)
+    finest, largest = max(spacing / 2000, 0.1 * cost_range.integral), 32 * raise_by
     if not raise_by > finest > 0:
         return None
     bids = 1 + _SLICE_PAIRS * size // (len(network.costs) + 100 * size)
@@ -45,7 +45,7 @@ def auction(
     order, levels = potentials.argsort(), np.ones(size, dtype=np.int64)
     levels[order[variables:]] = 0
     potentials -= potentials[order[variables - 1 if spare else size // 2]]  # the sink's is zero
-    return np.floor(potentials) if span.integral else potentials, levels
+    return np.floor(potentials) if cost_range.integral else potentials, levels
 
 
 def _spacing(network: Network) -> float:

@@ -28,15 +28,15 @@ from acpar.oracles.network.state import (
     VALUE,
     VIA,
     WANT,
+    FlowState,
     Network,
-    State,
 )
 
 _READS_PER_ENTRY = 20
 
 
 @step
-def _choose_core(network: Network, state: State, variable: int) -> None:
+def _choose_core(network: Network, state: FlowState, variable: int) -> None:
     """Keep the variable's cheapest pairs at the present potentials, cheapest first."""
     start, stop = network.starts[variable], network.starts[variable + 1]
     pairs, values = state.core_pairs[variable], state.core_values[variable]
@@ -64,7 +64,7 @@ def _choose_core(network: Network, state: State, variable: int) -> None:
 
 
 @step
-def _move(state: State, variable: int, value: int, pair: int) -> None:
+def _move(state: FlowState, variable: int, value: int, pair: int) -> None:
     """Give the variable a value, keeping the lists of the variables that have each."""
     nodes, variables = state.nodes, state.variables
     old, after, before = (
@@ -90,7 +90,7 @@ def _move(state: State, variable: int, value: int, pair: int) -> None:
 
 
 @step
-def _search(network: Network, state: State, source: int) -> tuple[int, int, int]:
+def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, int]:
     """The nearest node with a want, or NONE; how many entries were seen; and the pairs read."""
     potentials, nodes, variables = state.potentials, state.nodes, state.variables
     keys, heap, places, seen = state.keys, state.heap, state.places, state.seen
@@ -118,9 +118,9 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int, int]
         source_price = min(source_price, price)
     while True:
         while variable != NONE:
-            paid = source_price
+            variable_duals = source_price
             if variable != source:
-                paid = network.costs[variables[PAIR, variable]] - potentials[node]
+                variable_duals = network.costs[variables[PAIR, variable]] - potentials[node]
             start = network.starts[variable]
             slots = network.starts[variable + 1] - start if whole else CORE
             reads += 2 * slots
@@ -131,13 +131,13 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int, int]
                 else:
                     pair, cost = state.core_pairs[variable, slot], state.core_costs[variable, slot]
                     value = state.core_values[variable, slot]
-                key = distance + ((cost - potentials[np.uint64(value)]) - paid)
+                key = distance + ((cost - potentials[np.uint64(value)]) - variable_duals)
                 if key < best and key < keys[np.uint64(value)] and places[value] != SETTLED:
                     reach(value, key, node, variable, pair)
             if whole:
                 _choose_core(network, state, variable)
                 break
-            key = distance + (state.rests[variable] - paid)
+            key = distance + (state.rests[variable] - variable_duals)
             if key < best:
                 reach(sink + 1 + variable, key, node, variable, start)
             variable = variables[NEXT, variable]
@@ -157,17 +157,17 @@ def _search(network: Network, state: State, source: int) -> tuple[int, int, int]
         for other in range(sink) if node == sink else range(sink, sink + 1):
             if node == sink:
                 level, is_open = nodes[LEVEL, other], nodes[LEVEL, other] > network.lower[other]
-                cost = -min(level - 1, network.steepest)
+                cost = -min(level - 1, network.penalty_cap)
             else:
                 level, is_open = nodes[LEVEL, node], nodes[LEVEL, node] < network.upper[node]
-                cost = min(level, network.steepest)
+                cost = min(level, network.penalty_cap)
             key = distance + (cost + potentials[node] - potentials[other])
             if is_open and key < best and key < keys[other] and places[other] != SETTLED:
                 reach(other, key, node, NONE + 0 * node, level)
 
 
 @kernel
-def augment(network: Network, state: State, first: int, budget: int) -> int:
+def augment(network: Network, state: FlowState, first: int, budget: int) -> int:
     """Give values to the variables from `first` on, for about the time of `budget` reads.
 
     Returns the next variable, or -1 - v if variable v can reach no node with a want; `keys` is
@@ -203,7 +203,7 @@ def augment(network: Network, state: State, first: int, budget: int) -> int:
 
 
 @kernel
-def prepare(network: Network, state: State, first: int, last: int, former: IndexArray) -> None:
+def prepare(network: Network, state: FlowState, first: int, last: int, former: IndexArray) -> None:
     """Choose the cores of some variables.
 
     One that still has its `former` value takes it instead, and its core stays empty until a

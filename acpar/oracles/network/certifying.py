@@ -12,18 +12,18 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Evidence, Support
-from acpar.core.flow import Flow
-from acpar.core.formulation import Formulation
-from acpar.core.goal import Goal
-from acpar.core.ledger import Intervals
-from acpar.core.prices import Prices
-from acpar.core.structure import Problem
+from acpar.ledger.evidence import Evidence, Support
+from acpar.ledger.goal import Goal
+from acpar.ledger.ledger import Intervals
+from acpar.lp.dual_bounds import DualBounds
+from acpar.lp.formulation import Formulation
 from acpar.oracles.highs.oracle import HighsOracle
-from acpar.oracles.highs.solver import HighsTask, SetSolver
-from acpar.oracles.highs.working_lp import Refuted, Solved
+from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
+from acpar.oracles.highs.set_solver import HighsTask, SetSolver
 from acpar.oracles.network.matching import cheapest_matching
-from acpar.oracles.protocol import Plan, Unsuitable
+from acpar.oracles.protocol import FallBackToHighs, Plan
+from acpar.structures.base import Problem
+from acpar.structures.flow import Flow
 
 
 class CertifyingOracle(HighsOracle):
@@ -39,21 +39,21 @@ class CertifyingOracle(HighsOracle):
         chosen = self._kept.searchsorted(support.pairs)
         return replace(plan, task=_Task(self._task, _amounts(self._task.formulation, chosen)))
 
-    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         return iter(())
 
     def _solve(
         self, deadline: Deadline, forced: int | None = None
-    ) -> tuple[Solved | Refuted | None, Support | None]:
+    ) -> tuple[LpSolution | FarkasRay | None, Support | None]:
         found = cheapest_matching(self._flow, None, True, self._threads, deadline)
         support = None if isinstance(found, str) else Support.checked(self._structure, found.pairs)
         if isinstance(found, str) or support is None:
-            raise Unsuitable  # HiGHS has a ray to show for it
-        paid = self._flow.pairs.costs[found.pairs] - found.potentials[found.values]
-        prices = Prices(self._formulation, np.append(paid, found.potentials))
-        answer = Solved(prices, found.pairs, np.ones(len(found.pairs)), 1.0)
+            raise FallBackToHighs  # HiGHS has a ray to show for it
+        variable_duals = self._flow.pairs.costs[found.pairs] - found.potentials[found.values]
+        dual = DualBounds(self._formulation, np.append(variable_duals, found.potentials))
+        answer = LpSolution(dual, found.pairs, np.ones(len(found.pairs)), 1.0)
         if not self._is_cheapest(answer, support, None):
-            raise Unsuitable
+            raise FallBackToHighs
         return answer, support
 
 
@@ -78,13 +78,13 @@ class _Solver(SetSolver):
         from scipy.sparse.csgraph import dijkstra
 
         deadline.check()
-        (tails, heads), (turned, keys, arcs) = self._ends, self._residual
+        (tails, heads), (reverse, keys, arcs) = self._ends, self._residual
         target, cutoff, columns = tails[pairs[0]], self._decisive_cost(), len(tails)
-        distances, ahead = dijkstra(turned, indices=target, limit=cutoff, return_predecessors=True)
+        distances, ahead = dijkstra(reverse, indices=target, limit=cutoff, return_predecessors=True)
         shifts = np.minimum(distances, cutoff) - min(distances[-1], cutoff)
         shifts[self._formulation.variables :] *= -1
-        prices = self._root.shifted(shifts[:-1])
-        self._findings.read_dual(prices, pairs)
+        dual = self._root.shifted(shifts[:-1])
+        self._builder.add_dual(dual, pairs)
 
         # One cycle for each pair, on top of enough copies of the cheapest support.
         reached = pairs[distances[heads[pairs]] < np.inf]
@@ -96,8 +96,8 @@ class _Solver(SetSolver):
             np.add.at(amounts, steps % columns, np.where(steps < columns, 1.0, -1.0))
             at = ahead[at]
         used = np.flatnonzero(amounts)
-        self._findings.read_point(prices, Solved(prices, used, amounts[used], total), pairs)
-        if len(left := self._findings.still_open(pairs)):
+        self._builder.add_point(dual, LpSolution(dual, used, amounts[used], total), pairs)
+        if len(left := self._builder.still_open(pairs)):
             super()._solve_set(left, deadline)
 
     @cached_property

@@ -9,15 +9,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
-from acpar.core.certificate import Distances, Step, Witness
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
-from acpar.core.evidence import Root, Support
-from acpar.core.goal import Goal
-from acpar.core.layers import Layers
 from acpar.core.rounding import add_down
+from acpar.ledger.evidence import RootResult, Support
+from acpar.ledger.goal import Goal
+from acpar.ledger.proof_steps import LayerDistances, Step, Witness
 from acpar.oracles.network.dag_oracle import DagOracle
-from acpar.oracles.protocol import Unsuitable
+from acpar.oracles.protocol import FallBackToHighs
+from acpar.structures.layered_graph import LayeredGraph
 
 MAX_CELLS = 1 << 24
 
@@ -25,7 +25,7 @@ MAX_CELLS = 1 << 24
 class _Table:
     """For each layer and state, the distance to one end and the next step towards it."""
 
-    def __init__(self, layers: Layers, forward: bool, deadline: Deadline) -> None:
+    def __init__(self, layers: LayeredGraph, forward: bool, deadline: Deadline) -> None:
         variables, costs = len(layers.pairs.variables), layers.pairs.costs
         self.lengths = np.full((variables + 1, layers.states), np.inf)
         self.pairs, self.states = np.zeros((2, *self.lengths.shape), dtype=np.int32)
@@ -52,26 +52,26 @@ class _Table:
 
 
 class CertifyingLayersOracle(DagOracle):
-    def __init__(self, layers: Layers, goal: Goal) -> None:
+    def __init__(self, layers: LayeredGraph, goal: Goal) -> None:
         super().__init__(layers)
         self._layers, self._goal = layers, goal
 
-    def solve_root(self, deadline: Deadline) -> Root:
+    def solve_root(self, deadline: Deadline) -> RootResult:
         layers, variables = self._layers, len(self._layers.pairs.variables)
         if variables * layers.states > MAX_CELLS:
             raise InputError(
                 f"the table is over the limit of {MAX_CELLS:,} cells for a certificate"
             )
         before, after = _Table(layers, True, deadline), _Table(layers, False, deadline)
-        steps: list[Step] = [Distances(before.lengths.reshape(-1), after.lengths.reshape(-1))]
+        steps: list[Step] = [LayerDistances(before.lengths.reshape(-1), after.lengths.reshape(-1))]
         lower, arcs = self._through_each_pair(before.lengths, after.lengths, deadline)
         least, upper = float(lower.min()), np.full(len(lower), np.inf)
-        best, limits = None, self._goal.limits(layers.span, least, math.inf)
+        best, thresholds = None, self._goal.thresholds(layers.cost_range, least, math.inf)
         for pair in np.argsort(lower)[: np.count_nonzero(lower < np.inf)].tolist():
             deadline.check()
             if (
                 best is not None
-                and limits.settled(lower[pair : pair + 1], upper[pair : pair + 1])[0]
+                and thresholds.settled(lower[pair : pair + 1], upper[pair : pair + 1])[0]
             ):
                 continue
             variable, tail, head = arcs[pair].tolist()
@@ -81,13 +81,16 @@ class CertifyingLayersOracle(DagOracle):
             )
             support = Support.checked(layers, np.array([*back[::-1], pair, *on]))
             if support is None:
-                raise Unsuitable
+                raise FallBackToHighs
             upper[support.pairs] = np.minimum(upper[support.pairs], support.cost)
-            if support.cost <= limits.remove:
+            if support.cost <= thresholds.remove:
                 steps.append(Witness(support.pairs))
             if best is None:
-                best, limits = support, self._goal.limits(layers.span, least, support.cost)
-        return Root(
+                best, thresholds = (
+                    support,
+                    self._goal.thresholds(layers.cost_range, least, support.cost),
+                )
+        return RootResult(
             least, best, None, lower, upper, sets=(variables, variables), steps=tuple(steps)
         )
 

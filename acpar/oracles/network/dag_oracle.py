@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, read_only
+from acpar.core.cost_range import TOLERANCE
 from acpar.core.deadline import Deadline
-from acpar.core.evidence import Evidence, Root, Support
-from acpar.core.layers import Layers
-from acpar.core.ledger import Intervals
-from acpar.core.path import Path
-from acpar.core.span import TOLERANCE
-from acpar.oracles.network import layered, passes
-from acpar.oracles.protocol import Plan, Unsuitable
+from acpar.ledger.evidence import Evidence, RootResult, Support
+from acpar.ledger.ledger import Intervals
+from acpar.oracles.network import dag_kernels, layered_kernels
+from acpar.oracles.protocol import FallBackToHighs, Plan
+from acpar.structures.dag_path import DagPath
+from acpar.structures.layered_graph import LayeredGraph
 
 _SLICE_ARCS = 4_000_000
 _TABLE_CELLS = 1 << 20
@@ -23,44 +23,44 @@ Found = tuple[IndexArray, FloatArray] | None
 
 
 class DagOracle:
-    def __init__(self, structure: Path | Layers) -> None:
+    def __init__(self, structure: DagPath | LayeredGraph) -> None:
         self._structure = structure
 
-    def solve_root(self, deadline: Deadline) -> Root:
-        structure, span = self._structure, self._structure.span
-        if isinstance(structure, Path):
+    def solve_root(self, deadline: Deadline) -> RootResult:
+        structure, cost_range = self._structure, self._structure.cost_range
+        if isinstance(structure, DagPath):
             found = _solve_path(structure, deadline)
         else:
             found = _solve_layers(structure, deadline)
         if found is None:
-            return Root.without_support()
+            return RootResult.without_support()
         chosen, forced = found
         support = Support.checked(structure, chosen)
         if support is None:
-            raise Unsuitable
+            raise FallBackToHighs
         lower = upper = forced
-        if not span.integral:
-            margins = TOLERANCE / 256 * (np.abs(forced) + 2 * span.credit)
-            margins[forced == np.inf] = 0.0
-            lower, upper = forced - margins, span.sharpen_upper(forced + margins)
+        if not cost_range.integral:
+            errors = TOLERANCE / 256 * (np.abs(forced) + 2 * cost_range.credit)
+            errors[forced == np.inf] = 0.0
+            lower, upper = forced - errors, cost_range.sharpen_upper(forced + errors)
             upper[forced == np.inf] = np.inf
-        return Root(float(lower.min()), support, None, lower, upper, sets=(len(chosen),) * 2)
+        return RootResult(float(lower.min()), support, None, lower, upper, sets=(len(chosen),) * 2)
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         raise AssertionError("the root leaves no sets")
 
-    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         return iter(())
 
 
-def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
+def _solve_layers(layers: LayeredGraph, deadline: Deadline) -> Found:
     """A large table is kept only at every so many layers, and the rest is worked out again on the
     way back. That takes memory O(states * sqrt(variables))."""
     pairs, variables, states = layers.pairs, len(layers.pairs.variables), layers.states
-    steps = layered.Steps(
+    steps = layered_kernels.Steps(
         pairs.starts, read_only(pairs.costs), layers.groups, layers.group_starts, layers.moves
     )
-    shape = (1 if layers.span.integral else 2, states)
+    shape = (1 if layers.cost_range.integral else 2, states)
     depth = min(variables, max(_TABLE_CELLS // states, math.isqrt(variables)))
     stride = 1 + _SLICE_ARCS * variables // (layers.arc_count + states * variables)
     table = np.empty((depth + 1, *shape))
@@ -74,7 +74,7 @@ def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
         table[0] = layer
         for variable, lengths in slices(first):
             deadline.check()
-            layered.forward(steps, variable, lengths)
+            layered_kernels.forward(steps, variable, lengths)
         return np.array(lengths[-1])
 
     saved = [np.full(shape, np.inf)]
@@ -94,17 +94,17 @@ def _solve_layers(layers: Layers, deadline: Deadline) -> Found:
             fill(first, saved[first // depth])
         for variable, lengths in reversed(slices(first)):
             deadline.check()
-            layered.backward(steps, variable, lengths, ahead, forced)
-            state = layered.trace(steps, variable, lengths, state, chosen)
+            layered_kernels.backward(steps, variable, lengths, ahead, forced)
+            state = layered_kernels.trace(steps, variable, lengths, state, chosen)
     return chosen, forced
 
 
-def _solve_path(path: Path, deadline: Deadline) -> Found:
+def _solve_path(path: DagPath, deadline: Deadline) -> Found:
     pairs, target = path.pairs, len(path.pairs.variables)
     assert pairs.value_indices is not None
-    dag = passes.Dag(pairs.starts, pairs.value_indices, read_only(pairs.costs))
+    dag = dag_kernels.Dag(pairs.starts, pairs.value_indices, read_only(pairs.costs))
     order, loops = np.empty(target + 1, dtype=np.int64), np.full(target, -1)
-    passes.sort_vertices(dag, np.zeros(target + 1, dtype=np.int64), order, loops)
+    dag_kernels.sort_vertices(dag, np.zeros(target + 1, dtype=np.int64), order, loops)
     stages = _running_counts(order, np.append(loops < 0, False))
     if stages[path.source, 0]:
         return None
@@ -115,23 +115,23 @@ def _solve_path(path: Path, deadline: Deadline) -> Found:
     lengths[path.source] = 0.0
     for vertices in slices:
         deadline.check()
-        passes.path_forward(dag, vertices, stages, lengths, entries)
+        dag_kernels.path_forward(dag, vertices, stages, lengths, entries)
     if lengths[target, 0] == np.inf:
         return None
     chosen = loops.copy()
-    passes.path_trace(dag, entries, chosen)
+    dag_kernels.path_trace(dag, entries, chosen)
 
     ahead, forced = np.full((target + 1, 2), np.inf), np.empty(pairs.count)
     ahead[target] = 0.0
     for vertices in reversed(slices):
         deadline.check()
-        passes.path_backward(dag, vertices, stages, lengths, ahead, forced)
+        dag_kernels.path_backward(dag, vertices, stages, lengths, ahead, forced)
 
     on_path = chosen != loops
     counts = _running_counts(order, np.append(on_path, False))
     tree = np.full(2 * np.count_nonzero(on_path), math.inf)
     deadline.check()
-    passes.path_bypasses(dag, counts, forced, tree)
+    dag_kernels.path_bypasses(dag, counts, forced, tree)
     avoiding = np.full(target, lengths[target, 0])
     avoiding[on_path] = tree[len(tree) // 2 + counts[:target, 0][on_path]]
     forced[loops[loops >= 0]] = avoiding[loops >= 0]

@@ -7,20 +7,20 @@ import numpy as np
 
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.core.evidence import Evidence, Root
-from acpar.core.family import Family
-from acpar.core.flow import Flow
-from acpar.core.goal import Goal
-from acpar.core.ledger import Intervals
+from acpar.ledger.evidence import Evidence, RootResult
+from acpar.ledger.goal import Goal
+from acpar.ledger.ledger import Intervals
 from acpar.oracles.jit import in_parallel
-from acpar.oracles.network import lanes, small
-from acpar.oracles.network.detours import Detours, Sheet, enclose
+from acpar.oracles.network import simd_distances, small_flow
+from acpar.oracles.network.distances import DistanceSolver
+from acpar.oracles.network.forced_costs import ForcedCostInputs, IntervalBuffer, enclose
 from acpar.oracles.network.matching import Matching, cheapest_matching
-from acpar.oracles.network.pricing import Priced, price
+from acpar.oracles.network.pricing import CheckedMatching, price
+from acpar.oracles.network.reduced_costs import NO_INDICES, blocks_of
 from acpar.oracles.network.residual import Landmarks, Nodes, Residual
-from acpar.oracles.network.searches import Searches
-from acpar.oracles.network.table import NO_INDICES, blocks_of
-from acpar.oracles.protocol import CutShort, Plan, Setting, Unsuitable
+from acpar.oracles.protocol import FallBackToHighs, InterruptedAfterRoot, OracleContext, Plan
+from acpar.structures.flow import Flow
+from acpar.structures.incompatible_sets import Family
 
 _BRIEF_SECONDS = 3.0
 _GRACE_SECONDS = 0.15  # in which to save the classic filter
@@ -28,133 +28,158 @@ _WORTH_LANDMARKS = 6e6  # bytes of lanes in one sweep for every target
 
 
 class FlowOracle:
-    _priced: Priced
+    _checked: CheckedMatching
 
-    def __init__(self, flow: Flow, goal: Goal, setting: Setting) -> None:
-        self._flow, self._goal, self._setting = flow, goal, setting
-        self._reduced: tuple[Residual, Searches] | None = None
+    def __init__(self, flow: Flow, goal: Goal, context: OracleContext) -> None:
+        self._flow, self._goal, self._context = flow, goal, context
+        self._reduced: tuple[Residual, DistanceSolver] | None = None
 
-    def solve_root(self, deadline: Deadline) -> Root:
+    def solve_root(self, deadline: Deadline) -> RootResult:
         """The matching, and the classic filter. If nobody is watching and the rest is brief, that
         too, because the ledger would cost more than the work."""
-        flow, setting, span = self._flow, self._setting, self._flow.span
-        if span.integral and abs(span.dearest) + 2 * span.credit >= 2.0**50:
-            raise Unsuitable  # sums of potentials could be rounded
-        if setting.unwatched and (root := small.solve(flow)) is not None:
+        flow, context, cost_range = self._flow, self._context, self._flow.cost_range
+        if cost_range.integral and abs(cost_range.dearest) + 2 * cost_range.credit >= 2.0**50:
+            raise FallBackToHighs  # sums of potentials could be rounded
+        if context.is_unobserved and (root := small_flow.solve(flow)) is not None:
             return root
-        former = setting.warm_start if isinstance(setting.warm_start, Matching) else None
+        former = context.warm_start if isinstance(context.warm_start, Matching) else None
         try:
             answer = self._match(former, True, deadline)
-        except Unsuitable:  # a plain start has the smallest potentials, and so the least rounding
+        except (
+            FallBackToHighs
+        ):  # a plain start has the smallest potentials, and so the least rounding
             answer = self._match(None, False, deadline)
         if isinstance(answer, str):
-            return Root.without_support(answer)
-        self._priced = answer
+            return RootResult.without_support(answer)
+        self._checked = answer
         return self._root(deadline)
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        residual, searches = self._reduce(deadline)
-        family, order = Family(self._priced.table.starts), np.argsort(residual.nodes.tails)
-        return Plan(searches, family, order, searches.grain)
+        residual, solver = self._reduce(deadline)
+        family, order = Family(self._checked.table.starts), np.argsort(residual.nodes.tails)
+        return Plan(solver, family, order, solver.grain)
 
-    def shortcuts(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
+    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Landmarks. Then, if the graph is dense and no other process will help, its closure."""
-        residual, searches = self._reduce(deadline)
+        residual, solver = self._reduce(deadline)
         if residual.landmarks is None:
             return
-        sheet = self._blank_sheet(shared=False)
-        waiting = self._enclose(searches.detours, sheet, residual.landmarks, deadline)
-        yield from _in_blocks(sheet, deadline)
-        if self._setting.alone and searches.closure_seconds() < searches.seconds(len(waiting)):
-            searches.fill_by_closure(sheet, residual.arcs, deadline)
-            yield from _in_blocks(sheet, deadline)
+        buffer = self._blank_buffer(shared=False)
+        waiting = self._enclose(solver.inputs, buffer, residual.landmarks, deadline)
+        yield from _in_blocks(buffer, deadline)
+        if self._context.alone and solver.closure_seconds() < solver.seconds(len(waiting)):
+            solver.fill_by_closure(buffer, residual.arcs, deadline)
+            yield from _in_blocks(buffer, deadline)
 
-    def _match(self, former: Matching | None, may_bid: bool, deadline: Deadline) -> Priced | str:
-        flow, threads = self._flow, self._setting.threads
+    def _match(
+        self, former: Matching | None, may_bid: bool, deadline: Deadline
+    ) -> CheckedMatching | str:
+        flow, threads = self._flow, self._context.threads
         found = cheapest_matching(flow, former, may_bid, threads, deadline)
         return (
             found if isinstance(found, str) else price(flow, found, self._goal, threads, deadline)
         )
 
-    def _root(self, deadline: Deadline) -> Root:
-        priced = self._priced
-        optimum = priced.bounds.margins.optimum_low
-        if optimum > priced.limits.remove and not priced.limits.exact:
+    def _root(self, deadline: Deadline) -> RootResult:
+        checked = self._checked
+        optimum = checked.bounds.errors.optimum_low
+        if optimum > checked.thresholds.remove and not checked.thresholds.exact:
             nothing = np.empty(0)
-            return Root(optimum, priced.support, NO_INDICES, nothing, nothing, priced.bounds)
+            return RootResult(
+                optimum, checked.support, NO_INDICES, nothing, nothing, checked.bounds
+            )
         try:
-            sheet = self._finish_briefly(deadline) if self._setting.unwatched else None
+            buffer = self._finish_briefly(deadline) if self._context.is_unobserved else None
         except KeyboardInterrupt:
-            raise CutShort(priced.classic_root(Deadline())) from None
+            raise InterruptedAfterRoot(checked.classic_root(Deadline())) from None
         except OutOfTime:
-            sheet, deadline = None, Deadline(_GRACE_SECONDS)
-        if sheet is None:
-            return priced.classic_root(deadline)
-        return priced.root(sheet.lower, sheet.upper, (len(priced.table.paid), len(sheet.variables)))
+            buffer, deadline = None, Deadline(_GRACE_SECONDS)
+        if buffer is None:
+            return checked.classic_root(deadline)
+        return checked.root(
+            buffer.lower, buffer.upper, (len(checked.table.variable_duals), len(buffer.variables))
+        )
 
-    def _finish_briefly(self, deadline: Deadline) -> Sheet | None:
+    def _finish_briefly(self, deadline: Deadline) -> IntervalBuffer | None:
         """The final intervals and the variables that were searched, unless that would take long."""
-        limits, (residual, searches) = self._priced.limits, self._reduce(deadline)
-        sheet = self._blank_sheet(shared=limits.exact and limits.span.integral)
-        if residual.landmarks and not limits.exact:
-            waiting = self._enclose(searches.detours, sheet, residual.landmarks, deadline)
-            sheet = Sheet(waiting, sheet.offsets[waiting], sheet.lower, sheet.upper)
-        if not len(sheet.variables):
-            return sheet
-        searching, closing = searches.seconds(len(sheet.variables)), searches.closure_seconds()
+        thresholds, (residual, solver) = self._checked.thresholds, self._reduce(deadline)
+        buffer = self._blank_buffer(shared=thresholds.exact and thresholds.cost_range.integral)
+        if residual.landmarks and not thresholds.exact:
+            waiting = self._enclose(solver.inputs, buffer, residual.landmarks, deadline)
+            buffer = IntervalBuffer(waiting, buffer.offsets[waiting], buffer.lower, buffer.upper)
+        if not len(buffer.variables):
+            return buffer
+        searching, closing = solver.seconds(len(buffer.variables)), solver.closure_seconds()
         if min(searching, closing) > min(_BRIEF_SECONDS, deadline.remaining / 4):
             return None
         if closing < searching:
-            searches.fill_by_closure(sheet, residual.arcs, deadline)
+            solver.fill_by_closure(buffer, residual.arcs, deadline)
         else:
-            searches.fill(sheet, deadline)
-        return sheet
+            solver.fill(buffer, deadline)
+        return buffer
 
-    def _reduce(self, deadline: Deadline) -> tuple[Residual, Searches]:
+    def _reduce(self, deadline: Deadline) -> tuple[Residual, DistanceSolver]:
         """Made once."""
         if self._reduced is None:
-            priced, threads, integral = (
-                self._priced,
-                self._setting.threads,
-                self._flow.span.integral,
+            checked, threads, integral = (
+                self._checked,
+                self._context.threads,
+                self._flow.cost_range.integral,
             )
-            table, reach, nodes = priced.table, priced.reach, Nodes.of(self._flow, priced.matching)
-            sweeping = len(table.costs) * nodes.count * lanes.lane_type(reach, integral)[0].itemsize
+            table, reach, nodes = (
+                checked.table,
+                checked.reach,
+                Nodes.of(self._flow, checked.matching),
+            )
+            sweeping = (
+                len(table.costs)
+                * nodes.count
+                * simd_distances.lane_type(reach, integral)[0].itemsize
+            )
             landmarks = reach == math.inf or sweeping > _WORTH_LANDMARKS
             residual = Residual.of(table, nodes, reach, landmarks, threads, deadline)
             ends = residual.nodes.tails, residual.nodes.heads
-            detours = Detours(table, *ends, priced.bounds.margins, priced.beyond)
-            graphs = residual.graph, residual.turned
-            self._reduced = residual, Searches(detours, *graphs, residual.cutoff, integral, threads)
+            inputs = ForcedCostInputs(table, *ends, checked.bounds.errors, checked.beyond)
+            graphs = residual.graph, residual.reverse
+            self._reduced = (
+                residual,
+                DistanceSolver(inputs, *graphs, residual.cutoff, integral, threads),
+            )
         return self._reduced
 
-    def _blank_sheet(self, shared: bool) -> Sheet:
+    def _blank_buffer(self, shared: bool) -> IntervalBuffer:
         """With `shared`, one array serves for both ends of the intervals."""
-        starts, lower = self._priced.table.starts, np.empty(len(self._priced.table.costs))
+        starts, lower = self._checked.table.starts, np.empty(len(self._checked.table.costs))
         upper = lower if shared else np.empty_like(lower)
-        return Sheet(np.arange(len(starts) - 1), starts, lower, upper)
+        return IntervalBuffer(np.arange(len(starts) - 1), starts, lower, upper)
 
     def _enclose(
-        self, detours: Detours, sheet: Sheet, landmarks: Landmarks, deadline: Deadline
+        self,
+        inputs: ForcedCostInputs,
+        buffer: IntervalBuffer,
+        landmarks: Landmarks,
+        deadline: Deadline,
     ) -> IndexArray:
         """Write the intervals that the landmarks give. Returns the variables with an open pair."""
 
         def enclose_block(block: tuple[int, int]) -> IndexArray:
-            variables, offsets = sheet.variables[slice(*block)], sheet.offsets[slice(*block)]
-            enclose(detours, Sheet(variables, offsets, sheet.lower, sheet.upper), *landmarks)
-            own = slice(offsets[0], sheet.offsets[block[1]])
-            settled = self._priced.limits.settled(sheet.lower[own], sheet.upper[own])
+            variables, offsets = buffer.variables[slice(*block)], buffer.offsets[slice(*block)]
+            enclose(
+                inputs, IntervalBuffer(variables, offsets, buffer.lower, buffer.upper), *landmarks
+            )
+            own = slice(offsets[0], buffer.offsets[block[1]])
+            settled = self._checked.thresholds.settled(buffer.lower[own], buffer.upper[own])
             return np.asarray(variables[~np.logical_and.reduceat(settled, offsets - offsets[0])])
 
-        threads = self._setting.threads
+        threads = self._context.threads
         return np.concatenate(
-            in_parallel(enclose_block, blocks_of(sheet.offsets), threads, deadline)
+            in_parallel(enclose_block, blocks_of(buffer.offsets), threads, deadline)
         )
 
 
-def _in_blocks(sheet: Sheet, deadline: Deadline) -> Iterator[Evidence]:
-    for first, last in blocks_of(sheet.offsets):
+def _in_blocks(buffer: IntervalBuffer, deadline: Deadline) -> Iterator[Evidence]:
+    for first, last in blocks_of(buffer.offsets):
         deadline.check()
-        own = slice(sheet.offsets[first], sheet.offsets[last])
-        lower, upper = sheet.lower[own].copy(), sheet.upper[own].copy()
+        own = slice(buffer.offsets[first], buffer.offsets[last])
+        lower, upper = buffer.lower[own].copy(), buffer.upper[own].copy()
         yield Evidence(np.arange(own.start, own.stop), lower, upper)

@@ -58,8 +58,8 @@ def build(nodes: int, arcs: Arcs, heaviest: float = np.inf) -> Graph:
 
 def both_ways(nodes: int, arcs: Arcs, heaviest: float) -> tuple[Graph, Graph]:
     """The graph, and the same with every arc turned round."""
-    turned = Arcs(arcs.heads, arcs.tails, arcs.weights)
-    return build(nodes, arcs, heaviest), build(nodes, turned, heaviest)
+    reverse = Arcs(arcs.heads, arcs.tails, arcs.weights)
+    return build(nodes, arcs, heaviest), build(nodes, reverse, heaviest)
 
 
 def components(graph: Graph) -> tuple[IndexArray, int]:

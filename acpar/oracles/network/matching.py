@@ -7,11 +7,11 @@ import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, reduce_segments
 from acpar.core.deadline import Deadline
-from acpar.core.flow import Flow
 from acpar.core.labels import Labels
 from acpar.oracles.jit import in_parallel
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.augment import augment, prepare
+from acpar.oracles.network.reduced_costs import NO_INDICES, blocks_of
 from acpar.oracles.network.state import (
     LEVEL,
     PAIR,
@@ -23,8 +23,8 @@ from acpar.oracles.network.state import (
     reset,
     settle_potentials,
 )
-from acpar.oracles.network.table import NO_INDICES, blocks_of
-from acpar.oracles.protocol import Unsuitable
+from acpar.oracles.protocol import FallBackToHighs
+from acpar.structures.flow import Flow
 
 _SLICE_READS = 10_000_000
 _PATIENCE = 12  # reads of each pair; an auction takes about twice as many
@@ -77,13 +77,13 @@ def cheapest_matching(
         if done < 0:
             return _bottleneck(flow, state.keys[: values + 1] < np.inf)
         if patience <= 0 and done < variables:
-            patience, bids = math.inf, auction(network, flow.span, deadline)
+            patience, bids = math.inf, auction(network, flow.cost_range, deadline)
             if bids is not None:
                 start(*bids, NO_INDICES)
                 done = 0
     if not flow.tight:
         settle_potentials(network, state)
-    elif not flow.span.integral:  # a shift common to all is free, and smaller ones round less
+    elif not flow.cost_range.integral:  # a shift common to all is free, and smaller ones round less
         state.potentials[:values] -= np.median(state.potentials[:values])
     chosen, counts = state.variables[: VALUE + 1].copy(), state.nodes[LEVEL, :values].copy()
     return Matching(chosen[PAIR], chosen[VALUE], counts, state.potentials[:values].copy())
@@ -108,7 +108,7 @@ def _bottleneck(flow: Flow, reached: BoolArray) -> str:
         short = _some(pairs.values, ~inside & (flow.fewest > 0))
         takers = (~confined).sum()
         return f"some values ({short}) need {need:,} variables, but only {takers:,} can take them"
-    raise Unsuitable
+    raise FallBackToHighs
 
 
 def _some(labels: Labels, chosen: BoolArray) -> str:

@@ -8,12 +8,12 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, segment_of
 from acpar.core.deadline import Deadline
-from acpar.core.flow import Flow
 from acpar.oracles.jit import in_parallel, kernel
 from acpar.oracles.network import graph as graphs
 from acpar.oracles.network.graph import Arcs, Graph
 from acpar.oracles.network.matching import Matching
-from acpar.oracles.network.table import Table, scan
+from acpar.oracles.network.reduced_costs import ReducedCosts, scan
+from acpar.structures.flow import Flow
 
 _SAMPLE_DEGREE = 8
 _SPARSE_DEGREE = 24
@@ -41,8 +41,8 @@ class Nodes:
         heads = np.where(own, np.cumsum(own) - 1, sink)
         fillable = np.flatnonzero(own & (counts < flow.upper))
         drainable = np.flatnonzero(counts > flow.fewest)
-        filling = (flow.margins(counts) + matching.potentials)[fillable]
-        draining = (-flow.margins(counts - 1) - matching.potentials)[drainable]
+        filling = (flow.marginal_penalties(counts) + matching.potentials)[fillable]
+        draining = (-flow.marginal_penalties(counts - 1) - matching.potentials)[drainable]
         arcs = Arcs(
             np.append(heads[fillable], np.full(len(drainable), sink)),
             np.append(np.full(len(fillable), sink), heads[drainable]),
@@ -50,7 +50,7 @@ class Nodes:
         )
         return cls(sink + 1, heads[matching.values], heads, arcs)
 
-    def arcs(self, table: Table) -> Arcs:
+    def arcs(self, table: ReducedCosts) -> Arcs:
         """An arc for each pair of the table, and those of the sink."""
         size = len(table.costs)
         arcs = Arcs(np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size))
@@ -80,14 +80,14 @@ class Residual:
     nodes: Nodes
     arcs: Arcs
     graph: Graph
-    turned: Graph
+    reverse: Graph
     cutoff: float
     landmarks: Landmarks | None = None
 
     @classmethod
     def of(
         cls,
-        table: Table,
+        table: ReducedCosts,
         nodes: Nodes,
         reach: float,
         landmarks: bool,
@@ -107,23 +107,23 @@ class Residual:
             deadline.check()
             graph = graphs.build(nodes.count, arcs, reach)
         deadline.check()
-        turned = graphs.build(nodes.count, Arcs(arcs.heads, arcs.tails, arcs.weights), reach)
+        reverse = graphs.build(nodes.count, Arcs(arcs.heads, arcs.tails, arcs.weights), reach)
         chosen = _landmarks(regions, arcs, nodes)
         inward, outward = in_parallel(
             partial(graphs.distances_from, sources=chosen),
-            (turned, graph),
+            (reverse, graph),
             threads if nodes.count > 2000 else 1,
             deadline,
         )
         cutoff = min(reach, float(inward.max() + outward.max()) * _ROUNDING_ROOM)
         if graph.weights.max(initial=0.0) > cutoff:
             deadline.check()
-            graph, turned = graphs.both_ways(nodes.count, arcs, cutoff)
-        return cls(nodes, arcs, graph, turned, cutoff, Landmarks(regions, inward, outward))
+            graph, reverse = graphs.both_ways(nodes.count, arcs, cutoff)
+        return cls(nodes, arcs, graph, reverse, cutoff, Landmarks(regions, inward, outward))
 
 
 def _contracted(
-    table: Table, nodes: Nodes, reach: float, threads: int, deadline: Deadline
+    table: ReducedCosts, nodes: Nodes, reach: float, threads: int, deadline: Deadline
 ) -> tuple[Nodes, Arcs]:
     """With each cycle of no weight made one node and, if there are many arcs, without those to
     which the way round by a landmark is shorter."""
@@ -144,7 +144,7 @@ def _contracted(
     return nodes, nodes.arcs(needed.table).joined(arcs.where(arcs.weights == 0))
 
 
-def _lightest(table: Table, nodes: Nodes, threads: int, deadline: Deadline) -> Arcs:
+def _lightest(table: ReducedCosts, nodes: Nodes, threads: int, deadline: Deadline) -> Arcs:
     """A few light arcs for each node: those under a threshold, or a sample if many weigh zero."""
     wanted = _SAMPLE_DEGREE * nodes.count
     weights = _sample(table, nodes, 40 * len(table.costs) // wanted).weights
@@ -152,16 +152,16 @@ def _lightest(table: Table, nodes: Nodes, threads: int, deadline: Deadline) -> A
     if zeros > 0.1 and zeros * len(table.costs) > 4 * wanted:
         arcs = _sample(table, nodes, int(2 * wanted / zeros))
         return nodes.with_sink(arcs.where(arcs.weights == 0))
-    by_variable = np.full(len(table.paid), np.partition(weights, 40)[40])
+    by_variable = np.full(len(table.variable_duals), np.partition(weights, 40)[40])
     by_value = np.zeros(len(table.potentials))
     return nodes.arcs(scan(table, by_variable, by_value, threads, deadline).table)
 
 
-def _sample(table: Table, nodes: Nodes, count: int) -> Arcs:
+def _sample(table: ReducedCosts, nodes: Nodes, count: int) -> Arcs:
     pairs = np.sort(np.random.default_rng(0).integers(len(table.costs), size=count))
     variables = segment_of(table.starts, pairs)
     values = table.values[pairs] if len(table.values) else pairs - table.starts[variables]
-    reduced = (table.costs[pairs] - table.potentials[values]) - table.paid[variables]
+    reduced = (table.costs[pairs] - table.potentials[values]) - table.variable_duals[variables]
     return Arcs(nodes.tails[variables], nodes.heads[values], np.maximum(reduced, 0.0))
 
 
@@ -181,11 +181,11 @@ def _renumbered(arcs: Arcs, numbers: IndexArray) -> Arcs:
 
 
 @kernel
-def _list_arcs(table: Table, tails: IndexArray, heads: IndexArray, arcs: Arcs) -> None:
+def _list_arcs(table: ReducedCosts, tails: IndexArray, heads: IndexArray, arcs: Arcs) -> None:
     for variable in range(len(tails)):
         start = table.starts[variable]
         for pair in range(start, table.starts[variable + 1]):
             value = table.values[pair] if len(table.values) else pair - start
-            reduced = (table.costs[pair] - table.potentials[value]) - table.paid[variable]
+            reduced = (table.costs[pair] - table.potentials[value]) - table.variable_duals[variable]
             arcs.tails[pair], arcs.heads[pair] = tails[variable], heads[value]
             arcs.weights[pair] = max(0.0, reduced)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, read_only
-from acpar.core.flow import Flow
 from acpar.oracles.heap import UNSEEN
 from acpar.oracles.jit import kernel, shared_step
-from acpar.oracles.network.table import NO_INDICES
+from acpar.oracles.network.reduced_costs import NO_INDICES
+from acpar.structures.flow import Flow
 
 CORE = 10
 NONE = UNSEEN
@@ -27,17 +27,17 @@ class Network(NamedTuple):
     costs: FloatArray
     lower: IndexArray
     upper: IndexArray
-    steepest: int
+    penalty_cap: int
 
     @staticmethod
     def of(flow: Flow) -> "Network":
         pairs = flow.pairs
         values = NO_INDICES if pairs.value_indices is None else pairs.value_indices
         costs = read_only(pairs.costs)  # a copied constraint's would compile each kernel again
-        return Network(pairs.starts, values, costs, flow.fewest, flow.upper, flow.steepest)
+        return Network(pairs.starts, values, costs, flow.fewest, flow.upper, flow.penalty_cap)
 
 
-class State(NamedTuple):
+class FlowState(NamedTuple):
     potentials: FloatArray
     nodes: IndexArray
     variables: IndexArray
@@ -60,13 +60,13 @@ def buffers(variables: int, values: int) -> tuple[IndexArray, FloatArray]:
 
 
 @shared_step
-def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: int) -> State:
+def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: int) -> FlowState:
     """The state's arrays, as views of the two buffers. It begins with the chosen pairs."""
     nodes, entries, cores = values + 1, values + 1 + variables, (CORE + 1) * variables
     at_nodes = 4 * variables
     at_cores = at_nodes + 6 * nodes
     at_heap = at_cores + 2 * cores
-    return State(
+    return FlowState(
         floats[:nodes],
         integers[at_nodes:at_cores].reshape(6, nodes),
         integers[:at_nodes].reshape(4, variables),
@@ -82,7 +82,7 @@ def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: in
 
 
 @kernel
-def reset(network: Network, state: State, levels: IndexArray) -> None:
+def reset(network: Network, state: FlowState, levels: IndexArray) -> None:
     """No variable has a value, and each value wants as many as it passes on to the sink."""
     for entry in range(len(state.keys)):
         state.keys[entry], state.places[entry] = np.inf, UNSEEN
@@ -122,7 +122,7 @@ def reduce_columns(network: Network, potentials: FloatArray, first: int, last: i
 
 
 @kernel
-def settle_potentials(network: Network, state: State) -> None:
+def settle_potentials(network: Network, state: FlowState) -> None:
     """Put the sink at zero, and leave no arc to or from it negative, whatever the rounding.
 
     An unused value gets the lowest potential, which puts it at no distance from the sink.
@@ -131,8 +131,8 @@ def settle_potentials(network: Network, state: State) -> None:
     for value in range(sink):
         level, potential = state.nodes[LEVEL, value], potentials[value] - potentials[sink]
         if level < network.upper[value]:
-            potential = max(potential, -1.0 * min(level, network.steepest)) if level else 0.0
+            potential = max(potential, -1.0 * min(level, network.penalty_cap)) if level else 0.0
         if level > network.lower[value]:
-            potential = min(potential, -1.0 * min(level - 1, network.steepest))
+            potential = min(potential, -1.0 * min(level - 1, network.penalty_cap))
         potentials[value] = potential
     potentials[sink] = 0.0

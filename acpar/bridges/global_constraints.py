@@ -1,0 +1,157 @@
+"""A model's global constraints, as members over acpar's variables."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from acpar.bridges.parsed_model import (
+    Affine,
+    ElementConstraint,
+    LinearRows,
+    LiteralArcs,
+    ParsedModel,
+)
+from acpar.bridges.subtour_cuts import CircuitArcs
+from acpar.bridges.views import Column, Views
+from acpar.constraints.all_different import AllDifferent
+from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.circuit import Circuit
+from acpar.constraints.element import Element
+from acpar.constraints.inputs.costs import Entries
+from acpar.constraints.regular import Regular
+from acpar.constraints.table import Table
+from acpar.constraints.variable import Variable
+from acpar.core.arrays import IndexArray
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError
+from acpar.core.labels import Labels
+from acpar.structures.member import Member
+from acpar.structures.strategy import Recipe
+
+_MOST_VALUES = 10_000
+# On few cities the subtour LP's root is quicker than 1-trees, and later work seldom repays itself.
+_FEW_CITIES, _ROOT_ONLY = 500, Recipe(oracles=("highs",), sets=False, probing="never")
+
+
+class GlobalConstraints:
+    def __init__(self, parsed: ParsedModel, views: Views, deadline: Deadline) -> None:
+        self._parsed, self._views, self._deadline = parsed, views, deadline
+        self.members: list[Member] = []
+        self.rows: list[LinearRows] = []
+        self.barred: list[IndexArray] = []
+        """Pairs that no solution has."""
+        self.circuits: dict[int, CircuitArcs] = {}
+        """By their places among the members."""
+        for arcs in parsed.circuits:
+            self._circuit(arcs)
+        for terms in parsed.all_different:  # those that are left out only weaken it
+            self._post("all_diff", list(filter(None, self._columns(terms))), AllDifferent)
+        for word, *automaton in parsed.automata:
+            self._post("automaton", self._columns(word), Regular, *automaton)
+        for terms, tuples in parsed.tables:
+            self._post("table", self._columns(terms), Table, tuples)
+        for lookup in parsed.lookups:
+            self._element(lookup)
+
+    def _columns(self, terms: Sequence[Affine]) -> list[Column | None]:
+        self._deadline.check()
+        return [self._views.column(term, _MOST_VALUES) for term in terms]
+
+    def _post(
+        self,
+        kind: str,
+        columns: Sequence[Column | None],
+        make: Callable[..., Constraint],
+        *arguments: Any,
+    ) -> None:
+        """`make` gets a variable for each column, named by its place."""
+        usable, constraint = list(filter(None, columns)), None
+        try:
+            if usable and len(usable) == len(columns):
+                variables = [Variable(at, values.tolist()) for at, (_, values) in enumerate(usable)]
+                constraint = make(variables, *arguments)
+        except InputError:  # it is over one of acpar's limits
+            pass
+        (self._parsed.recognised if constraint else self._parsed.passed_through)[kind] += 1
+        if constraint is not None:
+            images = np.concatenate(list(_images(constraint, usable)))
+            self.members += [member.placed(images) for member in constraint._members()]
+
+    def _element(self, lookup: ElementConstraint) -> None:
+        """With a constant array the target is a view of the index, unless it has pairs already."""
+        (index, target, array), parsed, views = lookup, self._parsed, self._views
+        (column,) = self._columns([index])
+        is_constant = all(e.variable is None and abs(e.offset) < 2**40 for e in array)
+        variable, factor, offset = target
+        if (
+            not (column and array and is_constant)
+            or variable is None
+            or not views.is_free[variable]
+        ):
+            self._post("element", [column, *self._columns([target, *array])], _element_of)
+            return
+        if not 0 < abs(factor) < 2**40 > abs(offset):
+            parsed.passed_through["element"] += 1
+            return
+        first, places = column
+        entries = np.array([entry.offset for entry in array]).take(places, mode="clip")
+        values, rest = np.divmod(entries - offset, factor)
+        ends = parsed.intervals_of(variable)
+        fits = np.any([(low <= values) & (values <= high) for low, high in ends], axis=0)
+        fits &= (rest == 0) & (places >= 0) & (places < len(array))
+        self.barred.append(first + np.flatnonzero(~fits))
+        views.tabulate(variable, (first, np.where(fits, values, values[fits.argmax()])))
+        parsed.recognised["element"] += 1
+
+    def _circuit(self, arcs: LiteralArcs) -> None:
+        """Each node's arcs are the values of a variable. With loops, parallel arcs or shared
+        literals, only the degrees are kept."""
+        parsed, views = self._parsed, self._views
+        nodes, ends = np.unique([arcs.tails, arcs.heads], return_inverse=True)
+        size, ends, is_fixed = len(nodes), ends.reshape(2, -1), views.is_fixed[arcs.variables]
+        is_true = is_fixed & (parsed.lower[arcs.variables] != arcs.negated)
+        cells, order = ends[0] * size + ends[1], np.flatnonzero(is_true | ~is_fixed)
+        order = order[np.argsort(cells[order], kind="stable")]
+        (tails, heads), is_open = ends[:, order], ~is_fixed[order]
+        booleans, degrees = arcs.variables[order][is_open], np.bincount(tails, minlength=size)
+        is_plain = np.diff(cells[order]).all() and (tails != heads).all() and degrees.all()
+        if not (
+            is_plain and views.is_free[booleans].all() and np.bincount(booleans, None, 1).max() < 2
+        ):
+            self.rows.append(_degrees(arcs, ends, size, len(parsed.lower)))
+            parsed.recognised["circuit, by its degrees only"] += 1
+            return
+        pairs, cities = views.add(degrees), Labels.counting(size)
+        own = LiteralArcs(tails[is_open], heads[is_open], booleans, arcs.negated[order][is_open])
+        views.indicate(booleans, own.negated, pairs[is_open])
+        self.circuits[len(self.members)] = CircuitArcs(own, pairs[is_open])
+        self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
+        circuit = Circuit(Entries(cities, cities, tails, heads, np.zeros(len(order))))
+        problem = problem_of(circuit)
+        problem = replace(problem, recipe=_ROOT_ONLY) if size <= _FEW_CITIES else problem
+        self.members.append(Member(problem, pairs))
+        parsed.recognised["circuit"] += 1
+
+
+def _element_of(variables: list[Variable]) -> Element:
+    return Element(variables[:2], variables[2:])
+
+
+def _images(constraint: Constraint, columns: list[Column]) -> Iterator[IndexArray]:
+    pairs = constraint._pairs
+    labels = pairs.values.array[pairs.value_of(pairs.present())]
+    for at, (first, values) in enumerate(columns):
+        own, order = labels[pairs.starts[at] : pairs.starts[at + 1]], np.argsort(values)
+        yield first + order[values.searchsorted(own, sorter=order)]
+
+
+def _degrees(arcs: LiteralArcs, ends: IndexArray, size: int, width: int) -> LinearRows:
+    """One arc leaves each node, and one enters it."""
+    from scipy.sparse import csr_array
+
+    rows, negated = np.append(ends[0], size + ends[1]), np.tile(arcs.negated, 2)
+    matrix = csr_array((1.0 - 2 * negated, (rows, np.tile(arcs.variables, 2))), (2 * size, width))
+    limits = np.ones(2 * size) - np.bincount(rows, negated, 2 * size)
+    return LinearRows(matrix, limits, limits)

@@ -1,0 +1,1 @@
+"""Checks the user's arrays, tables and labels, and turns them into pairs."""

@@ -1,0 +1,45 @@
+"""Rows over the pairs, made exact where their figures allow."""
+
+from typing import Any
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, owners
+from acpar.core.errors import InputError
+from acpar.core.pairs import Pairs
+from acpar.core.rounding import EXACT_INTEGERS
+from acpar.structures.linear_system import ROW_ROUNDING, LinearSystem
+
+_MOST_DECIMALS = 6
+
+
+def resource_rows(
+    pairs: Pairs, uses: FloatArray, lower: FloatArray, upper: FloatArray
+) -> LinearSystem:
+    """`uses` has a row for each resource and a column for each pair."""
+    from scipy.sparse import csr_array
+
+    for row in np.flatnonzero(np.abs(uses).clip(max=1e100).sum(axis=1) >= EXACT_INTEGERS)[:1]:
+        raise InputError(f"uses, resource {row}: the figures add up past 2**53; scale them")
+    return LinearSystem(pairs, *without_decimals(csr_array(uses), lower, upper))
+
+
+def without_decimals(
+    matrix: Any, lower: FloatArray, upper: FloatArray
+) -> tuple[Any, FloatArray, FloatArray]:
+    """Each row of short decimals times the power of ten that makes it integer, and so exact."""
+    count = len(lower)
+    rows = np.concatenate([owners(matrix.indptr), np.arange(count), np.arange(count)])
+    figures = np.concatenate([matrix.data, lower, upper])
+    figures[np.abs(figures) >= 2 * EXACT_INTEGERS] *= np.inf  # limits that no activity reaches
+    finite = np.where(np.isfinite(figures), figures, 0.0)
+    pending = np.bincount(rows, finite != np.rint(finite), count) > 0
+    for digits in range(1, _MOST_DECIMALS + 1) if pending.any() else ():
+        scaled = finite * 10**digits
+        misfits = np.abs(scaled - np.rint(scaled)) > ROW_ROUNDING * np.abs(scaled) / 4
+        fits = pending & (np.bincount(rows, misfits, count) == 0)
+        fits &= np.bincount(rows, np.abs(scaled), count) < 2.0**32
+        figures = np.where(fits[rows] & np.isfinite(figures), np.rint(scaled), figures)
+        pending &= ~fits
+    matrix.data, lower, upper = np.split(figures, [matrix.nnz, matrix.nnz + count])
+    return matrix, lower, upper

@@ -1,0 +1,83 @@
+"""NumPy's .npy and .npz, and SciPy's sparse .npz. Nothing is unpickled."""
+
+import io
+import math
+import tokenize
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.inputs.costs import Entries, Grid, recognise
+from acpar.core.errors import InputError, quote
+from acpar.core.labels import Labels
+from acpar.formats.selection import pick
+from acpar.formats.source import opened_zip
+
+MAGIC = b"\x93NUMPY"
+
+
+def read_npy(data: bytes) -> Grid | Entries:
+    return recognise(_array(data))
+
+
+def read_npz(data: bytes, problem: object) -> Grid | Entries:
+    with opened_zip(data) as archive:
+        names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+        if not names:
+            raise InputError("this zip archive is neither an xlsx workbook nor an npz file")
+
+        def member(name: str) -> np.ndarray:
+            if name not in names:
+                raise InputError(f"the sparse matrix lacks its array {quote(name)}")
+            return _array(archive.read(f"{name}.npy"))
+
+        if {"format", "shape", "data"} <= set(names):
+            return recognise(_sparse(member, "coords" in names))
+        return recognise(member(pick(names, problem, "arrays")))
+
+
+def _array(data: bytes) -> np.ndarray:
+    """The header is checked against the bytes that are there before anything is allocated."""
+    file, formats = io.BytesIO(data), np.lib.format
+    try:
+        is_short = formats.read_magic(file) == (1, 0)
+        with warnings.catch_warnings(action="ignore"):
+            shape, fortran, dtype = (
+                formats.read_array_header_1_0 if is_short else formats.read_array_header_2_0
+            )(file)
+    except (ValueError, TypeError, SyntaxError, RecursionError, tokenize.TokenError):
+        raise InputError("the header of the array is damaged") from None
+    if dtype.kind not in "biufSU" or not dtype.itemsize:
+        raise InputError(f"the array must hold numbers, not {quote(str(dtype))}")
+    size, there = math.prod(shape) * dtype.itemsize, len(data) - file.tell()
+    if size != there or not all(0 <= side < 2**31 for side in shape) or len(shape) > 8:
+        raise InputError(f"the array claims the shape {quote(shape)}, but has {there:,} bytes")
+    return np.frombuffer(data, dtype, offset=file.tell()).reshape(
+        shape, order="F" if fortran else "C"
+    )
+
+
+def _sparse(member: Callable[[str], np.ndarray], has_coords: bool) -> Any:
+    from scipy import sparse
+
+    try:
+        kind, shape = member("format").astype(str).item(), tuple(member("shape").tolist())
+        for size in shape:
+            Labels.counting(size)
+        if kind == "coo":
+            cells = tuple(member("coords")) if has_coords else (member("row"), member("col"))
+            return sparse.coo_array((member("data"), cells), shape)
+        if kind not in ("csr", "csc"):
+            raise InputError(f"save the sparse matrix as csr, csc or coo, not {quote(kind)}")
+        parts = member("data"), member("indices"), member("indptr")
+        matrix = (sparse.csr_array if kind == "csr" else sparse.csc_array)(parts, shape, copy=True)
+        if (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("its rows are out of order")
+        matrix.check_format(full_check=True)
+    except InputError:
+        raise
+    except (ValueError, TypeError) as error:
+        raise InputError(f"the sparse matrix is damaged ({error})") from None
+    return matrix

@@ -1,0 +1,100 @@
+"""OR-Library's resource-constrained paths, set covers and generalised assignments."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from acpar.constraints.bin_packing import BinPacking
+from acpar.constraints.inputs.arcs import ArcList
+from acpar.constraints.inputs.costs import Entries, Grid
+from acpar.constraints.n_value import AtMostNValue
+from acpar.constraints.resource_path import ResourcePath
+from acpar.core.errors import InputError
+from acpar.core.labels import Labels
+from acpar.formats.instance import Instance
+from acpar.formats.number_stream import NumberStream
+from acpar.formats.selection import pick
+
+_NUMBERS = r"[ \t]*+\n\s*+[-+.\d][^,;|\n]*+\n"
+_RCSP = re.compile(r"\s*+\d++ ++\d++ ++\d++" + _NUMBERS)
+_SCP = re.compile(r"\s*+\d++ ++\d++" + _NUMBERS)
+_GAP = re.compile(r"\s*+(\d{1,9})[ \t]*+\n\s*+\d++[ \t]++\d++" + _NUMBERS)
+
+
+def looks_like_rcsp(text: str) -> bool:
+    return _RCSP.match(text) is not None
+
+
+def looks_like_scp(text: str) -> bool:
+    return _SCP.match(text) is not None
+
+
+def looks_like_gap(text: str) -> bool:
+    """Unless it has just the numbers of a dense assignment."""
+    start = _GAP.match(text)
+    return start is not None and 6 < len(text.split()) != 1 + int(start[1]) ** 2
+
+
+def read_rcsp(text: str) -> Instance:
+    """The path leads from the first vertex to the last. What a vertex uses is counted on the arcs
+    that leave it, and what the last one uses is taken off the limits."""
+    stream = NumberStream(text)
+    vertices, arcs = (
+        stream.size("the number of vertices", 2),
+        stream.size("the number of arcs", 1, 1 << 30),
+    )
+    count = stream.size("the number of resources")
+    lower, upper = stream.take(count, "the lower limits"), stream.take(count, "the upper limits")
+    stops = stream.take(vertices * count, "the uses of the vertices").reshape(vertices, count)
+    rows = stream.take(arcs * (3 + count), "the arcs").reshape(arcs, 3 + count)
+    tails, heads = stream.whole(rows[:, :2], 1, vertices, "a vertex", 3 + count).T - 1
+    stream.end("the last arc")
+    if not np.isfinite(stops).all():
+        raise InputError("a vertex has no figure for one of its uses")
+    graph, uses = (
+        ArcList(Labels.counting(vertices, 1), tails, heads, rows[:, 2]),
+        rows[:, 3:] + stops[tails],
+    )
+    make = partial(ResourcePath, graph, 1, vertices, uses, lower - stops[-1], upper - stops[-1])
+    return Instance("OR-Library resource-constrained path", make, ("maximize",))
+
+
+def read_scp(text: str) -> Instance:
+    """The rows are variables, and the columns that cover a row are its values."""
+    stream = NumberStream(text)
+    height, width = stream.size("the number of rows"), stream.size("the number of columns")
+    weights, domains = stream.take(width, "the costs of the columns"), []
+    for row in range(1, height + 1):
+        size = stream.size(f"the number of columns in row {row}", 0, width)
+        domains.append(stream.whole(stream.take(size, f"row {row}"), 1, width, "a column") - 1)
+    stream.end("the last row")
+    rows, columns = np.repeat(np.arange(height), list(map(len, domains))), np.concatenate(domains)
+    entries = Entries(
+        Labels.counting(height, 1), Labels.counting(width, 1), rows, columns, 0 * rows
+    )
+    make = partial(AtMostNValue, entries, dict(enumerate(weights.tolist(), 1)))
+    return Instance("OR-Library set cover", make, ("relaxation",))
+
+
+def read_gap(text: str, problem: object) -> Instance:
+    """The jobs are items and the agents are bins."""
+    stream, problems = NumberStream(text), {}
+    for number in range(1, stream.size("the number of problems") + 1):
+        where = f"of problem {number}"
+        agents, jobs = (
+            stream.size(f"the number of agents {where}"),
+            stream.size(f"the number of jobs {where}"),
+        )
+        profits, sizes = (
+            stream.take(agents * jobs, f"the {what} {where}").reshape(agents, jobs).T
+            for what in ("profits", "uses")
+        )
+        table = Grid(Labels.counting(jobs, 1), Labels.counting(agents, 1), profits)
+        problems[str(number)] = partial(
+            BinPacking, table, sizes, stream.take(agents, f"the capacities {where}")
+        )
+    stream.end("the last problem")
+    chosen = pick(list(problems), problem, "problems")
+    name = f"OR-Library generalised assignment {chosen} of {len(problems)}"
+    return Instance(name, problems[chosen], ("maximize",), maximize=True)

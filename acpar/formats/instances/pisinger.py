@@ -1,0 +1,43 @@
+"""D. Pisinger's knapsack files: `n capacity`, n lines of `profit weight`, perhaps a solution."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.constraints.inputs.costs import Grid
+from acpar.core.arrays import FloatArray
+from acpar.core.errors import InputError
+from acpar.core.labels import Labels
+from acpar.formats.words import figures_in, filled_lines, size_in
+
+_START = re.compile(r"\s*+\d++[ \t]++[\d.]++[ \t]*+\n\s*+[-\d.]++[ \t]++[-\d.]++[ \t]*+(?:\n|\Z)")
+
+
+class Items(NamedTuple):
+    """Each item, from 1, is left (the value 0) or taken (1)."""
+
+    profits: Grid
+    weights: FloatArray
+    capacity: float
+
+
+def looks_like_knapsack(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def read_knapsack(text: str) -> Items:
+    first, *lines = filled_lines(text)
+    capacity, size = float(figures_in([first], "n capacity")[0, 1]), size_in(first, 0)
+    items, rest = lines[:size], [word for _, words in lines[size:] for word in words]
+    if len(items) < size:
+        raise InputError(f"line {first[0]} declares {size:,} items, but there are {len(items):,}")
+    if rest and (len(rest) != size or not set(rest) <= {"0", "1"}):
+        raise InputError(
+            f"line {lines[size][0]}: only a 0/1 solution may follow the {size:,} items"
+        )
+    profits, weights = np.zeros((2, size, 2))
+    profits[:, 1], weights[:, 1] = figures_in(items, "profit weight").T
+    return Items(
+        Grid(Labels.counting(size, first=1), Labels.counting(2), profits), weights, capacity
+    )

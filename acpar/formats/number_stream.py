@@ -1,0 +1,53 @@
+"""A file that is one run of numbers, however they are spread over its lines."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.errors import InputError
+from acpar.core.labels import MAX_LABELS
+from acpar.formats.numerals import parse_costs
+
+
+class NumberStream:
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self._text, self._first_line, self._next = text, first_line, 0
+        self._figures = parse_costs(text.split(), self._place, ".", usual_point=True, grouped=False)
+
+    @property
+    def left(self) -> int:
+        return len(self._figures) - self._next
+
+    def take(self, count: int, what: str) -> FloatArray:
+        if count > self.left:
+            raise InputError(
+                f"the file ends in {what}: {count:,} numbers are due, and {self.left:,} left"
+            )
+        self._next += count
+        return self._figures[self._next - count : self._next]
+
+    def size(self, what: str, least: int = 1, most: int = MAX_LABELS) -> int:
+        return int(self.whole(self.take(1, what), least, most, what)[0])
+
+    def whole(
+        self, figures: FloatArray, least: int, most: int, what: str, width: int = 1
+    ) -> IndexArray:
+        """Of the numbers just taken: all, or the first columns if they were rows of `width`."""
+        wrong = (figures < least) | (figures > most) | (figures != np.rint(figures))
+        if wrong.any():
+            row = int(wrong.reshape(len(figures), -1).any(axis=1).argmax())
+            place = self._place(self._next - (len(figures) - row) * width)
+            raise InputError(f"{place}: {what} must be a whole number from {least} to {most:,}")
+        return figures.astype(np.int64)
+
+    def end(self, what: str) -> None:
+        if self.left:
+            raise InputError(
+                f"{self._place(self._next)}: there are {self.left:,} more numbers after {what}"
+            )
+
+    def _place(self, word: int) -> str:
+        found = next(islice(re.finditer(r"\S+", self._text), word, None))
+        return f"line {self._text.count(chr(10), 0, found.start()) + self._first_line}"

@@ -1,0 +1,1 @@
+"""acpar's own binary encoding, for files, the store and the wire."""

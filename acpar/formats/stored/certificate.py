@@ -1,0 +1,90 @@
+"""A certificate as plain fields."""
+
+from fractions import Fraction
+from typing import Any
+
+from acpar.core.errors import InputError
+from acpar.formats.stored.tagged import floats, indices, typed
+from acpar.ledger.goal import Goal
+from acpar.ledger.proof_steps import (
+    Certificate,
+    Claim,
+    Dual,
+    Keep,
+    LayerDistances,
+    Mirror,
+    Multipliers,
+    Narrow,
+    Point,
+    Step,
+    Witness,
+)
+from acpar.structures.tour import SubtourCuts
+
+_ANY = 2**62
+
+
+def certificate_fields(certificate: Certificate) -> dict[str, Any]:
+    goal = certificate.goal
+    return {
+        "goal": [goal.bound, goal.gap, goal.relative, goal.strict],
+        "steps": list(map(_step_fields, certificate.steps)),
+    }
+
+
+def certificate_from(stored: dict[str, Any]) -> Certificate:
+    bound, gap, relative, strict = stored["goal"]
+    bound, gap = (typed(figure, int, Fraction, type(None)) for figure in (bound, gap))
+    if max(abs(bound or 0), abs(gap or 0)) > 10**200:
+        raise InputError("the bound of the certificate is out of range")
+    goal = Goal(bound, gap, typed(relative, bool), typed(strict, bool), certify=True)
+    return Certificate(goal, tuple(map(_step, stored["steps"])))
+
+
+def _step_fields(step: Step) -> list[Any]:
+    match step:
+        case Keep():
+            return ["keep", step.pairs]
+        case Dual():
+            return ["dual", list(step.terms), step.costless]
+        case Point():
+            return ["point", step.columns, step.amounts, step.total]
+        case LayerDistances():
+            return ["distances", step.before, step.after]
+        case Witness():
+            return ["witness", step.pairs]
+        case Narrow():
+            return ["narrow", step.pairs]
+        case SubtourCuts():
+            return ["subtours", step.starts, step.members]
+        case Multipliers():
+            return ["multipliers", step.values, step.costless, step.forced]
+        case Mirror():
+            return ["mirror"]
+        case Claim():
+            return ["claim", step.pairs, float(step.lower)]
+
+
+def _step(fields: Any) -> Step:
+    match typed(fields, list):
+        case [str(kind), pairs] if kind == "keep":
+            return Keep(None if pairs is None else indices(pairs, _ANY))
+        case [str(kind), list(terms), bool(costless)] if kind == "dual":
+            return Dual(tuple(map(floats, terms)), costless)
+        case [str(kind), columns, amounts, float(total)] if kind == "point":
+            return Point(indices(columns, _ANY), floats(amounts), total)
+        case [str(kind), before, after] if kind == "distances":
+            return LayerDistances(floats(before), floats(after))
+        case [str(kind), pairs] if kind == "witness":
+            return Witness(indices(pairs, _ANY))
+        case [str(kind), pairs] if kind == "narrow":
+            return Narrow(None if pairs is None else indices(pairs, _ANY))
+        case [str(kind), starts, members] if kind == "subtours":
+            return SubtourCuts(indices(starts, _ANY), indices(members, _ANY))
+        case [str(kind), values, bool(costless), int() | None as forced] if kind == "multipliers":
+            return Multipliers(floats(values), costless, forced)
+        case [str(kind)] if kind == "mirror":
+            return Mirror()
+        case [str(kind), pairs, float(lower)] if kind == "claim":
+            return Claim(indices(pairs, _ANY), lower)
+    raise InputError("a step of the certificate is unknown")

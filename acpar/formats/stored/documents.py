@@ -1,0 +1,67 @@
+"""Constraints and results, to and from bytes and files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from acpar.constraints.base import Constraint
+from acpar.constraints.catalogue import CONSTRAINTS, kind_of
+from acpar.core.errors import InputError, printable, quote
+from acpar.formats.atomic import write_atomically
+from acpar.formats.stored import envelope
+from acpar.formats.stored.result import result_fields, result_from
+from acpar.results.result import Result
+
+_FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError)
+
+
+def save(obj: Constraint | Result, path: str | os.PathLike[str]) -> None:
+    """Write a constraint or a result to a file, which is replaced whole or not at all."""
+    write_atomically(as_path(path), envelope.pack(document_of(obj)))
+
+
+def load(path: str | os.PathLike[str]) -> Constraint | Result:
+    """What `save` wrote, with this or any earlier acpar. Nothing in the file is executed."""
+    path = as_path(path)
+    try:
+        with path.open("rb") as file:
+            start = file.read(len(envelope.MAGIC))
+            data = start + file.read() if start == envelope.MAGIC else start
+        return object_in(envelope.unpack(data))
+    except (InputError, OSError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"{printable(str(path))}: {cause}") from None
+
+
+def document_of(obj: Constraint | Result) -> dict[str, Any]:
+    """A constraint is kept as arguments for its class, which checks them again on the way in."""
+    if isinstance(obj, Result):
+        return {"kind": "Result", "fields": result_fields(obj)}
+    if isinstance(obj, Constraint):
+        return {"kind": kind_of(obj), "fields": obj._arguments()}
+    raise InputError(f"expected a constraint or a result, not {type(obj).__name__}")
+
+
+def object_in(document: Any) -> Constraint | Result:
+    try:
+        kind, fields = document["kind"], document["fields"]
+        if kind == "Result":
+            return result_from(fields)
+        if kind not in CONSTRAINTS:
+            raise InputError(f"its kind, {quote(kind)}, is unknown or from a newer acpar")
+        return CONSTRAINTS[kind](**fields)
+    except _FAULTS as error:
+        raise InputError(f"this is not valid: {envelope.describe(error)}") from None
+
+
+def result_in(data: bytes) -> Result:
+    result = object_in(envelope.unpack(data))
+    if not isinstance(result, Result):
+        raise InputError("this holds a constraint, not a result")
+    return result
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"path must name a file, but is {quote(path)}")
+    return Path(path)

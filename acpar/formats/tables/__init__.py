@@ -1,0 +1,1 @@
+"""Cost tables as people keep them: CSV files and workbooks."""

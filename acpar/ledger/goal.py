@@ -1,0 +1,99 @@
+"""What the user asks for, and the figures that marks are compared with."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, MarkArray, blocks
+from acpar.core.cost_range import CostRange
+from acpar.structures.strategy import Effort
+
+Number = int | Fraction
+
+_USUAL = Effort()
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """A forced cost of at most `confirm` is consistent, and one above `remove` is not.
+
+    The two differ only for a gap, while the optimum is still an interval.
+    """
+
+    confirm: float
+    remove: float
+    exact: bool
+    """A pair is not finished until its forced cost is known."""
+    cost_range: CostRange
+
+    @property
+    def unbounded(self) -> bool:
+        """Any support will do."""
+        return not self.exact and self.confirm >= self.cost_range.dearest
+
+    def marks(self, lower: FloatArray, upper: FloatArray) -> MarkArray:
+        return np.subtract(upper <= self.confirm, lower > self.remove, dtype=np.int8)
+
+    def settled(self, lower: FloatArray, upper: FloatArray) -> BoolArray:
+        """Which pairs need no more work."""
+        marked = (upper <= self.confirm) | (lower > self.remove)
+        return marked & self.cost_range.closed(lower, upper) if self.exact else marked
+
+    def all_settled(self, lower: FloatArray, upper: FloatArray) -> bool:
+        if lower is upper and self.confirm == self.remove:
+            return True
+        return all(self.settled(lower[block], upper[block]).all() for block in blocks(len(lower)))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A bound, a gap or neither, in exact arithmetic and for costs that are minimised."""
+
+    bound: Number | None = None
+    gap: Number | None = None
+    relative: bool = False
+    """The gap is a share of the optimum's absolute value."""
+    strict: bool = False
+    exact: bool = False
+    certify: bool = False
+    """The evidence is to be kept."""
+    effort: Effort = _USUAL
+
+    def bound_at(self, optimum: float) -> Number | None:
+        """The bound, if the optimum were `optimum`. None if that leaves every support in."""
+        if self.gap is None:
+            return self.bound
+        if math.isinf(optimum):
+            return None
+        base: Number = int(optimum) if optimum.is_integer() else Fraction(optimum)
+        return base + (self.gap * max(base, -base) if self.relative else self.gap)
+
+    def thresholds(
+        self, cost_range: CostRange, lower_bound: float, upper_bound: float
+    ) -> Thresholds:
+        """The limits while the optimum is known to lie between the two bounds."""
+        if self.gap is None:
+            limit = self._limit(cost_range, self.bound)
+            return Thresholds(limit, limit, self.exact, cost_range)
+        optima = {lower_bound, upper_bound}
+        if lower_bound < 0 < upper_bound:
+            optima.add(0.0)  # past 100%, a relative gap gives its least bound here
+        figures = [self._limit(cost_range, self.bound_at(optimum)) for optimum in optima]
+        return Thresholds(min(figures), max(figures), self.exact, cost_range)
+
+    def _limit(self, cost_range: CostRange, bound: Number | None) -> float:
+        """The most that a support may cost. The tolerance is applied here and nowhere else."""
+        far = 2 * (abs(cost_range.cheapest) + abs(cost_range.dearest)) + 1
+        if bound is None or float(bound) > far:
+            return cost_range.dearest
+        if float(bound) < -far:
+            return -math.inf
+        if cost_range.integral:
+            limit = float(math.ceil(bound) - 1 if self.strict else math.floor(bound))
+        elif self.strict:
+            limit = math.nextafter(float(bound) - cost_range.tolerance(float(bound)), -math.inf)
+        else:
+            limit = float(bound) + cost_range.tolerance(float(bound))
+        return min(limit, cost_range.dearest)

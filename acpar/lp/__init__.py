@@ -1,0 +1,1 @@
+"""Linear programs, and the safe bounds that any dual vector proves."""

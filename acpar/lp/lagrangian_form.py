@@ -1,0 +1,96 @@
+"""A hard constraint as an easy problem on a graph, and side rows to move into its costs."""
+
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
+from acpar.core.pairs import Pairs
+from acpar.lp.matrix import SparseMatrix
+
+
+class SubproblemKind(Enum):
+    ACYCLIC = auto()
+    """A path from the source to the last node. Every arc leads to a later node."""
+    CYCLIC = auto()
+    """The same in any graph. The arcs that leave a node are those of one variable."""
+    ONE_TREE = auto()
+    """Two arcs at node 0 and a tree that spans the other nodes, whatever their directions."""
+
+
+def _nothing() -> FloatArray:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class LagrangianForm:
+    """Each support is a set of arcs of the given shape, and costs no less than their `columns`,
+    which keep `lower <= matrix @ x <= upper`. The arcs are sorted by tail.
+
+    The first columns are the pairs. A support uses a column at most once, unless it is empty
+    and costs nothing.
+    """
+
+    shape: SubproblemKind
+    nodes: int
+    tails: IndexArray
+    heads: IndexArray
+    columns: IndexArray
+    costs: FloatArray
+    stands_for: IndexArray
+    """For each pair, the column of some arc in every support with that pair, or -1."""
+    source: int = 0
+    distinct: bool = False
+    """No two variables take the same value."""
+    side_matrix: SparseMatrix | None = None
+    lower: FloatArray = field(default_factory=_nothing)
+    upper: FloatArray = field(default_factory=_nothing)
+    reach: FloatArray = field(default_factory=_nothing)
+    """For each row, at least the absolute sum of its entries in any support."""
+    resources: bool = False
+    """Each row is worth a search of its own, for the arcs that cannot keep its limits."""
+
+    @classmethod
+    def of_domains(cls, pairs: Pairs) -> "LagrangianForm":
+        """Any value for each variable: a chain with parallel arcs."""
+        tails, own = owners(pairs.starts), np.arange(pairs.count)
+        return cls(
+            SubproblemKind.ACYCLIC, len(pairs.starts), tails, tails + 1, own, pairs.costs, own
+        )
+
+    @property
+    def matrix(self) -> SparseMatrix:
+        if self.side_matrix is not None:
+            return self.side_matrix
+        starts = np.zeros(len(self.costs) + 1, dtype=np.int64)
+        return SparseMatrix(0, starts, starts[:0], _nothing())
+
+    def with_rows(
+        self, matrix: SparseMatrix, lower: FloatArray, upper: FloatArray, reach: FloatArray
+    ) -> "LagrangianForm":
+        """`matrix` may stop short of the last columns, which are then empty."""
+        matrix = matrix.widened(len(self.costs))
+        return replace(self, side_matrix=matrix, lower=lower, upper=upper, reach=reach)
+
+    def barred_by(self, pairs: Pairs, pair: int) -> BoolArray:
+        """The columns that no support with `pair` uses."""
+        one, is_rival = np.array([pair]), np.zeros(pairs.count, dtype=np.bool_)
+        variable = int(pairs.variable_of(one)[0])
+        is_rival[pairs.starts[variable] : pairs.starts[variable + 1]] = True
+        if self.distinct:
+            is_rival |= pairs.value_indices == pairs.value_of(one)[0]
+        is_rival[pair] = False
+        barred = np.zeros(len(self.costs) + 1, dtype=np.bool_)
+        barred[self.stands_for[is_rival]] = True
+        if self.shape is SubproblemKind.ONE_TREE:  # where a column may stand for two pairs
+            barred[self.stands_for[~is_rival]] = False
+        return barred[:-1]
+
+
+@runtime_checkable
+class HasLagrangianForm(Protocol):
+    """A structure that the Lagrangian oracle can work on."""
+
+    def lagrangian_form(self) -> LagrangianForm: ...

@@ -1,0 +1,74 @@
+"""The LP of a structure with subtours: solve, add the rows that the point breaks, and go on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray
+from acpar.core.deadline import Deadline
+from acpar.lp.formulation import Formulation
+from acpar.oracles.highs.columns import sample, typical_cost
+from acpar.oracles.highs.restricted_master import (
+    NO_REWARDS,
+    FarkasRay,
+    LpSolution,
+    RestrictedMaster,
+)
+from acpar.oracles.highs.root_lp import trivial_dual
+from acpar.oracles.highs.separation import broken_subtours
+from acpar.structures.base import Structure
+from acpar.structures.side_constrained import tour_in
+from acpar.structures.tour import SubtourCuts
+
+_WIDTH = 5
+_MANY_PAIRS = 50_000
+_ROUNDS = 400
+
+
+class CutLoopResult(NamedTuple):
+    subtours: SubtourCuts
+    formulation: Formulation
+    answer: LpSolution | FarkasRay | None
+
+
+def solve_with_cuts(
+    structure: Structure, known: SubtourCuts, near: IndexArray, deadline: Deadline
+) -> CutLoopResult:
+    """From the rows `known`. The pairs `near` are worth having in the first LP."""
+    tour, formulation = tour_in(structure), structure.formulation()
+    assert tour is not None
+    base = trivial_dual(formulation)
+    if formulation.pair_count > max(_MANY_PAIRS, 8 * _WIDTH * formulation.variables):
+        # Most rows can be found on a few pairs, where pricing costs nothing.
+        few = np.union1d(sample(base, 2 * _WIDTH, deadline), near)
+        few = few[few < formulation.pair_count]
+        known = binding(
+            solve_with_cuts(structure.restrict(few), known, few.searchsorted(near), deadline)
+        )
+        near = few
+    columns = np.union1d(sample(base, _WIDTH, deadline), near)
+    scale, first_slack = 2.0**8 * typical_cost(base, columns), len(formulation.costs)
+    formulation = tour.with_subtour_cuts(formulation, known)
+    columns = np.append(columns, np.arange(first_slack, len(formulation.costs)))
+    lp = RestrictedMaster(trivial_dual(formulation), columns)
+    for rounds_left in reversed(range(_ROUNDS)):
+        answer = lp.solve(NO_REWARDS, scale, deadline)
+        if not (isinstance(answer, LpSolution) and rounds_left):
+            break
+        is_pair = answer.columns < formulation.pair_count
+        broken = broken_subtours(tour, answer.columns[is_pair], answer.amounts[is_pair], deadline)
+        if not len(broken):
+            break
+        known, formulation = known + broken, tour.with_subtour_cuts(formulation, broken)
+        lp.extend(formulation)
+    return CutLoopResult(known, formulation, answer)
+
+
+def binding(tightened: CutLoopResult) -> SubtourCuts:
+    """The rows that the solution meets with no slack."""
+    subtours, formulation, answer = tightened
+    if not isinstance(answer, LpSolution) or not len(subtours):
+        return subtours
+    point = formulation.matrix.take(answer.columns[answer.columns < formulation.pair_count])
+    activities = point.times(answer.amounts[: len(point.starts) - 1])[-len(subtours) :]
+    return subtours.take(np.flatnonzero(activities < 1 + 1e-6))

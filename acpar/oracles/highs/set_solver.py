@@ -1,0 +1,202 @@
+"""Solves (D_I) for one set after another, on one hot HiGHS model."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.rounding import power_of_two_above
+from acpar.ledger.evidence import Chunk, Evidence
+from acpar.ledger.goal import Thresholds
+from acpar.ledger.ledger import Intervals
+from acpar.lp.dual_bounds import DualBounds
+from acpar.lp.formulation import Formulation
+from acpar.oracles.evidence_builder import EvidenceBuilder
+from acpar.oracles.highs.restricted_master import (
+    FarkasRay,
+    LpSolution,
+    RestrictedMaster,
+    RewardColumns,
+)
+from acpar.oracles.highs.root_lp import forcing, vertex_support
+from acpar.structures.base import Structure
+
+_FIRST_REACH = 2.0**10
+_REACH_GROWTH = 2.0**16
+_CHUNK_SECONDS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class HighsTask:
+    structure: Structure
+    formulation: Formulation
+    """Over the pairs `kept`."""
+    kept: IndexArray
+    lower: FloatArray
+    upper: FloatArray
+    thresholds: Thresholds
+    root_duals: tuple[FloatArray, ...]
+    columns: IndexArray
+    """The first working set."""
+    typical_cost: float
+    largest_set: int
+    alone: BoolArray | None
+    certify: bool
+    sets: bool
+    """Solve (D_I) before any pair is probed."""
+    unprobed: BoolArray
+    """The pairs not to probe."""
+
+    def solver(self, *, in_process: bool) -> "SetSolver":
+        return SetSolver(self)
+
+
+class SetSolver:
+    _root: DualBounds
+    _builder: EvidenceBuilder
+
+    def __init__(self, task: HighsTask) -> None:
+        self._task, self._formulation = task, task.formulation
+        self._total = power_of_two_above(task.largest_set)
+        self._ready = False
+
+    def _set_up(self, deadline: Deadline) -> None:
+        """Several passes over all the pairs, so it waits for a deadline to heed."""
+        if not self._ready:
+            task = self._task
+            self._root = DualBounds(task.formulation, *task.root_duals)
+            intervals = Intervals(task.lower, task.upper, task.thresholds, deadline)
+            self._builder = EvidenceBuilder(
+                task.kept, intervals, task.formulation.ceiling, task.certify
+            )
+            self._ready = True
+            deadline.check()
+
+    @cached_property
+    def _lp(self) -> RestrictedMaster:
+        return RestrictedMaster(self._root, self._task.columns, self._total)
+
+    @cached_property
+    def _costless(self) -> DualBounds:
+        return DualBounds(self._formulation.costless, np.zeros(self._formulation.matrix.rows))
+
+    def solve(self, chunk: Chunk) -> Evidence:
+        deadline, turn = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS)
+        solved = skipped = 0
+        with suppress(OutOfTime):
+            self._set_up(deadline)
+            self._builder.set_thresholds(chunk.thresholds)
+            for members in np.split(chunk.members, chunk.starts[1:-1]):
+                pairs = self._builder.still_open(members)
+                if not len(pairs):
+                    skipped += 1
+                    continue
+                self._solve_set(pairs, deadline)
+                solved += 1
+                if turn.passed:
+                    break
+        return self._builder.flush(solved, skipped) if self._ready else Evidence.nothing()
+
+    def find_ties(self, pairs: IndexArray, deadline: Deadline) -> Evidence:
+        """Property 4: of these pairs of zero reduced cost, settle those that are in an optimal
+        support, for which the root dual is already exact. One LP for all of them."""
+        self._set_up(deadline)
+        cost_range = self._formulation.cost_range
+        step = 1.0 if cost_range.integral else self._task.typical_cost * 2.0**-20
+        # No support can earn enough from its pairs to make up for costing a step more.
+        reward = step / power_of_two_above(2 * self._formulation.variables)
+        columns = self._task.columns
+        free = columns[self._root.reduced_costs[columns] <= reward]
+        answer = self._mix(self._root, free, pairs, reward, deadline)
+        if isinstance(answer, LpSolution):
+            self._builder.add_dual(answer.dual, pairs)
+            self._builder.add_point(self._root, answer, None)
+        return self._builder.flush()
+
+    def _solve_set(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """All together if possible, hot and then cold. What is left, one pair at a time."""
+        builder, formulation, alone = self._builder, self._formulation, self._task.alone
+        together = pairs if alone is None else pairs[~alone[pairs]]
+        if builder.thresholds.unbounded and formulation.ideal:
+            self._find_supported(together, deadline)
+        elif len(together) and self._task.sets:
+            self._solve_capped_dual(together, deadline)
+            together = builder.still_open(together)
+            if len(together) and formulation.ideal and formulation.integral:
+                self._lp.forget_basis()
+                self._solve_capped_dual(together, deadline)
+        for pair in builder.still_open(pairs[~self._task.unprobed[pairs]]).tolist():
+            if builder.is_open(pair):
+                self._probe(pair, deadline)
+
+    def _solve_capped_dual(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """The capped (D_I). A pair whose copy is used gets its forced cost; the others are shown
+        to reach their targets.
+
+        Targets far above the costs would drown them, so they start low and rise for the pairs
+        that still reach them.
+        """
+        reach, enough = _FIRST_REACH * self._task.typical_cost, self._decisive_cost()
+        while len(pairs):
+            targets = np.minimum(np.abs(self._root.reduced_costs[pairs]) + reach, enough)
+            share = 1.0 if self._formulation.ideal else self._total // (len(pairs) + 1)
+            answer = self._lp.solve(
+                RewardColumns(pairs, targets, 0.0, share), min(reach, enough), deadline
+            )
+            if not isinstance(answer, LpSolution):
+                return
+            self._builder.add_dual(answer.dual, pairs)
+            self._builder.add_point(answer.dual, answer, pairs)
+            if reach >= enough:
+                return
+            pairs = self._builder.still_open(pairs)
+            pairs = pairs[~locate(answer.columns, pairs)[1]]
+            reach *= _REACH_GROWTH
+
+    def _decisive_cost(self) -> float:
+        """A reduced cost just large enough to finish with a pair."""
+        thresholds, cost_range = self._builder.thresholds, self._formulation.cost_range
+        limit = cost_range.dearest if thresholds.exact else thresholds.remove
+        gap = max(limit - self._root.value, 0.0)
+        over = max(0.5 if cost_range.integral else 4 * cost_range.tolerance(limit), gap * 2.0**-30)
+        return gap + over or self._task.typical_cost
+
+    def _find_supported(self, pairs: IndexArray, deadline: Deadline) -> None:
+        """Property 3: with costs ignored, one LP tells which of the pairs have a support."""
+        costless = self._costless
+        deadline.check()
+        answer = self._mix(costless, self._task.columns, pairs, 1.0, deadline)
+        if isinstance(answer, LpSolution):
+            self._builder.add_ray(answer.dual)
+            self._builder.add_point(self._root, answer, None)
+
+    def _mix(
+        self,
+        base: DualBounds,
+        columns: IndexArray,
+        pairs: IndexArray,
+        reward: float,
+        deadline: Deadline,
+    ) -> LpSolution | FarkasRay | None:
+        """A mix of supports that earns `reward` for each of the pairs that it uses at all."""
+        lp = RestrictedMaster(base, columns, power_of_two_above(len(pairs)))
+        targets = np.abs(base.reduced_costs[pairs]) + reward
+        return lp.solve(
+            RewardColumns(pairs, targets, 0.0, 1.0), 2.0**10 * reward, deadline, reward / 4
+        )
+
+    def _probe(self, pair: int, deadline: Deadline) -> None:
+        """The LP with one pair forced, whose vertex may be a support."""
+        rewards = forcing(pair, self._root, self._total)
+        scale = min(_FIRST_REACH * self._task.typical_cost, self._decisive_cost())
+        answer = self._lp.solve(rewards, scale, deadline)
+        if isinstance(answer, FarkasRay):
+            self._builder.add_ray(answer.ray)
+        elif answer is not None:
+            self._builder.add_dual(answer.dual, rewards.pairs)
+            support = vertex_support(self._task.structure, answer, self._task.kept)
+            if support is not None:
+                self._builder.add_support(support)

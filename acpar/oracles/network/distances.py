@@ -1,0 +1,217 @@
+"""Solves (D_I) for domains, by finding the distances into the nodes of their variables."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, gather
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.ledger.evidence import Chunk, Evidence
+from acpar.oracles.heap import UNSEEN
+from acpar.oracles.jit import in_parallel, kernel
+from acpar.oracles.network import simd_distances
+from acpar.oracles.network.forced_costs import ForcedCostInputs, IntervalBuffer, record
+from acpar.oracles.network.graph import Arcs, Graph, Workspace, dijkstra
+from acpar.oracles.network.vector_relaxation import ROW_BYTES
+
+# Rough nanoseconds, used only to choose between methods.
+_DIJKSTRA_NODE, _DIJKSTRA_ARC, _SWEEP_ARC, _CLOSURE_STEP, _RECORD_PAIR = 60, 4, 3, 1.2, 3
+_USUAL_SWEEPS = 8
+_BATCH_NANOSECONDS = 2e6
+_FEW_NODES = 1000
+
+
+class _TargetGroup(NamedTuple):
+    buffer: IntervalBuffer
+    targets: IndexArray
+    lanes: IndexArray
+    """For each variable of the sheet, the place of its node among the targets."""
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceSolver:
+    """Cut-off Dijkstra where few nodes are within the cut-off, and sweeps where many are."""
+
+    inputs: ForcedCostInputs
+    graph: Graph
+    reverse: Graph
+    cutoff: float
+    integral: bool
+    threads: int
+
+    def solver(self, *, in_process: bool) -> "DistanceSolver":
+        """A Ray worker has one core. Its arrays are read-only, for which kernels would compile
+        again."""
+        if in_process:
+            return self
+        inputs, graph, reverse = map(_writable, (self.inputs, self.graph, self.reverse))
+        inputs.table.costs.flags.writeable = False
+        return DistanceSolver(inputs, graph, reverse, self.cutoff, self.integral, 1)
+
+    def solve(self, chunk: Chunk) -> Evidence:
+        pairs, offsets = gather(self.inputs.table.starts, chunk.sets)
+        buffer = IntervalBuffer(
+            chunk.sets.copy(), offsets, np.empty(len(pairs)), np.empty(len(pairs))
+        )
+        with suppress(OutOfTime):
+            self.fill(buffer, Deadline(chunk.seconds))
+            return Evidence(pairs, buffer.lower, buffer.upper, solved=len(chunk.sets))
+        return Evidence.nothing()
+
+    @property
+    def grain(self) -> int:
+        """Enough domains to fill every lane on every thread."""
+        return self.threads * (self._lanes if self._sweep_cost < self._dijkstra_cost else 1)
+
+    def seconds(self, variables: int) -> float:
+        """About how long so many domains take."""
+        targets, table = min(variables, self.graph.nodes), self.inputs.table
+        recording = _RECORD_PAIR * len(table.costs) * variables / len(table.variable_duals)
+        return (
+            (targets * min(self._dijkstra_cost, self._sweep_cost) + recording) / self.threads / 1e9
+        )
+
+    def closure_seconds(self) -> float:
+        """About how long `fill_by_closure` takes, however many domains it is for."""
+        recording = _RECORD_PAIR * len(self.inputs.table.costs)
+        return (_CLOSURE_STEP * self.graph.nodes**3 / self._lanes + recording) / self.threads / 1e9
+
+    def fill(self, buffer: IntervalBuffer, deadline: Deadline) -> None:
+        """Write the intervals of the sheet's variables."""
+        sweeping = self._sweep_cost < self._dijkstra_cost
+        each = min(self._dijkstra_cost, self._sweep_cost)
+        batch = max(1, int(_BATCH_NANOSECONDS / each / self._lanes))
+        if sweeping:
+            strips = _in_strips(buffer, self.inputs.tails, self._lanes)
+        else:
+            strips, batch = (
+                _in_strips(buffer, self.inputs.tails, 1 + int(_BATCH_NANOSECONDS / each)),
+                1,
+            )
+
+        def fill_batch(first: int) -> None:
+            own = strips[first : first + batch]
+            for left in self._sweep(own) if sweeping else own:
+                self.fill_one_by_one(left.buffer)
+
+        in_parallel(fill_batch, range(0, len(strips), batch), self.threads, deadline)
+
+    def fill_by_closure(self, buffer: IntervalBuffer, arcs: Arcs, deadline: Deadline) -> None:
+        """The same from the distances between all nodes. `arcs` are those of the graph."""
+        (dtype, far), nodes = self._lane_type, self.graph.nodes
+        threads = self.threads if nodes > _FEW_NODES // 2 else 1
+        strips = simd_distances.closure(nodes, arcs, dtype, far, threads, deadline)
+        indices, own_lanes = np.divmod(self.inputs.tails[buffer.variables], self._lanes)
+
+        def record_strip(index: int) -> None:
+            own = np.flatnonzero(indices == index)
+            part = IntervalBuffer(
+                buffer.variables[own], buffer.offsets[own], buffer.lower, buffer.upper
+            )
+            record(self.inputs, part, strips[index], own_lanes[own], far)
+
+        in_parallel(record_strip, range(len(strips)), threads, deadline)
+
+    @cached_property
+    def _lane_type(self) -> tuple[np.dtype[Any], float]:
+        return simd_distances.lane_type(self.cutoff, self.integral)
+
+    @property
+    def _lanes(self) -> int:
+        return ROW_BYTES // self._lane_type[0].itemsize
+
+    @cached_property
+    def _weights(self) -> simd_distances.Strip:
+        return self.graph.weights.astype(self._lane_type[0])
+
+    @cached_property
+    def _dijkstra_cost(self) -> float:
+        """For one target, going by a few. On a small graph the sample would cost too much."""
+        nodes, arcs = self.graph.nodes, len(self.graph.heads)
+        each_node = _DIJKSTRA_NODE + _DIJKSTRA_ARC * arcs / nodes
+        if nodes <= _FEW_NODES:
+            return nodes * each_node
+        samples = np.array([[nodes // 3], [2 * nodes // 3], [nodes - 1]])
+        reached = sum(
+            dijkstra(self.reverse, each, self.cutoff, Workspace.of(nodes)) for each in samples
+        )
+        return reached / len(samples) * each_node
+
+    @property
+    def _sweep_cost(self) -> float:
+        """For one target."""
+        steps = _USUAL_SWEEPS * (len(self.graph.heads) + 2 * self.graph.nodes)
+        return _SWEEP_ARC * steps / self._lanes
+
+    def _sweep(self, parts: list[_TargetGroup]) -> Iterator[_TargetGroup]:
+        """Yields those whose paths have so many arcs that Dijkstra's search would be quicker."""
+        (dtype, far), graph, reverse = self._lane_type, self.graph, self.reverse
+        (strip,) = simd_distances.empty_strips(1, graph.nodes, dtype)
+        budget = int(self._dijkstra_cost * self._lanes / _SWEEP_ARC)
+        for part in parts:
+            strip.fill(far)
+            stale = np.zeros(graph.nodes, dtype=np.bool_)
+            if simd_distances.sweep(
+                graph, reverse, self._weights, part.targets, strip, stale, budget
+            ):
+                record(self.inputs, part.buffer, strip, part.lanes, far)
+            else:
+                yield part
+
+    def fill_one_by_one(self, buffer: IntervalBuffer) -> None:
+        workspace = Workspace.of(self.graph.nodes)
+        strip, lane = workspace.distances.reshape(-1, 1), np.zeros(1, dtype=np.int64)
+        _search_each(self.inputs, buffer, self.reverse, self.cutoff, workspace, strip, lane)
+
+
+def _in_strips(buffer: IntervalBuffer, tails: IndexArray, width: int) -> list[_TargetGroup]:
+    """The sheet sorted by its variables' nodes, and cut after every `width` of those."""
+    own = tails[buffer.variables]
+    order = own.argsort()
+    own, variables, offsets = own[order], buffer.variables[order], buffer.offsets[order]
+    is_new = np.ones(len(own), dtype=np.bool_)
+    np.not_equal(own[1:], own[:-1], out=is_new[1:])
+    targets, own_lanes = own[is_new], (is_new.cumsum() - 1) % width
+    cuts = [*is_new.nonzero()[0][::width].tolist(), len(own)]
+    return [
+        _TargetGroup(
+            IntervalBuffer(variables[start:stop], offsets[start:stop], buffer.lower, buffer.upper),
+            targets[index * width : (index + 1) * width],
+            own_lanes[start:stop],
+        )
+        for index, (start, stop) in enumerate(pairwise(cuts))
+    ]
+
+
+def _writable(item: Any) -> Any:
+    if isinstance(item, tuple):
+        return type(item)(*map(_writable, item))
+    return item.copy() if isinstance(item, np.ndarray) else item
+
+
+@kernel
+def _search_each(
+    inputs: ForcedCostInputs,
+    buffer: IntervalBuffer,
+    reverse: Graph,
+    cutoff: float,
+    workspace: Workspace,
+    strip: simd_distances.Strip,
+    lane: IndexArray,
+) -> None:
+    """Dijkstra's search for each variable in turn. `strip` is the workspace's distances."""
+    target, reached = -1, 0
+    for index, variable in enumerate(buffer.variables):
+        if inputs.tails[variable] != target:
+            for node in workspace.seen[:reached]:
+                workspace.distances[node], workspace.places[node] = np.inf, UNSEEN
+            target = inputs.tails[variable]
+            reached = dijkstra(reverse, inputs.tails[variable : variable + 1], cutoff, workspace)
+        one = slice(index, index + 1)
+        own = IntervalBuffer(buffer.variables[one], buffer.offsets[one], buffer.lower, buffer.upper)
+        record(inputs, own, strip, lane, np.inf)

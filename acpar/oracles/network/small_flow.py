@@ -1,0 +1,138 @@
+"""Every forced cost of a small flow in one kernel, because there the calls outweigh the work."""
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.ledger.evidence import RootResult, Support
+from acpar.oracles.jit import kernel, step
+from acpar.oracles.network.augment import augment, prepare
+from acpar.oracles.network.double_double import plus
+from acpar.oracles.network.forced_costs import at_least, at_most, rounding_errors
+from acpar.oracles.network.state import (
+    LEVEL,
+    PAIR,
+    VALUE,
+    FlowState,
+    Network,
+    buffers,
+    lay_out,
+    reset,
+    settle_potentials,
+)
+from acpar.structures.flow import Flow
+
+MOST_VALUES = 80
+_MOST_PAIRS = 10_000
+
+
+def solve(flow: Flow) -> RootResult | None:
+    """None if the flow is too large, has no support, or is rounded too much."""
+    pairs, cost_range = flow.pairs, flow.cost_range
+    variables, values, cells = len(pairs.starts) - 1, len(flow.upper), len(pairs.costs)
+    if values > MOST_VALUES or cells > _MOST_PAIRS:
+        return None
+    integers, floats = buffers(variables, values)
+    lower, distances = np.empty(cells), np.empty((values + 1, values + 1))
+    upper = lower if cost_range.integral else np.empty(cells)
+    lower_bound = _solve(
+        Network.of(flow),
+        integers,
+        floats,
+        distances,
+        lower,
+        upper,
+        cost_range.dearest,
+        cost_range.integral,
+    )
+    support = Support.checked(flow, integers[:variables]) if lower_bound < np.inf else None
+    if support is None or abs(support.cost - lower_bound) > cost_range.tolerance(lower_bound) / 4:
+        return None
+    kept = None
+    if pairs.count < cells:
+        kept = pairs.present()
+        lower, upper = lower[kept], upper[kept]
+    return RootResult(lower_bound, support, kept, lower, upper, sets=(variables, variables))
+
+
+@step
+def _reduced(network: Network, state: FlowState, variable: int, pair: int) -> tuple[int, float]:
+    """The value of a pair, and its reduced cost."""
+    value = network.values[pair] if len(network.values) else pair - network.starts[variable]
+    own_pair, own_value = state.variables[PAIR, variable], state.variables[VALUE, variable]
+    variable_duals = network.costs[own_pair] - state.potentials[own_value]
+    return value, (network.costs[pair] - state.potentials[value]) - variable_duals
+
+
+@step
+def _enter_sink(network: Network, state: FlowState, distances: FloatArray) -> float:
+    """Start the distances with the arcs to and from the sink. Returns the flow's penalty."""
+    sink, penalty = len(network.upper), 0.0
+    for tail in range(sink + 1):
+        for head in range(sink + 1):
+            distances[tail, head] = 0.0 if tail == head else np.inf
+    for value in range(sink):
+        level, potential = state.nodes[LEVEL, value], state.potentials[value]
+        if level < network.upper[value]:
+            distances[value, sink] = min(level, network.penalty_cap) + potential
+        if level > network.lower[value]:
+            distances[sink, value] = -min(level - 1, network.penalty_cap) - potential
+        for others in range(level):
+            penalty += min(others, network.penalty_cap)
+    return penalty
+
+
+@step
+def _floyd_warshall(distances: FloatArray) -> None:
+    for pivot in range(len(distances)):
+        for tail in range(len(distances)):
+            first = distances[tail, pivot]
+            if first < np.inf and tail != pivot:
+                for head in range(len(distances)):
+                    held, offer = distances[tail, head], first + distances[pivot, head]
+                    distances[tail, head] = offer if offer < held else held
+
+
+@kernel
+def _solve(
+    network: Network,
+    integers: IndexArray,
+    floats: FloatArray,
+    distances: FloatArray,
+    lower: FloatArray,
+    upper: FloatArray,
+    dearest: float,
+    integral: bool,
+) -> float:
+    """Fill in the intervals. Returns a lower bound on the optimum, or inf if it found no flow."""
+    variables, zero = len(network.starts) - 1, 0 * len(distances)
+    state = lay_out(integers, floats, variables, len(network.upper))
+    reset(network, state, network.lower)
+    prepare(network, state, zero, variables, integers[:0])
+    if augment(network, state, zero, zero + (1 << 62)) < 0:
+        return np.inf
+    settle_potentials(network, state)
+
+    optimum, rest, deficit, variable_duals = _enter_sink(network, state, distances), 0.0, 0.0, 0.0
+    for variable in range(variables):
+        tail, cost = (
+            state.variables[VALUE, variable],
+            network.costs[state.variables[PAIR, variable]],
+        )
+        optimum, rest = plus(optimum, rest, cost, 0.0)
+        variable_duals += abs(cost - state.potentials[tail])
+        least = 0.0
+        for pair in range(network.starts[variable], network.starts[variable + 1]):
+            head, reduced = _reduced(network, state, variable, pair)
+            distances[tail, head] = min(distances[tail, head], max(0.0, reduced))
+            least = min(least, reduced)
+        deficit -= least
+    _floyd_warshall(distances)
+
+    errors = rounding_errors(optimum, deficit, variable_duals, variables, dearest, integral)
+    for variable in range(variables):
+        for pair in range(network.starts[variable], network.starts[variable + 1]):
+            head, reduced = _reduced(network, state, variable, pair)
+            reduced, distance = max(0.0, reduced), distances[head, state.variables[VALUE, variable]]
+            lower[pair] = at_least(errors, reduced, distance)
+            upper[pair] = at_most(errors, reduced, distance)
+    return at_least(errors, 0.0, 0.0)

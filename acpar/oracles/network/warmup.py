@@ -1,0 +1,71 @@
+"""Runs every kernel on tiny instances, which compiles it or loads it from the cache."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from acpar.core.arrays import read_only
+from acpar.core.cost_range import CostRange
+from acpar.core.deadline import Deadline
+from acpar.core.labels import Labels
+from acpar.core.pairs import Pairs
+from acpar.ledger.goal import Goal
+from acpar.ledger.ledger import Intervals
+from acpar.oracles.network import simd_distances, small_flow
+from acpar.oracles.network.auction import auction
+from acpar.oracles.network.dag_oracle import DagOracle
+from acpar.oracles.network.distances import DistanceSolver
+from acpar.oracles.network.flow_oracle import FlowOracle
+from acpar.oracles.network.forced_costs import IntervalBuffer
+from acpar.oracles.network.graph import Arcs
+from acpar.oracles.network.state import Network
+from acpar.oracles.protocol import OracleContext
+from acpar.structures.dag_path import DagPath
+from acpar.structures.flow import Flow
+from acpar.structures.layered_graph import LayeredGraph
+
+
+def warm_up() -> Iterator[None]:
+    """Yields between kernels."""
+    ones, never = np.ones(2, dtype=np.int64), Deadline()
+    for width in (2, 3):
+        counts = np.ones(width, dtype=np.int64)
+        flow = Flow(_pairs(2, width), 0 * counts, counts)
+        oracle = FlowOracle(flow, Goal(), OracleContext(is_unobserved=False))
+        root = oracle.solve_root(never)
+        yield
+    intervals = Intervals(
+        root.lower, root.upper, Goal().thresholds(flow.cost_range, 0.0, 0.0), never
+    )
+    solver = oracle.plan(intervals, never).task
+    assert isinstance(solver, DistanceSolver)
+    list(oracle.cheap_evidence(intervals, never))
+    yield
+    buffer = IntervalBuffer(np.arange(2), flow.pairs.starts, intervals.lower, intervals.upper)
+    solver.fill_one_by_one(buffer)
+    no_arcs = Arcs(ones[:0], ones[:0], np.empty(0))
+    for cutoff in (1e3, 1e6, 1e12):  # one for each type of lane
+        yield
+        replace(solver, cutoff=cutoff).fill(buffer, never)
+        simd_distances.closure(1, no_arcs, *simd_distances.lane_type(cutoff, True), 1, never)
+    yield
+    auction(Network.of(Flow(_pairs(2, 2), ones, ones)), CostRange(0.0, 999.0, 0.0, True), never)
+    yield
+    small_flow.solve(flow)
+    yield
+    DagOracle(DagPath(_pairs(1, 2), 0)).solve_root(never)
+    yield
+    moves = np.array([[0, 1, 0]])
+    DagOracle(LayeredGraph(_pairs(1, 2), 0 * ones, np.arange(2), moves, 1, 0, 0 * ones)).solve_root(
+        never
+    )
+
+
+def _pairs(height: int, width: int) -> Pairs:
+    labels, count = (Labels.counting(height), Labels.counting(width)), height * width
+    starts, values = np.arange(height + 1) * width, np.arange(count) % width
+    cost_range = CostRange(0.0, 1.0 * count, 0.0, integral=True)
+    return Pairs(
+        *labels, starts, values, read_only(values.astype(np.float64)), cost_range, count, None
+    )

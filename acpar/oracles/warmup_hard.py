@@ -1,0 +1,41 @@
+"""Runs every kernel of the hard constraints on tiny instances, as `network.module` does."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from acpar.core.cost_range import CostRange
+from acpar.core.deadline import Deadline
+from acpar.core.labels import Labels
+from acpar.core.pairs import Pairs
+from acpar.oracles.heuristics.base import heuristic_for
+from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
+from acpar.structures.tour import Tour
+from acpar.structures.value_cover import ValueCover
+
+_SIZE = 5
+
+
+def warm_up() -> Iterator[None]:
+    """Yields between kernels."""
+    tails, heads = np.nonzero(1 - np.eye(_SIZE))
+    labels, cost_range = Labels.counting(_SIZE), CostRange(0.0, 99.0, 0.0, integral=True)
+    starts, costs = tails.searchsorted(np.arange(_SIZE + 1)), np.ones(len(heads))
+    pairs = Pairs(labels, labels, starts, heads.copy(), costs, cost_range, len(heads), None)
+    circuit, cover = Tour(pairs), ValueCover(pairs, np.ones(_SIZE), cost_range).cover
+    for form in (
+        circuit.lagrangian_form(),
+        Tour(pairs, 0).lagrangian_form(),
+        cover.lagrangian_form(),
+    ):
+        LagrangianRelaxation(form, cost_range, cost_range.dearest).at(np.zeros(len(form.lower)))
+        yield
+    for structure in (circuit, cover):
+        heuristic, own = heuristic_for(structure), structure.pairs.present()
+        best = heuristic.best(structure.pairs.costs, None, 0.0, 1.0, Deadline())
+        yield
+        assert best is not None
+        heuristic.want(own, best)
+        for pair in own[:_SIZE].tolist():
+            heuristic.through(pair, cost_range.dearest)
+        yield

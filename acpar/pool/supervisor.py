@@ -1,0 +1,116 @@
+"""The workers of a pool, as they start, die and are replaced, and as nodes come and go."""
+
+import itertools
+import threading
+import time
+from concurrent.futures import Future
+from typing import Any
+
+from acpar.core.deadline import Deadline
+from acpar.core.errors import PoolError
+from acpar.core.version import VERSION
+from acpar.pool.worker import Worker
+
+MAX_WORKERS = 4096
+_REVIEW_SECONDS = 0.02
+_COUNT_SECONDS = 0.5  # asking the head for its cores is a round trip
+_START_SECONDS = 120.0
+_NO_CORE_SECONDS = 10.0
+
+
+class ActorSupervisor:
+    """A worker is on it once it has answered. Ray places each one when a core is free.
+
+    Safe to share among threads.
+    """
+
+    def __init__(self, ray: Any, wanted: int | None, claims_cores: bool) -> None:
+        """With `wanted=None`, there is a worker for each core of the cluster."""
+        self._ray, self._wanted, self._claims_cores = ray, wanted, claims_cores
+        self._actor_class = ray.remote(num_cpus=int(claims_cores))(Worker)
+        self._lock, self._numbers = threading.Lock(), itertools.count()
+        self._ready: dict[int, Any] = {}
+        self._starting: list[tuple[Any, Future[str]]] = []
+        self._next_review = self._next_count = Deadline(0)
+        self._failures = 0
+        self.fault: str | None = None
+        """Why the last worker that failed to start did so."""
+        self.closed = False
+
+    def __len__(self) -> int:
+        return len(self._ready)
+
+    def gather(self) -> None:
+        """Start the workers, and wait for all that have a core."""
+        free = int(self._ray.available_resources().get("CPU", 0))
+        expected = min(self._target(), free) if self._claims_cores else self._target()
+        deadline = Deadline(_START_SECONDS if expected else _NO_CORE_SECONDS)
+        patience = None
+        while len(self.actors()) < max(1, expected):
+            if self.fault is not None:
+                raise PoolError(self.fault)
+            if self._ready and self._claims_cores:  # others may have taken some of the cores
+                patience = patience or Deadline(_NO_CORE_SECONDS)
+                if patience.passed:
+                    return
+            elif deadline.passed:
+                cause = "in time" if expected else "because the cluster has no free core"
+                raise PoolError(f"the Ray workers did not start {cause}")
+            time.sleep(0.01)
+
+    def actors(self) -> dict[int, Any]:
+        """The ready workers by number. The dict is replaced when they change, never altered."""
+        if self._next_review.passed and self._lock.acquire(blocking=False):
+            try:
+                if not self.closed:
+                    self._review()
+            finally:
+                self._lock.release()
+        return self._ready
+
+    def lose(self, worker: int) -> None:
+        """Forget a worker that died. Another takes its place."""
+        with self._lock:
+            self._ready = {number: each for number, each in self._ready.items() if number != worker}
+            self._next_review = self._next_count = Deadline(0)
+
+    def close(self) -> None:
+        with self._lock:
+            actors = [*self._ready.values(), *(actor for actor, _ in self._starting)]
+            self.closed, self._ready, self._starting = True, {}, []
+        if self._ray.is_initialized():
+            for actor in actors:
+                self._ray.kill(actor)
+
+    def _target(self) -> int:
+        if self._wanted is not None:
+            return self._wanted
+        return min(MAX_WORKERS, int(self._ray.cluster_resources().get("CPU", 0)))
+
+    def _review(self) -> None:
+        starting, self._starting = self._starting, []
+        for actor, greeting in starting:
+            if greeting.done():
+                self._admit(actor, greeting)
+            else:
+                self._starting.append((actor, greeting))
+        if self._next_count.passed:
+            for _ in range(self._target() - len(self._ready) - len(self._starting)):
+                actor = self._actor_class.remote()
+                self._starting.append((actor, actor.warm_up.remote().future()))
+            self._next_count = Deadline(_COUNT_SECONDS * 2 ** min(self._failures, 6))
+        self._next_review = Deadline(_REVIEW_SECONDS)
+
+    def _admit(self, actor: Any, greeting: Future[str]) -> None:
+        error = greeting.exception()
+        if error is None and greeting.result() == VERSION:
+            self._ready, self._failures = self._ready | {next(self._numbers): actor}, 0
+            return
+        self._failures += 1
+        self._ray.kill(actor)
+        if error is None:
+            self.fault = f"a node has acpar {greeting.result()}, but this process has {VERSION}"
+        elif "No module named" in str(error):
+            self.fault = "a node lacks acpar or a dependency: install the same acpar on every node"
+        else:
+            self.fault = f"a Ray worker did not start: {str(error).strip().splitlines()[-1]}"

@@ -1,0 +1,1 @@
+"""Filtering a model: several constraints over shared variables."""

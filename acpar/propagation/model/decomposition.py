@@ -1,0 +1,84 @@
+"""Lagrangian decomposition: costs move among the members until their solutions agree.
+
+Guignard and Kim (1987); Bergman, Cire and van Hoeve (2015).
+"""
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, starts_of
+from acpar.oracles.lagrangian.ascent import maximise
+from acpar.oracles.lagrangian.dual_function import RowLimits, StopAscent
+from acpar.oracles.lagrangian.evaluation import Evaluation
+from acpar.propagation.model.fixpoint import Fixpoint
+
+_FARTHEST = 2.0**20  # that a share moves, in typical costs
+
+
+class Decomposition:
+    """There is a multiplier for each pair of a flow, path or state machine that another such
+    member has too. Those of one pair are centred, so that its shares keep their sum."""
+
+    def __init__(self, fixpoint: Fixpoint) -> None:
+        self._fixpoint, members, alive = fixpoint, fixpoint.model.members, fixpoint.domains.alive
+        keys = [k for k in fixpoint.bounds if members[k].is_network and not members[k].has_own_cost]
+        images = np.concatenate([np.empty(0, np.int64), *(members[key].images for key in keys)])
+        self._holders = np.bincount(images[alive[images]], minlength=len(alive))
+        places = {key: np.flatnonzero(self._holders[members[key].images] > 1) for key in keys}
+        self._places = {key: own for key, own in places.items() if len(own)}
+        self._starts = starts_of(np.array(list(map(len, self._places.values())), dtype=np.int64))
+        self._pairs = np.concatenate(
+            [images[:0], *(members[key].images[own] for key, own in self._places.items())]
+        )
+        self._first = {key: fixpoint.bounds[key].shares for key in self._places}
+        costs = np.abs(fixpoint.model.whole.costs[alive[:-1]])
+        self._cost = float(costs.sum() / np.count_nonzero(costs)) if costs.any() else 1.0
+
+    @property
+    def members(self) -> int:
+        return len(self._places)
+
+    def maximise(self, method: str, iterations: int) -> float:
+        """Filters at every step, and ends on the best shares. Returns their unrounded bound."""
+        fixpoint, zeros = self._fixpoint, np.zeros(len(self._pairs))
+        domains, cost_range = fixpoint.domains, fixpoint.model.cost_range
+        try:
+            best = maximise(
+                self._evaluate,
+                self._evaluate(zeros),
+                RowLimits(zeros, zeros),
+                (self._cost, zeros + self._cost),
+                method,
+                iterations,
+                lambda: (
+                    domains.limit
+                    + cost_range.integral / 4
+                    + 8 * cost_range.tolerance(domains.limit)
+                ),
+                fixpoint.runner.deadline,
+            )
+            return self._evaluate(best.multipliers).bound
+        except StopAscent:
+            return fixpoint.add_up()
+
+    def _evaluate(self, multipliers: FloatArray) -> Evaluation:
+        fixpoint, farthest = self._fixpoint, _FARTHEST * self._cost
+        multipliers = np.fmin(np.fmax(multipliers, -farthest), farthest)
+        moves = np.split(self._centred(multipliers), self._starts[1:-1])
+        costs: dict[int, FloatArray | None] = {}
+        for (key, places), move in zip(self._places.items(), moves, strict=True):
+            costs[key] = own = np.zeros(len(fixpoint.bounds[key].lower))
+            own[places] = move
+            if (first := self._first[key]) is not None:
+                own += first
+        fixpoint.solve(costs)
+        total, used = fixpoint.add_up(), []
+        for key, places in self._places.items():
+            if (chosen := fixpoint.bounds[key].chosen) is None:
+                raise StopAscent
+            used.append(np.isin(places, chosen))
+        activities = -self._centred(np.concatenate(used).astype(np.float64))
+        return Evaluation(multipliers, total, total, self._pairs[:0], activities)
+
+    def _centred(self, figures: FloatArray) -> FloatArray:
+        sums = np.bincount(self._pairs, figures, len(self._holders))
+        return np.asarray(figures - sums[self._pairs] / self._holders[self._pairs])

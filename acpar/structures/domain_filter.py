@@ -1,0 +1,24 @@
+"""A constraint that is filtered by reasoning on its domains, with no costs."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from acpar.core.arrays import BoolArray, IndexArray
+from acpar.structures.base import Problem
+
+Solve = Callable[[Problem, BoolArray, float], tuple[float, BoolArray]]
+"""From a problem, its pairs that are left and the most that a support may cost, to a lower bound
+on the optimum and the pairs that may be within that limit."""
+
+
+class DomainFilter(Protocol):
+    """Its pairs are numbered by variable. Two of its variables may be the same one of a model."""
+
+    def is_satisfied(self, chosen: IndexArray) -> bool:
+        """Whether one pair for each variable satisfies it."""
+
+    def filter(self, alive: BoolArray, solve: Solve, /) -> BoolArray:
+        """False only for pairs that no solution among those `alive` has. No domain is empty.
+
+        It is called again until it removes no more.
+        """

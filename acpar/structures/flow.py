@@ -1,0 +1,123 @@
+"""Pairs whose values are each taken a limited number of times: a bipartite flow."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
+from acpar.core.cost_range import CostRange
+from acpar.core.pairs import Pairs
+from acpar.core.rounding import sum_up
+from acpar.lp.formulation import Formulation
+from acpar.lp.matrix import GridMatrix, Matrix, SparseMatrix
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """From `lower[j]` to `upper[j]` of the variables take value `j`.
+
+    A variable that joins k others on a value adds min(k, `penalty_cap`) to the cost. Such a penalty
+    goes only with pairs that all cost the same, zero or -1, and lower counts of zero.
+    """
+
+    pairs: Pairs
+    lower: IndexArray
+    upper: IndexArray
+    penalty_cap: int = 0
+    places: int = field(init=False)
+    """The sum of the upper counts."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "places", int(self.upper.sum()))
+
+    @property
+    def cost_range(self) -> CostRange:
+        if not self.penalty_cap:
+            return self.pairs.cost_range
+        plain, worst = self.pairs.cost_range, self._penalty(np.array([len(self.pairs.variables)]))
+        return CostRange(plain.cheapest, plain.dearest + worst, plain.credit, integral=True)
+
+    @property
+    def tight(self) -> bool:
+        """Every support fills every value, at no penalty."""
+        return self.places == len(self.pairs.variables) and not self.penalty_cap
+
+    @property
+    def fewest(self) -> IndexArray:
+        """The lower counts, or the upper ones if they must be met."""
+        return self.upper if self.tight else self.lower
+
+    def marginal_penalties(self, counts: IndexArray) -> IndexArray:
+        """What one more variable on each value adds to the penalty."""
+        return np.minimum(counts, self.penalty_cap)
+
+    def formulation(self) -> Formulation:
+        """A row for each value, whose slack is the room that the value has left."""
+        if self.penalty_cap:
+            return self._penalised()
+        room = self.upper - self.fewest
+        slacks = np.flatnonzero(room)
+        matrix: Matrix = (
+            GridMatrix(len(self.pairs.variables), len(self.pairs.values), slacks)
+            if self.pairs.value_indices is None
+            else self._sparse_matrix(slacks, 1.0)
+        )
+        return self._formulation(matrix, self.upper, np.zeros(len(slacks)), room[slacks])
+
+    def cost_of(self, chosen: IndexArray) -> float | None:
+        counts = np.bincount(self.pairs.value_of(chosen), minlength=len(self.upper))
+        if np.count_nonzero((counts < self.lower) | (counts > self.upper)):
+            return None
+        if self.penalty_cap:
+            return self.pairs.cost_range.cheapest + self._penalty(counts)
+        costs = self.pairs.costs[chosen]
+        return float(costs.sum()) if self.pairs.cost_range.integral else sum_up(costs)
+
+    def trivial_infeasibility(self) -> str | None:
+        variables = len(self.pairs.variables)
+        if variables <= self.places:
+            return None
+        if (self.upper == 1).all():
+            return f"there are more variables ({variables:,}) than values ({self.places:,})"
+        return f"there are {variables:,} variables, but the upper counts add up to {self.places:,}"
+
+    def restrict(self, kept: IndexArray) -> "Flow":
+        return Flow(self.pairs.restrict(kept), self.lower, self.upper, self.penalty_cap)
+
+    def _penalty(self, counts: IndexArray) -> float:
+        rising = np.minimum(counts, self.penalty_cap)
+        return float((rising * (rising - 1) // 2 + (counts - rising) * self.penalty_cap).sum())
+
+    def _penalised(self) -> Formulation:
+        """Each value's count is the sum of columns, one for each step of the penalty."""
+        starts = starts_of(np.minimum(self.upper, self.penalty_cap + 1))
+        values = owners(starts)
+        steps = np.arange(len(values)) - starts[values]
+        capacities = np.where(steps < self.penalty_cap, 1, self.upper[values] - steps)
+        matrix = self._sparse_matrix(values, -1.0)
+        return self._formulation(matrix, 0 * self.upper, 1.0 * steps, capacities)
+
+    def _formulation(
+        self, matrix: Matrix, counts: IndexArray, costs: FloatArray, capacities: IndexArray
+    ) -> Formulation:
+        """`costs` and `capacities` are those of the auxiliary columns."""
+        pairs = self.pairs
+        return Formulation(
+            starts=pairs.starts,
+            costs=np.append(pairs.costs, costs) if len(costs) else pairs.costs,
+            matrix=matrix,
+            rhs=np.append(np.ones(len(pairs.variables)), counts),
+            capacities=capacities.astype(np.float64),
+            cost_range=self.cost_range,
+            ideal=True,
+        )
+
+    def _sparse_matrix(self, extra: IndexArray, sign: float) -> SparseMatrix:
+        """After the pairs come columns with `sign` in the rows of the values `extra`."""
+        pairs, variables = self.pairs, len(self.pairs.variables)
+        assert pairs.value_indices is not None
+        ends = np.column_stack([owners(pairs.starts), variables + pairs.value_indices])
+        row_indices = np.append(ends, variables + extra)
+        starts = np.append(np.arange(0, ends.size, 2), np.arange(ends.size, len(row_indices) + 1))
+        entries = np.append(np.ones(ends.size), np.full(len(extra), sign))
+        return SparseMatrix(variables + len(pairs.values), starts, row_indices, entries)

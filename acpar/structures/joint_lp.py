@@ -1,0 +1,75 @@
+"""One LP for all the members of a model that have rows.
+
+Where their formulations are ideal, its value is that of the Lagrangian decomposition.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, owners
+from acpar.core.cost_range import CostRange
+from acpar.core.pairs import Pairs
+from acpar.core.rounding import add_down
+from acpar.lp.formulation import Formulation
+from acpar.lp.matrix import SparseMatrix
+from acpar.structures.base import Problem
+from acpar.structures.layered_graph import LayeredGraph
+from acpar.structures.member import Member
+from acpar.structures.side_constrained import tour_in
+
+_MOST_ARCS = 50_000
+
+
+def joint_formulation(
+    pairs: Pairs, cost_range: CostRange, members: Iterable[Member], kept: IndexArray, count: int
+) -> Formulation:
+    """`pairs` are those `kept` of the `count` that the members point into. The members share the
+    columns of the pairs and the rows of the domains."""
+    from scipy.sparse import coo_array
+
+    places = np.full(count + 1, -1)
+    places[kept] = np.arange(len(kept))
+    domains = Formulation.of_domains(pairs, cost_range)
+    costs, rhs, capacities = [np.array(pairs.costs)], [domains.rhs], [domains.capacities]
+    cells = [(owners(pairs.starts), np.arange(pairs.count), np.ones(pairs.count))]
+    height, width = len(domains.rhs), pairs.count
+    for member, columns, own in _formulations(members, places):
+        assert isinstance(own.matrix, SparseMatrix)
+        if member.has_own_cost:
+            costs[0][columns] = add_down(costs[0][columns], own.costs[: len(columns)])
+        costs.append(own.costs[len(columns) :])
+        columns = np.append(columns, width + np.arange(len(own.capacities)))[
+            owners(own.matrix.starts)
+        ]
+        rows = own.matrix.row_indices - own.variables
+        is_new = rows >= 0
+        cells.append((height + rows[is_new], columns[is_new], own.matrix.entries[is_new]))
+        rhs.append(own.rhs[own.variables :])
+        capacities.append(own.capacities)
+        height, width = height + len(rhs[-1]), width + len(own.capacities)
+    rows, columns, entries = map(np.concatenate, zip(*cells, strict=True))
+    return replace(
+        domains,
+        costs=np.concatenate(costs),
+        matrix=SparseMatrix.from_scipy(coo_array((entries, (rows, columns)), (height, width))),
+        rhs=np.concatenate(rhs),
+        capacities=np.concatenate(capacities),
+    )
+
+
+def _formulations(
+    members: Iterable[Member], places: IndexArray
+) -> Iterator[tuple[Member, IndexArray, Formulation]]:
+    """Each with the columns of its pairs. A large state machine is left out."""
+    for member in members:
+        if isinstance(member.part, Problem):
+            columns = places[member.images]
+            structure = member.part.structure.restrict(np.flatnonzero(columns >= 0))
+            if isinstance(structure, LayeredGraph) and structure.arc_count > _MOST_ARCS:
+                continue
+            own, tour = structure.formulation(), tour_in(structure)
+            if tour is not None:
+                own = tour.with_subtour_cuts(own, member.subtours)
+            yield member, columns[columns >= 0], own

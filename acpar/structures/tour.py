@@ -1,0 +1,189 @@
+"""Successors that form one circuit or one path, in a graph that may have cycles."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, IndexArray, gather, owners
+from acpar.core.cost_range import CostRange
+from acpar.core.pairs import Pairs
+from acpar.lp.formulation import Formulation
+from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
+from acpar.lp.matrix import SparseMatrix
+from acpar.structures.dag_path import DagPath
+from acpar.structures.flow import Flow
+
+
+@dataclass(frozen=True, eq=False)
+class SubtourCuts:
+    """Sets of variables, none of them a whole circuit. A support that visits the first vertex of
+    a set must leave the set."""
+
+    starts: IndexArray
+    members: IndexArray
+
+    @classmethod
+    def none(cls) -> "SubtourCuts":
+        return cls(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __add__(self, other: "SubtourCuts") -> "SubtourCuts":
+        starts = np.append(self.starts, self.starts[-1] + other.starts[1:])
+        return SubtourCuts(starts, np.append(self.members, other.members))
+
+    def take(self, sets: IndexArray) -> "SubtourCuts":
+        positions, starts = gather(self.starts, sets)
+        return SubtourCuts(starts, self.members[positions])
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    """With a `source`, the pairs are as in a `DagPath`. With none, every vertex is a variable, no
+    pair is a loop, and the successors form a single cycle. `pairs` is not a grid."""
+
+    pairs: Pairs
+    source: int | None = None
+    acyclic: bool = False
+
+    @property
+    def cost_range(self) -> CostRange:
+        return self.pairs.cost_range
+
+    @cached_property
+    def tails(self) -> IndexArray:
+        return owners(self.pairs.starts)
+
+    @property
+    def heads(self) -> IndexArray:
+        assert self.pairs.value_indices is not None
+        return self.pairs.value_indices
+
+    @cached_property
+    def reverse_arcs(self) -> IndexArray | None:
+        """For each arc of a circuit, the reverse arc, or itself if there is none. None unless
+        the two always cost the same."""
+        size = len(self.pairs.values)
+        if self.source is not None or size < 3 or not self.pairs.count:
+            return None
+        cells, reversed_cells = self.tails * size + self.heads, self.heads * size + self.tails
+        places = np.minimum(cells.searchsorted(reversed_cells), len(cells) - 1)
+        reverse_arcs = np.where(cells[places] == reversed_cells, places, np.arange(len(cells)))
+        paired = 2 * np.count_nonzero(reverse_arcs != np.arange(len(cells))) >= len(cells)
+        return (
+            reverse_arcs
+            if paired and (self.pairs.costs[reverse_arcs] == self.pairs.costs).all()
+            else None
+        )
+
+    @property
+    def symmetric(self) -> bool:
+        """Every support can be run backwards, at the same cost."""
+        reverse_arcs = self.reverse_arcs
+        return reverse_arcs is not None and bool(
+            (reverse_arcs != np.arange(len(reverse_arcs))).all()
+        )
+
+    def formulation(self) -> Formulation:
+        """The assignment relaxation, which allows subtours."""
+        return replace(self._assignment.formulation(), ideal=False)
+
+    def with_subtour_cuts(self, formulation: Formulation, sets: SubtourCuts) -> Formulation:
+        """With a row for each set: the arcs out of it, and the loop at its first vertex, add up
+        to at least one."""
+        from scipy.sparse import csr_array
+
+        if not len(sets):
+            return formulation
+        size, ones, numbers = len(self.pairs.values), np.ones(len(sets)), np.arange(len(sets))
+
+        def by_vertex(vertices: IndexArray, holders: IndexArray) -> Any:
+            entries = np.ones(len(vertices), dtype=np.int8)
+            return csr_array((entries, (vertices, holders)), (size + 1, len(sets)))
+
+        inside = by_vertex(sets.members, owners(sets.starts))
+        firsts = by_vertex(sets.members[sets.starts[:-1]], numbers)
+        loops = np.where(self.tails == self.heads, self.tails, size)
+        entries = (inside[self.tails] > inside[self.heads]) + firsts[loops]
+        rows = SparseMatrix.from_scipy(entries.T)
+        return formulation.with_rows(rows, ones, -ones, np.diff(sets.starts) - ones)
+
+    def cost_of(self, chosen: IndexArray) -> float | None:
+        cost = self._assignment.cost_of(chosen)
+        if cost is None:
+            return None
+        moves = self.heads[chosen] != np.arange(len(chosen))
+        return cost if (self.visited(chosen) | ~moves).all() else None
+
+    def visited(self, chosen: IndexArray) -> BoolArray:
+        """The variables met on following the chosen pairs from the source, or from vertex 0."""
+        successors, vertex = self.heads[chosen].tolist(), self.source or 0
+        seen = bytearray(len(successors))
+        while vertex < len(seen) and not seen[vertex]:
+            seen[vertex], vertex = 1, successors[vertex]
+        return np.frombuffer(seen, dtype=np.bool_)
+
+    def trivial_infeasibility(self) -> str | None:
+        return None
+
+    def restrict(self, kept: IndexArray) -> "Tour":
+        return replace(self, pairs=self.pairs.restrict(kept))
+
+    def lagrangian_form(self) -> LagrangianForm:
+        """A path is a walk. A circuit is a 1-tree in which the degrees are side rows."""
+        return self._one_trees() if self.source is None else self._walks(self.source)
+
+    @cached_property
+    def _assignment(self) -> Flow:
+        counts = np.ones(len(self.pairs.values), dtype=np.int64)
+        if self.source is not None:
+            counts[self.source] = 0
+        return Flow(self.pairs, counts, counts)
+
+    def _walks(self, source: int) -> LagrangianForm:
+        size, is_loop = len(self.pairs.values), self.tails == self.heads
+        arcs, nodes = np.flatnonzero(~is_loop & (self.heads != source)), np.arange(size)
+        if self.acyclic and (self.tails > self.heads).any():
+            nodes[np.argsort(DagPath(self.pairs, source).depths(), kind="stable")] = nodes[
+                :-1
+            ].copy()
+            arcs = arcs[np.argsort(nodes[self.tails[arcs]], kind="stable")]
+        return LagrangianForm(
+            SubproblemKind.ACYCLIC if self.acyclic else SubproblemKind.CYCLIC,
+            nodes=size,
+            tails=nodes[self.tails[arcs]],
+            heads=nodes[self.heads[arcs]],
+            columns=arcs,
+            source=int(nodes[source]),
+            costs=self.pairs.costs,
+            stands_for=np.where(is_loop & (self.tails != source), -1, np.arange(len(is_loop))),
+            distinct=True,
+        )
+
+    def _one_trees(self) -> LagrangianForm:
+        size, own, reverse_arcs = (
+            len(self.pairs.values),
+            np.arange(self.pairs.count),
+            self.reverse_arcs,
+        )
+        stands_for = own if reverse_arcs is None else np.minimum(own, reverse_arcs)
+        is_edge = stands_for == own
+        edges, rows = np.flatnonzero(is_edge), size if reverse_arcs is not None else 2 * size
+        tails, heads = self.tails[edges], self.heads[edges]
+        ends = np.column_stack([tails, heads + rows - size]).reshape(-1)
+        matrix = SparseMatrix(rows, np.append(0, 2 * np.cumsum(is_edge)), ends, np.ones(len(ends)))
+        degrees = np.full(rows, 2.0 * size / rows)
+        trees = LagrangianForm(
+            SubproblemKind.ONE_TREE,
+            size,
+            tails,
+            heads,
+            edges,
+            self.pairs.costs,
+            stands_for,
+            distinct=True,
+        )
+        return trees.with_rows(matrix, degrees, degrees, degrees)
