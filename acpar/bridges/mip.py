@@ -22,11 +22,13 @@ from acpar.bridges.parsed_model import (
     rounding_of,
 )
 from acpar.core.arrays import BoolArray, FloatArray
-from acpar.core.deadline import Deadline
+from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.rounding import EPSILON
 from acpar.oracles.highs.interruptible import run_interruptibly
 
 _GOOD_GAP = 0.01
+_OVERRUN_SECONDS = 1.0
+"""How long HiGHS may run past its own time limit before it is abandoned."""
 _CONTINUOUS_ERROR = 1e-9
 """The share of itself by which a continuous value may be off, in a solution that is accepted."""
 _KINDS = highspy.HighsVarType
@@ -117,7 +119,10 @@ class MipBridge:
         if given is not None:
             _fix(highs, given)
         highs.cbMipInterrupt.subscribe(_stop_after_the_root)
-        status = run_interruptibly(highs, Deadline())
+        try:
+            status = run_interruptibly(highs, Deadline(deadline.remaining + _OVERRUN_SECONDS))
+        except OutOfTime:
+            return None
         is_feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         if status == highspy.HighsStatus.kError or not is_feasible:
             return None

@@ -99,8 +99,11 @@ def highs_allows(model):
 
 
 def highs_cost(model, program):
-    """Of the solver's own solution, or None."""
+    """Of the solver's own solution, or None. Its own presolve can hang, or go wrong, on rows that
+    mix 1 with 1e13, so that is off."""
+    model.setOptionValue("presolve", "off")
     model.setOptionValue("mip_rel_gap", 0)
+    model.setOptionValue("time_limit", 5.0)
     model.run()
     if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None

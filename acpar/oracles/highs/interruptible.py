@@ -8,8 +8,12 @@ from typing import Any
 import highspy
 
 from acpar.core.deadline import Deadline
+from acpar.core.process import at_exit
 
 _POLL_SECONDS = 0.05
+"""How soon a deadline that another thread has cut short is noticed."""
+_EXIT_SECONDS = 2.0
+"""How long the interpreter waits for a solve to stop. On badly scaled rows HiGHS may never."""
 
 
 def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
@@ -31,10 +35,20 @@ def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
             endings.put(highs.run())
         except BaseException as error:
             endings.put(error)
+        finally:
+            cancel_exit_handler()
 
+    def stop_at_exit() -> None:
+        nonlocal is_abandoned
+        is_abandoned = True
+        if thread.is_alive():
+            thread.join(_EXIT_SECONDS)
+
+    thread = threading.Thread(target=solve, name="acpar-highs", daemon=True)
+    cancel_exit_handler = at_exit(stop_at_exit)
     highs.cbMipInterrupt.subscribe(stop_if_abandoned)
     try:
-        threading.Thread(target=solve, name="acpar-highs").start()
+        thread.start()
         while True:
             deadline.check()
             with suppress(Empty):
