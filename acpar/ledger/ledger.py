@@ -187,7 +187,7 @@ class Snapshot:
 
 
 class Ledger:
-    """The coordinator's record. `snapshot` is valid at every moment, even in the middle of a merge."""
+    """The coordinator's record. `snapshot` is valid at every moment, even during a merge."""
 
     def __init__(
         self,

@@ -8,7 +8,7 @@ import tempfile
 from _measure import timed
 
 COMMANDS = {
-    "every kernel": ["-m", "acpar.oracles.network.warmup"],
+    "every kernel": ["-m", "acpar.oracles.network.rehearsal"],
     "a first small call": ["-c", "import acpar; acpar.exact_costs(acpar.AllDifferent([[1]]))"],
 }
 

@@ -140,13 +140,13 @@ def test_a_support_overrules_a_claim_and_all_claims_are_then_withdrawn(monkeypat
 
 @pytest.mark.parametrize("lower", [1e6, np.nan])
 def test_any_other_crossed_interval_ends_the_run_with_no_result(monkeypatch, lower):
-    honest = EvidenceBuilder.report
+    honest = EvidenceBuilder.flush
 
     def crossed(builder, *counts):
         evidence = honest(builder, *counts)
         return replace(evidence, lower=evidence.lower + lower)
 
-    monkeypatch.setattr(EvidenceBuilder, "report", crossed)
+    monkeypatch.setattr(EvidenceBuilder, "flush", crossed)
     with pytest.raises(acpar.EvidenceError, match=r"contradicts itself.*the forced cost of"):
         acpar.exact_costs(acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]]), oracle="highs")
 

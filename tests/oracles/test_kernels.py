@@ -20,14 +20,14 @@ print(acpar.exact_costs(constraint, oracle="network").lower_bound)
 
 SIGNATURES = """
 import copy, gc, json, sys, numba, numpy as np, acpar
-from acpar.oracles import rehearsal
-from acpar.oracles.network.rehearsal import rehearse
+from acpar.oracles import warmup_hard
+from acpar.oracles.network import warmup
 
 def signatures():
     jitted = [f for f in gc.get_objects() if isinstance(f, numba.core.dispatcher.Dispatcher)]
     return {f.__qualname__: len(f.signatures) for f in jitted if f.targetoptions.get("nogil")}
 
-list(rehearse()), list(rehearsal.rehearse())
+list(warmup.warm_up()), list(warmup_hard.warm_up())
 before, rng = signatures(), np.random.default_rng(0)
 for below in (9, 10**5, 10**8, 10**12):
     costs = rng.integers(0, below, (100, 100))
@@ -90,7 +90,7 @@ def test_it_works_with_nowhere_to_cache(install):
     assert python(PATH, install, XDG_CACHE_HOME=nowhere, HOME=nowhere).stdout == "2\n"
 
 
-def test_the_rehearsal_leaves_nothing_to_compile(root, tmp_path):
+def test_the_warm_up_leaves_nothing_to_compile(root, tmp_path):
     (tmp_path / "sparse.txt").write_text("2\n1 1 5\n2 1 3\n2 2 4\n")
     before, after = json.loads(python(SIGNATURES, root, tmp_path / "sparse.txt").stdout)
     assert len(before) > 20

@@ -15,9 +15,9 @@ import json, os, pathlib, sys
 if sys.argv[1] == "imported":
     import ray
 import acpar
-from acpar.pool import runtime
+from acpar.pool import ray_session
 
-seen, start = {}, runtime._helpers_left_out
+seen, start = {}, ray_session._helpers_left_out
 
 def init(**options):
     from ray._private import ray_constants
@@ -33,7 +33,7 @@ def intercept(ray):
     ray.init = init
     return start(ray)
 
-runtime._helpers_left_out = intercept
+ray_session._helpers_left_out = intercept
 before = dict(os.environ)
 try:
     acpar.Pool(workers=1)
@@ -61,7 +61,7 @@ print(result.status, result.stats.workers)
 
 USERS_OWN = """
 import pathlib, tempfile, acpar
-from acpar.pool.runtime import quiet_start
+from acpar.pool.ray_session import quiet_start
 
 acpar.Pool(workers=1).close()
 with tempfile.TemporaryDirectory() as home, quiet_start(pathlib.Path(home)) as ray:

@@ -42,7 +42,7 @@ def decomposed(model, method):
         SubproblemRunner(Resources(), deadline.Deadline()),
     )
     fixpoint = Fixpoint(whole, domains, Goal(), runner, None, lambda _: None)
-    return Decomposition(fixpoint).climb(method, 200)
+    return Decomposition(fixpoint).maximise(method, 200)
 
 
 def test_the_tutorials_decomposition_has_the_bound_4_and_a_half():
@@ -52,7 +52,7 @@ def test_the_tutorials_decomposition_has_the_bound_4_and_a_half():
     for method, error in {"auto": 1e-6, "kelley": 1e-6, "deflected": 0.05}.items():
         assert 4.5 <= -decomposed(TUTORIAL, method) <= 4.5 + error
     joint = solve_once(TUTORIAL._structure().formulation(), deadline.Deadline())
-    assert -joint.prices.value == pytest.approx(4.5)
+    assert -joint.dual.value == pytest.approx(4.5)
     assert acpar.solve(TUTORIAL).cost == 4
 
 

@@ -38,7 +38,7 @@ def maximise(
     ceiling: Callable[[], float],
     deadline: Deadline,
 ) -> Evaluation:
-    """The best of at most `iterations` readings after `first`. `evaluate` may raise `StopAscent`."""
+    """The best of `first` and up to `iterations` others. `evaluate` may raise `StopAscent`."""
     best, left, rows = first, iterations, len(form.lower)
 
     def counted(multipliers: FloatArray) -> Evaluation:

@@ -58,8 +58,9 @@ def rounding_errors(
     dearest: float,
     integral: bool,
 ) -> RoundingErrors:
-    """`deficit` is by how much the dual is infeasible, and `variable_duals` the absolute sum of its part for
-    the variables. A support changes each variable at most once, so each one's errors count once."""
+    """`deficit` is by how much the dual is infeasible, and `variable_duals` the absolute sum of
+    its part for the variables. A support changes each variable at most once, so each one's errors
+    count once."""
     if integral:
         return RoundingErrors(optimum - deficit, optimum + deficit, 0.0, 0.0, dearest)
     error = 1.01 * deficit + EPSILON * (variable_duals + 2 * abs(optimum))
