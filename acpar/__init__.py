@@ -3,6 +3,8 @@
 The names in `__all__` are the public interface. Everything else is private.
 """
 
+import logging
+
 from acpar.api import exact_costs, filter_domains, solve, stream, support
 from acpar.batch.client import Client
 from acpar.batch.job import Job
@@ -46,6 +48,8 @@ from acpar.propagation.propagator import Propagator
 from acpar.results.result import Result, Status
 
 __version__ = VERSION
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 __all__ = [
     "AllDifferent",

@@ -3,17 +3,20 @@
 from collections.abc import Generator, Hashable
 from contextlib import closing
 
-from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.coordinator.base_run import BaseRun
-from acpar.coordinator.request import Resources, Workers, checked_effort, checked_goal, limit_of
+from acpar.coordinator.request import (
+    Options,
+    Workers,
+    limit_of,
+)
 from acpar.core.errors import Interrupted
 from acpar.pool.pool import Pool
 from acpar.propagation.cheapest import cheapest_support
-from acpar.propagation.runs import run_for
+from acpar.propagation.runs import checked_request, run_for
 from acpar.propagation.solve import BranchAndBound, Outcome
 from acpar.results.result import Result
-from acpar.structures.strategy import Effort
 
 
 def filter_domains(
@@ -58,9 +61,18 @@ def filter_domains(
         Interrupted: On Ctrl-C, with the result so far.
         EvidenceError: The bounds that were derived contradict each other.
     """
-    resources = Resources.checked(pool, workers, time_limit)
-    effort = checked_effort(complete, probe, method)
-    return _finish(_run(constraint, bound, gap, strict, False, certify, effort, oracle, resources))
+    options = Options(
+        bound=bound,
+        gap=gap,
+        strict=strict,
+        oracle=oracle,
+        time_limit=time_limit,
+        certify=certify,
+        complete=complete,
+        probe=probe,
+        method=method,
+    )
+    return _finish(run_for(checked_request(constraint, options, pool=pool, workers=workers)))
 
 
 def exact_costs(
@@ -83,9 +95,19 @@ def exact_costs(
     They are in the result's `lower` and `upper`. The options are those of `filter_domains`; a
     bound or a gap only sets the marks.
     """
-    resources = Resources.checked(pool, workers, time_limit)
-    effort = checked_effort(complete, probe, method)
-    return _finish(_run(constraint, bound, gap, strict, True, certify, effort, oracle, resources))
+    options = Options(
+        bound=bound,
+        gap=gap,
+        strict=strict,
+        exact=True,
+        oracle=oracle,
+        time_limit=time_limit,
+        certify=certify,
+        complete=complete,
+        probe=probe,
+        method=method,
+    )
+    return _finish(run_for(checked_request(constraint, options, pool=pool, workers=workers)))
 
 
 def stream(
@@ -109,11 +131,19 @@ def stream(
     The first is the classic filter by reduced costs, and the last is what `filter_domains`
     returns, or `exact_costs` if `exact` is true. The other options are those of `filter_domains`.
     """
-    resources = Resources.checked(pool, workers, time_limit)
-    effort = checked_effort(complete, probe, method)
-    return _snapshots(
-        _run(constraint, bound, gap, strict, exact, certify, effort, oracle, resources)
+    options = Options(
+        bound=bound,
+        gap=gap,
+        strict=strict,
+        exact=exact,
+        oracle=oracle,
+        time_limit=time_limit,
+        certify=certify,
+        complete=complete,
+        probe=probe,
+        method=method,
     )
+    return _snapshots(run_for(checked_request(constraint, options, pool=pool, workers=workers)))
 
 
 def support(
@@ -124,9 +154,9 @@ def support(
     The support is always checked. For an NP-hard constraint, that none is cheaper or that there is
     none may rest on the MIP solver's word, as with `complete=True`.
     """
-    problem = problem_of(constraint)
-    found = cheapest_support(problem, variable, value, oracle).support
-    return None if found is None else problem.structure.pairs.assignment(found.pairs)
+    request = checked_request(constraint, Options(oracle=oracle))
+    found = cheapest_support(request, variable, value).support
+    return None if found is None else request.problem.structure.pairs.assignment(found.pairs)
 
 
 def solve(
@@ -147,30 +177,13 @@ def solve(
     measuring what a filter saves: a real solver is far faster. On Ctrl-C the `result` of
     `Interrupted` is the outcome so far.
     """
-    problem, effort = problem_of(constraint), checked_effort(False, probe, method)
-    goal = checked_goal(bound, None, False, False, problem.maximize, effort=effort)
-    solving = BranchAndBound(problem, goal, oracle, Resources.checked(pool, 0, time_limit))
+    options = Options(bound=bound, oracle=oracle, time_limit=time_limit, probe=probe, method=method)
+    search = BranchAndBound(checked_request(constraint, options, pool=pool))
     try:
-        solving.finish(limit_of(node_limit, "node_limit"), first=as_flag(first, "first"))
+        search.finish(limit_of(node_limit, "node_limit"), first=as_flag(first, "first"))
     except KeyboardInterrupt:
-        raise Interrupted(solving.outcome()) from None
-    return solving.outcome()
-
-
-def _run(
-    constraint: Constraint,
-    bound: float | None,
-    gap: float | str | None,
-    strict: bool,
-    exact: bool,
-    certify: bool,
-    effort: Effort | None,
-    oracle: str,
-    resources: Resources,
-) -> BaseRun:
-    problem = problem_of(constraint)
-    goal = checked_goal(bound, gap, strict, exact, problem.maximize, certify, effort)
-    return run_for(problem)(problem, goal, oracle, resources)
+        raise Interrupted(search.outcome()) from None
+    return search.outcome()
 
 
 def _finish(run: BaseRun) -> Result:

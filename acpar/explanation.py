@@ -4,11 +4,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from acpar import api
-from acpar.constraints.base import Constraint, problem_of
+from acpar.constraints.base import Constraint
+from acpar.coordinator.request import Options
 from acpar.core.deadline import Deadline
 from acpar.propagation.cheapest import cheapest_support
 from acpar.propagation.propagator import Propagator
-from acpar.propagation.runs import needs_search
+from acpar.propagation.runs import checked_request
 from acpar.results.result import Result
 
 _TRIMMING_SECONDS = 10.0
@@ -18,6 +19,8 @@ Assignment = dict[Hashable, Hashable]
 
 @dataclass(frozen=True)
 class Explanation:
+    """The best support, beside the best one that has a given pair."""
+
     best: Result
     """Holds the optimum and a solution, or the reason why there is none."""
     forced_cost: float | None = None
@@ -31,9 +34,10 @@ def explain(
     constraint: Constraint, variable: Hashable, value: Hashable, oracle: str
 ) -> Explanation:
     """Of the cheapest supports with the pair, one that makes no needless change to the best."""
-    problem = problem_of(constraint)
-    support, unproved = cheapest_support(problem, variable, value, oracle)
-    best = api.filter_domains(constraint, gap=0, oracle=oracle, complete=needs_search(problem))
+    request = checked_request(constraint, Options(oracle=oracle))
+    problem = request.problem
+    support, unproved = cheapest_support(request, variable, value)
+    best = api.filter_domains(constraint, gap=0, oracle=oracle, complete=problem.strategy.is_hard)
     unproved = unproved or best.bound_unproved
     if support is None or best.solution is None:
         return Explanation(best, unproved=unproved)

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from acpar.batch import bulk
-from acpar.batch.execution import Options
+from acpar.batch.execution import OPTION_NAMES, encode_request
 from acpar.batch.job import Job
 from acpar.batch.protocol import Backend, Entry, Info, check_id
 from acpar.constraints.base import Constraint, check_constraint
-from acpar.coordinator.request import limit_of
+from acpar.coordinator.request import Options, limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, QueueFull, quote
 from acpar.core.process import at_exit
@@ -75,7 +75,7 @@ class Client:
 
         The same request under the same `id` is the same job, however often it is submitted.
         """
-        entry = _entry(_options(options).request(constraint), priority, name, id)
+        entry = _entry(encode_request(constraint, _options(options)), priority, name, id)
         if not self._open().submit([entry], 0.0):
             raise QueueFull(
                 "the queue is full: try again later, or use map or submit_many, which wait"
@@ -91,7 +91,7 @@ class Client:
 
         def entries() -> Iterator[Entry]:
             for constraint in constraints:
-                entry = _entry(checked.request(constraint), priority)
+                entry = _entry(encode_request(constraint, checked), priority)
                 jobs.append(self._own(entry))
                 yield entry
 
@@ -118,7 +118,9 @@ class Client:
             raise InputError(f"buffersize must be a whole number from 1, not {quote(buffersize)}")
 
         def results() -> Generator[Any, None, None]:
-            entries = (_entry(checked.request(constraint), priority) for constraint in source)
+            entries = (
+                _entry(encode_request(constraint, checked), priority) for constraint in source
+            )
             with closing(bulk.in_order(self._open(), entries, buffersize)) as jobs:
                 for job in jobs:
                     yield (return_exceptions and job.exception()) or job.result()
@@ -199,11 +201,12 @@ def _embedded_queue(stack: ExitStack, store: object, pool: Pool | None) -> Backe
 
 
 def _options(options: dict[str, Any]) -> Options:
-    for name in options.keys() - Options.__annotations__.keys():
-        raise InputError(
-            f"a job has no option {quote(name)}: choose from {', '.join(Options.__annotations__)}"
-        )
-    return Options(**options)
+    if unknown := sorted(options.keys() - OPTION_NAMES):
+        names = ", ".join(OPTION_NAMES)
+        raise InputError(f"a job has no option {quote(unknown[0])}: choose from {names}")
+    checked = Options(**options)
+    checked.check()
+    return checked
 
 
 def _entry(request: bytes, priority: Any, name: str = "", id: str | None = None) -> Entry:

@@ -1,55 +1,41 @@
 """What a job asks for, and what becomes of it on a worker."""
 
 import math
-import time
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
-from acpar.constraints.base import Constraint, check_constraint, problem_of
-from acpar.coordinator.request import Resources, checked_effort, checked_goal
+from acpar.constraints.base import Constraint, check_constraint
+from acpar.coordinator.request import Options, Request, Resources
 from acpar.core.errors import InputError, printable
 from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import document_of, object_in, result_in
-from acpar.oracles import factory, warmup
+from acpar.oracles import warmup
 from acpar.pool.pool import Pool
-from acpar.propagation.runs import needs_search, run_for
+from acpar.propagation.runs import checked_request, run_for
 from acpar.results.result import Result, Status
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.strategy import OracleName
 
-SLICE_SECONDS = 1.5
-"""A job that needs longer than this on one worker is large, and is split by set from then on."""
-_OPTIONAL = ("complete", "probe", "method")
-"""Left out at their defaults, so that a request has the bytes that it has in older stores."""
+# A request's bytes identify its job, so these names and their order must never change.
+_ALWAYS_STORED = ("bound", "gap", "strict", "exact", "oracle", "time_limit", "certify")
+_STORED_IF_SET = ("complete", "probe", "method")
+OPTION_NAMES = _ALWAYS_STORED + _STORED_IF_SET
 
 
-@dataclass(frozen=True)
-class Options:
-    bound: Any = None
-    gap: Any = None
-    strict: bool = False
-    exact: bool = False
-    oracle: str = "auto"
-    time_limit: Any = None
-    certify: bool = False
-    complete: bool = False
-    probe: bool | None = None
-    method: str = "auto"
-
-    def __post_init__(self) -> None:
-        checked_goal(self.bound, self.gap, self.strict, self.exact, False, self.certify)
-        checked_effort(self.complete, self.probe, self.method)
-        Resources.checked(None, 0, self.time_limit)
-        factory.check_name(self.oracle)
-
-    def request(self, constraint: Constraint) -> bytes:
-        check_constraint(constraint)
-        options = dict(vars(self))
-        for name in _OPTIONAL:
-            if options[name] == getattr(Options, name):
-                del options[name]
-        return envelope.pack({"constraint": document_of(constraint), "options": options})
+def encode_request(constraint: Constraint, options: Options) -> bytes:
+    """A job as it is sent and stored."""
+    check_constraint(constraint)
+    stored = {
+        name: getattr(options, name)
+        for name in OPTION_NAMES
+        if name in _ALWAYS_STORED or getattr(options, name) != getattr(Options, name)
+    }
+    return envelope.pack({"constraint": document_of(constraint), "options": stored})
 
 
 class ClaimedJob(NamedTuple):
+    """A job that has been taken from the store to be run."""
+
     number: int
     """Not the id, which a new job may take once this one is deleted."""
     request: bytes
@@ -57,11 +43,11 @@ class ClaimedJob(NamedTuple):
     """Spent on it so far."""
     checkpoint: bytes | None = None
     priority: int = 0
-    suspect: bool = False
-    """It was running when a process died, so it travels alone."""
 
 
 class JobUpdate(NamedTuple):
+    """What the store is to record after a stretch of work on a job."""
+
     number: int
     state: str
     """"done", "failed", or "queued" if it is to be carried on from `result`."""
@@ -77,26 +63,14 @@ class Attempt:
 
     def __init__(self, work: ClaimedJob, pool: Pool | None, most_seconds: float = math.inf) -> None:
         constraint, options = _read(work.request)
-        problem = problem_of(constraint)
-        goal = checked_goal(
-            options.bound,
-            options.gap,
-            options.strict,
-            options.exact,
-            problem.maximize,
-            options.certify,
-            checked_effort(options.complete, options.probe, options.method),
-        )
-        left = max(0.0, Resources.checked(None, 0, options.time_limit).time_limit - work.seconds)
-        oracle = factory.choose(options.oracle, problem)
-        if oracle == "network":  # on the queue's time, not the job's
-            warmup.wait(math.inf, warmup.NETWORK)
-        if oracle == "lagrangian" or needs_search(problem):
-            warmup.wait(math.inf, warmup.HARD)
-        self._work, self._is_last = work, left <= most_seconds
+        request = checked_request(constraint, options, pool=pool)
+        _load_kernels(request)  # on the queue's time, not the job's
+        left = max(0.0, request.resources.time_limit - work.seconds)
+        self._work = work
+        self._is_last = left <= most_seconds
         earlier = None if work.checkpoint is None else result_in(work.checkpoint)
-        resources = Resources(pool, 0, min(left, most_seconds))
-        self.run = run_for(problem)(problem, goal, options.oracle, resources, earlier=earlier)
+        resources = Resources(pool, time_limit=min(left, most_seconds))
+        self.run = run_for(replace(request, resources=resources), earlier=earlier)
 
     def outcome(self, *, paused: bool = False) -> JobUpdate:
         result = self.run.result()
@@ -122,25 +96,20 @@ def failure(work: ClaimedJob, error: Exception) -> JobUpdate:
     )
 
 
-def run_pack(pack: list[ClaimedJob], most_seconds: float) -> tuple[list[JobUpdate], float]:
-    """Whole jobs, one after another until `most_seconds` are over, and how long they took."""
-    started, outcomes = time.perf_counter(), []
-    for work in pack:
-        try:
-            attempt = Attempt(work, None, SLICE_SECONDS)
-            attempt.run.finish()
-            outcomes.append(attempt.outcome())
-        except Exception as error:  # a job fails alone
-            outcomes.append(failure(work, error))
-        if time.perf_counter() - started > most_seconds:
-            break
-    return outcomes, time.perf_counter() - started
+def _load_kernels(request: Request) -> None:
+    strategy = request.problem.strategy
+    is_model = isinstance(request.problem.structure, Conjunction)
+    if request.oracle is not OracleName.HIGHS and (strategy.network or is_model):
+        warmup.wait(math.inf, warmup.NETWORK)
+    if request.oracle is OracleName.LAGRANGIAN or strategy.is_hard:
+        warmup.wait(math.inf, warmup.HARD)
 
 
 def _read(request: bytes) -> tuple[Constraint, Options]:
     try:
         document = envelope.unpack(request)
         options, constraint = Options(**document["options"]), object_in(document["constraint"])
+        options.check()
     except (InputError, KeyError, TypeError) as error:
         raise InputError(f"the request cannot be read: {envelope.describe(error)}") from None
     return check_constraint(constraint), options

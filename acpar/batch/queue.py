@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from acpar.batch import small_jobs
 from acpar.batch.execution import JobUpdate, encode
 from acpar.batch.large_jobs import LANES, LargeJobRunner
 from acpar.batch.protocol import Entry, Info
 from acpar.batch.shared_state import Closing, QueueState
+from acpar.batch.small_jobs import SmallJobRunner
 from acpar.batch.store import Store
 from acpar.core.errors import QueueError
 from acpar.pool.pool import Pool
@@ -19,21 +19,19 @@ MAX_QUEUE = 100_000
 
 
 class Queue:
-    """A `Backend`. It accepts jobs as soon as it is made, and runs them from `start` on."""
+    """The `Backend` that runs jobs. It accepts jobs at once, and runs them from `start` on."""
 
     def __init__(self, folder: Path, max_queue: int = MAX_QUEUE) -> None:
         self.store, self.max_queue = Store(folder), max_queue
         self.shared = QueueState(self.store)
         self._large_jobs = LargeJobRunner(self.shared, None)
-        self._small_jobs: small_jobs.SmallJobRunner | None = None
+        self._small_jobs: SmallJobRunner | None = None
         self._threads: list[threading.Thread] = []
 
     def start(self, pool: Pool | None) -> None:
         self._large_jobs = LargeJobRunner(self.shared, pool)
-        self._small_jobs = None if pool is None else small_jobs.SmallJobRunner(self.shared, pool)
-        loops = [
-            self._small_jobs.run if self._small_jobs else partial(small_jobs.run_here, self.shared)
-        ]
+        self._small_jobs = SmallJobRunner(self.shared, pool)
+        loops: list[Callable[[], None]] = [self._small_jobs.run]
         loops += [partial(self._large_jobs.run, lane) for lane in range(LANES if pool else 1)]
         for loop in loops:
             self._threads.append(threading.Thread(target=self._guard, args=(loop,), daemon=True))

@@ -1,119 +1,116 @@
-"""Runs small jobs whole, many to a task."""
+"""Runs small jobs whole, many to a message."""
 
-import pickle
-from collections import Counter
+import time
+from contextlib import closing
+from dataclasses import replace
 
-from acpar.batch.execution import SLICE_SECONDS, ClaimedJob, JobUpdate, run_pack
+import numpy as np
+
+from acpar.batch.execution import Attempt, ClaimedJob, JobUpdate, failure
 from acpar.batch.shared_state import QueueState
-from acpar.pool.in_flight import InFlight, Lease
+from acpar.batch.tuning import TUNING
+from acpar.core.arrays import IndexArray
+from acpar.core.deadline import Deadline
+from acpar.pool.executor import Executor, LocalExecutor, Reply
+from acpar.pool.in_flight import Lease
 from acpar.pool.pool import Pool
-from acpar.pool.rpc import ActorCalls
+from acpar.pool.ray_executor import RayExecutor
+from acpar.pool.scheduler import Scheduler
 
-_PACK_SECONDS = 0.3
-_MOST_JOBS = 500
-_DEPTH = 2
-_STRAGGLER_SECONDS = 4 * SLICE_SECONDS
-_MOST_DEATHS = 3
-
-
-class _Sizer:
-    """Packs grow until they take long enough for the cost of sending one not to matter."""
-
-    def __init__(self) -> None:
-        self._jobs = 1
-
-    def jobs(self, unfinished: int, workers: int) -> int:
-        """Fewer near the end, so that workers finish together."""
-        return min(self._jobs, 1 + unfinished // (_DEPTH * workers))
-
-    def learn(self, jobs: int, seconds: float) -> None:
-        fitting = int(jobs * _PACK_SECONDS / max(seconds, 1e-6))
-        self._jobs = max(1, min(4 * self._jobs, fitting, _MOST_JOBS))
-
-
-def run_here(shared: QueueState) -> None:
-    """With no pool, this thread is the one worker."""
-    sizer = _Sizer()
-    while not shared.closing.is_set():
-        if pack := shared.changed.wait_for(lambda: _claim(shared, sizer, 1), 60.0):
-            _settle(shared, sizer, pack, *run_pack(pack, 2 * _PACK_SECONDS))
+_Pack = list[ClaimedJob]
 
 
 class SmallJobRunner:
-    """Each worker holds two packs at most, and takes them in turn with the chunks of large jobs.
-    So neither kind waits for more than a few short tasks of the other."""
+    """Runs a queue's small jobs on its pool, or else in the calling thread.
 
-    def __init__(self, shared: QueueState, pool: Pool) -> None:
-        self._shared, self._calls, self._sizer = shared, ActorCalls(pool), _Sizer()
-        self._in_flight: InFlight[list[ClaimedJob]] = InFlight(_DEPTH)
-        self._deaths: Counter[int] = Counter()
+    A worker takes packs of jobs in turn with the chunks of large jobs. So neither kind waits for
+    more than a few short messages of the other.
+    """
+
+    def __init__(self, shared: QueueState, pool: Pool | None) -> None:
+        self._shared = shared
+        self._pacing = TUNING.packs
+        self._executor: Executor[_Pack, list[JobUpdate]]
+        if pool is None:
+            self._executor = LocalExecutor(_PackSolver())
+            self._pacing = replace(self._pacing, depth=1)
+        else:
+            self._executor = RayExecutor(pool, _PackSolver())
 
     def wake(self) -> None:
-        self._calls.wake()
+        """There may be new jobs, or the queue may be closing."""
+        self._executor.wake()
 
     def run(self) -> None:
-        while not self._shared.closing.is_set():
-            self._keep_busy()
-            if (answer := self._calls.receive(1.0)) is None:
-                continue
-            if answer.value is None:
-                self._recover(self._in_flight.fail_worker(answer.ticket))
-            elif lease := self._in_flight.settle(answer.ticket):
-                pack = [] if lease.overdue else lease.work
-                _settle(self._shared, self._sizer, pack, *pickle.loads(answer.value))
-
-    def _keep_busy(self) -> None:
-        self._in_flight.sync_workers(self._calls.workers())
-        while (worker := self._in_flight.free_worker()) is not None:
-            pack = _claim(self._shared, self._sizer, len(self._in_flight.workers))
-            if not pack:
-                self._recall(self._in_flight.oldest())
-                return
-            ticket = self._in_flight.assign(pack, suspect=pack[0].suspect).ticket
-            self._calls.ask(worker, ticket, "apply", _run_pickled, pickle.dumps(pack))
-
-    def _recall(self, lease: Lease[list[ClaimedJob]] | None) -> None:
-        """With nothing else left, issue again the jobs of a straggler. Whoever is first counts."""
-        if lease is not None and lease.age > _STRAGGLER_SECONDS:
-            lease.overdue = True
-            _release(self._shared, lease.work)
-
-    def _recover(self, lost: list[Lease[list[ClaimedJob]]]) -> None:
-        """A job is blamed for a death only if the worker had nothing else."""
-        pack = [work for lease in lost for work in lease.work]
-        if len(pack) == 1:
-            number, seconds = pack[0].number, pack[0].seconds
-            self._deaths[number] += 1
-            if self._deaths[number] == _MOST_DEATHS:
-                error = f"a worker died {_MOST_DEATHS} times on it, perhaps out of memory"
-                self._shared.record([JobUpdate(number, "failed", seconds, error=error)])
-        _release(self._shared, pack, suspect=True)
+        """Returns when the queue closes."""
+        scheduler = Scheduler(_SmallJobs(self._shared))
+        with closing(self._executor):
+            for _ in scheduler.work(self._executor, self._pacing, Deadline()):
+                pass
 
 
-def _claim(shared: QueueState, sizer: _Sizer, workers: int) -> list[ClaimedJob]:
-    count = sizer.jobs(shared.store.unfinished, workers)
-    return shared.retry_write(lambda: shared.store.claim(count, large=False))
+class _PackSolver:
+    """A worker's side. It has no state, so it is its own task."""
+
+    def solver(self, *, in_process: bool) -> "_PackSolver":
+        return self
+
+    def solve(self, pack: _Pack) -> list[JobUpdate]:
+        """One job after another, until the pack has taken twice as long as it should."""
+        end = time.perf_counter() + 2 * TUNING.packs.chunk_seconds
+        updates = []
+        for job in pack:
+            try:
+                attempt = Attempt(job, None, TUNING.slice_seconds)
+                attempt.run.finish()
+                updates.append(attempt.outcome())
+            except Exception as error:  # a job fails alone
+                updates.append(failure(job, error))
+            if time.perf_counter() > end:
+                break
+        return updates
 
 
-def _run_pickled(pack: bytes) -> bytes:
-    """Between our own processes only: the requests inside stay bytes until they are decoded."""
-    return pickle.dumps(run_pack(pickle.loads(pack), 2 * _PACK_SECONDS))
+class _SmallJobs:
+    """The small jobs of a store, as a workload that ends only when the queue closes."""
 
+    def __init__(self, shared: QueueState) -> None:
+        self._shared = shared
+        self._claimed: dict[int, ClaimedJob] = {}
+        """By number, those taken from the store and not yet answered."""
 
-def _settle(
-    shared: QueueState,
-    sizer: _Sizer,
-    pack: list[ClaimedJob],
-    outcomes: list[JobUpdate],
-    seconds: float,
-) -> None:
-    sizer.learn(len(outcomes), seconds)
-    shared.record(outcomes)
-    _release(shared, pack[len(outcomes) :])
+    @property
+    def is_finished(self) -> bool:
+        return self._shared.closing.is_set()
 
+    def take(self, worker: int, count: int, workers: int) -> IndexArray:
+        """Fewer near the end, so that workers finish together."""
+        store = self._shared.store
+        fair_share = 1 + store.unfinished // (TUNING.packs.depth * workers)
+        count = min(count, fair_share, TUNING.most_jobs_a_pack)
+        pack = self._shared.retry_write(lambda: store.claim(count, large=False))
+        self._claimed.update((job.number, job) for job in pack)
+        return np.array([job.number for job in pack], dtype=np.int64)
 
-def _release(shared: QueueState, pack: list[ClaimedJob], *, suspect: bool = False) -> None:
-    if pack:
-        shared.retry_write(
-            lambda: shared.store.release((work.number for work in pack), suspect=suspect)
-        )
+    def put_back(self, worker: int, items: IndexArray) -> None:
+        numbers = [number for number in items.tolist() if self._claimed.pop(number, None)]
+        self._shared.retry_write(lambda: self._shared.store.release(numbers))
+
+    def unfinished(self, items: IndexArray) -> IndexArray:
+        """A job may also have been cancelled or deleted meanwhile."""
+        for number in items.tolist():
+            if not self._shared.store.is_running(number):
+                self._claimed.pop(number, None)
+        return items[np.isin(items, list(self._claimed))]
+
+    def message(self, worker: int, items: IndexArray, seconds: float) -> _Pack:
+        return [self._claimed[number] for number in items.tolist()]
+
+    def merge(self, lease: Lease[_Pack], reply: Reply[list[JobUpdate]]) -> int:
+        self._shared.record([each for each in reply.answer if self._claimed.pop(each.number, None)])
+        return len(reply.answer)
+
+    def abandon(self, item: int, reason: str) -> None:
+        job = self._claimed.pop(item)
+        error = f"{reason} on it, perhaps out of memory"
+        self._shared.record([JobUpdate(job.number, "failed", job.seconds, error=error)])

@@ -77,22 +77,19 @@ class Store:
                     break
                 request = self._database.get(number, "request") or b""
                 checkpoint = self._database.get(number, "result") if large else None
-                pack.append(
-                    ClaimedJob(number, request, seconds, checkpoint or None, priority, bool(alone))
-                )
+                pack.append(ClaimedJob(number, request, seconds, checkpoint or None, priority))
                 size += len(request)
                 sql.execute("UPDATE jobs SET state = 'running' WHERE number = ?", (number,))
                 if alone:
                     break
             return pack
 
-    def release(self, numbers: Iterable[int], *, suspect: bool = False) -> None:
+    def release(self, numbers: Iterable[int]) -> None:
         """Put running jobs back in the queue."""
         with self._database.writing() as sql:
             sql.executemany(
-                "UPDATE jobs SET state = 'queued', alone = alone OR ?"
-                " WHERE number = ? AND state = 'running'",
-                ((suspect, number) for number in numbers),
+                "UPDATE jobs SET state = 'queued' WHERE number = ? AND state = 'running'",
+                ((number,) for number in numbers),
             )
 
     def release_all(self) -> None:

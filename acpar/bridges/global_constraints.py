@@ -28,11 +28,12 @@ from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
 from acpar.structures.member import Member
-from acpar.structures.strategy import Recipe
+from acpar.structures.strategy import ROOT_LP, Strategy
 
 _MOST_VALUES = 10_000
 # On few cities the subtour LP's root is quicker than 1-trees, and later work seldom repays itself.
-_FEW_CITIES, _ROOT_ONLY = 500, Recipe(oracles=("highs",), sets=False, probing="never")
+_FEW_CITIES = 500
+_ROOT_ONLY = Strategy(auto=(ROOT_LP,), highs=(ROOT_LP,))
 
 
 class GlobalConstraints:
@@ -130,7 +131,7 @@ class GlobalConstraints:
         self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
         circuit = Circuit(Entries(cities, cities, tails, heads, np.zeros(len(order))))
         problem = problem_of(circuit)
-        problem = replace(problem, recipe=_ROOT_ONLY) if size <= _FEW_CITIES else problem
+        problem = replace(problem, strategy=_ROOT_ONLY) if size <= _FEW_CITIES else problem
         self.members.append(Member(problem, pairs))
         parsed.recognised["circuit"] += 1
 

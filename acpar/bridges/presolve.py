@@ -23,16 +23,14 @@ from acpar.bridges.parsed_model import (
 from acpar.bridges.report import Presolved, PresolveReport
 from acpar.bridges.subtour_cuts import rows_against
 from acpar.bridges.translation import Translation
-from acpar.coordinator.request import Resources, Workers, checked_goal
+from acpar.coordinator.request import Options, Request, Resources, Workers
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
-from acpar.ledger.goal import Goal
+from acpar.ledger.goal import Effort, Goal
 from acpar.pool.pool import Pool
 from acpar.propagation.model.fixpoint import ModelWarmStart
 from acpar.propagation.model.run import ModelRun
-from acpar.structures.conjunction import Conjunction
-from acpar.structures.strategy import Effort
 
 _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
@@ -61,8 +59,9 @@ def presolve(
         time_limit: Seconds. It ends sooner when removals dry up.
         pool: As for `filter_domains`, and so is `workers`.
     """
-    started, resources = time.perf_counter(), Resources.checked(pool, workers, time_limit)
-    checked_goal(bound, None, False, False, False)
+    started = time.perf_counter()
+    resources = Resources.checked(pool=pool, workers=workers, time_limit=time_limit)
+    Options(bound=bound).check()
     work = _Presolve(_bridge_to(model), bound, resources)
     smaller, changes = work.bridge.changed(work.changes())
     return Presolved(smaller, work.report(changes, time.perf_counter() - started))
@@ -83,7 +82,7 @@ def _bridge_to(model: Any) -> Bridge:
 
 
 class _Presolve:
-    """Costs here are as in a `Solution`: minimised, with no offset or scale."""
+    """One call's work. Costs here are as in a `Solution`: minimised, with no offset or scale."""
 
     def __init__(self, bridge: Bridge, bound: float | None, resources: Resources) -> None:
         if bound is not None and bridge.objective is None:
@@ -143,37 +142,37 @@ class _Presolve:
     def _filter(self) -> Reductions:
         self._parsed = parsed = self.bridge.parsed(self._deadline)
         needs_bound, run = self._bound is None and self.bridge.objective is not None, None
-        relaxation = Translation(parsed, self._most, self._deadline)
-        if relaxation.problem is None:
+        translation = Translation(parsed, self._most, self._deadline)
+        if translation.problem is None:
             self._reason = "no integer variable is in a constraint that acpar knows"
             return _NOTHING
         if needs_bound and parsed.has_structure:
-            run = self._search(relaxation, Goal(gap=0, effort=_BRIEF))
+            run = self._search(translation, Goal(gap=0, effort=_BRIEF))
         elif needs_bound:
-            self._search(relaxation, Goal(effort=_BRIEF))
+            self._search(translation, Goal(effort=_BRIEF))
             # The bound may limit continuous columns. The rows have been counted already.
-            relaxation = Translation(
+            translation = Translation(
                 replace(parsed, recognised=Counter()), self._most, self._deadline
             )
-        limit = relaxation.limit_for(self._most)
+        limit = translation.limit_for(self._most)
         if (
             run is None
             or run.snapshot.thresholds.remove < limit
             or run.result().status == "stopped"
         ):
             bound = Fraction(max(limit, -1e200)) if limit < math.inf else None
-            run = _finished(relaxation, Goal(bound, effort=_BRIEF), self._resources)
-        return self._read(run, relaxation)
+            run = _finished(translation, Goal(bound, effort=_BRIEF), self._resources)
+        return self._read(run, translation)
 
-    def _search(self, relaxation: Translation, goal: Goal) -> ModelRun:
+    def _search(self, translation: Translation, goal: Goal) -> ModelRun:
         """The model's solver checks acpar's solution, or searches among the values that are near
         the relaxation's optimum. Unless that gives a good one, it searches the whole model."""
         share = Deadline(_SEARCH_SHARE * self._deadline.remaining)
-        run = _finished(relaxation, goal, replace(self._resources, deadline=share))
-        least = run.snapshot.lower_bound + relaxation.constant
+        run = _finished(translation, goal, replace(self._resources, deadline=share))
+        least = run.snapshot.lower_bound + translation.constant
         if least == math.inf:
             return run
-        guess = _best_of(run, relaxation) or _far_from_best(run, relaxation, _NEAR * abs(least))
+        guess = _best_of(run, translation) or _far_from_best(run, translation, _NEAR * abs(least))
         if guess is not None:
             self._find(guess)
         if self._solution is None or self._most - least > _GOOD_GAP * abs(self._most):
@@ -187,59 +186,53 @@ class _Presolve:
             self._solution, self._most = found, found.cost
         self._reason = None if self._solution else "no solution was found to give a bound"
 
-    def _read(self, run: ModelRun, relaxation: Translation) -> Reductions:
-        snapshot, result, model = run.snapshot, run.result(), _model_of(relaxation)
+    def _read(self, run: ModelRun, translation: Translation) -> Reductions:
+        snapshot, result = run.snapshot, run.result()
         if result.status == "infeasible":
             self._reason = "no solution is within the bound" if self._bound is not None else None
             return replace(_NOTHING, infeasible=True)
         self._reason = result.reason if result.status == "stopped" else self._reason
-        self._least = snapshot.lower_bound + relaxation.constant - relaxation.slack
-        alive = model.mask_of(model.kept[result.marks >= 0])[:-1]
+        self._least = snapshot.lower_bound + translation.constant - translation.slack
+        alive = translation.among_all_pairs(result.marks >= 0)
         is_good = snapshot.upper_bound <= snapshot.thresholds.remove and self._bound is not None
         is_good &= not self.bridge.has_hint
         return replace(
-            relaxation.views.changes(alive),
-            rows=_rows_of(run, relaxation, alive),
-            least=self._least if relaxation.is_exact else -math.inf,
-            hint=_best_of(run, relaxation) if is_good else None,
+            translation.views.changes(alive),
+            rows=_rows_of(run, translation, alive),
+            least=self._least if translation.is_exact else -math.inf,
+            hint=_best_of(run, translation) if is_good else None,
         )
 
 
-def _finished(relaxation: Translation, goal: Goal, resources: Resources) -> ModelRun:
-    assert relaxation.problem is not None
-    run = ModelRun(relaxation.problem, goal, "auto", resources)
+def _finished(translation: Translation, goal: Goal, resources: Resources) -> ModelRun:
+    assert translation.problem is not None
+    run = ModelRun(Request(translation.problem, goal, resources=resources))
     run.finish()
     return run
 
 
-def _model_of(relaxation: Translation) -> Conjunction:
-    assert relaxation.problem is not None
-    assert isinstance(relaxation.problem.structure, Conjunction)
-    return relaxation.problem.structure
-
-
-def _rows_of(run: ModelRun, relaxation: Translation, alive: BoolArray) -> list[AtMost]:
+def _rows_of(run: ModelRun, translation: Translation, alive: BoolArray) -> list[AtMost]:
     """Where the costs are symmetric, such rows only slow CP-SAT down."""
     found = run.warm_start.subtours if isinstance(run.warm_start, ModelWarmStart) else {}
     return [
         row
-        for key, circuit in relaxation.circuits.items()
-        if key in found and not circuit.is_symmetric(_model_of(relaxation).whole.costs)
+        for key, circuit in translation.circuits.items()
+        if key in found and not circuit.is_symmetric(translation.pair_costs)
         for row in rows_against(found[key], circuit, alive)
     ]
 
 
-def _best_of(run: ModelRun, relaxation: Translation) -> Assignment | None:
+def _best_of(run: ModelRun, translation: Translation) -> Assignment | None:
     if (support := run.snapshot.support) is None:
         return None
-    return relaxation.views.values_at(_model_of(relaxation).kept[support.pairs])
+    return translation.views.values_at(translation.kept[support.pairs])
 
 
-def _far_from_best(run: ModelRun, relaxation: Translation, gap: float) -> Assignment | None:
+def _far_from_best(run: ModelRun, translation: Translation, gap: float) -> Assignment | None:
     """The Booleans that this gap would fix, if they are most of the variables."""
-    model, is_near = _model_of(relaxation), run.result().lower <= run.snapshot.lower_bound + gap
-    fixed = relaxation.views.changes(model.mask_of(model.kept[is_near])[:-1]).fixed
-    return fixed if 2 * len(fixed.variables) > len(relaxation.views.is_free) else None
+    is_near = run.result().lower <= run.snapshot.lower_bound + gap
+    fixed = translation.views.changes(translation.among_all_pairs(is_near)).fixed
+    return fixed if 2 * len(fixed.variables) > len(translation.views.is_free) else None
 
 
 def _cost_at(bound: float, objective: Objective) -> float:

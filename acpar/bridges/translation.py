@@ -21,7 +21,6 @@ from acpar.structures.conjunction import Conjunction
 from acpar.structures.linear_system import LinearSystem
 from acpar.structures.member import Member, Role
 from acpar.structures.mixed_integer_system import MixedIntegerSystem
-from acpar.structures.repricing import with_costs
 
 _MOST_VALUES = 64  # of an integer that is only in rows
 _WIDEST = 2.0**40
@@ -50,11 +49,23 @@ class Translation:
         self.slack, self.is_exact = 0.0, True
         self.problem: Problem | None = None
         """None if nothing has pairs."""
+        self.kept = np.arange(self.views.count)
+        """For each pair of the problem, its number in the views. The model rules out the rest."""
+        self.pair_costs = np.zeros(self.views.count)
+        """For each pair of the views."""
         if self.views.count:
             pairs, members = self._translate(rows, most - self.constant)
             model = Conjunction.of(pairs, structures.members + members)
-            barred = np.concatenate([model.kept[:0], *structures.barred])
-            self.problem = Problem.plain(model.restrict(np.delete(model.kept, barred)))
+            barred = np.concatenate([self.kept[:0], *structures.barred])
+            self.kept = np.delete(self.kept, barred)
+            self.pair_costs = pairs.costs
+            self.problem = Problem.plain(model.restrict(self.kept))
+
+    def among_all_pairs(self, chosen: BoolArray) -> BoolArray:
+        """A mask over the problem's pairs, as one over all the pairs of the views."""
+        mask = np.zeros(self.views.count, dtype=np.bool_)
+        mask[self.kept[chosen]] = True
+        return mask
 
     def limit_for(self, most: float) -> float:
         """The most that a support may cost here."""
@@ -105,9 +116,7 @@ class Translation:
         free = Pairs(
             *labels, starts, places, zeros, CostRange(0.0, 0.0, 0.0, True), views.count, None
         )
-        return with_costs(free, prices[: views.count]), self._rows(
-            rows, free, prices[views.count :]
-        )
+        return free.with_costs(prices[: views.count]), self._rows(rows, free, prices[views.count :])
 
     def _prices(self, costs: Any) -> FloatArray:
         """All zero if a loose variable lets the cost fall without end."""

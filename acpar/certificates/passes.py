@@ -10,7 +10,6 @@ from acpar.core.errors import CertificateError
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.proof_steps import Claim, Mirror, Narrow, Step
 from acpar.structures.base import Structure
-from acpar.structures.tour import Tour
 
 
 class Passes:
@@ -64,12 +63,13 @@ class Passes:
         self._current.reaching |= whole.reaching[kept]
 
     def _mirror(self) -> None:
-        structure, whole = self._structure, self.whole
-        if not (isinstance(structure, Tour) and structure.symmetric):
+        whole = self.whole
+        images = self._structure.mirror_images()
+        if images is None:
             raise CertificateError("only a symmetric circuit can be mirrored")
         self.finish()
         for fact in (whole.over, whole.reaching, whole.within):
-            fact |= fact[structure.reverse_arcs]
+            fact |= fact[images]
 
     def _take_on_trust(self, claim: Claim) -> None:
         current = self._current

@@ -21,12 +21,12 @@ class Proof:
             thresholds,
             least > thresholds.remove,
         )
-        structure, self._usage = problem.structure, None
+        structure, self._value_cover = problem.structure, None
         self._own: IndexArray | slice = slice(None)
         """For each pair, the one that stands for it in the steps."""
         is_plain = problem.trivial_infeasibility() is not None
         if isinstance(structure, ValueCover) and not is_plain:
-            self._usage, self._own, structure = structure, structure.images, structure.cover
+            self._value_cover, self._own, structure = structure, structure.images, structure.cover
         passes = Passes(structure, thresholds, least)
         whole = passes.whole
         if is_plain:
@@ -58,15 +58,15 @@ class Proof:
 
     def shows_bound(self, *, claims: bool) -> bool:
         reaching, starts = self._facts[claims][1], self._problem.structure.pairs.starts
-        if self._usage is not None:  # every support meets each domain
+        if self._value_cover is not None:  # every support meets each domain
             return bool(np.logical_and.reduceat(reaching[self._own], starts[:-1]).any())
         return bool(reaching.all())
 
     def shows_needed(self, values: IndexArray | None, *, claims: bool) -> bool:
         """Whether every support within the bound uses these values."""
         shown = self._problem.needed
-        if self._usage is not None:
-            shown = self._usage.values[self._over(claims)[0::2]]
+        if self._value_cover is not None:
+            shown = self._value_cover.values[self._over(claims)[0::2]]
         return values is None or bool(np.isin(values, [] if shown is None else shown).all())
 
     def _over(self, claims: bool) -> BoolArray:

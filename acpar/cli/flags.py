@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from acpar.oracles.factory import NAMES
-from acpar.structures.strategy import METHODS
+from acpar.coordinator.request import ORACLES
+from acpar.ledger.goal import METHODS
 
 
 def option(metavar: str, text: str) -> Any:
@@ -24,7 +24,7 @@ def switch(name: str, text: str) -> Any:
 Bound = Annotated[str | None, option("Z", "The most that a solution may cost.")]
 Gap = Annotated[str | None, option("G", "The bound from the optimum: 5, or 2%.")]
 Strict = Annotated[bool, switch("--strict", "A solution must beat the bound.")]
-Oracle = Annotated[str | None, option("O", f"One of {', '.join(NAMES)}.")]
+Oracle = Annotated[str | None, option("O", f"One of {', '.join(ORACLES)}.")]
 Complete = Annotated[bool, switch("--complete", "Decide what relaxations leave, by MIP.")]
 Probe = Annotated[
     bool | None, switch("--probe/--no-probe", "Force each open pair in a relaxation.")

@@ -1,5 +1,6 @@
 """The `acpar` command."""
 
+import logging
 import os
 import sys
 from typing import Annotated
@@ -24,6 +25,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+class _CurrentStderr(logging.Handler):
+    """Writes to whatever `sys.stderr` is at the time, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
 
 
 def _show_version(wanted: bool) -> None:
@@ -57,10 +65,21 @@ for _command in (
     app.command()(_command)
 
 
+def _show_log() -> None:
+    """The library prints nothing itself. The command shows its notices on standard error."""
+    handler = _CurrentStderr()
+    handler.setFormatter(logging.Formatter("acpar: %(message)s"))
+    logger = logging.getLogger("acpar")
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+
+
 def main() -> None:
     """Exits with 0 for an answer, 2 for bad input, 130 after Ctrl-C and 1 for other failures."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    _show_log()
     try:
         app(prog_name="acpar")
     except _EXPLAINED as error:

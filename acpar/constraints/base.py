@@ -1,6 +1,7 @@
 """What all constraints share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from acpar.structures.base import Problem, Structure
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.member import Member
-from acpar.structures.strategy import Recipe
+from acpar.structures.strategy import Strategy
 
 
 class Constraint(ABC):
@@ -24,7 +25,8 @@ class Constraint(ABC):
 
     _no_support = "no choice of values satisfies the constraint"
     _obstacle: str | None = None
-    _recipe: Recipe | None = None
+    _strategy: Strategy | None = None
+    """None for that of its structure."""
     _needed: IndexArray | None = None
 
     def __init__(self, pairs: Pairs, maximize: bool) -> None:
@@ -56,14 +58,15 @@ class Constraint(ABC):
 
     def _problem(self) -> Problem:
         """Over its own pairs, in which each occurrence of a variable has its own row."""
+        structure = self._structure()
         return Problem(
-            self._structure(),
-            self._maximize,
-            self._family,
-            self._no_support,
-            self._obstacle,
-            self._recipe,
-            self._needed,
+            structure=structure,
+            maximize=self._maximize,
+            family=self._family,
+            no_support=self._no_support,
+            strategy=self._strategy or structure.strategy,
+            obstacle=self._obstacle,
+            needed=self._needed,
         )
 
     def _family(self) -> Family:
@@ -79,12 +82,13 @@ def check_constraint(constraint: object) -> Constraint:
     return constraint
 
 
-def recipe_of(relaxation: object, recipes: dict[str, Recipe]) -> Recipe:
-    if not isinstance(relaxation, str) or relaxation not in recipes:
+def strategy_for(relaxation: object, strategies: Mapping[str, Strategy | None]) -> Strategy | None:
+    """Look up the `relaxation` that the user named."""
+    if not isinstance(relaxation, str) or relaxation not in strategies:
         raise InputError(
-            f"unknown relaxation {quote(relaxation)}: choose from {', '.join(recipes)}"
+            f"unknown relaxation {quote(relaxation)}: choose from {', '.join(strategies)}"
         )
-    return recipes[relaxation]
+    return strategies[relaxation]
 
 
 def problem_of(constraint: Constraint) -> Problem:
@@ -97,4 +101,4 @@ def problem_of(constraint: Constraint) -> Problem:
     pays = not any(member.has_own_cost for member in members)
     pairs, (images,) = share([constraint._pairs], [pays])
     model = Conjunction.of(pairs, (member.placed(images) for member in members))
-    return replace(problem.on(model), recipe=None, needed=None)
+    return replace(problem.with_structure(model), strategy=model.strategy, needed=None)

@@ -18,7 +18,6 @@ from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
 from acpar.structures.bins import Bins
 from acpar.structures.linear_system import LinearSystem
-from acpar.structures.strategy import Recipe
 
 
 class BinPacking(Constraint):
@@ -32,7 +31,6 @@ class BinPacking(Constraint):
     """
 
     _no_support = "the items do not fit in the bins"
-    _recipe = Recipe(early_probes=True)
 
     def __init__(
         self,

@@ -1,11 +1,12 @@
 """A constraint satisfaction problem whose constraints each have two variables."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, recipe_of
+from acpar.constraints.base import Constraint, strategy_for
 from acpar.constraints.inputs.domains import read_domains
 from acpar.constraints.inputs.scalars import is_single
 from acpar.core.arrays import BoolArray, IndexArray, starts_of
@@ -13,12 +14,25 @@ from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.core.pairs import Pairs
 from acpar.structures.linear_system import LinearSystem
-from acpar.structures.strategy import Recipe
+from acpar.structures.strategy import (
+    ASCENT,
+    ROOT_LP,
+    Probing,
+    Repeat,
+    Strategy,
+)
 
-_RECIPES = {
-    "iterated-lp": Recipe(oracles=("highs",), sets=False, probing="fixpoint"),
-    "lp-filtering": Recipe(oracles=("highs",), sets=False, probing="unused"),
-    "lp-pruning": Recipe(oracles=("highs",), sets=False, probing="never"),
+
+def _strategy(probing: Probing, repeat: Repeat) -> Strategy:
+    by_lp = (replace(ROOT_LP, probing=probing, repeat=repeat),)
+    by_ascent = (replace(ASCENT, probing=probing, repeat=repeat),)
+    return Strategy(auto=by_lp, highs=by_lp, lagrangian=by_ascent)
+
+
+_STRATEGIES = {
+    "iterated-lp": _strategy(Probing.ALL, Repeat.TO_FIXPOINT),
+    "lp-filtering": _strategy(Probing.UNUSED, Repeat.NEVER),
+    "lp-pruning": _strategy(Probing.NEVER, Repeat.NEVER),
 }
 _MOST_CELLS = 50_000_000
 
@@ -40,7 +54,8 @@ class BinaryCSP(Constraint):
     def __init__(self, domains: Any, allowed: Any, *, relaxation: str = "iterated-lp") -> None:
         from scipy.sparse import csr_array
 
-        self._relaxation, self._recipe = relaxation, recipe_of(relaxation, _RECIPES)
+        self._relaxation = relaxation
+        self._strategy = strategy_for(relaxation, _STRATEGIES)
         super().__init__(pairs := read_domains(domains), False)
         if not hasattr(allowed, "items"):
             raise InputError(

@@ -20,7 +20,6 @@ from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.flow import Flow
 from acpar.structures.member import Member
-from acpar.structures.repricing import with_costs
 
 
 class Cardinality(Constraint):
@@ -89,7 +88,7 @@ class Cardinality(Constraint):
     def _tally(self, flow: Flow) -> Conjunction:
         own, tables = flow.pairs, list(map(pairs_of, self._counters.values()))
         counted = np.array([-1 if at is None else at for at in map(own.values.get, self._counters)])
-        free = Problem.plain(replace(flow, pairs=with_costs(own, 0 * own.costs)))
+        free = Problem.plain(replace(flow, pairs=own.with_costs(0 * own.costs)))
         pairs, images = share([own, *tables])
         members = [
             Member(replace(Problem.plain(flow), obstacle=self._obstacle), images[0]),

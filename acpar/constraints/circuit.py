@@ -1,19 +1,26 @@
 """The weighted circuit constraint: the travelling salesman's tours."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, recipe_of
+from acpar.constraints.base import Constraint, strategy_for
 from acpar.constraints.inputs.costs import Entries, Grid, read_costs, recognise
 from acpar.core.errors import InputError
-from acpar.structures.strategy import Recipe
+from acpar.structures.strategy import (
+    ASCENT_AND_PROBES,
+    LP_BY_SET,
+    Strategy,
+)
 from acpar.structures.tour import Tour
 
-_RECIPES = {
-    "subtour": Recipe(),
-    "1-tree": Recipe(oracles=("lagrangian",), only="1-tree"),
-    "assignment": Recipe(oracles=("highs",), only="assignment", separate=False, probing="never"),
+_ONE_TREES = (ASCENT_AND_PROBES,)
+_ASSIGNMENT = (replace(LP_BY_SET, cuts_subtours=False),)
+_STRATEGIES = {
+    "subtour": None,
+    "1-tree": Strategy(auto=_ONE_TREES, lagrangian=_ONE_TREES, relaxation="1-tree"),
+    "assignment": Strategy(auto=_ASSIGNMENT, highs=_ASSIGNMENT, relaxation="assignment"),
 }
 
 
@@ -30,7 +37,8 @@ class Circuit(Constraint):
     _no_support = "no tour visits every city"
 
     def __init__(self, costs: Any, *, relaxation: str = "subtour", maximize: bool = False) -> None:
-        self._relaxation, self._recipe = relaxation, recipe_of(relaxation, _RECIPES)
+        self._relaxation = relaxation
+        self._strategy = strategy_for(relaxation, _STRATEGIES)
         super().__init__(
             read_costs(_by_city(recognise(costs, grid=False)), maximize, grid=False), maximize
         )

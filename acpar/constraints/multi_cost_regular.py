@@ -14,7 +14,6 @@ from acpar.constraints.regular import Regular
 from acpar.core.errors import InputError, quote
 from acpar.structures.layered_graph import check_unrolled
 from acpar.structures.side_constrained import SideConstrained
-from acpar.structures.strategy import Recipe
 
 
 class MultiCostRegular(Constraint):
@@ -27,7 +26,6 @@ class MultiCostRegular(Constraint):
     """
 
     _no_support = "no word of the automaton that the domains allow keeps the limits"
-    _recipe = Recipe(early_probes=True)
 
     def __init__(
         self,

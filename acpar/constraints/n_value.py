@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint, recipe_of
+from acpar.constraints.base import Constraint, strategy_for
 from acpar.constraints.inputs.coefficients import finite, per_label
 from acpar.constraints.inputs.costs import read_costs, table_of
 from acpar.constraints.inputs.domains import read_domains
@@ -19,12 +19,16 @@ from acpar.filters.n_value import NValueCount
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.flow import Flow
 from acpar.structures.member import Member
-from acpar.structures.strategy import Recipe
+from acpar.structures.strategy import (
+    ASCENT,
+    Strategy,
+)
 from acpar.structures.value_cover import ValueCover
 
-_RECIPES = {
-    "cover": Recipe(sets=False),
-    "greedy": Recipe(oracles=("lagrangian",), only="greedy", greedy=True, probing="never"),
+_GREEDY = (replace(ASCENT, greedy=True),)
+_STRATEGIES = {
+    "cover": None,
+    "greedy": Strategy(auto=_GREEDY, lagrangian=_GREEDY, relaxation="greedy"),
 }
 
 
@@ -41,21 +45,24 @@ class AtMostNValue(Constraint):
     """
 
     def __init__(self, domains: Any, weights: Any = None, *, relaxation: str = "cover") -> None:
-        self._relaxation, self._recipe = relaxation, recipe_of(relaxation, _RECIPES)
+        self._relaxation = relaxation
+        self._strategy = strategy_for(relaxation, _STRATEGIES)
         super().__init__(read_domains(domains), False)
         values = self._pairs.values
         given = per_label(values, 1 if weights is None else weights, "weights", indexed=True)
         figures = finite(given, lambda at: f"weights, value {values.name(at)}", signed=False)
         cost_range = CostRange.of(0 * figures, figures, bool((figures == np.rint(figures)).all()))
-        self._usage = ValueCover(self._pairs, figures, cost_range)
+        self._value_cover = ValueCover(self._pairs, figures, cost_range)
 
     def _arguments(self) -> dict[str, Any]:
-        weights = zip(self._pairs.values.array.tolist(), self._usage.weights.tolist(), strict=True)
+        weights = zip(
+            self._pairs.values.array.tolist(), self._value_cover.weights.tolist(), strict=True
+        )
         own = {"weights": FrozenDict(weights), "relaxation": self._relaxation}
         return {"domains": super()._arguments()["costs"]} | own
 
     def _structure(self) -> ValueCover:
-        return self._usage
+        return self._value_cover
 
 
 class AtLeastNValue(Constraint):

@@ -15,7 +15,6 @@ from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, owners
 from acpar.core.errors import InputError, quote
 from acpar.structures.side_constrained import SideConstrained
-from acpar.structures.strategy import Recipe
 
 
 class ResourcePath(Constraint):
@@ -27,8 +26,6 @@ class ResourcePath(Constraint):
 
     Beasley and Christofides (1989); Gellermann, Sellmann and Wright (2005).
     """
-
-    _recipe = Recipe(early_probes=True)
 
     def __init__(
         self,

@@ -13,10 +13,7 @@ from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.structures.dag_path import DagPath
 from acpar.structures.incompatible_sets import Family
-from acpar.structures.strategy import Recipe
 from acpar.structures.tour import Tour
-
-_WITH_CYCLES = Recipe(early_probes=True, lp_when_many=False)
 
 
 class ShortestPath(Constraint):
@@ -58,8 +55,6 @@ class ShortestPath(Constraint):
         real = costs < np.inf
         real &= (graph.tails != last) & (graph.tails != graph.heads)  # no path has those
         self._cycle = find_cycle(len(vertices), graph.tails[real], graph.heads[real])
-        if self._cycle is not None:
-            self._recipe = _WITH_CYCLES
         themselves = np.arange(last)
         entries = Entries(
             Labels(vertices.array[:last]),

@@ -1,198 +1,217 @@
-"""One request, from the root solve to the result."""
+"""One request on one constraint, from the first root solve to the result."""
 
+import logging
 import math
 import time
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
+from typing import cast
 
-from acpar.coordinator import schedule
 from acpar.coordinator.base_run import BaseRun
-from acpar.coordinator.dispatch import Dispatcher
-from acpar.coordinator.executor_choice import ExecutorChoice
-from acpar.coordinator.request import Resources
-from acpar.coordinator.schedule import Phase
+from acpar.coordinator.open_sets import OpenSets
+from acpar.coordinator.request import Request
+from acpar.coordinator.schedule import phases_to_run
 from acpar.coordinator.stall import StallDetector
+from acpar.coordinator.tuning import TUNING
 from acpar.coordinator.verdict import result_of
 from acpar.core.machine import kernel_threads
-from acpar.ledger.evidence import RootResult
-from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import ClaimsWithdrawn, Ledger, Snapshot
-from acpar.ledger.sub_ledger import SubLedger, mirror
+from acpar.ledger.evidence import RootResult, WarmStart
+from acpar.ledger.ledger import ClaimsWithdrawn, Ledger
+from acpar.ledger.snapshot import Snapshot
+from acpar.ledger.sub_ledger import SubLedger
 from acpar.oracles import factory
-from acpar.oracles.protocol import FallBackToHighs, InterruptedAfterRoot, Oracle, OracleContext
+from acpar.oracles.protocol import (
+    FallBackToHighs,
+    InterruptedAfterRoot,
+    Oracle,
+    OracleContext,
+    SetOracle,
+)
 from acpar.results.result import Result, Stats
 from acpar.structures.base import Problem
-from acpar.structures.tour import Tour
-from acpar.structures.value_cover import ValueCover
+from acpar.structures.strategy import OracleName, Phase
 
-_FEW_PAIRS = 1000
-_WARM_SEARCH = 0.05
+_log = logging.getLogger(__name__)
 
 
 class ConstraintRun(BaseRun):
-    """A hard constraint takes several passes, each on the pairs that are left."""
+    """Runs a constraint's phases in turn, each on the pairs that the ones before have left."""
 
     def __init__(
-        self,
-        problem: Problem,
-        goal: Goal,
-        oracle: str,
-        resources: Resources,
-        warm_start: object = None,
-        earlier: Result | None = None,
+        self, request: Request, warm_start: WarmStart | None = None, earlier: Result | None = None
     ) -> None:
-        """`earlier` is an unfinished result of the same request, which this run carries on."""
-        super().__init__(resources, problem.no_support)
-        self._asked, self._oracle_name = oracle, factory.choose(oracle, problem, goal.effort.method)
-        self._goal, self._resources, self._earlier = goal, resources, earlier
-        self._obstacle, self._usage = problem.trivial_infeasibility(), None
-        if isinstance(problem.structure, ValueCover) and self._obstacle is None:
-            self._usage, problem = problem.structure, problem.on(problem.structure.cover)
-        self._problem, structure = problem, problem.structure
-        self.warm_start = warm_start
-        self._search = 1.0 if warm_start is None else _WARM_SEARCH
-        self._search *= goal.effort.supports != "none"
-        self._ledger = Ledger(structure.pairs, structure.cost_range, goal, problem.needed)
-        self._executors: ExecutorChoice | None = None
-        self._dispatchers: list[Dispatcher] = []
-        self._sets = self._solved_at_root = 0
+        super().__init__(request, warm_start, earlier)
+        problem = request.problem
+        structure = problem.structure
+        self._phases = problem.strategy.phases(request.oracle, request.goal.effort.probe)
+        self._oracle = self._phases[0].oracle
+        """The last one that has worked."""
+        self._is_warm = warm_start is not None
+        self._ledger = Ledger(structure.pairs, structure.cost_range, request.goal, problem.needed)
+        self._workloads: list[OpenSets] = []
+        self._sets_total = 0
+        self._solved_at_root = 0
+
+    @staticmethod
+    def check(request: Request) -> None:
+        first = request.problem.strategy.phases(request.oracle)[0]
+        factory.check_method(request.goal.effort.method, first.oracle, request.problem)
 
     @property
     def snapshot(self) -> Snapshot:
-        snapshot = self._ledger.snapshot
-        return snapshot if self._usage is None else self._usage.retell(snapshot, self._goal)
+        return self._ledger.snapshot
 
-    def sets(self) -> tuple[int, int]:
-        """How many have been solved, and how many skipped."""
-        solved = self._solved_at_root + sum(each.solved for each in self._dispatchers)
-        return solved, sum(each.skipped for each in self._dispatchers)
-
-    def result(self, snapshot: Snapshot | None = None) -> Result:
-        """O(1), but O(pairs) for a `ValueCover`."""
-        complete, finished = self._ledger.complete, self._progress.finished
-        earlier = self._earlier  # it knows more until the root has been solved again
-        snapshot = snapshot or (self.snapshot if earlier is None else earlier._snapshot)
-        if self._usage is not None and finished:
-            complete = snapshot.thresholds.all_settled(*snapshot.kept()[1:])
-        elif self._goal.effort.complete:  # the optimum is wanted too
-            complete &= finished
-        solved, skipped = self.sets()
-        if complete or finished:
-            skipped = self._sets - solved
-        pool = self._resources.pool
-        workers = self._executors.workers if self._executors else pool.workers if pool else 0
-        most = max((each.most_workers for each in self._dispatchers), default=0) if workers else 0
-        seconds = time.perf_counter() - self._started
-        stats = Stats(self._oracle_name, self._sets, solved, skipped, seconds, max(workers, most))
-        return result_of(
-            snapshot, self._goal, self._problem.maximize, complete, self._progress, stats
+    def stats(self) -> Stats:
+        solved = self._solved_at_root + sum(sets.solved for sets in self._workloads)
+        skipped = sum(sets.skipped for sets in self._workloads)
+        if self._progress.finished or self._ledger.complete:
+            skipped = self._sets_total - solved
+        oracle = OracleName.HIGHS if self._oracle is OracleName.COMPLETION else self._oracle
+        return Stats(
+            oracle=oracle.value,
+            sets_total=self._sets_total,
+            sets_solved=solved,
+            sets_skipped=skipped,
+            seconds=time.perf_counter() - self._started,
+            workers=self._executors.workers,
         )
 
+    def _result_from(self, snapshot: Snapshot) -> Result:
+        complete = self._is_complete(snapshot)
+        return result_of(self._request, snapshot, self._progress, self.stats(), complete=complete)
+
+    def _is_complete(self, snapshot: Snapshot) -> bool:
+        wants_optimum = self._request.goal.effort.complete
+        return self._ledger.complete and (self._progress.finished or not wants_optimum)
+
+    def _earlier_snapshot(self, earlier: Result) -> Snapshot:
+        """In the terms of the ledger."""
+        return earlier._snapshot
+
     def _work(self, streaming: bool) -> Iterator[None]:
-        whole, structure = self._ledger, self._problem.structure
-        if self._obstacle is not None:
-            self._open_with(whole, RootResult.without_support(self._obstacle))
+        problem = self._request.problem
+        goal = self._request.goal
+        whole = self._ledger
+        if (obstacle := problem.trivial_infeasibility()) is not None:
+            self._open_with(whole, RootResult.without_support(obstacle))
             return
-        pace = StallDetector(structure.pairs.count) if self._goal.effort.brief else None
-        stalled = None
-        for work in schedule.passes(
-            self._oracle_name, self._asked, self._problem, self._goal, whole
-        ):
+        stall = StallDetector(problem.structure.pairs.count) if goal.effort.brief else None
+        stalled_oracle = None
+        for phase in phases_to_run(self._phases, whole, complete=goal.effort.complete):
             self._deadline.check()
-            if work.oracle == stalled:
+            if phase.oracle is stalled_oracle:
                 return
-            ledger = (
-                whole
-                if whole.snapshot.root is None
-                else SubLedger(whole, self._problem, self._goal)
-            )
-            with suppress(ClaimsWithdrawn):  # the schedule then completes without the MIP solver
-                for _ in self._pass(work, ledger, streaming):
-                    if ledger is not whole and whole.infeasible and not self._goal.exact:
+            is_first = whole.snapshot.root is None
+            # If claims are withdrawn, the schedule completes again without the MIP solver.
+            with suppress(ClaimsWithdrawn), closing(self._run(phase, streaming)) as steps:
+                for _ in steps:
+                    if not is_first and whole.infeasible and not goal.exact:
                         return
-                    if pace is not None and pace.has_stalled(len(whole.alive())):
-                        stalled = work.oracle
+                    if stall is not None and stall.has_stalled(len(whole.alive())):
+                        stalled_oracle = phase.oracle
                         break
                     if not whole.complete:
                         yield
-                if isinstance(structure, Tour) and structure.symmetric and whole.intervals:
-                    mirror(whole, structure)
+                if whole.intervals and (images := problem.structure.mirror_images()) is not None:
+                    whole.merge_mirror_images(images)
 
-    def _pass(self, work: Phase, ledger: Ledger, streaming: bool) -> Iterator[None]:
-        problem = ledger.problem if isinstance(ledger, SubLedger) else self._problem
-        if ledger is not self._ledger and problem.trivial_infeasibility() is not None:
-            self._ledger.bound_by_domains()
-            return
+    def _run(self, phase: Phase, streaming: bool) -> Generator[None, None, None]:
+        """One phase: its root solve, its cheap evidence and its sets."""
+        ledger = self._ledger
+        problem = self._request.problem
+        if ledger.snapshot.root is not None:
+            ledger = SubLedger(ledger, problem, self._request.goal)
+            problem = ledger.problem
+            if problem.structure.pairs.empty_domain is not None:
+                self._ledger.bound_by_domains()
+                return
+        _log.debug("%s on %d pairs", phase, problem.structure.pairs.count)
         try:
-            oracle, root = self._solve_root(work, problem, ledger, streaming)
+            oracle, root = self._solve_root(phase, problem, ledger, streaming)
         except InterruptedAfterRoot as interrupt:
             self._open_with(ledger, interrupt.root)
             raise
-        if not self._open_with(ledger, root):
-            self._earlier = None
-            return
+        if self._open_with(ledger, root):
+            yield from self._after_root(phase, cast(SetOracle, oracle), problem, ledger)
+        self._earlier = None
+
+    def _after_root(
+        self, phase: Phase, oracle: SetOracle, problem: Problem, ledger: Ledger
+    ) -> Iterator[None]:
         intervals = ledger.track(self._deadline)
-        if self._earlier is not None:
-            snapshot = self._earlier._snapshot
-            try:
-                ledger.merge(
-                    (self._usage.recall(snapshot) if self._usage else snapshot).as_evidence(root)
-                )
-            finally:
-                self._earlier = None
+        self._carry_on_from_earlier(ledger)
         plan = oracle.plan(intervals, self._deadline)
-        self._sets += len(plan.family)
-        if (ledger.complete or ledger.snapshot.lower_bound == math.inf) and work.oracle != "mip":
+        self._sets_total += len(plan.family)
+        is_decided = ledger.complete or ledger.snapshot.lower_bound == math.inf
+        if is_decided and phase.oracle is not OracleName.COMPLETION:  # which wants the optimum too
             return
         yield
 
         for evidence in oracle.cheap_evidence(intervals, self._deadline):
             ledger.merge(evidence)
-            if problem.recipe:
+            if problem.strategy.is_hard:  # its evidence comes from a search, which takes a while
                 yield
-        self._dispatchers.append(dispatcher := Dispatcher(plan, ledger, intervals))
-        if not dispatcher.finished:
+        sets = OpenSets(plan, problem.structure, ledger)
+        self._workloads.append(sets)
+        if not sets.is_finished:
             self._deadline.check()
-            if self._executors is None:
-                self._executors = self._cleanup.enter_context(
-                    ExecutorChoice(self._resources, self._deadline)
-                )
-            yield from self._executors.solve(dispatcher, plan.task, work.oracle)
+            for _ in self._executors.solve(sets, phase.oracle):
+                if not sets.is_finished:
+                    yield
         if ledger.snapshot.lower_bound < ledger.snapshot.upper_bound:
             ledger.bound_by_domains()
-        if problem.recipe:
-            self._deadline.check()  # a relaxation that is cut short returns what it has
+        if not ledger.complete:
+            self._deadline.check()  # an ascent that is cut short returns what it has
 
     def _solve_root(
-        self, work: Phase, problem: Problem, ledger: Ledger, streaming: bool
+        self, phase: Phase, problem: Problem, ledger: Ledger, streaming: bool
     ) -> tuple[Oracle, RootResult]:
-        resources, deadline, name = self._resources, self._deadline, work.oracle
+        def by(phase: Phase) -> tuple[Oracle, RootResult]:
+            self._oracle = phase.oracle
+            context = self._context(phase, problem, ledger, streaming)
+            oracle = factory.make(problem, self._request.goal, context)
+            return oracle, oracle.solve_root(self._deadline)
+
+        if factory.wait_for_kernels(phase, self._request.oracle, self._deadline):
+            with suppress(FallBackToHighs):
+                return by(phase)
+        return by(phase.on_highs())
+
+    def _context(
+        self, phase: Phase, problem: Problem, ledger: Ledger, streaming: bool
+    ) -> OracleContext:
+        resources = self._request.resources
         alone = resources.pool is None and resources.workers in (0, "auto")
-        threads = kernel_threads() if problem.structure.pairs.count > _FEW_PAIRS else 1
-        context = OracleContext(
-            threads, alone, alone and not streaming, self.warm_start, work.sets, work.probing
+        is_large = problem.structure.pairs.count > TUNING.threaded_pairs
+        search_effort = 0.0
+        if phase.local_search and self._request.goal.effort.supports != "none":
+            search_effort = TUNING.warm_search_effort if self._is_warm else 1.0
+        return OracleContext(
+            phase=phase,
+            threads=kernel_threads() if is_large else 1,
+            workers=resources.expected_workers(),
+            alone=alone,
+            is_unobserved=alone and not streaming,
+            warm_start=self.warm_start,
+            search_effort=search_effort,
+            support=ledger.support if isinstance(ledger, SubLedger) else None,
+            lower_bound=self._ledger.snapshot.lower_bound,
+            trusts_mip=self._ledger.trusts_mip,
         )
-        if name in ("network", "lagrangian") or (problem.recipe and name == "highs"):
-            if not factory.load(name, self._asked, deadline):
-                name = "highs"
-            elif name != "network" and work.search:
-                context = replace(context, search=self._search)
-        if isinstance(ledger, SubLedger):
-            least, workers = self._ledger.snapshot.lower_bound, resources.expected_workers()
-            context = replace(context, support=ledger.support, lower_bound=least, workers=workers)
-            context = replace(context, trusts_mip=self._ledger.trusts_mip)
-        self._oracle_name = "highs" if name == "mip" else name
-        with suppress(FallBackToHighs):
-            oracle = factory.make(name, problem, self._goal, context)
-            return oracle, oracle.solve_root(deadline)
-        self._oracle_name = "highs"
-        oracle = factory.make("highs", problem, self._goal, context)
-        return oracle, oracle.solve_root(deadline)
 
     def _open_with(self, ledger: Ledger, root: RootResult) -> bool:
+        """Record a root solve, and say whether it leaves work."""
         self._progress.no_support = root.no_support or self._progress.no_support
         self.warm_start = root.warm_start or self.warm_start
-        if root.sets is not None:
-            self._sets, self._solved_at_root = root.sets
+        if root.is_final:
+            self._sets_total = root.sets_total
+            self._solved_at_root = root.sets_solved
         return ledger.open_with(root)
+
+    def _carry_on_from_earlier(self, ledger: Ledger) -> None:
+        root = ledger.snapshot.root
+        if self._earlier is not None and root is not None:
+            try:
+                ledger.merge(self._earlier_snapshot(self._earlier).as_evidence(root))
+            finally:
+                self._earlier = None

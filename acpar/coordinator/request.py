@@ -1,9 +1,9 @@
-"""The options of a call, checked."""
+"""What a caller asks for: the options as they were given, and the request once it is checked."""
 
 import math
 import numbers
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
@@ -12,14 +12,74 @@ from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.machine import available_cores
-from acpar.ledger.goal import Goal, Number
+from acpar.ledger.goal import METHODS, Effort, Goal, Number
 from acpar.pool.pool import Pool, check_open, checked_workers
-from acpar.structures.strategy import METHODS, Effort
+from acpar.structures.base import Problem
+from acpar.structures.strategy import OracleName
 
 Workers = int | Literal["auto"]
 
 _PERCENT = re.compile(r"\s*([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*%\s*")
 _BEYOND_ALL_COSTS = 10**200
+ORACLES = {name.value: name for name in OracleName if name is not OracleName.COMPLETION}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `stream`, as the user gave them. The methods check them."""
+
+    bound: float | None = None
+    gap: float | str | None = None
+    strict: bool = False
+    exact: bool = False
+    oracle: str = "auto"
+    time_limit: float | None = None
+    certify: bool = False
+    complete: bool = False
+    probe: bool | None = None
+    method: str = "auto"
+
+    def check(self) -> None:
+        """Raise `InputError` for what would be wrong with any constraint."""
+        self.goal(maximize=False)
+        self.oracle_name()
+        self.seconds()
+
+    def goal(self, *, maximize: bool) -> Goal:
+        if self.bound is not None and self.gap is not None:
+            raise InputError("give a bound or a gap, not both")
+        bound = _bound_of(self.bound, maximize)
+        gap = _gap_of(self.gap)
+        is_limited = bound is not None or gap is not None
+        return Goal(
+            bound=bound,
+            gap=gap,
+            relative=gap is not None and isinstance(self.gap, str),
+            strict=as_flag(self.strict, "strict") and is_limited,
+            exact=as_flag(self.exact, "exact"),
+            certify=as_flag(self.certify, "certify"),
+            effort=self._effort(),
+        )
+
+    def oracle_name(self) -> OracleName:
+        if not isinstance(self.oracle, str) or self.oracle not in ORACLES:
+            names = ", ".join(ORACLES)
+            raise InputError(f"unknown oracle {quote(self.oracle)}: choose from {names}")
+        return ORACLES[self.oracle]
+
+    def seconds(self) -> float:
+        """The time limit, or infinity."""
+        return limit_of(self.time_limit, "time_limit")
+
+    def _effort(self) -> Effort:
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            names = ", ".join(METHODS)
+            raise InputError(f"unknown method {quote(self.method)}: choose from {names}")
+        return Effort(
+            complete=as_flag(self.complete, "complete"),
+            probe=None if self.probe is None else as_flag(self.probe, "probe"),
+            method=self.method,
+        )
 
 
 @dataclass(frozen=True)
@@ -33,7 +93,9 @@ class Resources:
     """In place of the time limit, for a run that is part of a larger one."""
 
     @classmethod
-    def checked(cls, pool: Pool | None, workers: Workers, time_limit: float | None) -> "Resources":
+    def checked(
+        cls, *, pool: Pool | None, workers: Workers = 0, time_limit: float | None = None
+    ) -> "Resources":
         if not (isinstance(workers, str) and workers == "auto"):
             workers = checked_workers(workers, 0)
         if pool is not None:
@@ -48,6 +110,19 @@ class Resources:
         return available_cores() if self.workers == "auto" else self.workers
 
 
+_THIS_PROCESS = Resources()
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """All that a run is asked to do. It has been checked, and is passed on whole."""
+
+    problem: Problem
+    goal: Goal
+    oracle: OracleName = OracleName.AUTO
+    resources: Resources = _THIS_PROCESS
+
+
 def limit_of(given: float | None, name: str) -> float:
     limit = math.inf if given is None else float(_number(given, name))
     if limit < 0:
@@ -55,54 +130,27 @@ def limit_of(given: float | None, name: str) -> float:
     return limit
 
 
-def checked_goal(
-    bound: float | None,
-    gap: float | str | None,
-    strict: bool,
-    exact: bool,
-    maximize: bool,
-    certify: bool = False,
-    effort: Effort | None = None,
-) -> Goal:
-    goal = _goal(bound, gap, strict, exact, maximize)
-    goal = replace(goal, certify=True) if as_flag(certify, "certify") else goal
-    return goal if effort is None else replace(goal, effort=effort)
-
-
-def checked_effort(complete: bool, probe: bool | None, method: str) -> Effort | None:
-    """None for the usual."""
-    if complete is False and probe is None and method is METHODS[0]:
+def _bound_of(given: float | None, maximize: bool) -> Number | None:
+    """For costs that are minimised. None if it leaves every support in."""
+    if given is None:
         return None
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"unknown method {quote(method)}: choose from {', '.join(METHODS)}")
-    return Effort(
-        as_flag(complete, "complete"), None if probe is None else as_flag(probe, "probe"), method
-    )
+    bound = -_number(given, "bound") if maximize else _number(given, "bound")
+    return bound if bound < _BEYOND_ALL_COSTS else None
 
 
-def _goal(
-    bound: float | None, gap: float | str | None, strict: bool, exact: bool, maximize: bool
-) -> Goal:
-    strict, exact = as_flag(strict, "strict"), as_flag(exact, "exact")
-    if bound is not None and gap is not None:
-        raise InputError("give a bound or a gap, not both")
-    if bound is not None:
-        figure = _number(bound, "bound") * (-1 if maximize else 1)
-        return Goal(figure if figure < _BEYOND_ALL_COSTS else None, strict=strict, exact=exact)
-    if gap is None:
-        return Goal(exact=exact)
-    if isinstance(gap, str):
-        percent = _PERCENT.fullmatch(gap)
-        if percent is None:
-            raise InputError(f'gap must be a number or a percentage such as "2%", not {quote(gap)}')
-        figure = Fraction(percent[1]) / 100
+def _gap_of(given: float | str | None) -> Number | None:
+    """A percentage becomes a share. None if it leaves every support in."""
+    if given is None:
+        return None
+    if not isinstance(given, str):
+        gap = _number(given, "gap")
+    elif percent := _PERCENT.fullmatch(given):
+        gap = Fraction(percent[1]) / 100
     else:
-        figure = _number(gap, "gap")
-    if figure < 0:
-        raise InputError(f"gap must not be negative, but is {quote(gap)}")
-    if figure >= _BEYOND_ALL_COSTS:
-        return Goal(exact=exact)
-    return Goal(gap=figure, relative=isinstance(gap, str), strict=strict, exact=exact)
+        raise InputError(f'gap must be a number or a percentage such as "2%", not {quote(given)}')
+    if gap < 0:
+        raise InputError(f"gap must not be negative, but is {quote(given)}")
+    return gap if gap < _BEYOND_ALL_COSTS else None
 
 
 def _number(value: object, name: str) -> Number:

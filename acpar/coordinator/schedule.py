@@ -1,119 +1,78 @@
-"""Which oracle works next on what the ones before have left."""
+"""Which of a constraint's phases run, and how often, given what the ledger knows by then."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from acpar.ledger.goal import Goal
+from acpar.coordinator.tuning import TUNING
 from acpar.ledger.ledger import Ledger
-from acpar.lp.lagrangian_form import HasLagrangianForm
-from acpar.structures.base import Problem
-from acpar.structures.strategy import Probing, Recipe
-
-_FEW_PROBES = 1_000_000  # pairs times variables
-_WORTHWHILE = 0.9
-_OWN_ROWS = Recipe(oracles=("highs",), probing="once")
+from acpar.structures.strategy import OracleName, Phase, Probing, Repeat
 
 
-@dataclass(frozen=True)
-class Phase:
-    """A root solve, and then some work for each set."""
-
-    oracle: str
-    sets: bool = True
-    probing: Probing = "once"
-    search: bool = True
-    """Look for supports by local search."""
-
-
-def passes(first: str, asked: str, problem: Problem, goal: Goal, ledger: Ledger) -> Iterator[Phase]:
-    """Each is drawn once the one before is finished. `first` is the oracle that begins."""
-    effort = goal.effort
-    if problem.recipe is None and first != "lagrangian" and not effort.probe:
-        yield Phase(first, probing="never" if effort.probe is False else "once")
-    elif isinstance(problem.structure, HasLagrangianForm):
-        yield from _relaxations(first, asked, problem.recipe or _OWN_ROWS, goal, ledger)
-    else:
-        yield Phase(first)
-    if effort.complete:
+def phases_to_run(phases: tuple[Phase, ...], ledger: Ledger, *, complete: bool) -> Iterator[Phase]:
+    """Each is drawn once the one before has finished."""
+    for number, phase in enumerate(phases):
+        if number > 0 and not _could_tell_more(phase, ledger):
+            break
+        yield from _repeated(phase, ledger)
+    if complete:
         yield from _completions(ledger)
+
+
+def _could_tell_more(phase: Phase, ledger: Ledger) -> bool:
+    """A phase that does not probe is also worth running for its bound on the optimum alone."""
+    is_bounded = not ledger.snapshot.thresholds.unbounded
+    wants_bound = phase.probing is Probing.NEVER and is_bounded and _is_optimum_open(ledger)
+    if not (_has_open_pairs(ledger) or wants_bound):
+        return False
+    return not phase.only_if_few or _has_few_open_pairs(ledger)
+
+
+def _repeated(phase: Phase, ledger: Ledger) -> Iterator[Phase]:
+    if phase.repeat is Repeat.NEVER:
+        yield phase
+        return
+    share = 1.0 if phase.repeat is Repeat.TO_FIXPOINT else 1 - TUNING.notable_share
+    while True:
+        before = _pairs_left(ledger)
+        yield phase
+        if not _has_open_pairs(ledger) or _pairs_left(ledger) >= share * before:
+            return
+        phase = replace(phase, local_search=False)
 
 
 def _completions(ledger: Ledger) -> Iterator[Phase]:
     """One is enough, unless claims were withdrawn or the bound of a gap moved meanwhile."""
     before = None
-    while _is_open(ledger) or _is_enclosed(ledger):
-        assert ledger.intervals is not None
+    while _has_open_pairs(ledger) or _is_optimum_open(ledger):
         state = ledger.trusts_mip, ledger.snapshot.thresholds
         if state == before:
             return
         before = state
-        yield Phase("mip")
+        yield Phase(OracleName.COMPLETION)
 
 
-def _relaxations(
-    first: str, asked: str, recipe: Recipe, goal: Goal, ledger: Ledger
-) -> Iterator[Phase]:
-    probe = goal.effort.probe
-    probing: Probing = recipe.probing if probe is None else "fixpoint" if probe else "never"
-    if first == "lagrangian":
-        if asked != "auto" or "highs" not in recipe.oracles:
-            yield from _repeated(Phase(first, probing=probing), ledger)
-            return
-        yield Phase(first, probing="few" if recipe.early_probes and probing != "never" else "never")
-        if not (
-            _is_open(ledger) or (_is_enclosed(ledger) and not ledger.snapshot.thresholds.unbounded)
-        ):
-            return
-        if not recipe.lp_when_many and not _are_few(ledger):
-            return
-    if recipe.sets or probing in ("never", "few"):
-        yield from _repeated(Phase("highs", recipe.sets, "never"), ledger)
-        if (
-            probing == "never"
-            or not _is_open(ledger)
-            or (probing == "few" and not _are_few(ledger))
-        ):
-            return
-    yield from _repeated(Phase("highs", False, probing, search=ledger.intervals is None), ledger)
-
-
-def _repeated(work: Phase, ledger: Ledger) -> Iterator[Phase]:
-    """Without the pairs that it removed a relaxation is stronger, so it may remove more."""
-    while True:
-        before = _left(ledger)
-        yield work
-        work = replace(work, search=False)
-        share = 1.0 if work.probing == "fixpoint" else _WORTHWHILE
-        if work.probing in ("once", "unused") or not (work.sets or work.probing != "never"):
-            return
-        if work.oracle == "lagrangian" and work.probing != "fixpoint":
-            return
-        if not _is_open(ledger) or _left(ledger) >= share * before:
-            return
-
-
-def _left(ledger: Ledger) -> int:
+def _pairs_left(ledger: Ledger) -> int:
     return ledger.snapshot.pairs.count if ledger.intervals is None else len(ledger.alive())
 
 
-def _is_open(ledger: Ledger) -> bool:
-    hopeless = ledger.infeasible and (
-        not ledger.snapshot.thresholds.exact or ledger.snapshot.lower_bound == np.inf
-    )
-    return ledger.intervals is not None and not ledger.complete and not hopeless
-
-
-def _is_enclosed(ledger: Ledger) -> bool:
-    """The optimum may be within the bound, and is not known."""
+def _has_open_pairs(ledger: Ledger) -> bool:
     snapshot = ledger.snapshot
-    closed = snapshot.thresholds.cost_range.closed(
-        np.array([snapshot.lower_bound]), np.array([snapshot.upper_bound])
-    )
-    return ledger.intervals is not None and not ledger.infeasible and not closed[0]
+    is_hopeless = snapshot.lower_bound > snapshot.thresholds.cutoff
+    return ledger.intervals is not None and not ledger.complete and not is_hopeless
 
 
-def _are_few(ledger: Ledger) -> bool:
+def _has_few_open_pairs(ledger: Ledger) -> bool:
     assert ledger.intervals is not None
-    return ledger.intervals.open_count * len(ledger.snapshot.pairs.variables) <= _FEW_PROBES
+    return ledger.intervals.open_count * len(ledger.snapshot.pairs.variables) <= TUNING.few_probes
+
+
+def _is_optimum_open(ledger: Ledger) -> bool:
+    """The optimum may be within the bound, and is not known."""
+    if ledger.intervals is None or ledger.infeasible:
+        return False
+    snapshot = ledger.snapshot
+    return not snapshot.thresholds.cost_range.closed(
+        np.array([snapshot.lower_bound]), np.array([snapshot.upper_bound])
+    )[0]

@@ -2,20 +2,21 @@
 
 import time
 
-_NOTABLE = 0.9
-_LEAST_PATIENCE = 0.05
-_PATIENCE = 0.25  # as a share of the time that has paid
+from acpar.coordinator.tuning import TUNING
 
 
 class StallDetector:
-    """It pays for as long as a tenth of the pairs left keeps going."""
+    """Tells when filtering has tailed off: removing the next tenth of the pairs takes too long."""
 
     def __init__(self, pairs: int) -> None:
         self._left = pairs
-        self._started = self._paid = time.monotonic()
+        self._started = time.monotonic()
+        self._last_progress = self._started
 
     def has_stalled(self, left: int) -> bool:
         now = time.monotonic()
-        if left <= _NOTABLE * self._left:
-            self._left, self._paid = left, now
-        return now - self._paid > max(_LEAST_PATIENCE, _PATIENCE * (self._paid - self._started))
+        if left <= (1 - TUNING.notable_share) * self._left:
+            self._left = left
+            self._last_progress = now
+        patience = TUNING.stall_share * (self._last_progress - self._started)
+        return now - self._last_progress > max(TUNING.least_stall_seconds, patience)

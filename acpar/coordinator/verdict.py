@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from acpar.ledger.goal import Goal, Number
-from acpar.ledger.ledger import Snapshot
+from acpar.coordinator.request import Request
+from acpar.ledger.goal import Number
+from acpar.ledger.snapshot import Snapshot
 from acpar.results.result import Result, Stats, Status
 
 
@@ -18,12 +19,15 @@ class Progress:
 
 
 def result_of(
-    snapshot: Snapshot, goal: Goal, maximize: bool, complete: bool, progress: Progress, stats: Stats
+    request: Request, snapshot: Snapshot, progress: Progress, stats: Stats, *, complete: bool
 ) -> Result:
-    sign, integral = -1 if maximize else 1, snapshot.thresholds.cost_range.integral
-    best, found = (
-        _shown(sign * end, integral) for end in (snapshot.lower_bound, snapshot.upper_bound)
-    )
+    """What a user reads of a run. O(1)."""
+    goal = request.goal
+    maximize = request.problem.maximize
+    sign = -1 if maximize else 1
+    integral = snapshot.thresholds.cost_range.integral
+    best = _shown(sign * snapshot.lower_bound, integral)
+    found = _shown(sign * snapshot.upper_bound, integral)
     exact_bound = goal.bound_at(snapshot.upper_bound)
     bound = None if exact_bound is None else _shown(sign * exact_bound, integral)
 

@@ -10,8 +10,10 @@ from acpar.core.arrays import IndexArray
 
 
 class WorkStealingQueue:
-    """Each worker has a run of consecutive sets, which suits its hot start. A worker that is new,
-    or has finished its own, takes the far half of the longest."""
+    """The waiting sets, as a run of consecutive ones for each worker, which suits its hot start.
+
+    A worker that is new, or has finished its own run, takes the far half of the longest.
+    """
 
     def __init__(self, order: IndexArray) -> None:
         self._shares: defaultdict[int, deque[int]] = defaultdict(deque, {0: deque(order.tolist())})

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, read_only, segment_of
+from acpar.core.arrays import FloatArray, IndexArray, read_only, reduce_segments, segment_of
 from acpar.core.cost_range import CostRange
 from acpar.core.labels import Labels
+from acpar.core.rounding import EXACT_INTEGERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Pairs:
         return self.value_indices[pairs]
 
     def restrict(self, kept: IndexArray) -> "Pairs":
-        """Only the sorted pairs `kept`, renumbered from zero. The labels and the span stay."""
+        """Only the sorted pairs `kept`, renumbered from zero. Labels and cost range stay."""
         starts = kept.searchsorted(self.starts)
         is_empty = starts[1:] == starts[:-1]
         return replace(
@@ -60,6 +61,15 @@ class Pairs:
             count=len(kept),
             empty_domain=int(is_empty.argmax()) if is_empty.any() else None,
         )
+
+    def with_costs(self, costs: FloatArray) -> "Pairs":
+        """The same pairs under other finite costs. They must not be a grid."""
+        lowest = reduce_segments(np.minimum, costs, self.starts, 0.0)
+        highest = reduce_segments(np.maximum, costs, self.starts, 0.0)
+        is_small = (np.abs(lowest) + np.abs(highest)).sum() < EXACT_INTEGERS / 2
+        integral = bool(is_small and (costs == np.rint(costs)).all())
+        cost_range = CostRange.of(lowest, highest, integral)
+        return replace(self, costs=read_only(costs), cost_range=cost_range)
 
     def without_constants(self) -> "Pairs":
         """The constants come last, so the other pairs keep their numbers."""

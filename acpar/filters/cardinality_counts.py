@@ -43,7 +43,7 @@ class CardinalityCounts:
         )
         if (lower > upper).any():
             return np.zeros_like(alive)
-        within = self.problem.on(replace(flow, lower=lower[:-1], upper=upper[:-1]))
+        within = self.problem.with_structure(replace(flow, lower=lower[:-1], upper=upper[:-1]))
         counts = self.counts.between(lower[self.counted], upper[self.counted])
         return np.append(solve(within, own, 0.0)[1], counts)
 

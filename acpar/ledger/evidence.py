@@ -1,7 +1,7 @@
 """The messages between the coordinator and the oracles."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.proof_steps import Claim, Step
+from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.structures.base import Structure
 
 
@@ -30,6 +31,10 @@ class Support:
         cost = structure.cost_of(chosen)
         return None if cost is None or cost == math.inf else cls(chosen, cost)
 
+    def lifted(self, restriction: Restriction) -> "Support":
+        """Under the constraint's own numbers, for a support among the kept pairs."""
+        return Support(restriction.lift(self.pairs), self.cost)
+
 
 class LowerBounds(Protocol):
     """Lower bounds on forced costs, worked out only if somebody reads them."""
@@ -38,33 +43,71 @@ class LowerBounds(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class ListedBounds:
+    """`LowerBounds` that are already worked out: one for each pair, or one for them all."""
+
+    bounds: FloatArray | float
+
+    def lower(self, pairs: IndexArray) -> FloatArray:
+        """`pairs` must be all the pairs."""
+        return np.broadcast_to(self.bounds, len(pairs))
+
+
+class WarmStart:
+    """What a run leaves for the next one, which has the same pairs or fewer.
+
+    Each oracle has a subclass of its own, and ignores those of the others.
+    """
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class RootResult:
     """What the root solve proved. Later messages number the pairs by their place in `kept`."""
 
     lower_bound: float
-    support: Support | None
-    kept: IndexArray | None
-    """The sorted pairs that may need more work; the others are inconsistent. None for all the
-    pairs, if they are numbered without gaps."""
     lower: FloatArray
     upper: FloatArray
+    """The intervals of the kept pairs."""
+    support: Support | None = None
+    restriction: Restriction = UNRESTRICTED
+    """The pairs that may need more work. The others are inconsistent."""
     dropped: LowerBounds | None = None
     """Bounds for the pairs not kept. None if `lower_bound` already rules them out."""
-    ceiling: float = math.inf
-    """The least of those bounds."""
-    sets: tuple[int, int] | None = None
-    """If no work is left: how many sets there were, and how many of them had to be solved. The
-    arrays then never change, may be one and the same, and are nowhere below `lower_bound`."""
-    warm_start: object = None
-    """What the same oracle can start from on a restriction of the structure."""
+    is_final: bool = False
+    """No work is left. The arrays then never change, may be one and the same, and are nowhere
+    below `lower_bound`."""
+    sets_total: int = 0
+    sets_solved: int = 0
+    """With `sets_total`, the work that a final root solve has done in place of the workers."""
+    warm_start: WarmStart | None = None
     no_support: str | None = None
+    """Why there is no support, if the oracle can say."""
     steps: tuple[Step, ...] = ()
     """For a certificate."""
 
     @classmethod
     def without_support(cls, reason: str | None = None) -> "RootResult":
-        nothing = np.empty(0)
-        return cls(math.inf, None, nothing.astype(np.int64), nothing, nothing, no_support=reason)
+        return cls(
+            lower_bound=math.inf,
+            lower=np.empty(0),
+            upper=np.empty(0),
+            restriction=Restriction(np.empty(0, dtype=np.int64)),
+            no_support=reason,
+        )
+
+    @classmethod
+    def uninformed(cls, structure: Structure) -> "RootResult":
+        """With only what the costs show, for work that has no root solve."""
+        count = structure.pairs.count
+        cheapest = structure.cost_range.cheapest
+        return cls(
+            lower_bound=cheapest, lower=np.full(count, cheapest), upper=np.full(count, math.inf)
+        )
+
+    @property
+    def kept(self) -> IndexArray | None:
+        """None for all the pairs, if they are numbered without gaps."""
+        return self.restriction.kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,27 +120,53 @@ class Chunk:
     thresholds: Thresholds
     seconds: float
     """The time left until the deadline. Machines do not share a clock."""
+    is_audited: bool = False
+    """The coordinator will derive the reply again from its steps."""
+
+    def open_pairs(self) -> list[IndexArray]:
+        """Those of each set."""
+        return np.split(self.members, self.starts[1:-1])
+
+
+@dataclass(frozen=True, eq=False)
+class NodeDistances:
+    """For a flow: the distances to `target` in the residual graph, from the `nodes` near enough.
+
+    Added to the root's potentials, they solve (D_I) for each variable at the target.
+    """
+
+    target: int
+    nodes: IndexArray
+    distances: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Duals, and the intervals that they and the checked primal points improved."""
+    """Intervals for some pairs, with the duals and supports that prove them."""
 
     pairs: IndexArray
     """Distinct."""
     lower: FloatArray
     upper: FloatArray
-    duals: tuple[tuple[FloatArray, ...], ...] = ()
-    """Each dual is the sum of its vectors."""
+    _: KW_ONLY
     lower_bound: float = -math.inf
     support: Support | None = None
     solved: int = 0
     skipped: int = 0
     """The first `solved + skipped` sets of the chunk are finished."""
     steps: tuple[Step, ...] = ()
-    """For a certificate."""
+    """The duals and supports. An audit checks them, and a certificate keeps them."""
+    distances: tuple[NodeDistances, ...] = ()
+    """The duals of the network oracle, which it sends only for an audit."""
     claimed: bool = False
     """The lower bounds may rest on the MIP solver's word."""
+
+    @classmethod
+    def of_support(cls, support: Support) -> "Evidence":
+        """Each pair of a support can be forced at the support's cost."""
+        count = len(support.pairs)
+        lower = np.full(count, -math.inf)
+        return cls(support.pairs, lower, np.full(count, support.cost), support=support)
 
     @classmethod
     def nothing(cls, lower_bound: float = -math.inf) -> "Evidence":

@@ -3,23 +3,41 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, MarkArray, blocks
 from acpar.core.cost_range import CostRange
-from acpar.structures.strategy import Effort
 
 Number = int | Fraction
+
+METHODS = ("auto", "harmonic", "geometric", "held-karp", "deflected", "kelley", "bundle", "golden")
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much work the caller wants on a constraint that no single phase decides."""
+
+    complete: bool = False
+    probe: bool | None = None
+    method: str = "auto"
+    """How the Lagrangian dual is solved: one of `METHODS`."""
+    supports: Literal["all", "best", "none"] = "all"
+    """What to search for: a support for each open pair, only a good one, or nothing."""
+    brief: bool = False
+    """Finish as soon as filtering has tailed off."""
+
 
 _USUAL = Effort()
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    """A forced cost of at most `confirm` is consistent, and one above `remove` is not.
+    """The figures that decide marks.
 
-    The two differ only for a gap, while the optimum is still an interval.
+    A forced cost of at most `confirm` is consistent, and one above `remove` is not. The two
+    differ only for a gap, while the optimum is still an interval.
     """
 
     confirm: float
@@ -32,6 +50,11 @@ class Thresholds:
     def unbounded(self) -> bool:
         """Any support will do."""
         return not self.exact and self.confirm >= self.cost_range.dearest
+
+    @property
+    def cutoff(self) -> float:
+        """A pair whose forced cost is above this needs no more work."""
+        return self.cost_range.dearest if self.exact else self.remove
 
     def marks(self, lower: FloatArray, upper: FloatArray) -> MarkArray:
         return np.subtract(upper <= self.confirm, lower > self.remove, dtype=np.int8)
@@ -73,7 +96,7 @@ class Goal:
     def thresholds(
         self, cost_range: CostRange, lower_bound: float, upper_bound: float
     ) -> Thresholds:
-        """The limits while the optimum is known to lie between the two bounds."""
+        """The thresholds while the optimum is known to lie between the two bounds."""
         if self.gap is None:
             limit = self._limit(cost_range, self.bound)
             return Thresholds(limit, limit, self.exact, cost_range)

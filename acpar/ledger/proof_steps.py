@@ -35,6 +35,8 @@ class Point:
     columns: IndexArray
     amounts: FloatArray
     total: float
+    incompatible: IndexArray | None = None
+    """Pairs of one incompatible set. Only an audit needs them, so they are not stored."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ class Narrow:
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """The side rows of the structure's split move into its costs, or into zero if `costless`.
+    """The side rows of the Lagrangian form move into its costs, or into zero if `costless`.
 
     That bounds every arc, and those that it rules out stay out. With a `forced` pair it bounds
     only that pair, among the arcs that are compatible with it.
@@ -107,5 +109,7 @@ Step = (
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
+    """What was asked, and the steps that prove the answer."""
+
     goal: Goal
     steps: tuple[Step, ...]

@@ -55,7 +55,7 @@ class DualBounds:
             self.reduced_costs -= weights
 
     def shifted(self, change: FloatArray) -> "DualBounds":
-        """The prices of this vector plus `change`."""
+        """The bounds of this vector plus `change`."""
         head, tail = two_sum(self.duals[0], change)
         return DualBounds(self.formulation, head, sum(self.duals[1:], tail))
 
@@ -146,9 +146,13 @@ class DualBounds:
         )
 
     def _snap(self, duals: FloatArray) -> FloatArray:
+        """Round to the grid. Snapping twice changes nothing, so an audit gets the same bounds."""
         if not self.formulation.integral:
             return duals
         step = max(power_of_two_above(self._largest_weight(duals)) * EPSILON, 5e-324)
+        half_steps = 2 * (duals / step)  # still exact, and snapping may have doubled the step
+        if (half_steps == np.rint(half_steps)).all():
+            return duals
         return np.rint(duals / step) * step
 
     def _weighing_error(self, magnitudes: Any) -> Any:
@@ -177,9 +181,7 @@ class DualBounds:
         return add(reduced, errors if up else -errors)
 
     def _sharpen(self, bounds: FloatArray) -> FloatArray:
-        return np.minimum(
-            self.formulation.cost_range.sharpen_lower(bounds), self.formulation.ceiling
-        )
+        return self.formulation.cost_range.sharpen_lower(bounds)
 
 
 def _times(reduced: FloatArray, capacities: FloatArray, towards: float) -> FloatArray:

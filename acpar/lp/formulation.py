@@ -1,6 +1,5 @@
 """A constraint as a linear program."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -32,8 +31,6 @@ class Formulation:
     """Every vertex is a support."""
     promised: bool = False
     """Only the user's word says that it is ideal."""
-    ceiling: float = math.inf
-    """No support that uses a dropped pair costs less. No bound proved here may exceed it."""
     binary_auxiliaries: int = 0
     """So many auxiliary columns, the first, are zero or one in every support."""
 
@@ -99,7 +96,7 @@ class Formulation:
             and (self.matrix.take(columns).times(amounts) == total * self.rhs).all()
         )
 
-    def restrict(self, kept: IndexArray, ceiling: float) -> "Formulation":
+    def restrict(self, kept: IndexArray) -> "Formulation":
         """The same with only the sorted pairs `kept`, renumbered from zero."""
         if len(kept) == self.pair_count:
             return self
@@ -109,7 +106,6 @@ class Formulation:
             starts=np.searchsorted(kept, self.starts),
             costs=self.costs[columns],
             matrix=self.matrix.take(columns),
-            ceiling=min(self.ceiling, ceiling),
         )
 
     def with_binary_auxiliaries(self, costs: FloatArray) -> "Formulation":
@@ -142,7 +138,7 @@ class Formulation:
     def with_costs(self, costs: FloatArray | float, cost_range: CostRange) -> "Formulation":
         """The same supports under other costs."""
         costs = np.where(self.costs < np.inf, costs, np.inf)
-        return replace(self, costs=costs, cost_range=cost_range, ceiling=math.inf)
+        return replace(self, costs=costs, cost_range=cost_range)
 
     @cached_property
     def costless(self) -> "Formulation":

@@ -1,4 +1,4 @@
-"""Oracles by name. Each is imported only when it is chosen."""
+"""Makes the oracle for a phase. Each is imported only when it is chosen."""
 
 import math
 from contextlib import suppress
@@ -7,95 +7,65 @@ import numpy as np
 
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
-from acpar.core.errors import InputError, quote
+from acpar.core.errors import InputError
 from acpar.ledger.evidence import Support
 from acpar.ledger.goal import Goal
 from acpar.lp.lagrangian_form import HasLagrangianForm
 from acpar.oracles import warmup
 from acpar.oracles.protocol import FallBackToHighs, Oracle, OracleContext
 from acpar.structures.base import Problem, Structure
-from acpar.structures.conjunction import Conjunction
 from acpar.structures.dag_path import DagPath
 from acpar.structures.flow import Flow
 from acpar.structures.layered_graph import LayeredGraph
-from acpar.structures.value_cover import ValueCover
-
-NAMES = ("auto", "highs", "network", "lagrangian")
+from acpar.structures.strategy import OracleName, Phase
 
 _ONLY_THE_OPTIMUM = Goal(bound=-(10**200))
 
 
-def check_name(name: object) -> None:
-    if not isinstance(name, str) or name not in NAMES:
-        raise InputError(f"unknown oracle {quote(name)}: choose from {', '.join(NAMES)}")
-
-
-def choose(name: str, problem: Problem, method: str = "auto") -> str:
-    """The oracle that begins, if `name` is asked for on this problem."""
-    check_name(name)
-    structure, recipe = problem.structure, problem.recipe
-    if isinstance(structure, Conjunction):
-        if method == "golden":
-            raise InputError('method="golden" takes one multiplier, but a model has many')
-        chosen = name if name != "auto" else "network" if method == "auto" else "lagrangian"
-    elif isinstance(structure, Flow | DagPath | LayeredGraph):
-        if name == "lagrangian" and not isinstance(
-            structure, DagPath
-        ):  # which suits it with cycles
-            raise InputError(
-                'the "lagrangian" oracle needs side rows, and this constraint is filtered exactly '
-                'without any: use "network", "highs" or "auto"'
-            )
-        chosen = name if name == "highs" else "network"
-    elif name == "network":
-        raise InputError(
-            'the "network" oracle needs a flow or an acyclic graph, and this constraint is '
-            'neither: use "highs" or "auto"'
-        )
-    elif recipe and recipe.only and name not in ("auto", *recipe.oracles):
-        raise InputError(
-            f'relaxation="{recipe.only}" needs the "{recipe.oracles[0]}" oracle, not "{name}"'
-        )
-    else:
-        chosen = name if name != "auto" else recipe.oracles[0] if recipe else "highs"
-    if method != "auto" and chosen != "lagrangian":
-        raise InputError(f'method="{method}" is for the "lagrangian" oracle, not for "{chosen}"')
-    if method == "golden":
-        solved = structure.cover if isinstance(structure, ValueCover) else structure
-        assert isinstance(solved, HasLagrangianForm)
-        if (
-            problem.trivial_infeasibility() is None
-            and (rows := len(solved.lagrangian_form().lower)) > 1
-        ):
+def check_method(method: str, first: OracleName, problem: Problem) -> None:
+    """Raise `InputError` unless the oracle that begins can use this method for the dual."""
+    if method != "auto" and first is not OracleName.LAGRANGIAN:
+        raise InputError(f'method="{method}" is for the "lagrangian" oracle, not for "{first}"')
+    if method == "golden" and problem.trivial_infeasibility() is None:
+        assert isinstance(problem.structure, HasLagrangianForm)
+        rows = len(problem.structure.lagrangian_form().lower)
+        if rows > 1:
             raise InputError(f'method="golden" takes one multiplier, but there are {rows:,}')
-    return chosen
 
 
-def load(name: str, asked: str, deadline: Deadline) -> bool:
-    """Keep a time limit even if the kernels must first be loaded or compiled. Returns whether
-    they are ready.
+def wait_for_kernels(phase: Phase, asked: OracleName, deadline: Deadline) -> bool:
+    """Keep a time limit even if the phase's kernels must first be loaded or compiled. Returns
+    whether they are ready.
 
-    Unless the user asked for them by name, HiGHS gets the second half of the time.
+    Unless the user asked for the oracle by name, HiGHS gets the second half of the time.
     """
     if deadline.remaining == math.inf:
         return True
-    seconds = deadline.remaining / (1 if asked == name != "highs" else 2)
-    is_ready = warmup.wait(seconds) if name == "network" else warmup.wait(seconds, warmup.HARD)
+    if phase.oracle is OracleName.NETWORK:
+        kernels = warmup.NETWORK
+    elif phase.oracle is OracleName.LAGRANGIAN or phase.local_search:
+        kernels = warmup.HARD
+    else:
+        return True
+    is_named = asked is phase.oracle and asked is not OracleName.HIGHS
+    is_ready = warmup.wait(deadline.remaining if is_named else deadline.remaining / 2, kernels)
     deadline.check()
     return is_ready
 
 
-def make(name: str, problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
+def make(problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
+    """The oracle for the context's phase."""
     structure = problem.structure
-    if name == "highs":
+    name = context.phase.oracle
+    if name is OracleName.HIGHS:
         from acpar.oracles.highs.oracle import HighsOracle
 
         return HighsOracle(problem, goal, context)
-    if name == "lagrangian":
+    if name is OracleName.LAGRANGIAN:
         from acpar.oracles.lagrangian.oracle import LagrangianOracle
 
-        return LagrangianOracle(problem, goal, context)
-    if name == "mip":
+        return LagrangianOracle(structure, goal, context)
+    if name is OracleName.COMPLETION:
         from acpar.oracles.highs.completion import CompletionOracle
 
         return CompletionOracle(structure, goal.certify, context)
@@ -119,15 +89,13 @@ def only_with(structure: Structure, pair: int) -> IndexArray:
     return np.compress(is_other | (kept == pair), kept)
 
 
-def cheapest_support(
-    name: str, problem: Problem, pair: int, context: OracleContext
-) -> Support | None:
-    """The cheapest support that holds `pair`, for a constraint with no recipe.
+def cheapest_support(problem: Problem, pair: int, context: OracleContext) -> Support | None:
+    """The cheapest support that holds `pair`, for a constraint that is not hard.
 
     Raises `FallBackToHighs` if it takes a search.
     """
     with suppress(FallBackToHighs):
-        if name == "network":
+        if context.phase.oracle is OracleName.NETWORK:
             kept = only_with(problem.structure, pair)
             oracle = _network(problem.structure.restrict(kept), _ONLY_THE_OPTIMUM, context)
             found = oracle.solve_root(Deadline()).support

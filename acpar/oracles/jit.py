@@ -1,7 +1,7 @@
-"""Compiles kernels once, says so, and runs them on all cores."""
+"""Compiles kernels once, and runs them on all cores."""
 
+import logging
 import os
-import sys
 import threading
 import zlib
 from collections.abc import Callable, Sequence
@@ -20,6 +20,8 @@ from acpar.core.deadline import Deadline
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
+
+_log = logging.getLogger(__name__)
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
@@ -100,7 +102,7 @@ def _executor(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def _announce_compiling() -> None:
-    """Say so when the first kernel is compiled rather than loaded."""
+    """Log it when the first kernel is compiled rather than loaded."""
     from numba.core.event import Listener, register
 
     class Announcer(Listener):
@@ -109,7 +111,7 @@ def _announce_compiling() -> None:
         def on_start(self, event: Any) -> None:
             if not self.announced and event.data["dispatcher"].__module__.startswith("acpar."):
                 self.announced = True
-                print("acpar: compiling kernels; this takes some seconds, once", file=sys.stderr)
+                _log.info("compiling kernels; this takes some seconds, once")
 
         def on_end(self, event: Any) -> None:
             pass

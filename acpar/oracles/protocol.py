@@ -7,10 +7,11 @@ from typing import Protocol
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.ledger.evidence import Chunk, Evidence, RootResult, Support
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.evidence import Chunk, Evidence, RootResult, Support, WarmStart
+from acpar.ledger.intervals import Intervals
+from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.incompatible_sets import Family
-from acpar.structures.strategy import Probing
+from acpar.structures.strategy import ALGORITHM_1, Phase
 from acpar.structures.tour import SubtourCuts
 
 
@@ -25,64 +26,64 @@ class InterruptedAfterRoot(KeyboardInterrupt):
         self.root = root
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OracleContext:
-    """The circumstances of a run and of its present pass."""
+    """The circumstances in which an oracle works: the phase, the machine and the earlier phases."""
 
+    phase: Phase = ALGORITHM_1
     threads: int = 1
+    workers: int = 0
+    """How many Ray workers may take part."""
     alone: bool = True
-    """No Ray worker will take part."""
+    """No Ray worker has been asked for."""
     is_unobserved: bool = True
     """Nobody reads snapshots, so the root solve may do all the work."""
-    warm_start: object = None
-    """From the root of a structure of which this one is a restriction."""
-    sets: bool = True
-    probing: Probing = "once"
-    """What to do for each set of a relaxation: its (D_I), and then its pairs one by one."""
-    search: float = 0.0
-    """The effort to spend on local search for supports, where 1 is usual."""
+    warm_start: WarmStart | None = None
+    search_effort: float = 0.0
+    """How much to spend on local search for supports, where 1 is usual."""
     support: Support | None = None
     lower_bound: float = -math.inf
-    """With `support`, what earlier passes know of the optimum."""
-    workers: int = 0
+    """With `support`, what earlier phases know of the optimum."""
     trusts_mip: bool = True
     """False once a claim of the MIP solver has been refuted in this run."""
 
 
 @dataclass(frozen=True, eq=False)
-class WarmStart:
-    """What a pass over a relaxation leaves for the next."""
+class RelaxationWarmStart(WarmStart):
+    """What one phase on a relaxation leaves for the next: its multipliers and its cuts."""
 
     multipliers: FloatArray | None = None
     subtours: SubtourCuts = field(default_factory=SubtourCuts.none)
     priced: SubtourCuts = field(default_factory=SubtourCuts.none)
-    """Those of them without which the LP's bound may fall."""
+    """The cuts that have a nonzero dual. Without those the LP's bound may fall."""
 
     @classmethod
-    def of(cls, context: OracleContext) -> "WarmStart":
+    def of(cls, context: OracleContext) -> "RelaxationWarmStart":
         return context.warm_start if isinstance(context.warm_start, cls) else cls()
 
 
-class Solver(Protocol):
-    """Lives on one worker for a whole run, and keeps its state from chunk to chunk."""
+class ChunkSolver(Protocol):
+    """A worker's side of an oracle. It lives for a whole phase, and keeps its state."""
 
     def solve(self, chunk: Chunk) -> Evidence:
-        """Work through the sets in order. May return before the last, but not with none done
-        unless the deadline has passed."""
+        """Work through the sets in order. May return before the last one is finished."""
 
 
-class Task(Protocol):
-    """All that a worker needs. It is pickled once for a run."""
+class SetTask(Protocol):
+    """All that a worker needs to solve sets. It is pickled once for a phase."""
 
-    def solver(self, *, in_process: bool) -> Solver:
+    def solver(self, *, in_process: bool) -> ChunkSolver:
         """Outside the coordinator's process, a solver has one core and read-only arrays."""
+
+    def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
+        """For an audit: record what the duals in a worker's reply prove by themselves."""
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The work that is left after the root."""
 
-    task: Task
+    task: SetTask
     family: Family
     """Over the pairs that the root kept."""
     order: IndexArray
@@ -92,12 +93,16 @@ class Plan:
 
 
 class Oracle(Protocol):
-    """One run's oracle, made from the problem and the goal. Its calls may raise `OutOfTime`."""
+    """One phase's source of evidence. Its calls may raise `OutOfTime`."""
 
     def solve_root(self, deadline: Deadline) -> RootResult: ...
 
+
+class SetOracle(Oracle, Protocol):
+    """An oracle whose root solve may leave sets to solve."""
+
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        """Called once, after the root."""
+        """Called once, after a root solve that is not final."""
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Evidence that comes cheaper than solving sets. Called once, after the plan."""

@@ -1,4 +1,4 @@
-"""Runs every kernel of the hard constraints on tiny instances, as `network.module` does."""
+"""Runs every kernel of the hard constraints on tiny instances, as `network.warmup` does."""
 
 from collections.abc import Iterator
 

@@ -1,67 +1,99 @@
-"""The workers of one run, as the coordinator sees them."""
+"""Executors: the workers that a scheduler sends messages to, here or on Ray."""
 
+import threading
 import time
+from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar
 
-from acpar.ledger.evidence import Chunk, Evidence
-from acpar.oracles.protocol import Solver, Task
+Message = TypeVar("Message")
+Answer = TypeVar("Answer")
+_Message_contra = TypeVar("_Message_contra", contravariant=True)
+_Answer_co = TypeVar("_Answer_co", covariant=True)
 
-_ONE = (0,)
+_THIS_PROCESS = (0,)
+_LONGEST_WAIT_SECONDS = 60.0
+
+
+class Solver(Protocol[_Message_contra, _Answer_co]):
+    """What answers messages on one worker. It may keep state from one to the next."""
+
+    def solve(self, message: _Message_contra, /) -> _Answer_co: ...
+
+
+class Task(Protocol[_Message_contra, _Answer_co]):
+    """What every worker gets once, and makes its solver from."""
+
+    def solver(self, *, in_process: bool) -> Solver[_Message_contra, _Answer_co]: ...
 
 
 @dataclass(frozen=True, eq=False)
-class Reply:
+class Reply(Generic[Answer]):
+    """A worker's answer to the message that had this ticket."""
+
     ticket: int
-    evidence: Evidence | None
-    """None if the worker died."""
-    seconds: float = 0.0
+    answer: Answer
+    seconds: float
+    """How long the worker took."""
+    sender: str | None = None
+    """The worker, as an error message names it. None for this process."""
 
 
-class Executor(Protocol):
-    @property
-    def depth(self) -> int:
-        """How many chunks a worker should hold, so that it never waits for the next."""
+@dataclass(frozen=True)
+class Death:
+    """Word that the worker died which held the message with this ticket."""
 
-    @property
-    def chunk_seconds(self) -> float:
-        """How long a chunk should take for the cost of sending it not to matter."""
+    ticket: int
+
+
+class Executor(Protocol[_Message_contra, Answer]):
+    """Some workers, all with the same task."""
 
     def workers(self) -> Collection[int]:
         """Those there are now. The same object for as long as they stay the same."""
 
-    def send(self, worker: int, ticket: int, chunk: Chunk) -> None:
-        """Give a chunk to a worker, which takes its chunks in order."""
+    def send(self, worker: int, ticket: int, message: _Message_contra) -> None:
+        """Give a message to a worker, which takes its messages in order."""
 
-    def receive(self, timeout: float) -> Reply | None:
-        """The next reply, or None if there is none for now."""
+    def receive(self, timeout: float) -> Reply[Answer] | Death | None:
+        """The next news, or None if there is none for now."""
+
+    def wake(self) -> None:
+        """Make `receive` stop waiting. Any thread may call this."""
 
     def close(self) -> None: ...
 
 
-class LocalExecutor:
-    """One worker, which is this process: it works when it is asked for its reply."""
+class LocalExecutor(Generic[Message, Answer]):
+    """One worker, which is the calling thread. It works when it is asked for its reply."""
 
-    depth = 1
-    chunk_seconds = 0.05
-
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task[Message, Answer]) -> None:
         self._task = task
-        self._solver: Solver | None = None
-        self._chunks: list[tuple[int, Chunk]] = []
+        self._solver: Solver[Message, Answer] | None = None
+        self._inbox: deque[tuple[int, Message]] = deque()
+        self._woken = threading.Event()
 
     def workers(self) -> Collection[int]:
-        return _ONE
+        return _THIS_PROCESS
 
-    def send(self, worker: int, ticket: int, chunk: Chunk) -> None:
-        self._chunks.append((ticket, chunk))
+    def send(self, worker: int, ticket: int, message: Message) -> None:
+        self._inbox.append((ticket, message))
 
-    def receive(self, timeout: float) -> Reply:
-        self._solver = self._solver or self._task.solver(in_process=True)
-        (ticket, chunk), started = self._chunks.pop(), time.perf_counter()
-        evidence = self._solver.solve(chunk)
-        return Reply(ticket, evidence, time.perf_counter() - started)
+    def receive(self, timeout: float) -> Reply[Answer] | None:
+        if not self._inbox:
+            self._woken.wait(min(timeout, _LONGEST_WAIT_SECONDS))
+            self._woken.clear()
+            return None
+        if self._solver is None:
+            self._solver = self._task.solver(in_process=True)
+        ticket, message = self._inbox.popleft()
+        started = time.perf_counter()
+        answer = self._solver.solve(message)
+        return Reply(ticket, answer, time.perf_counter() - started)
+
+    def wake(self) -> None:
+        self._woken.set()
 
     def close(self) -> None:
         self._solver = None

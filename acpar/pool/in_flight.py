@@ -5,43 +5,48 @@ import time
 from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Generic
 
-_Work = TypeVar("_Work")
+from acpar.core.arrays import IndexArray
+from acpar.pool.executor import Message
 
 
 @dataclass(eq=False)
-class Lease(Generic[_Work]):
+class Lease(Generic[Message]):
+    """Some items of work that a worker has been sent, and has not yet answered."""
+
     ticket: int
     worker: int
-    work: _Work
+    items: IndexArray
+    message: Message
     since: float = field(default_factory=time.monotonic)
     overdue: bool = False
-    """The work has been issued again."""
+    """The items have been issued again."""
 
     @property
     def age(self) -> float:
         return time.monotonic() - self.since
 
 
-class InFlight(Generic[_Work]):
-    """Each worker holds up to `depth` loans, so that it never waits for the next.
+class InFlight(Generic[Message]):
+    """The open leases. Each worker holds up to `depth`, so that it never waits for the next.
 
-    Nothing is queued behind suspect work. If it kills a worker again, no other loan is lost.
+    Nothing is queued behind suspect work. If that kills a worker again, no other lease is lost.
     """
 
     def __init__(self, depth: int) -> None:
-        self._depth, self._tickets = depth, itertools.count()
-        self._in_flight: dict[int, Lease[_Work]] = {}
+        self._depth = depth
+        self._tickets = itertools.count()
+        self._leases: dict[int, Lease[Message]] = {}
         self._free: deque[int] = deque()
-        """Each worker, once for each further loan that it has room for."""
+        """Each worker, once for each further lease that it has room for."""
         self._suspects: dict[int, int] = {}
         """By worker, the ticket of its suspect work."""
         self._withheld: list[int] = []
         self.workers: Collection[int] = ()
 
     def __len__(self) -> int:
-        return len(self._in_flight)
+        return len(self._leases)
 
     def sync_workers(self, workers: Collection[int]) -> None:
         """O(1) if `workers` is the same object as before."""
@@ -50,22 +55,23 @@ class InFlight(Generic[_Work]):
             self.workers = workers
 
     def free_worker(self) -> int | None:
-        """The one who gets the next loan."""
+        """The one who gets the next lease."""
         while self._free and (self._free[0] not in self.workers or self._free[0] in self._suspects):
             if (worker := self._free.popleft()) in self.workers:
                 self._withheld.append(worker)
         return self._free[0] if self._free else None
 
-    def assign(self, work: _Work, *, suspect: bool) -> Lease[_Work]:
-        lease = Lease(next(self._tickets), self._free.popleft(), work)
-        self._in_flight[lease.ticket] = lease
+    def assign(self, items: IndexArray, message: Message, *, suspect: bool) -> Lease[Message]:
+        """Open a lease with the `free_worker`."""
+        lease = Lease(next(self._tickets), self._free.popleft(), items, message)
+        self._leases[lease.ticket] = lease
         if suspect:
             self._suspects[lease.worker] = lease.ticket
         return lease
 
-    def settle(self, ticket: int) -> Lease[_Work] | None:
-        """The loan that was answered, unless it was already written off."""
-        lease = self._in_flight.pop(ticket, None)
+    def complete(self, ticket: int) -> Lease[Message] | None:
+        """Close the lease that was answered, unless it was already lost with its worker."""
+        lease = self._leases.pop(ticket, None)
         if lease is not None:
             self._free.append(lease.worker)
             if self._suspects.get(lease.worker) == ticket:
@@ -74,12 +80,14 @@ class InFlight(Generic[_Work]):
                 self._withheld = []
         return lease
 
-    def fail_worker(self, ticket: int) -> list[Lease[_Work]]:
-        """All the loans of the worker that died with this one."""
-        worker = self._in_flight[ticket].worker if ticket in self._in_flight else None
-        lost = [lease for lease in self._in_flight.values() if lease.worker == worker]
-        return [self._in_flight.pop(lease.ticket) for lease in lost]
+    def fail_worker(self, ticket: int) -> list[Lease[Message]]:
+        """Close all the leases of the worker that died with this one."""
+        if ticket not in self._leases:
+            return []
+        worker = self._leases[ticket].worker
+        lost = [lease for lease in self._leases.values() if lease.worker == worker]
+        return [self._leases.pop(lease.ticket) for lease in lost]
 
-    def oldest(self) -> Lease[_Work] | None:
+    def oldest(self) -> Lease[Message] | None:
         """Of those that are not overdue."""
-        return next((lease for lease in self._in_flight.values() if not lease.overdue), None)
+        return next((lease for lease in self._leases.values() if not lease.overdue), None)

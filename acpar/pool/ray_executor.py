@@ -1,50 +1,78 @@
-"""The crew that one run makes of a pool."""
+"""The executor whose workers are the Ray actors of a pool."""
 
 import itertools
+import logging
 import pickle
 from collections.abc import Collection
+from concurrent.futures import Future
 from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, Generic
 
 from acpar.core.errors import InputError
-from acpar.ledger.evidence import Chunk
-from acpar.oracles.protocol import Task
-from acpar.pool.executor import Reply
-from acpar.pool.pool import Pool
-from acpar.pool.rpc import ActorCalls
+from acpar.pool.executor import Answer, Death, Message, Reply, Task
+from acpar.pool.pool import Pool, check_open
 
-_run_numbers = itertools.count()
+_POLL_SECONDS = 0.1
+
+_log = logging.getLogger(__name__)
+_task_numbers = itertools.count()
 
 
-class RayExecutor:
-    """The task goes to the object store once, and to each worker with its first chunk."""
+class RayExecutor(Generic[Message, Answer]):
+    """The workers of a pool, for one task. Any number of executors may share a pool.
 
-    depth = 2
-    chunk_seconds = 0.4
+    The task goes to Ray's object store once, and to each worker with its first message. Each
+    message and each reply costs O(1), which `ray.wait` on all of them would not.
+    """
 
-    def __init__(self, pool: Pool, task: Task) -> None:
-        self._calls, self._run = ActorCalls(pool), next(_run_numbers)
-        self._task = self._calls.share(task)
-        self._briefed: set[int] = set()
+    def __init__(self, pool: Pool, task: Task[Message, Answer]) -> None:
+        check_open(pool)
+        self._pool = pool
+        self._number = next(_task_numbers)
+        self._task = pool._ray.put(task)
+        self._actors: dict[int, Any] = {}
+        self._has_task: set[int] = set()
+        self._arrivals: SimpleQueue[tuple[int, int, Future[bytes]] | None] = SimpleQueue()
 
     def workers(self) -> Collection[int]:
-        return self._calls.workers()
+        check_open(self._pool)
+        self._actors = self._pool._supervisor.actors()
+        return self._actors
 
-    def send(self, worker: int, ticket: int, chunk: Chunk) -> None:
-        if worker not in self._briefed:
-            self._briefed.add(worker)
-            self._calls.tell(worker, "accept", self._run, self._task)
-        self._calls.ask(worker, ticket, "solve", self._run, pickle.dumps(chunk))
+    def send(self, worker: int, ticket: int, message: Message) -> None:
+        actor = self._actors[worker]
+        if worker not in self._has_task:
+            self._has_task.add(worker)
+            actor.accept.remote(self._number, self._task)
+        arrivals = self._arrivals
+        future = actor.solve.remote(self._number, pickle.dumps(message)).future()
+        future.add_done_callback(lambda done: arrivals.put((worker, ticket, done)))
 
-    def receive(self, timeout: float) -> Reply | None:
-        answer = self._calls.receive(timeout)
-        if answer is None:
+    def receive(self, timeout: float) -> Reply[Answer] | Death | None:
+        try:
+            arrival = self._arrivals.get(timeout=min(timeout, _POLL_SECONDS))
+        except Empty:
             return None
-        if answer.value is None:
-            return Reply(answer.ticket, None)
-        return Reply(answer.ticket, *pickle.loads(answer.value))
+        if arrival is None:
+            return None
+        worker, ticket, future = arrival
+        error = future.exception()
+        if error is None:
+            answer, seconds, process = pickle.loads(future.result())
+            return Reply(ticket, answer, seconds, f"worker {worker} ({process})")
+        if isinstance(error, self._pool._ray.exceptions.RayTaskError):
+            raise error.cause from None
+        if self._pool._supervisor.lose(worker):
+            _log.warning("worker %d died, and its work goes to the others", worker)
+        return Death(ticket)
+
+    def wake(self) -> None:
+        self._arrivals.put(None)
 
     def close(self) -> None:
         with suppress(InputError):  # the pool may be closed by now
-            for worker in self._briefed.intersection(self._calls.workers()):
-                self._calls.tell(worker, "release", self._run)
-        self._briefed, self._task = set(), None
+            for worker in self._has_task.intersection(self.workers()):
+                self._actors[worker].release.remote(self._number)
+        self._has_task = set()
+        self._task = None

@@ -16,7 +16,7 @@ from typing import Any
 
 from acpar.core.errors import PoolError
 from acpar.pool import cluster
-from acpar.pool.ray_internals import forget_token, optional, set_import_time_flags
+from acpar.pool.ray_internals import forget_token, notices_logged, optional, set_import_time_flags
 from acpar.pool.shutdown import stop_ray
 
 QUIET_SETTINGS = {
@@ -27,11 +27,53 @@ QUIET_SETTINGS = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
 }
 
-_lock = threading.Lock()
-_users = 0
-_private = False
-_connected_process = 0
-_ours = ExitStack()
+
+class _Session:
+    """This process's one connection to Ray, which all its pools share."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pools = 0
+        self._process = 0
+        self._is_private = False
+        self._ours = ExitStack()
+        """Ends the connection, if acpar made it."""
+
+    def join(self, cpus: int, address: str | None) -> None:
+        if self._pools and self._process != os.getpid():
+            raise PoolError(
+                "Ray does not survive a fork, and a pool was open when this process was forked: "
+                'start processes with "spawn", or before the pool'
+            )
+        with self._lock:
+            if not ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
+                self._ours.close()
+                ray = _local_ray(cpus) if address is None else _joined_ray(address)
+                self._ours.enter_context(ray)
+                self._ours.enter_context(notices_logged())
+                self._is_private = address is None
+            elif address is not None:
+                self._check_same_cluster(address)
+            self._pools += 1
+            self._process = os.getpid()
+
+    def leave(self) -> None:
+        with self._lock:
+            self._pools -= 1
+            if not self._pools:
+                self._ours.close()
+                self._is_private = False
+
+    def _check_same_cluster(self, address: str) -> None:
+        present = sys.modules["ray"].get_runtime_context().gcs_address
+        if self._is_private or not (address == "auto" or cluster.is_same(address, present)):
+            raise PoolError(
+                f"this process is already connected to the Ray at {present}, and can join only "
+                "one: close the other pool first"
+            )
+
+
+_session = _Session()
 
 
 @contextmanager
@@ -41,38 +83,11 @@ def running_ray(cpus: int, address: str | None) -> Iterator[Any]:
     A connection that the user made is used as it is and left alone. One of ours ends with the last
     pool that uses it.
     """
-    global _users, _private, _connected_process
-    if _users and _connected_process != os.getpid():
-        raise PoolError(
-            "Ray does not survive a fork, and a pool was open when this process was forked: "
-            'start processes with "spawn", or before the pool'
-        )
-    with _lock:
-        if not ("ray" in sys.modules and sys.modules["ray"].is_initialized()):
-            _ours.close()
-            _ours.enter_context(_local_ray(cpus) if address is None else _joined_ray(address))
-            _private = address is None
-        elif address is not None:
-            _check_same_cluster(address)
-        _users += 1
-        _connected_process = os.getpid()
+    _session.join(cpus, address)
     try:
         yield sys.modules["ray"]
     finally:
-        with _lock:
-            _users -= 1
-            if not _users:
-                _ours.close()
-                _private = False
-
-
-def _check_same_cluster(address: str) -> None:
-    present = sys.modules["ray"].get_runtime_context().gcs_address
-    if _private or not (address == "auto" or cluster.is_same(address, present)):
-        raise PoolError(
-            f"this process is already connected to the Ray at {present}, and can join only one: "
-            "close the other pool first"
-        )
+        _session.leave()
 
 
 @contextmanager

@@ -19,9 +19,10 @@ _NO_CORE_SECONDS = 10.0
 
 
 class ActorSupervisor:
-    """A worker is on it once it has answered. Ray places each one when a core is free.
+    """Keeps the wanted number of Ray actors alive.
 
-    Safe to share among threads.
+    Ray places each one when a core is free, and it counts as a worker once it has answered. Safe
+    to share among threads.
     """
 
     def __init__(self, ray: Any, wanted: int | None, claims_cores: bool) -> None:
@@ -68,11 +69,13 @@ class ActorSupervisor:
                 self._lock.release()
         return self._ready
 
-    def lose(self, worker: int) -> None:
-        """Forget a worker that died. Another takes its place."""
+    def lose(self, worker: int) -> bool:
+        """Forget a worker that died, and start another. Returns whether its death was news."""
         with self._lock:
+            was_ready = worker in self._ready
             self._ready = {number: each for number, each in self._ready.items() if number != worker}
             self._next_review = self._next_count = Deadline(0)
+        return was_ready
 
     def close(self) -> None:
         with self._lock:

@@ -1,19 +1,22 @@
 """What runs inside a Ray actor."""
 
+import os
 import pickle
+import socket
 import time
-from collections.abc import Callable
+from typing import Any
 
 from acpar.core.version import VERSION
-from acpar.oracles.protocol import Solver, Task
+from acpar.pool.executor import Solver, Task
 
 
 class Worker:
-    """Keeps a solver for each run that is using the pool."""
+    """One worker process. It keeps a solver for each task that is using the pool."""
 
     def __init__(self) -> None:
-        self._tasks: dict[int, Task] = {}
-        self._solvers: dict[int, Solver] = {}
+        self._tasks: dict[int, Task[Any, Any]] = {}
+        self._solvers: dict[int, Solver[Any, Any]] = {}
+        self._name = f"process {os.getpid()} on {socket.gethostname()}"
 
     def warm_up(self) -> str:
         """Load the solver's libraries, so that no run pays for that. Returns the version."""
@@ -23,24 +26,21 @@ class Worker:
 
         return VERSION
 
-    def accept(self, run: int, task: Task) -> None:
-        self._tasks[run] = task
+    def accept(self, number: int, task: Task[Any, Any]) -> None:
+        self._tasks[number] = task
 
-    def solve(self, run: int, chunk: bytes) -> bytes:
-        """The evidence for a pickled chunk and the seconds it took, pickled in turn.
+    def solve(self, number: int, message: bytes) -> bytes:
+        """The answer to a pickled message, the seconds it took and this worker's name, pickled.
 
         Arrays sent as they are would be views into Ray's store, and results outlive Ray.
         """
-        if run not in self._solvers:
-            self._solvers[run] = self._tasks[run].solver(in_process=False)
+        if number not in self._solvers:
+            self._solvers[number] = self._tasks[number].solver(in_process=False)
         started = time.perf_counter()
-        evidence = self._solvers[run].solve(pickle.loads(chunk))
-        return pickle.dumps((evidence, time.perf_counter() - started), pickle.HIGHEST_PROTOCOL)
+        answer = self._solvers[number].solve(pickle.loads(message))
+        seconds = time.perf_counter() - started
+        return pickle.dumps((answer, seconds, self._name), pickle.HIGHEST_PROTOCOL)
 
-    def apply(self, function: Callable[..., object], *arguments: object) -> object:
-        """For work that needs nothing kept between calls."""
-        return function(*arguments)
-
-    def release(self, run: int) -> None:
-        self._tasks.pop(run, None)
-        self._solvers.pop(run, None)
+    def release(self, number: int) -> None:
+        self._tasks.pop(number, None)
+        self._solvers.pop(number, None)

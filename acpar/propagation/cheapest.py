@@ -3,18 +3,18 @@
 import math
 from collections.abc import Hashable
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
-from acpar.coordinator.request import Resources
+from acpar.coordinator.request import Request
 from acpar.core.errors import InputError
 from acpar.core.machine import kernel_threads
 from acpar.ledger.evidence import Support
-from acpar.ledger.goal import Goal
+from acpar.ledger.goal import Effort, Goal
+from acpar.ledger.restriction import Restriction
 from acpar.oracles import factory
 from acpar.oracles.protocol import FallBackToHighs, OracleContext
-from acpar.propagation.runs import needs_search, run_for
-from acpar.structures.base import Problem
-from acpar.structures.strategy import Effort
+from acpar.propagation.runs import run_for
 
 
 class Cheapest(NamedTuple):
@@ -25,31 +25,30 @@ class Cheapest(NamedTuple):
     """That none is cheaper, or that there is none, rests on the MIP solver's word."""
 
 
-def cheapest_support(
-    problem: Problem, variable: Hashable, value: Hashable, oracle: str
-) -> Cheapest:
+def cheapest_support(request: Request, variable: Hashable, value: Hashable) -> Cheapest:
     """By one solve where that settles it, and otherwise by search."""
-    name = factory.choose(oracle, problem)
+    problem = request.problem
     pair = problem.structure.pairs.find(variable, value)
     if pair is None or problem.trivial_infeasibility() is not None:
         return Cheapest(None)
-    if not needs_search(problem):
+    if not problem.strategy.is_hard:
+        first = problem.strategy.phases(request.oracle)[0]
+        context = OracleContext(phase=first, threads=kernel_threads())
         with suppress(FallBackToHighs):
-            return Cheapest(
-                factory.cheapest_support(name, problem, pair, OracleContext(kernel_threads()))
-            )
-    return _by_search(problem, pair, oracle)
+            return Cheapest(factory.cheapest_support(problem, pair, context))
+    return _by_search(request, pair)
 
 
-def _by_search(problem: Problem, pair: int, oracle: str) -> Cheapest:
+def _by_search(request: Request, pair: int) -> Cheapest:
     """A strict gap of zero removes every pair once the optimum is known, so no more is done."""
+    problem = request.problem
     kept = factory.only_with(problem.structure, pair)
     goal = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
-    run = run_for(problem)(problem.restrict(kept), goal, oracle, Resources())
+    run = run_for(replace(request, problem=problem.restrict(kept), goal=goal))
     run.finish()
     snapshot = run.snapshot
     if snapshot.support is None and snapshot.lower_bound < math.inf:
         name = problem.structure.pairs.name(pair)
         raise InputError(f"no support with {name} was found, and none could be ruled out")
-    support = snapshot.support and Support(kept[snapshot.support.pairs], snapshot.support.cost)
+    support = snapshot.support and snapshot.support.lifted(Restriction(kept))
     return Cheapest(support, snapshot.unproved().bound)

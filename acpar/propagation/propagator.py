@@ -3,14 +3,13 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
-from acpar.constraints.base import Constraint, problem_of
-from acpar.coordinator.base_run import BaseRun
-from acpar.coordinator.request import Resources, checked_effort, checked_goal
+from acpar.constraints.base import Constraint
+from acpar.coordinator.request import Options, Request, Resources
 from acpar.core.errors import InputError, Interrupted
 from acpar.ledger.goal import Goal
 from acpar.pool.pool import Pool
 from acpar.propagation.node_state import NodeState
-from acpar.propagation.runs import run_for
+from acpar.propagation.runs import checked_request, run_for
 from acpar.results.result import Result
 
 
@@ -36,19 +35,25 @@ class Propagator:
         probe: bool | None = None,
         method: str = "auto",
     ) -> None:
-        self._problem = problem = problem_of(constraint)
-        self._pairs, self._oracle, self._pool = problem.structure.pairs, oracle, pool
-        effort = checked_effort(complete, probe, method)
-        self._goal = checked_goal(bound, gap, strict, False, problem.maximize, effort=effort)
+        options = Options(
+            bound=bound,
+            gap=gap,
+            strict=strict,
+            oracle=oracle,
+            complete=complete,
+            probe=probe,
+            method=method,
+        )
+        self._request = checked_request(constraint, options, pool=pool)
+        self._pairs = self._request.problem.structure.pairs
+        self._goal = goal = self._request.goal
         self._strict = strict
         self._state = NodeState()
         self._removed: list[tuple[int, int]] = []
-        """Ranges of pairs that the remnant has yet to lose."""
+        """Ranges of pairs that the state has yet to lose."""
         self._stack: list[tuple[NodeState, Goal]] = []
-        run = self._run(Resources.checked(pool, 0, None))[0]
-        self._goal = replace(
-            self._goal, bound=self._goal.bound_at(run.snapshot.upper_bound), gap=None
-        )
+        best = self.propagate()._snapshot.upper_bound
+        self._goal = replace(goal, bound=goal.bound_at(best), gap=None)
 
     def push(self) -> None:
         """Remember the domains and the bound. O(1) after `propagate`."""
@@ -58,7 +63,8 @@ class Propagator:
         """Go back to the domains and the bound of the last `push`. O(1)."""
         if not self._stack:
             raise InputError("pop has no push to go back to")
-        (self._state, self._goal), self._removed = self._stack.pop(), []
+        self._state, self._goal = self._stack.pop()
+        self._removed = []
 
     def remove(self, variable: Hashable, value: Hashable) -> None:
         """Take a value out of a variable's domain, if it is in it."""
@@ -79,7 +85,9 @@ class Propagator:
         """Move the bound, unless it is already as tight."""
         if bound is None:
             raise InputError("bound must be a number, not None")
-        goal = checked_goal(bound, None, self._strict, False, self._problem.maximize)
+        goal = Options(bound=bound, strict=self._strict).goal(
+            maximize=self._request.problem.maximize
+        )
         if goal.bound is not None and (self._goal.bound is None or goal.bound < self._goal.bound):
             self._goal = replace(goal, effort=self._goal.effort)
 
@@ -88,19 +96,23 @@ class Propagator:
 
         The result still lists every pair of the constraint. A removed one is inconsistent.
         """
-        return self._run(Resources.checked(self._pool, 0, time_limit))[1]
-
-    def _settled(self) -> NodeState:
-        self._state, self._removed = self._state.without(self._pairs, self._removed), []
-        return self._state
-
-    def _run(self, resources: Resources) -> tuple[BaseRun, Result]:
+        resources = Resources.checked(pool=self._request.resources.pool, time_limit=time_limit)
         state = self._settled()
-        problem = self._problem if state.alive is None else self._problem.restrict(state.alive)
-        run = run_for(problem)(problem, self._goal, self._oracle, resources, state.warm_start)
+        problem = self._request.problem
+        if state.restriction.kept is not None:
+            problem = problem.restrict(state.restriction.kept)
+        request = Request(problem, self._goal, self._request.oracle, resources)
+        run = run_for(request, warm_start=state.warm_start)
         try:
             run.finish()
         except KeyboardInterrupt:
-            raise Interrupted(run.result(state.after(run.snapshot, self._pairs, None)[1])) from None
+            _, snapshot = state.after(run.snapshot, self._pairs, None)
+            raise Interrupted(run.result(snapshot)) from None
         self._state, snapshot = state.after(run.snapshot, self._pairs, run.warm_start)
-        return run, run.result(snapshot)
+        return run.result(snapshot)
+
+    def _settled(self) -> NodeState:
+        """The state, with the removals since the last call."""
+        self._state = self._state.without(self._pairs, self._removed)
+        self._removed = []
+        return self._state

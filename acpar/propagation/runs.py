@@ -1,15 +1,35 @@
-"""The run that suits a problem."""
+"""From a user's call to a checked request, and from a request to the run that suits it."""
 
-from acpar.coordinator.constraint_run import ConstraintRun
+from acpar.constraints.base import Constraint, problem_of
+from acpar.coordinator.base_run import BaseRun
+from acpar.coordinator.request import Options, Request, Resources, Workers
+from acpar.ledger.evidence import WarmStart
+from acpar.pool.pool import Pool
+from acpar.propagation.cover_run import constraint_run_type
 from acpar.propagation.model.run import ModelRun
+from acpar.results.result import Result
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
 
 
-def run_for(problem: Problem) -> type[ConstraintRun] | type[ModelRun]:
-    return ModelRun if isinstance(problem.structure, Conjunction) else ConstraintRun
+def checked_request(
+    constraint: Constraint, options: Options, *, pool: Pool | None = None, workers: Workers = 0
+) -> Request:
+    """Raises `InputError` if the constraint or an option is not valid."""
+    resources = Resources.checked(pool=pool, workers=workers, time_limit=options.time_limit)
+    problem = problem_of(constraint)
+    goal = options.goal(maximize=problem.maximize)
+    request = Request(problem, goal, options.oracle_name(), resources)
+    _run_type(problem).check(request)
+    return request
 
 
-def needs_search(problem: Problem) -> bool:
-    """Whether its optimum may stay unknown without `complete=True`."""
-    return problem.recipe is not None or isinstance(problem.structure, Conjunction)
+def run_for(
+    request: Request, *, warm_start: WarmStart | None = None, earlier: Result | None = None
+) -> BaseRun:
+    """A run that has done no work yet."""
+    return _run_type(request.problem)(request, warm_start, earlier)
+
+
+def _run_type(problem: Problem) -> type[BaseRun]:
+    return ModelRun if isinstance(problem.structure, Conjunction) else constraint_run_type(problem)

@@ -8,9 +8,8 @@ import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.cost_range import CostRange
-from acpar.ledger.evidence import Support
+from acpar.ledger.evidence import Support, WarmStart
 from acpar.structures.base import Structure
-from acpar.structures.value_cover import ValueCover
 
 
 class Node(NamedTuple):
@@ -19,15 +18,15 @@ class Node(NamedTuple):
     pairs: IndexArray
     lower: FloatArray
     support: Support | None = None
-    warm_start: object = None
+    warm_start: WarmStart | None = None
 
 
-Filter = Callable[[IndexArray, float, object], Node]
+Filter = Callable[[IndexArray, float, WarmStart | None], Node]
 """From sorted pairs, the most that a support may cost, and the parent's warm start."""
 
 
 class DepthFirstSearch:
-    """It gives a smallest domain its most promising value, and then takes that value away."""
+    """A search that gives a smallest domain its most promising value, and then takes that away."""
 
     def __init__(self, structure: Structure, narrow: Filter, limit: float) -> None:
         self._structure, self._narrow, self.limit = structure, narrow, limit
@@ -46,7 +45,12 @@ class DepthFirstSearch:
         return limit - blur if blur else math.nextafter(limit, math.inf)
 
     def explore(
-        self, pairs: IndexArray, warm_start: object, go_on: Callable[[], bool], *, first: bool
+        self,
+        pairs: IndexArray,
+        warm_start: WarmStart | None,
+        go_on: Callable[[], bool],
+        *,
+        first: bool,
     ) -> bool:
         """Look for the cheapest support within the limit, or the `first`. Returns whether the
         whole tree was searched."""
@@ -65,7 +69,8 @@ class DepthFirstSearch:
             if first and self.best is not None:
                 return False
             if sizes.min() == 0 or sizes.max() == 1:
-                self.failures += self.best is before
+                if self.best is before:
+                    self.failures += 1
                 continue
             variable = int(np.where(sizes > 1, sizes, len(pairs) + 1).argmin())
             own = slice(cuts[variable], cuts[variable + 1])
@@ -74,12 +79,9 @@ class DepthFirstSearch:
         return not stack
 
     def _branches(self, pairs: IndexArray, pair: int) -> tuple[BoolArray, BoolArray]:
-        """Without the pair, and with it. Where only the values used have a cost, whoever can take
-        the same value may as well do so too."""
-        table, is_taken = self._structure.pairs, pairs == pair
-        if isinstance(self._structure, ValueCover):
-            is_taken = table.value_of(pairs) == table.value_of(pairs[is_taken])
-        variables = table.variable_of(pairs)
+        """Without the pair, and with it."""
+        is_taken = self._structure.taken_together(pairs, pair)
+        variables = self._structure.pairs.variable_of(pairs)
         return ~is_taken, is_taken | ~np.isin(variables, variables[is_taken])
 
     def _keep(self, support: Support | None) -> None:

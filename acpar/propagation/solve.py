@@ -9,15 +9,15 @@ from typing import Literal
 
 import numpy as np
 
-from acpar.coordinator.request import Resources
+from acpar.coordinator.request import Request
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.frozen import FrozenDict
-from acpar.ledger.evidence import Support
+from acpar.ledger.evidence import WarmStart
 from acpar.ledger.goal import Goal
+from acpar.ledger.restriction import Restriction
 from acpar.propagation.runs import run_for
 from acpar.propagation.search import DepthFirstSearch, Node
-from acpar.structures.base import Problem
 
 
 @dataclass(frozen=True)
@@ -34,55 +34,55 @@ class Outcome:
 
 
 class BranchAndBound:
-    """No local search takes part, so that the tree shows what the filter alone achieves."""
+    """Depth-first search that makes a run of the request at every node.
 
-    def __init__(self, problem: Problem, goal: Goal, oracle: str, resources: Resources) -> None:
-        self._problem, self._oracle, self._started = problem, oracle, time.perf_counter()
-        self._effort, self._deadline = (
-            replace(goal.effort, supports="none"),
-            Deadline(resources.time_limit),
-        )
-        self._resources, cost_range = (
-            replace(resources, deadline=self._deadline),
-            problem.structure.cost_range,
-        )
-        run_for(problem)(problem, goal, oracle, resources)  # which checks the options
-        limit = goal.thresholds(cost_range, cost_range.cheapest, np.inf).remove
-        self._search, self._is_over = (
-            DepthFirstSearch(problem.structure, self._narrow, limit),
-            False,
-        )
+    No local search takes part, so that the tree shows what the filter alone achieves.
+    """
+
+    def __init__(self, request: Request) -> None:
+        self._started = time.perf_counter()
+        self._problem = request.problem
+        self._oracle = request.oracle
+        self._effort = replace(request.goal.effort, supports="none")
+        self._deadline = Deadline(request.resources.time_limit)
+        self._resources = replace(request.resources, deadline=self._deadline)
+        structure = request.problem.structure
+        cost_range = structure.cost_range
+        limit = request.goal.thresholds(cost_range, cost_range.cheapest, np.inf).remove
+        self._search = DepthFirstSearch(structure, self._narrow, limit)
+        self._is_over = False
 
     def finish(self, most_nodes: float, *, first: bool) -> None:
-        search, pairs = self._search, self._problem.structure.pairs.present()
+        search = self._search
+        pairs = self._problem.structure.pairs.present()
         with suppress(OutOfTime):
             self._is_over = search.explore(
                 pairs, None, lambda: search.nodes < most_nodes, first=first
             )
 
     def outcome(self) -> Outcome:
-        search, structure = self._search, self._problem.structure
+        search = self._search
+        structure = self._problem.structure
         work = search.nodes, search.failures, time.perf_counter() - self._started
         if search.best is None:
             return Outcome("infeasible" if self._is_over else "unknown", None, None, *work)
         cost = 0.0 - search.best.cost if self._problem.maximize else search.best.cost
+        is_optimal = self._is_over or search.limit < structure.cost_range.cheapest
         return Outcome(
-            "optimal"
-            if self._is_over or search.limit < structure.cost_range.cheapest
-            else "feasible",
+            "optimal" if is_optimal else "feasible",
             FrozenDict(structure.pairs.assignment(search.best.pairs)),
             int(cost) if structure.cost_range.integral else cost,
             *work,
         )
 
-    def _narrow(self, pairs: IndexArray, limit: float, warm_start: object) -> Node:
+    def _narrow(self, pairs: IndexArray, limit: float, warm_start: WarmStart | None) -> Node:
         self._deadline.check()
         if limit < self._problem.structure.cost_range.cheapest:
             return Node(pairs[:0], np.empty(0))
-        problem, goal = self._problem.restrict(pairs), Goal(Fraction(limit), effort=self._effort)
-        run = run_for(problem)(problem, goal, self._oracle, self._resources, warm_start)
+        goal = Goal(bound=Fraction(limit), effort=self._effort)
+        request = Request(self._problem.restrict(pairs), goal, self._oracle, self._resources)
+        run = run_for(request, warm_start=warm_start)
         run.finish()
         snapshot = run.snapshot
-        lower = np.maximum(snapshot.spread(*snapshot.kept()[1:])[0], snapshot.lower_bound)
-        support = snapshot.support and Support(pairs[snapshot.support.pairs], snapshot.support.cost)
-        return Node(pairs, lower, support, run.warm_start)
+        support = snapshot.support and snapshot.support.lifted(Restriction(pairs))
+        return Node(pairs, snapshot.lower(), support, run.warm_start)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from acpar.core.arrays import FloatArray, IndexArray, LabelArray, MarkArray, read_only
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict, FrozenList
-from acpar.ledger.ledger import Snapshot, Unproved
+from acpar.ledger.snapshot import Snapshot, Unproved
 from acpar.results import frames, html
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ class Result:
     def forced_costs(self) -> dict[Hashable, dict[Hashable, float]]:
         """`{variable: {value: forced cost}}`, for the pairs whose forced cost is known."""
         pairs, cost_range = self._snapshot.pairs, self._snapshot.thresholds.cost_range
-        lower, upper = self._snapshot.spread(*self._replayed[1:])
+        lower, upper = self._snapshot.with_dropped(*self._replayed[1:])
         is_known = cost_range.closed(lower, upper)
         known = pairs.present()[is_known]
         costs = (0.0 - upper[is_known] if self._maximize else upper[is_known]).tolist()
@@ -232,10 +232,6 @@ class Result:
         """For notebooks."""
         return html.as_html(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the arrays built so far, which would come back writable."""
-        return {item.name: getattr(self, item.name) for item in fields(self)}
-
     @cached_property
     def _unproved(self) -> Unproved:
         return self._snapshot.unproved()
@@ -258,7 +254,7 @@ class Result:
 
     @cached_property
     def _intervals(self) -> tuple[FloatArray, FloatArray]:
-        return self._as_asked(*self._snapshot.spread(*self._replayed[1:]))
+        return self._as_asked(*self._snapshot.with_dropped(*self._replayed[1:]))
 
     def _as_asked(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
         if self._maximize:

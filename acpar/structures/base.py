@@ -1,38 +1,77 @@
-"""What a constraint tells the oracles about itself."""
+"""Structures and problems: what a constraint tells the oracles about itself."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Protocol
+from typing import TYPE_CHECKING
 
-from acpar.core.arrays import IndexArray
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
 from acpar.structures.incompatible_sets import Family
-from acpar.structures.strategy import Recipe
+from acpar.structures.strategy import Strategy
 
 
-class Structure(Protocol):
+class Structure(ABC):
     """The supports of a constraint, in a form that some oracle can solve."""
 
-    @property
-    def pairs(self) -> Pairs: ...
+    if TYPE_CHECKING:  # each structure has these two, as fields or as properties
+
+        @property
+        def pairs(self) -> Pairs: ...
+
+        @property
+        def cost_range(self) -> CostRange: ...
 
     @property
-    def cost_range(self) -> CostRange: ...
+    @abstractmethod
+    def strategy(self) -> Strategy:
+        """The phases that filter it, unless its constraint chooses others."""
 
+    @abstractmethod
     def formulation(self) -> Formulation:
         """An LP whose first columns are the pairs, under the same numbers."""
 
+    @abstractmethod
     def cost_of(self, chosen: IndexArray) -> float | None:
         """The cost, rounded up, of one pair for each variable. None if they are no support."""
 
-    def trivial_infeasibility(self) -> str | None:
-        """Why there is no support, if counting shows it."""
-
+    @abstractmethod
     def restrict(self, kept: IndexArray) -> "Structure":
         """The supports that use only the sorted pairs `kept`, renumbered from zero."""
+
+    def trivial_infeasibility(self) -> str | None:
+        """Why there is no support, if counting shows it."""
+        return None
+
+    @property
+    def can_check(self) -> bool:
+        """Whether pairs that `cost_of` rejects are truly no support, as a search assumes."""
+        return True
+
+    @property
+    def has_own_cost(self) -> bool:
+        """Whether the cost of a support is something other than the sum over its pairs."""
+        return False
+
+    def with_costs(self, costs: FloatArray) -> "Structure":
+        """The same supports under other costs, unless it has a cost of its own or is a grid.
+
+        The costs of a domain may all be shifted by one amount, so read them back from the answer.
+        """
+        return replace(self, pairs=self.pairs.with_costs(costs))  # type: ignore[type-var]
+
+    def mirror_images(self) -> IndexArray | None:
+        """For each pair, one that symmetry gives the same forced cost. None without symmetry."""
+        return None
+
+    def taken_together(self, pairs: IndexArray, pair: int) -> BoolArray:
+        """Which of `pairs` a search may as well take once it takes `pair`, itself included."""
+        return np.asarray(pairs == pair)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +84,9 @@ class Problem:
     """Built on demand, because not every oracle needs one."""
     no_support: str
     """What to say when an oracle proves that there is no support."""
+    strategy: Strategy
     obstacle: str | None = None
     """Why there is no support, if the constraint's input already shows it."""
-    recipe: Recipe | None = None
-    """For a hard constraint."""
     needed: IndexArray | None = None
     """The sorted values that every support uses, if counting shows any."""
 
@@ -56,9 +94,10 @@ class Problem:
     def plain(cls, structure: Structure) -> "Problem":
         """For a structure that is no constraint of the user's."""
         family = partial(Family, structure.pairs.starts)
-        return cls(structure, False, family, "no choice of values satisfies the constraints")
+        no_support = "no choice of values satisfies the constraints"
+        return cls(structure, False, family, no_support, structure.strategy)
 
-    def on(self, structure: Structure) -> "Problem":
+    def with_structure(self, structure: Structure) -> "Problem":
         """With a structure over other pairs, which is solved in place of its own."""
         return replace(self, structure=structure, family=lambda: Family(structure.pairs.starts))
 

@@ -12,14 +12,19 @@ from acpar.core.rounding import power_of_two_above, sum_up
 from acpar.lp.formulation import Formulation
 from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
 from acpar.lp.matrix import SparseMatrix
+from acpar.structures.base import Structure
 from acpar.structures.linear_system import LinearSystem
+from acpar.structures.strategy import (
+    RELAXED,
+    Strategy,
+)
 
 _MOST_LINKS = 2_000
 _MOST_NODES = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
-class Bins:
+class Bins(Structure):
     """Row j of `loads` holds the sizes of the pairs with value j, up to its capacity. A value that
     some variable takes adds its `opening` cost. No size, capacity or opening cost is negative."""
 
@@ -36,6 +41,18 @@ class Bins:
     def capacities(self) -> FloatArray:
         """No load of a support is larger."""
         return np.minimum(self.loads.limits[1], self.loads.reach)
+
+    @property
+    def strategy(self) -> Strategy:
+        return RELAXED
+
+    @property
+    def has_own_cost(self) -> bool:
+        return bool(self.opening.any())
+
+    def with_costs(self, costs: FloatArray) -> "Bins":
+        pairs = self.pairs.with_costs(costs)
+        return replace(self, loads=replace(self.loads, pairs=pairs), cost_range=pairs.cost_range)
 
     def formulation(self) -> Formulation:
         """A column for each bin says that it is open, and gives it its capacity."""
@@ -71,9 +88,6 @@ class Bins:
             return None
         used = np.unique(self.pairs.value_of(chosen))
         return sum_up(self.pairs.costs[chosen], self.opening[used])
-
-    def trivial_infeasibility(self) -> str | None:
-        return None
 
     def restrict(self, kept: IndexArray) -> "Bins":
         return replace(self, loads=self.loads.restrict(kept), sizes=self.sizes[kept])

@@ -1,20 +1,28 @@
 """A path through an acyclic graph, told by the successor of each vertex."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import IndexArray, gather, owners
+from acpar.core.arrays import FloatArray, IndexArray, gather, owners
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
+from acpar.structures.base import Structure
 from acpar.structures.flow import Flow
 from acpar.structures.incompatible_sets import Family
+from acpar.structures.strategy import (
+    EXACT,
+    Strategy,
+)
+
+_STRATEGY = replace(EXACT, lagrangian=EXACT.network)
+"""A path with cycles takes "lagrangian", and a user need not know that the graph has none."""
 
 
 @dataclass(frozen=True, eq=False)
-class DagPath:
+class DagPath(Structure):
     """The values are the vertices, and the variables are all of them but the last, the target.
 
     A pair is an arc, or a vertex with itself, which says that the path avoids the vertex.
@@ -27,14 +35,18 @@ class DagPath:
     def cost_range(self) -> CostRange:
         return self.pairs.cost_range
 
+    @property
+    def strategy(self) -> Strategy:
+        return _STRATEGY
+
+    def with_costs(self, costs: FloatArray) -> "DagPath":
+        return replace(self, pairs=with_free_loops(self.pairs, costs))
+
     def formulation(self) -> Formulation:
         return self.assignment.formulation()
 
     def cost_of(self, chosen: IndexArray) -> float | None:
         return self.assignment.cost_of(chosen)
-
-    def trivial_infeasibility(self) -> str | None:
-        return None
 
     def restrict(self, kept: IndexArray) -> "DagPath":
         return DagPath(self.pairs.restrict(kept), self.source)
@@ -75,3 +87,12 @@ class DagPath:
 
     def _ends(self) -> tuple[IndexArray, IndexArray]:
         return owners(self.pairs.starts), self.pairs.value_of(np.arange(self.pairs.count))
+
+
+def with_free_loops(pairs: Pairs, costs: FloatArray) -> Pairs:
+    """The pairs of a path under `costs`, shifted by domain so that avoiding a vertex is free."""
+    tails = owners(pairs.starts)
+    is_loop = tails == pairs.value_indices
+    shifts = np.zeros(len(pairs.variables))
+    shifts[tails[is_loop]] = costs[is_loop]
+    return pairs.with_costs(costs - shifts[tails])

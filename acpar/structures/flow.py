@@ -10,10 +10,15 @@ from acpar.core.pairs import Pairs
 from acpar.core.rounding import sum_up
 from acpar.lp.formulation import Formulation
 from acpar.lp.matrix import GridMatrix, Matrix, SparseMatrix
+from acpar.structures.base import Structure
+from acpar.structures.strategy import (
+    EXACT,
+    Strategy,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Flow:
+class Flow(Structure):
     """From `lower[j]` to `upper[j]` of the variables take value `j`.
 
     A variable that joins k others on a value adds min(k, `penalty_cap`) to the cost. Such a penalty
@@ -50,6 +55,14 @@ class Flow:
     def marginal_penalties(self, counts: IndexArray) -> IndexArray:
         """What one more variable on each value adds to the penalty."""
         return np.minimum(counts, self.penalty_cap)
+
+    @property
+    def strategy(self) -> Strategy:
+        return EXACT
+
+    @property
+    def has_own_cost(self) -> bool:
+        return self.penalty_cap > 0
 
     def formulation(self) -> Formulation:
         """A row for each value, whose slack is the room that the value has left."""

@@ -23,19 +23,16 @@ _MOST_ARCS = 50_000
 
 
 def joint_formulation(
-    pairs: Pairs, cost_range: CostRange, members: Iterable[Member], kept: IndexArray, count: int
+    pairs: Pairs, cost_range: CostRange, members: Iterable[tuple[Member, IndexArray]]
 ) -> Formulation:
-    """`pairs` are those `kept` of the `count` that the members point into. The members share the
-    columns of the pairs and the rows of the domains."""
+    """The members come with their images. They share the pairs' columns and the domains' rows."""
     from scipy.sparse import coo_array
 
-    places = np.full(count + 1, -1)
-    places[kept] = np.arange(len(kept))
     domains = Formulation.of_domains(pairs, cost_range)
     costs, rhs, capacities = [np.array(pairs.costs)], [domains.rhs], [domains.capacities]
     cells = [(owners(pairs.starts), np.arange(pairs.count), np.ones(pairs.count))]
     height, width = len(domains.rhs), pairs.count
-    for member, columns, own in _formulations(members, places):
+    for member, columns, own in _formulations(members):
         assert isinstance(own.matrix, SparseMatrix)
         if member.has_own_cost:
             costs[0][columns] = add_down(costs[0][columns], own.costs[: len(columns)])
@@ -60,12 +57,11 @@ def joint_formulation(
 
 
 def _formulations(
-    members: Iterable[Member], places: IndexArray
+    members: Iterable[tuple[Member, IndexArray]],
 ) -> Iterator[tuple[Member, IndexArray, Formulation]]:
     """Each with the columns of its pairs. A large state machine is left out."""
-    for member in members:
+    for member, columns in members:
         if isinstance(member.part, Problem):
-            columns = places[member.images]
             structure = member.part.structure.restrict(np.flatnonzero(columns >= 0))
             if isinstance(structure, LayeredGraph) and structure.arc_count > _MOST_ARCS:
                 continue

@@ -12,6 +12,11 @@ from acpar.core.pairs import Pairs
 from acpar.core.rounding import sum_up
 from acpar.lp.formulation import Formulation
 from acpar.lp.matrix import SparseMatrix
+from acpar.structures.base import Structure
+from acpar.structures.strategy import (
+    EXACT,
+    Strategy,
+)
 
 MAX_STATES = 1 << 22
 MAX_CELLS = 1 << 30
@@ -21,7 +26,7 @@ _FEW_STATES = 40
 
 
 @dataclass(frozen=True, eq=False)
-class LayeredGraph:
+class LayeredGraph(Structure):
     """The pairs of a support, in order, can lead from state `start` to an `accepting` one.
 
     Each pair has a group of moves. The move `(first, stop, shift)` leads from each state in
@@ -47,6 +52,10 @@ class LayeredGraph:
         """The arcs of the unrolled graph, reachable or not."""
         by_group = np.diff(starts_of(self.moves[:, 1] - self.moves[:, 0])[self.group_starts])
         return int(by_group[self.groups].sum())
+
+    @property
+    def strategy(self) -> Strategy:
+        return EXACT
 
     def formulation(self) -> Formulation:
         """A unit of flow along the arcs that lie on accepted paths. A pair is the sum of its arcs.
@@ -99,9 +108,6 @@ class LayeredGraph:
         if not np.isin(list(states), self.accepting).any():
             return None
         return sum_up(self.pairs.costs[chosen])
-
-    def trivial_infeasibility(self) -> str | None:
-        return None
 
     def restrict(self, kept: IndexArray) -> "LayeredGraph":
         return replace(self, pairs=self.pairs.restrict(kept), groups=self.groups[kept])

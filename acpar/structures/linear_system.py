@@ -14,14 +14,19 @@ from acpar.core.rounding import EPSILON, add_down, add_up, sum_up
 from acpar.lp.formulation import Formulation
 from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.lp.matrix import SparseMatrix
+from acpar.structures.base import Structure
 from acpar.structures.incompatible_sets import Family
+from acpar.structures.strategy import (
+    LINEAR,
+    Strategy,
+)
 
 ROW_ROUNDING = 2.0**-48
 """A row with fractions may miss a limit by this share of its terms: 0.1 + 0.2 is at most 0.3."""
 
 
 @dataclass(frozen=True, eq=False)
-class LinearSystem:
+class LinearSystem(Structure):
     """`lower <= matrix @ x <= upper`, where x is one on the chosen pairs.
 
     `matrix` is a SciPy CSR array with a column for each pair, and `pairs` is not a grid.
@@ -50,6 +55,10 @@ class LinearSystem:
         """At least the absolute sum of each row."""
         least, most = self._activities
         return most - least
+
+    @property
+    def strategy(self) -> Strategy:
+        return LINEAR
 
     def formulation(self) -> Formulation:
         rows = self.added_to(Formulation.of_domains(self.pairs, self.cost_range))

@@ -1,4 +1,4 @@
-"""One part of a model: a rule or a problem, on some of the model's variables."""
+"""One part of a model: a domain filter or a problem, on some of the model's variables."""
 
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -8,16 +8,15 @@ import numpy as np
 
 from acpar.core.arrays import IndexArray
 from acpar.structures.base import Problem
-from acpar.structures.dag_path import DagPath
 from acpar.structures.domain_filter import DomainFilter
-from acpar.structures.flow import Flow
-from acpar.structures.layered_graph import LayeredGraph
-from acpar.structures.repricing import can_reprice
 from acpar.structures.tour import SubtourCuts
 
 
 class Role(Enum):
+    """What a model uses a member for."""
+
     FILTER = auto()
+    """It is solved by itself, and removes pairs."""
     COST_ONLY = auto()
     """Other members imply it, so it is solved only for its share of the costs."""
     LP_ONLY = auto()
@@ -26,15 +25,19 @@ class Role(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Member:
+    """A part of a model, and where its pairs are among the model's."""
+
     part: DomainFilter | Problem
     images: IndexArray
-    """For each of its pairs the model's, or -1 if the model lacks it."""
+    """For each of its pairs the model's, or -1 if the model lacks it. Once the model may have been
+    restricted, read them from `Conjunction.images`."""
     role: Role = Role.FILTER
     subtours: SubtourCuts = field(default_factory=SubtourCuts.none)
     """Worth a row each in the model's LP."""
 
     @classmethod
     def whole(cls, part: Problem, role: Role = Role.FILTER) -> "Member":
+        """For a model that has just the pairs of `part`."""
         return cls(part, np.arange(len(part.structure.pairs.costs)), role)
 
     def placed(self, images: IndexArray) -> "Member":
@@ -45,16 +48,9 @@ class Member:
     def has_own_cost(self) -> bool:
         """Its cost is no sum over pairs. So it stays with the member, and is added to the model's.
         Any other member's costs are already among those of the model's pairs."""
-        return isinstance(self.part, Problem) and not can_reprice(self.part.structure)
-
-    @cached_property
-    def repeats(self) -> bool:
-        """Two of its variables are the same."""
-        images = self.images[self.images >= 0]
-        return len(np.unique(images)) < len(images)
+        return isinstance(self.part, Problem) and self.part.structure.has_own_cost
 
     @cached_property
     def is_network(self) -> bool:
-        return isinstance(self.part, Problem) and isinstance(
-            self.part.structure, Flow | DagPath | LayeredGraph
-        )
+        """The network oracle finds all its forced costs."""
+        return isinstance(self.part, Problem) and bool(self.part.strategy.network)

@@ -8,11 +8,16 @@ from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
+from acpar.structures.base import Structure
 from acpar.structures.linear_system import LinearSystem
+from acpar.structures.strategy import (
+    LINEAR,
+    Strategy,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class MixedIntegerSystem:
+class MixedIntegerSystem(Structure):
     """After the pairs, which cost nothing, `rows` has a column between 0 and 1 for each of the
     `costs`. Pairs alone do not settle those, so nothing passes for a support."""
 
@@ -24,6 +29,18 @@ class MixedIntegerSystem:
     def pairs(self) -> Pairs:
         return self.rows.pairs
 
+    @property
+    def strategy(self) -> Strategy:
+        return LINEAR
+
+    @property
+    def has_own_cost(self) -> bool:
+        return True
+
+    @property
+    def can_check(self) -> bool:
+        return False
+
     def formulation(self) -> Formulation:
         domains = Formulation.of_domains(self.pairs, self.cost_range)
         return replace(
@@ -31,9 +48,6 @@ class MixedIntegerSystem:
         )
 
     def cost_of(self, chosen: IndexArray) -> None:
-        return None
-
-    def trivial_infeasibility(self) -> str | None:
         return None
 
     def restrict(self, kept: IndexArray) -> "MixedIntegerSystem":

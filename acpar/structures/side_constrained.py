@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
@@ -13,11 +13,15 @@ from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.structures.base import Structure
 from acpar.structures.layered_graph import LayeredGraph
 from acpar.structures.linear_system import LinearSystem
+from acpar.structures.strategy import (
+    RELAXED,
+    Strategy,
+)
 from acpar.structures.tour import Tour
 
 
 @dataclass(frozen=True, eq=False)
-class SideConstrained:
+class SideConstrained(Structure):
     """The supports of `base` that keep the `rows`, which are over the same pairs."""
 
     base: Tour | LayeredGraph
@@ -31,14 +35,20 @@ class SideConstrained:
     def cost_range(self) -> CostRange:
         return self.base.cost_range
 
+    @property
+    def strategy(self) -> Strategy:
+        return RELAXED
+
+    def with_costs(self, costs: FloatArray) -> "SideConstrained":
+        base = self.base.with_costs(costs)
+        assert isinstance(base, Tour | LayeredGraph)
+        return SideConstrained(base, replace(self.rows, pairs=base.pairs))
+
     def formulation(self) -> Formulation:
         return replace(self.rows.added_to(self.base.formulation()), ideal=False)
 
     def cost_of(self, chosen: IndexArray) -> float | None:
         return self.base.cost_of(chosen) if self.rows.allow(chosen) else None
-
-    def trivial_infeasibility(self) -> str | None:
-        return None
 
     def restrict(self, kept: IndexArray) -> "SideConstrained":
         return SideConstrained(self.base.restrict(kept), self.rows.restrict(kept))

@@ -6,14 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, IndexArray, gather, owners
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, gather, owners
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
 from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
 from acpar.lp.matrix import SparseMatrix
-from acpar.structures.dag_path import DagPath
+from acpar.structures.base import Structure
+from acpar.structures.dag_path import DagPath, with_free_loops
 from acpar.structures.flow import Flow
+from acpar.structures.strategy import (
+    ASCENT,
+    ASCENT_AND_PROBES,
+    LP_BY_SET,
+    LP_PROBES,
+    RELAXED,
+    Strategy,
+)
+
+_CIRCUIT = replace(RELAXED, auto=(ASCENT, LP_BY_SET, LP_PROBES))
+"""The subtour LP is so much stronger than 1-trees that probing with those would be wasted."""
+_PATH = replace(RELAXED, auto=(ASCENT_AND_PROBES, replace(LP_BY_SET, only_if_few=True), LP_PROBES))
+"""Shortest walks already give the optimum, so the LP is worth its time only for a few pairs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +55,7 @@ class SubtourCuts:
 
 
 @dataclass(frozen=True, eq=False)
-class Tour:
+class Tour(Structure):
     """With a `source`, the pairs are as in a `DagPath`. With none, every vertex is a variable, no
     pair is a loop, and the successors form a single cycle. `pairs` is not a grid."""
 
@@ -79,13 +93,21 @@ class Tour:
             else None
         )
 
-    @property
-    def symmetric(self) -> bool:
-        """Every support can be run backwards, at the same cost."""
+    def mirror_images(self) -> IndexArray | None:
+        """The reverse arcs, if every support can be run backwards at the same cost."""
         reverse_arcs = self.reverse_arcs
-        return reverse_arcs is not None and bool(
-            (reverse_arcs != np.arange(len(reverse_arcs))).all()
-        )
+        if reverse_arcs is None or (reverse_arcs == np.arange(len(reverse_arcs))).any():
+            return None
+        return reverse_arcs
+
+    @property
+    def strategy(self) -> Strategy:
+        return _CIRCUIT if self.source is None else _PATH
+
+    def with_costs(self, costs: FloatArray) -> "Tour":
+        if self.source is None:
+            return replace(self, pairs=self.pairs.with_costs(costs))
+        return replace(self, pairs=with_free_loops(self.pairs, costs))
 
     def formulation(self) -> Formulation:
         """The assignment relaxation, which allows subtours."""
@@ -125,9 +147,6 @@ class Tour:
         while vertex < len(seen) and not seen[vertex]:
             seen[vertex], vertex = 1, successors[vertex]
         return np.frombuffer(seen, dtype=np.bool_)
-
-    def trivial_infeasibility(self) -> str | None:
-        return None
 
     def restrict(self, kept: IndexArray) -> "Tour":
         return replace(self, pairs=self.pairs.restrict(kept))

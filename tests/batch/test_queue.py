@@ -1,29 +1,32 @@
 """The queue's order, its limits, and what it does when things die."""
 
-import os
 import shutil
 import sqlite3
 import subprocess
 import sys
 import threading
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 import acpar
-from acpar.batch import bulk, execution, large_jobs, small_jobs
-from acpar.batch.execution import Options
+from acpar.batch import bulk, execution, large_jobs
+from acpar.batch.execution import encode_request
 from acpar.batch.protocol import Entry
 from acpar.batch.queue import Queue
 from acpar.batch.store import Store
-from acpar.pool.rpc import ActorCalls
+from acpar.batch.tuning import TUNING
+from acpar.coordinator.request import Options
+from acpar.pool.ray_executor import RayExecutor
 from tests.batch.test_client import LONG, numbered
-from tests.pool.workers import eventually, processes
+from tests.pool.workers import eventually, poison, processes
 from tests.reference import forced_costs, random_costs
+from tests.tuning import tune
 
 
 def entry(number, priority=0):
-    return Entry(str(number), "", priority, Options().request(numbered(number)))
+    return Entry(str(number), "", priority, encode_request(numbered(number), Options()))
 
 
 def test_jobs_are_claimed_by_priority_and_then_in_order(tmp_path):
@@ -84,8 +87,8 @@ def test_leaving_the_block_waits_and_results_stay_readable():
 
 
 def test_small_jobs_travel_many_to_a_task(pool, monkeypatch):
-    tasks, ask = [], ActorCalls.ask
-    monkeypatch.setattr(ActorCalls, "ask", lambda *arguments: (tasks.append(1), ask(*arguments)))
+    tasks, ask = [], RayExecutor.send
+    monkeypatch.setattr(RayExecutor, "send", lambda *arguments: (tasks.append(1), ask(*arguments)))
     with acpar.Client(pool=pool) as client:
         client.submit_many(map(numbered, range(1000)))
     assert 2 <= len(tasks) < 200
@@ -97,7 +100,7 @@ def test_a_job_that_outlasts_its_slice_is_split_by_set(pool):
         result = client.submit(acpar.AllDifferent(costs), oracle="highs", exact=True).result()
     assert result.status == "complete"
     assert (result.lower == forced_costs(costs)).all()
-    assert result.stats.workers == 2 or result.stats.seconds < execution.SLICE_SECONDS
+    assert result.stats.workers == 2 or result.stats.seconds < TUNING.slice_seconds
 
 
 def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
@@ -111,23 +114,17 @@ def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
-    ask = ActorCalls.ask
-
-    def poisoned(calls, worker, ticket, method, function, pack):
-        fatal = b"poison" in pack
-        ask(calls, worker, ticket, method, *((os._exit, 1) if fatal else (function, pack)))
-
-    monkeypatch.setattr(ActorCalls, "ask", poisoned)
+    poison(monkeypatch, lambda pack: any(b"poison" in job.request for job in pack))
     with acpar.Client(pool=pool) as client:
-        poison = acpar.AllDifferent({"poison": {0}})
-        jobs = client.submit_many(poison if n == 9 else numbered(n) for n in range(20))
+        fatal = acpar.AllDifferent({"poison": {0}})
+        jobs = client.submit_many(fatal if n == 9 else numbered(n) for n in range(20))
         with pytest.raises(acpar.QueueError, match="a worker died 3 times"):
             jobs.pop(9).result()
         assert [job.result().lower_bound for job in jobs] == [n for n in range(20) if n != 9]
 
 
 def test_the_jobs_of_a_straggler_are_issued_again(pool, monkeypatch):
-    monkeypatch.setattr(small_jobs, "_STRAGGLER_SECONDS", 0.5)
+    tune(monkeypatch, TUNING, packs=replace(TUNING.packs, straggler_seconds=0.5))
     frozen = processes(pool, 2)[0]
     frozen.suspend()
     try:
@@ -149,7 +146,7 @@ def test_a_job_that_keeps_crashing_the_queue_is_given_up(tmp_path):
 
 
 def test_deleting_a_job_removes_its_files_and_a_lost_file_fails_only_its_job(tmp_path):
-    large = Options().request(acpar.AllDifferent(random_costs(300)))
+    large = encode_request(acpar.AllDifferent(random_costs(300)), Options())
     with closing(Store(tmp_path)) as store:
         store.add([Entry("lost", "", 0, large)], 9)
         shutil.rmtree(tmp_path / "blobs")

@@ -15,7 +15,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import acpar
-from acpar.batch.execution import Options
+from acpar.batch.execution import encode_request
+from acpar.coordinator.request import Options
 from acpar.formats.stored import envelope
 from tests.batch.service import ACPAR, CLEAN, Service
 from tests.batch.test_client import CYCLE, numbered
@@ -109,7 +110,7 @@ def test_limits_are_refused_before_the_work(service, http):
 
 
 def test_damaged_requests_meet_no_server_error(service, http):
-    rng, request = random.Random(0), Options(gap="2%", time_limit=5).request(numbered(1))
+    rng, request = random.Random(0), encode_request(numbered(1), Options(gap="2%", time_limit=5))
     fields = {
         "id": "a",
         "ids": ["a", "b"],

@@ -11,7 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import acpar
+from acpar.batch.execution import encode_request
 from acpar.certificates.dyadic import Dyadic
+from acpar.coordinator.request import Options
 from acpar.core import deadline
 from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import document_of, object_in
@@ -86,12 +88,12 @@ def test_workers_and_time_limits_leave_a_certificate(oracle, pool, monkeypatch):
 
 @both_oracles
 def test_a_job_that_is_resumed_keeps_its_certificate(oracle, monkeypatch):
-    from acpar.batch.execution import Attempt, ClaimedJob, Options, encode
+    from acpar.batch.execution import Attempt, ClaimedJob, encode
 
     options = {"bound": int(FORCED.min()) + 120, "oracle": oracle, "certify": True}
     _, halfway, *_ = acpar.stream(CONSTRAINT, **options)
     attempt = Attempt(
-        ClaimedJob(1, Options(**options).request(CONSTRAINT), 0.0, encode(halfway)), None
+        ClaimedJob(1, encode_request(CONSTRAINT, Options(**options)), 0.0, encode(halfway)), None
     )
     attempt.run.finish()
     assert acpar.verify(CONSTRAINT, attempt.run.result()).proved == 900

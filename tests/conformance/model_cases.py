@@ -1,6 +1,7 @@
 """Small random models and rules, each with a solution checker written from its definition."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import product
 
@@ -134,8 +135,10 @@ def in_a_model(rng, case):
         is_listed = tuple(map(x.get, names[:2])) in rows
         return is_listed and len(set(map(x.get, extra))) == len(extra) and case.accepts(x)
 
+    # A pair's costs add up to one float, unless a constraint has a cost that is no sum over pairs.
+    number = Fraction if any(case.other_costs) else float
     domains = {
-        x: {v: cost + extra.get(x, {}).get(v, 0) for v, cost in row.items()}
+        x: {v: number(cost) + number(extra.get(x, {}).get(v, 0)) for v, cost in row.items()}
         for x, row in case.domains.items()
     }
     whole = acpar.Model(parts, maximize=case.maximize)

@@ -45,3 +45,9 @@ def check_case(seed):
 def test_nothing_is_wrong_and_completion_equals_brute_force(first):
     for seed in range(first, first + BATCH):
         check_case(seed)
+
+
+@pytest.mark.parametrize("seed", [12_304, 19_215])
+def test_the_rare_cases_of_the_long_run(seed):
+    """A member with opening costs among tiny costs, and a row that no pair left can meet."""
+    check_case(seed)

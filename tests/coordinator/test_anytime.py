@@ -9,13 +9,15 @@ import pytest
 
 import acpar
 from acpar.coordinator import executor_choice
-from acpar.coordinator.dispatch import Dispatcher
+from acpar.coordinator.open_sets import OpenSets
 from acpar.coordinator.work_stealing import WorkStealingQueue
 from acpar.core import deadline
-from acpar.ledger.ledger import Intervals, Ledger
+from acpar.ledger.intervals import Intervals
+from acpar.ledger.ledger import Ledger
 from acpar.oracles import warmup
 from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.network import flow_oracle
+from acpar.pool.scheduler import Scheduler
 from tests.reference import assert_sound, forced_costs, random_costs
 
 COSTS = random_costs(30)
@@ -54,7 +56,8 @@ def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
 
 
 def test_ctrl_c_at_any_line_gives_a_valid_result():
-    traced = {each.__module__ for each in (Ledger, Intervals, Dispatcher, EvidenceBuilder)}
+    classes = (Ledger, Intervals, OpenSets, Scheduler, EvidenceBuilder)
+    traced = {each.__module__ for each in classes}
 
     def interrupt_after(lines):
         countdown = itertools.count(lines, -1)

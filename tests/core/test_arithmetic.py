@@ -13,6 +13,7 @@ from acpar.core.rounding import add_down, add_up, sum_down, sum_up
 from acpar.ledger.evidence import Evidence, RootResult
 from acpar.ledger.goal import Goal
 from acpar.ledger.ledger import Ledger
+from acpar.ledger.restriction import Restriction
 from acpar.lp.dual_bounds import DualBounds
 from tests.conformance.cases import COSTS, MAKERS, make
 from tests.conformance.truth import Truth
@@ -60,7 +61,10 @@ def test_merging_ignores_order_and_repetition(order):
     kept, rng = pairs.present(), np.random.default_rng(0)
     lowers, uppers = rng.integers(0, 9, (4, len(kept))), rng.integers(9, 20, (4, len(kept)))
     ledger = Ledger(pairs, pairs.cost_range, Goal(exact=True))
-    ledger.open_with(RootResult(0, None, kept, np.zeros(len(kept)), np.full(len(kept), np.inf)))
+    lower, upper = np.zeros(len(kept)), np.full(len(kept), np.inf)
+    ledger.open_with(
+        RootResult(lower_bound=0, lower=lower, upper=upper, restriction=Restriction(kept))
+    )
     ledger.track(Deadline())
     before = ledger.snapshot
     for index in order:

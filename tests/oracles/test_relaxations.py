@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.batch.execution import Attempt, ClaimedJob, Options, encode
+from acpar.batch.execution import Attempt, ClaimedJob, encode, encode_request
+from acpar.coordinator.request import Options
 from acpar.core import deadline
 from acpar.ledger.proof_steps import Claim, Mirror, Multipliers, Narrow
 from acpar.oracles import warmup
@@ -75,7 +76,9 @@ def test_a_stop_at_any_moment_is_valid_proved_and_can_be_resumed(name, monkeypat
             stopped = acpar.filter_domains(case.constraint, time_limit=limit, **options)
         truth.check_snapshot(stopped, bound)
         acpar.verify(case.constraint, stopped, allow_unproved=True)
-        work = ClaimedJob(1, Options(**options).request(case.constraint), 0.0, encode(stopped))
+        work = ClaimedJob(
+            1, encode_request(case.constraint, Options(**options)), 0.0, encode(stopped)
+        )
         (run := Attempt(work, None).run).finish()
         truth.check_decided(run.result(), bound)
         acpar.verify(case.constraint, run.result(), allow_unproved=True)

@@ -90,7 +90,14 @@ def test_every_method_reaches_the_lagrangian_dual(constraint, dual, method, erro
     first = relaxation.at(np.zeros(len(relaxation.form.lower)))
     scale = 1.0, np.ones(len(first.multipliers))
     best = maximise(
-        relaxation.at, first, relaxation.form, scale, method, 500, lambda: 15, Deadline()
+        relaxation.at,
+        first,
+        relaxation.form,
+        scale,
+        method=method,
+        iterations=500,
+        target=lambda: 15,
+        deadline=Deadline(),
     )
     assert dual - error <= best.bound <= dual
 

@@ -1,16 +1,19 @@
 """On real Ray workers."""
 
-import os
+import math
+from dataclasses import replace
 
 import pytest
 
 import acpar
-from acpar.coordinator import dispatch
 from acpar.coordinator.executor_choice import ExecutorChoice
+from acpar.coordinator.tuning import TUNING
+from acpar.ledger.proof_steps import Dual
 from acpar.oracles.highs.set_solver import SetSolver
 from acpar.pool.ray_executor import RayExecutor
-from tests.pool.workers import processes
+from tests.pool.workers import poison, processes
 from tests.reference import assert_sound, forced_costs, random_costs
+from tests.tuning import tune
 
 COSTS = random_costs(60)
 FORCED = forced_costs(COSTS)
@@ -38,7 +41,8 @@ def test_both_workers_solve_sets_and_stream_their_duals_back(pool, monkeypatch):
     assert_complete(result)
     replies = [reply for reply in replies if reply]
     assert len(used) == 2
-    assert sum(len(reply.evidence.duals) for reply in replies) >= result.stats.sets_solved > 0
+    duals = [step for reply in replies for step in reply.answer.steps if isinstance(step, Dual)]
+    assert len(duals) >= result.stats.sets_solved > 0
     assert result.stats.workers == 2
 
 
@@ -51,7 +55,7 @@ def test_the_marks_are_the_same_for_any_number_of_workers(pool, workers):
 
 def test_auto_moves_to_ray_in_the_middle_of_a_run(pool, monkeypatch):
     monkeypatch.setattr(
-        ExecutorChoice, "_pays", lambda _, dispatcher, oracle: dispatcher.solved > 3
+        ExecutorChoice, "_ray_pays", lambda _, scheduler, sets, oracle: sets.solved > 3
     )
     snapshots = list(acpar.stream(acpar.AllDifferent(COSTS), workers="auto", **OPTIONS))
     assert snapshots[1].stats.workers == 0 < snapshots[-1].stats.workers
@@ -89,17 +93,15 @@ def test_a_straggler_holds_nobody_up(pool):
 
 
 def test_a_set_that_keeps_killing_its_worker_is_given_up(pool, monkeypatch):
-    send, tries = RayExecutor.send, []
+    tries = []
 
-    def poisoned(executor, worker, ticket, chunk):
+    def has_set_7(chunk):
         if 7 in chunk.sets:
             tries.append(len(chunk.sets))
-            executor._calls.ask(worker, ticket, "apply", os._exit, 1)
-        else:
-            send(executor, worker, ticket, chunk)
+        return 7 in chunk.sets
 
-    monkeypatch.setattr(RayExecutor, "send", poisoned)
-    monkeypatch.setattr(dispatch, "_STRAGGLER_SECONDS", 1e9)
+    poison(monkeypatch, has_set_7)
+    tune(monkeypatch, TUNING, sets_on_ray=replace(TUNING.sets_on_ray, straggler_seconds=math.inf))
     result = acpar.exact_costs(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
     assert (result.status, tries[-3:]) == ("stopped", [1, 1, 1])
     assert "a worker died 3 times on set 7" in result.reason

@@ -5,6 +5,8 @@ import time
 
 import psutil
 
+from acpar.pool.ray_executor import RayExecutor
+
 
 def eventually(condition, seconds=90):
     """Wait for a truthy answer. The limit only stops a hang."""
@@ -19,4 +21,24 @@ def processes(pool, count):
     """Those of the pool's workers, once there are `count`."""
     eventually(lambda: pool.workers == count)
     actors = pool._supervisor.actors().values()
-    return [psutil.Process(pool._ray.get(actor.apply.remote(os.getpid))) for actor in actors]
+    return [
+        psutil.Process(pool._ray.get(actor.__ray_call__.remote(lambda _: os.getpid())))
+        for actor in actors
+    ]
+
+
+class Fatal:
+    """A message that kills the worker that opens it."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def poison(monkeypatch, is_fatal):
+    """Make the messages for which `is_fatal` holds kill their workers."""
+    send = RayExecutor.send
+
+    def poisoned(executor, worker, ticket, message):
+        send(executor, worker, ticket, Fatal() if is_fatal(message) else message)
+
+    monkeypatch.setattr(RayExecutor, "send", poisoned)

@@ -11,8 +11,9 @@ import pytest
 from scipy.optimize import linprog
 
 import acpar
-from acpar.batch.execution import Attempt, ClaimedJob, Options, encode
-from acpar.coordinator.request import Resources
+from acpar.batch.execution import Attempt, ClaimedJob, encode, encode_request
+from acpar.coordinator.executor_choice import ExecutorChoice
+from acpar.coordinator.request import Options, Resources
 from acpar.core import deadline
 from acpar.ledger.goal import Goal
 from acpar.oracles import warmup
@@ -20,7 +21,7 @@ from acpar.oracles.highs.root_lp import solve_once
 from acpar.propagation.model.decomposition import Decomposition
 from acpar.propagation.model.domains import DomainStore
 from acpar.propagation.model.fixpoint import Fixpoint
-from acpar.propagation.model.subproblems import SubproblemRunner
+from acpar.propagation.model.subproblem_runner import SubproblemRunner
 from tests.conformance import hard_cases
 from tests.conformance.cases import Case, domains_of
 from tests.conformance.truth import Truth
@@ -37,10 +38,9 @@ TUTORIAL = acpar.Model(
 
 def decomposed(model, method):
     whole = model._structure()
-    domains, runner = (
-        DomainStore(whole, whole.kept, whole.cost_range.dearest),
-        SubproblemRunner(Resources(), deadline.Deadline()),
-    )
+    domains = DomainStore.at_node(whole, whole.pairs.present(), whole.cost_range.dearest)
+    never = deadline.Deadline()
+    runner = SubproblemRunner(Resources(), ExecutorChoice(Resources(), never), never)
     fixpoint = Fixpoint(whole, domains, Goal(), runner, None, lambda _: None)
     return Decomposition(fixpoint).maximise(method, 200)
 
@@ -116,7 +116,9 @@ def test_a_model_is_queued_stopped_and_resumed(monkeypatch):
             patch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))
             stopped = acpar.filter_domains(case.constraint, time_limit=limit, **options)
         truth.check_snapshot(stopped, options["bound"])
-        work = ClaimedJob(1, Options(**options).request(case.constraint), 0.0, encode(stopped))
+        work = ClaimedJob(
+            1, encode_request(case.constraint, Options(**options)), 0.0, encode(stopped)
+        )
         (run := Attempt(work, None).run).finish()
         truth.check_decided(run.result(), options["bound"])
 

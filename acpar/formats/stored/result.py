@@ -1,21 +1,22 @@
 """A result as plain fields, from which every attribute comes back the same."""
 
+import copyreg
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import IndexArray
 from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.formats.stored.certificate import certificate_fields, certificate_from
 from acpar.formats.stored.tagged import floats, indices, typed
-from acpar.ledger.evidence import RootResult, Support
+from acpar.ledger.evidence import ListedBounds, RootResult, Support
 from acpar.ledger.goal import Thresholds
-from acpar.ledger.ledger import Snapshot, Unproved
+from acpar.ledger.restriction import Restriction
+from acpar.ledger.snapshot import Snapshot, Unproved
 from acpar.results.result import Result, Stats, Status
 
 _STATS = {
@@ -26,15 +27,6 @@ _STATS = {
     "seconds": float,
     "workers": int,
 }
-
-
-@dataclass(frozen=True, eq=False)
-class _Listed:
-    bounds: FloatArray
-
-    def lower(self, pairs: IndexArray) -> FloatArray:
-        """Only ever asked for all the pairs."""
-        return self.bounds
 
 
 def result_fields(result: Result) -> dict[str, Any]:
@@ -67,7 +59,7 @@ def result_fields(result: Result) -> dict[str, Any]:
         "unproved_costs": result.unproved_costs,
         "bound_unproved": result.bound_unproved,
         "kept": None if is_whole else kept,
-        "lower": lower if is_whole else snapshot.spread(lower, upper)[0],
+        "lower": lower if is_whole else snapshot.with_dropped(lower, upper)[0],
         "upper": None if upper is lower and is_whole else upper,
     }
 
@@ -87,7 +79,7 @@ def result_from(stored: dict[str, Any]) -> Result:
 
     kept, dropped = stored["kept"], None
     if kept is not None:
-        kept, dropped = _rising(indices(kept, len(pairs.costs)), 1), _Listed(lower)
+        kept, dropped = _rising(indices(kept, len(pairs.costs)), 1), ListedBounds(lower)
         if np.count_nonzero(pairs.costs[kept]):
             raise InputError("a kept pair is absent")
         is_dense = pairs.count == len(pairs.costs)
@@ -97,14 +89,19 @@ def result_from(stored: dict[str, Any]) -> Result:
     upper = lower if stored["upper"] is None else floats(stored["upper"], len(lower))
     proof = None if stored.get("certificate") is None else certificate_from(stored["certificate"])
     root = RootResult(
-        least, support, kept, lower, upper, dropped, sets=(0, 0), steps=proof.steps if proof else ()
+        lower_bound=least,
+        lower=lower,
+        upper=upper,
+        support=support,
+        restriction=Restriction(kept),
+        dropped=dropped,
+        is_final=True,
+        steps=proof.steps if proof else (),
     )
     needed = None if stored.get("needed") is None else indices(stored["needed"], len(pairs.values))
-    snapshot = Snapshot(
+    snapshot = Snapshot.final(
         pairs,
         thresholds,
-        least,
-        support,
         root,
         certified=proof.goal if proof else None,
         needed=needed,
@@ -167,3 +164,11 @@ def _real(figure: Any) -> float:
     if math.isnan(typed(figure, float, int)):
         raise InputError("a figure is NaN")
     return float(figure)
+
+
+def _reduced(result: Result) -> tuple[Any, ...]:
+    """A pickle holds the stored fields, and nothing of the run that made the result."""
+    return result_from, (result_fields(result),)
+
+
+copyreg.pickle(Result, _reduced)

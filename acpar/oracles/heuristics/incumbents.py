@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline
-from acpar.ledger.evidence import Evidence, RootResult, Support
+from acpar.ledger.evidence import Evidence, ListedBounds, RootResult, Support, WarmStart
 from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.ledger.proof_steps import Step, Witness
+from acpar.ledger.restriction import UNRESTRICTED
 from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.heuristics.base import PrimalHeuristic, has_heuristic, heuristic_for
 from acpar.oracles.protocol import OracleContext
@@ -23,22 +23,16 @@ _REWARD = 8
 _TURN_SECONDS = 0.2
 
 
-@dataclass(frozen=True, eq=False)
-class _Listed:
-    bounds: FloatArray
-
-    def lower(self, pairs: IndexArray) -> FloatArray:
-        return self.bounds[pairs]
-
-
 class Incumbents:
+    """The supports found in one phase, and the local search that finds more."""
+
     def __init__(self, structure: Structure, goal: Goal, context: OracleContext) -> None:
-        self._structure, self._goal, self._effort = structure, goal, context.search
+        self._structure, self._goal, self._effort = structure, goal, context.search_effort
         self._supports: list[Support] = []
         self.best: Support | None = None
         self.limit = self._limit()
         """A pair whose forced cost is higher needs no more work."""
-        self.can_search = context.search > 0 and has_heuristic(structure)
+        self.can_search = context.search_effort > 0 and has_heuristic(structure)
         self.keep(context.support)
 
     @property
@@ -71,7 +65,7 @@ class Incumbents:
             self.keep(None if chosen is None else Support.checked(self._structure, chosen))
 
     def root(
-        self, lower_bound: float, lower: FloatArray, steps: tuple[Step, ...], warm_start: object
+        self, lower_bound: float, lower: FloatArray, steps: tuple[Step, ...], warm_start: WarmStart
     ) -> RootResult:
         """From bounds for all the pairs, and the steps that prove them."""
         starts = self._structure.pairs.starts  # every support meets each domain
@@ -80,17 +74,15 @@ class Incumbents:
         is_kept |= self._goal.exact and lower_bound < math.inf
         for support in self._supports:
             upper[support.pairs] = np.minimum(upper[support.pairs], support.cost)
-        kept, ceiling = np.flatnonzero(is_kept), float(lower[~is_kept].min(initial=math.inf))
         if self._goal.certify:
             steps += tuple(Witness(support.pairs) for support in self._supports)
-        intervals = lower[kept], upper[kept]
         return RootResult(
-            lower_bound,
-            self.best,
-            kept,
-            *intervals,
-            _Listed(lower),
-            ceiling,
+            lower_bound=lower_bound,
+            lower=lower[is_kept],
+            upper=upper[is_kept],
+            support=self.best,
+            restriction=UNRESTRICTED.narrowed(is_kept, lower),
+            dropped=ListedBounds(lower),
             warm_start=warm_start,
             steps=steps,
         )
@@ -111,7 +103,7 @@ class Incumbents:
             return
         own = Intervals(intervals.lower, intervals.upper, thresholds, deadline)
         builder, pairs = (
-            EvidenceBuilder(kept, own, root.ceiling, self._goal.certify),
+            EvidenceBuilder(root.restriction, own),
             np.flatnonzero(own.open),
         )
         pairs = pairs[own.upper[pairs] > thresholds.confirm]
@@ -138,5 +130,4 @@ class Incumbents:
 
     def _limit(self) -> float:
         cost_range = self._structure.cost_range
-        thresholds = self._goal.thresholds(cost_range, cost_range.cheapest, self.upper_bound)
-        return cost_range.dearest if thresholds.exact else thresholds.remove
+        return self._goal.thresholds(cost_range, cost_range.cheapest, self.upper_bound).cutoff

@@ -18,7 +18,10 @@ class TourSearch:
 
     def __init__(self, tour: Tour) -> None:
         self._tour, size, costs = tour, len(tour.pairs.values), tour.pairs.costs
-        self._cells, self._symmetric = tour.tails * size + tour.heads, tour.symmetric
+        self._cells, self._symmetric = (
+            tour.tails * size + tour.heads,
+            tour.mirror_images() is not None,
+        )
         self._penalty = 4 * size * float(np.abs(costs).max() + np.ptp(costs)) or 1.0
         self._weights = weights = np.full((size, size), self._penalty)
         weights.reshape(-1)[self._cells] = costs

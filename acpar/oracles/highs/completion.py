@@ -15,12 +15,14 @@ from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.evidence import Chunk, Evidence, RootResult, Support
 from acpar.ledger.goal import Thresholds
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.ledger.proof_steps import Claim
+from acpar.ledger.restriction import UNRESTRICTED
 from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.highs.exact_search import ExactSearch
 from acpar.oracles.highs.mip import MipSearch
-from acpar.oracles.protocol import OracleContext, Plan, WarmStart
+from acpar.oracles.protocol import OracleContext, Plan, RelaxationWarmStart
+from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.tour import SubtourCuts
@@ -44,6 +46,12 @@ class CompletionTask:
     def solver(self, *, in_process: bool) -> "CompletionSolver":
         return CompletionSolver(self)
 
+    def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
+        """A search leaves no dual, so an audit can check only its supports."""
+        for step in reply.steps:
+            if isinstance(step, Claim):
+                proved.add(step.pairs, lower=step.lower)
+
 
 class CompletionOracle:
     """An oracle with no relaxation. Its sets need not be incompatible: one search that fails
@@ -55,13 +63,12 @@ class CompletionOracle:
         self._structure, self._certify, self._context = structure, certify, context
 
     def solve_root(self, deadline: Deadline) -> RootResult:
-        count, cheapest = self._structure.pairs.count, self._structure.cost_range.cheapest
-        return RootResult(cheapest, None, None, np.full(count, cheapest), np.full(count, math.inf))
+        return RootResult.uninformed(self._structure)
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         self._task = CompletionTask(
             self._structure,
-            WarmStart.of(self._context).subtours,
+            RelaxationWarmStart.of(self._context).subtours,
             intervals.lower,
             intervals.upper,
             intervals.thresholds,
@@ -87,7 +94,7 @@ class CompletionSolver:
         self._task, self._cost_range = task, task.thresholds.cost_range
         self._pairs = np.arange(len(task.lower))
         self._intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
-        self._builder = EvidenceBuilder(self._pairs, self._intervals, math.inf, task.certify)
+        self._builder = EvidenceBuilder(UNRESTRICTED, self._intervals)
         self._is_for_mip = np.full(len(task.lower), task.trusts_mip)
         """The pairs that the MIP solver has neither dealt with nor given up on."""
         self._searches: dict[int, ExactSearch] = {}
@@ -103,9 +110,8 @@ class CompletionSolver:
         """May return in the middle of a set, which then comes back with fewer open pairs."""
         deadline, turn, solved = Deadline(chunk.seconds), Deadline(_TURN_SECONDS), 0
         self._builder.set_thresholds(chunk.thresholds)
-        sets = np.split(chunk.members, chunk.starts[1:-1])
         with suppress(OutOfTime):
-            for number, members in zip(chunk.sets.tolist(), sets, strict=True):
+            for number, members in zip(chunk.sets.tolist(), chunk.open_pairs(), strict=True):
                 while len(pairs := self._builder.still_open(members[self._is_for_mip[members]])):
                     turn.check()
                     self._decide_by_mip(pairs, deadline)

@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import IndexArray, locate, starts_of
+from acpar.core.arrays import IndexArray, locate
 from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.ledger.evidence import Evidence, RootResult, Support
 from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.ledger.proof_steps import Dual, Keep, Step, Witness
+from acpar.ledger.restriction import Restriction
 from acpar.lp.dual_bounds import DualBounds
 from acpar.lp.formulation import Formulation
 from acpar.oracles.heuristics.incumbents import Incumbents
@@ -21,10 +22,11 @@ from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
 from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
 from acpar.oracles.highs.root_lp import solve_once, trivial_dual, vertex_support
 from acpar.oracles.highs.set_solver import HighsTask
-from acpar.oracles.protocol import FallBackToHighs, OracleContext, Plan, WarmStart
+from acpar.oracles.protocol import FallBackToHighs, OracleContext, Plan, RelaxationWarmStart
 from acpar.structures.base import Problem
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.side_constrained import tour_in
+from acpar.structures.strategy import Probing
 from acpar.structures.tour import SubtourCuts
 
 _PLAIN = OracleContext()
@@ -33,13 +35,15 @@ _MOST_COPIES = 1 << 18  # HiGHS takes about 0.5 kB a column, and cannot be stopp
 
 
 class HighsOracle:
+    """Solves the root LP, filters by its reduced costs, and plans one (D_I) for each set."""
+
     _root: RootResult
     _kept: IndexArray
     _dual: DualBounds
     _basis: IndexArray
     _task: HighsTask
     _by_domain = False
-    """Also when there is no bound."""
+    """Solve one LP for each domain even where, with no bound, one LP would do for all."""
 
     def __init__(self, problem: Problem, goal: Goal, context: OracleContext = _PLAIN) -> None:
         self._problem, self._structure, self._goal = problem, problem.structure, goal
@@ -79,36 +83,35 @@ class HighsOracle:
         thresholds = self._goal.thresholds(self._structure.cost_range, dual.lower_bound, cost)
         kept = self._structure.pairs.present()
         deadline.check()
-        lower, ceiling = dual.lower(kept), np.inf
+        lower = dual.lower(kept)
         deadline.check()
+        restriction = Restriction(kept)
         if not thresholds.exact:
-            keep = lower <= thresholds.remove
-            ceiling = float(lower.min(where=~keep, initial=np.inf))
-            kept, lower = kept[keep], lower[keep]
-        upper = np.full(len(kept), np.inf)
-        if support is not None:
-            upper[locate(kept, support.pairs)[0]] = cost
+            is_kept = lower <= thresholds.remove
+            restriction = restriction.narrowed(is_kept, lower)
+            kept = kept[is_kept]
+            lower = lower[is_kept]
         self._kept = kept
+        upper = np.full(len(kept), np.inf)
         steps += (Dual(dual.duals), Keep(kept))
-        steps += (Witness(support.pairs),) if support else ()
-        warm_start = self._warm_start(dual) if self._problem.recipe else None
+        if support is not None:
+            upper[restriction.places_of(support.pairs)] = cost
+            steps += (Witness(support.pairs),)
         self._root = RootResult(
-            dual.lower_bound,
-            support,
-            kept,
-            lower,
-            upper,
-            dual,
-            ceiling,
-            None,
-            warm_start,
+            lower_bound=dual.lower_bound,
+            lower=lower,
+            upper=upper,
+            support=support,
+            restriction=restriction,
+            dropped=dual,
+            warm_start=self._warm_start(dual),
             steps=steps,
         )
         return self._root
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         root, full = self._root, self._formulation
-        formulation = full.restrict(self._kept, root.ceiling)
+        formulation = full.restrict(self._kept)
         dual = DualBounds(formulation, *self._dual.duals)
         basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(self._kept)
         basis = np.append(locate(self._kept, self._basis)[0], basis)
@@ -121,17 +124,18 @@ class HighsOracle:
             family = self._family.restrict(self._kept)
             by_domain = family.members is None
             order = neighbourly_order(dual, columns) if by_domain else np.arange(len(family))
+        phase = self._context.phase
         unprobed = np.full(
-            len(self._kept), self._context.probing == "never" and not formulation.ideal
+            len(self._kept), phase.probing is Probing.NEVER and not formulation.ideal
         )
-        if self._context.probing == "unused":
+        if phase.probing is Probing.UNUSED:
             unprobed[locate(self._kept, self._basis)[0]] = True
-        if unprobed.all() and not self._context.sets:
+        if unprobed.all() and not phase.solves_sets:
             family, order = Family(np.zeros(1, dtype=np.int64)), order[:0]
         self._task = HighsTask(
             structure=self._structure,
             formulation=formulation,
-            kept=self._kept,
+            restriction=root.restriction,
             lower=root.lower,
             upper=root.upper,
             thresholds=intervals.thresholds,
@@ -140,8 +144,7 @@ class HighsOracle:
             typical_cost=typical_cost(dual, columns),
             largest_set=int(np.diff(family.starts).max(initial=1)),
             alone=family.alone,
-            certify=self._goal.certify,
-            sets=self._context.sets or formulation.ideal,
+            solves_sets=phase.solves_sets or formulation.ideal,
             unprobed=unprobed,
         )
         return Plan(self._task, family, order)
@@ -175,11 +178,13 @@ class HighsOracle:
             return support
         raise FallBackToHighs
 
-    def _warm_start(self, dual: DualBounds) -> WarmStart:
+    def _warm_start(self, dual: DualBounds) -> RelaxationWarmStart:
         """The rows against subtours come last."""
         duals = dual.duals[0][len(dual.duals[0]) - len(self._subtours) :]
         priced = self._subtours.take(np.flatnonzero(duals))
-        return replace(WarmStart.of(self._context), subtours=self._subtours, priced=priced)
+        return replace(
+            RelaxationWarmStart.of(self._context), subtours=self._subtours, priced=priced
+        )
 
     def _search_near(self, answer: LpSolution, deadline: Deadline) -> None:
         """The pairs that the LP uses most come first, and then the cheapest."""
@@ -194,21 +199,21 @@ class HighsOracle:
         self, deadline: Deadline, forced: int | None = None
     ) -> tuple[LpSolution | FarkasRay | None, Support | None]:
         """The LP and its support. An ideal one is solved again if the two do not agree."""
-        recipe, best = self._problem.recipe, self._incumbents.best
-        if recipe and recipe.separate and tour_in(self._structure):
+        best = self._incumbents.best
+        if self._context.phase.cuts_subtours and tour_in(self._structure):
             from acpar.oracles.highs.cut_loop import solve_with_cuts
 
             known, near = (
-                WarmStart.of(self._context).subtours,
+                RelaxationWarmStart.of(self._context).subtours,
                 best.pairs if best else np.empty(0, dtype=np.int64),
             )
             self._subtours, self._formulation, answer = solve_with_cuts(
                 self._structure, known, near, deadline
             )
-            return answer, vertex_support(self._structure, answer) if isinstance(
-                answer, LpSolution
-            ) else None
-        for _ in range(1 + self._formulation.ideal):
+            if not isinstance(answer, LpSolution):
+                return answer, None
+            return answer, vertex_support(self._structure, answer)
+        for _ in range(2 if self._formulation.ideal else 1):
             answer, support = solve_once(self._formulation, deadline, forced), None
             if isinstance(answer, FarkasRay):
                 break
@@ -249,5 +254,4 @@ class HighsOracle:
 
 def _in_pieces(count: int) -> Family:
     """All pairs in one set, for Property 3, or in as few as a bounded LP size allows."""
-    full, rest = divmod(count, _MOST_COPIES)
-    return Family(starts_of(np.array([_MOST_COPIES] * full + [rest] * bool(rest))))
+    return Family(np.append(np.arange(0, count, _MOST_COPIES), count))

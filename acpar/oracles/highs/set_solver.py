@@ -6,15 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, segment_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.rounding import power_of_two_above
 from acpar.ledger.evidence import Chunk, Evidence
 from acpar.ledger.goal import Thresholds
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
+from acpar.ledger.proof_steps import Dual, Point
+from acpar.ledger.restriction import Restriction
 from acpar.lp.dual_bounds import DualBounds
 from acpar.lp.formulation import Formulation
-from acpar.oracles.evidence_builder import EvidenceBuilder
+from acpar.oracles.evidence_builder import EvidenceBuilder, exclusive_columns
 from acpar.oracles.highs.restricted_master import (
     FarkasRay,
     LpSolution,
@@ -22,6 +24,7 @@ from acpar.oracles.highs.restricted_master import (
     RewardColumns,
 )
 from acpar.oracles.highs.root_lp import forcing, vertex_support
+from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
 
 _FIRST_REACH = 2.0**10
@@ -31,10 +34,11 @@ _CHUNK_SECONDS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class HighsTask:
+    """What a worker needs to solve LPs. Its arrays are over the pairs that the root kept."""
+
     structure: Structure
+    restriction: Restriction
     formulation: Formulation
-    """Over the pairs `kept`."""
-    kept: IndexArray
     lower: FloatArray
     upper: FloatArray
     thresholds: Thresholds
@@ -44,8 +48,8 @@ class HighsTask:
     typical_cost: float
     largest_set: int
     alone: BoolArray | None
-    certify: bool
-    sets: bool
+    """As in `Family`."""
+    solves_sets: bool
     """Solve (D_I) before any pair is probed."""
     unprobed: BoolArray
     """The pairs not to probe."""
@@ -53,8 +57,65 @@ class HighsTask:
     def solver(self, *, in_process: bool) -> "SetSolver":
         return SetSolver(self)
 
+    def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
+        """O(entries of the matrix) for each dual."""
+        pairs = proved.pairs
+        cap = self.restriction.cap
+        dual = None
+        for step in reply.steps:
+            if isinstance(step, Dual) and step.costless:
+                ray = DualBounds(self.formulation.costless, *step.terms)
+                proved.add(pairs[ray.lower(pairs) > 0], lower=cap(np.inf))
+            elif isinstance(step, Dual):
+                dual = DualBounds(self.formulation, *step.terms)
+                proved.add(pairs, lower=cap(dual.lower(pairs)))
+                proved.lower_bound = max(proved.lower_bound, cap(dual.lower_bound))
+            elif isinstance(step, Point) and dual and self._is_incompatible(step, chunk):
+                exclusive = exclusive_columns(step.columns, step.incompatible)
+                upper = dual.upper(step.columns, step.amounts, step.total, exclusive)
+                if upper is not None:
+                    proved.add(step.columns[: len(upper)], upper=upper)
+
+    def _is_incompatible(self, point: Point, chunk: Chunk) -> bool:
+        """Whether the pairs that the point takes to be incompatible lie within one of the sets."""
+        pairs = point.incompatible
+        if pairs is None or not len(pairs):
+            return True
+        if self.alone is not None and self.alone[pairs].any():
+            return False
+        sets = segment_of(chunk.starts, np.flatnonzero(chunk.members == pairs[0]))
+        return any(
+            np.isin(pairs, chunk.members[chunk.starts[each] : chunk.starts[each + 1]]).all()
+            for each in sets
+        )
+
 
 class SetSolver:
+    """Solves the paper's dual LP (D_I) for one incompatible set I after another.
+
+    Write the constraint as min c·x subject to Ax = b and x >= 0, and let r = c - Aᵀy be the
+    reduced costs of a dual y. Then (D_I) is
+
+        maximise    b·y + (1 / |I|) Σ r_e over the pairs e in I
+        subject to  r >= 0.
+
+    If the formulation is ideal, then b·y + r_e at the optimum is the forced cost of every pair e
+    in I (Claus, Cambazard and Jost, 2022). But (D_I) is unbounded if a pair has no support. So
+    each pair is rewarded only up to a target t_e, which lies just past what decides its mark:
+
+        maximise    b·y + s Σ min(r_e, t_e) over the pairs e in I
+        subject to  r >= 0,
+
+    where the share s is at most 1 / (|I| + 1). HiGHS solves the primal of this, which is the
+    constraint's own LP with a second column z_e for each pair of I:
+
+        minimise    c·x + Σ (c_e - t_e) z_e
+        subject to  Ax + Σ A_e z_e = b,  x >= 0,  0 <= z_e <= s.
+
+    Only those few columns change from set to set, so one model stays hot throughout. Nothing is
+    taken on HiGHS's word: `DualBounds` works out every bound from y and checks the point.
+    """
+
     _root: DualBounds
     _builder: EvidenceBuilder
 
@@ -69,9 +130,7 @@ class SetSolver:
             task = self._task
             self._root = DualBounds(task.formulation, *task.root_duals)
             intervals = Intervals(task.lower, task.upper, task.thresholds, deadline)
-            self._builder = EvidenceBuilder(
-                task.kept, intervals, task.formulation.ceiling, task.certify
-            )
+            self._builder = EvidenceBuilder(task.restriction, intervals)
             self._ready = True
             deadline.check()
 
@@ -89,7 +148,7 @@ class SetSolver:
         with suppress(OutOfTime):
             self._set_up(deadline)
             self._builder.set_thresholds(chunk.thresholds)
-            for members in np.split(chunk.members, chunk.starts[1:-1]):
+            for members in chunk.open_pairs():
                 pairs = self._builder.still_open(members)
                 if not len(pairs):
                     skipped += 1
@@ -122,7 +181,7 @@ class SetSolver:
         together = pairs if alone is None else pairs[~alone[pairs]]
         if builder.thresholds.unbounded and formulation.ideal:
             self._find_supported(together, deadline)
-        elif len(together) and self._task.sets:
+        elif len(together) and self._task.solves_sets:
             self._solve_capped_dual(together, deadline)
             together = builder.still_open(together)
             if len(together) and formulation.ideal and formulation.integral:
@@ -133,8 +192,8 @@ class SetSolver:
                 self._probe(pair, deadline)
 
     def _solve_capped_dual(self, pairs: IndexArray, deadline: Deadline) -> None:
-        """The capped (D_I). A pair whose copy is used gets its forced cost; the others are shown
-        to reach their targets.
+        """The capped (D_I). A pair whose second column is used gets its forced cost. The others
+        are shown to reach their targets.
 
         Targets far above the costs would drown them, so they start low and rise for the pairs
         that still reach them.
@@ -159,7 +218,7 @@ class SetSolver:
     def _decisive_cost(self) -> float:
         """A reduced cost just large enough to finish with a pair."""
         thresholds, cost_range = self._builder.thresholds, self._formulation.cost_range
-        limit = cost_range.dearest if thresholds.exact else thresholds.remove
+        limit = thresholds.cutoff
         gap = max(limit - self._root.value, 0.0)
         over = max(0.5 if cost_range.integral else 4 * cost_range.tolerance(limit), gap * 2.0**-30)
         return gap + over or self._task.typical_cost
@@ -197,6 +256,6 @@ class SetSolver:
             self._builder.add_ray(answer.ray)
         elif answer is not None:
             self._builder.add_dual(answer.dual, rewards.pairs)
-            support = vertex_support(self._task.structure, answer, self._task.kept)
+            support = vertex_support(self._task.structure, answer, self._task.restriction.kept)
             if support is not None:
                 self._builder.add_support(support)

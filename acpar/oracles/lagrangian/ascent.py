@@ -1,4 +1,4 @@
-"""One climb of a Lagrangian function, by the method that was asked for."""
+"""One ascent of a Lagrangian function, by the method that was asked for."""
 
 import math
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from acpar.core.arrays import FloatArray
+from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.oracles.lagrangian import cutting_planes, line_search, subgradient
@@ -28,14 +29,20 @@ def scale_of(form: LagrangianForm, evaluation: Evaluation) -> tuple[float, Float
     return cost, cost * np.maximum(counts, 1) / np.where(sums > 0, np.maximum(sums, 1e-30), 1.0)
 
 
+def target_above(cost: float, cost_range: CostRange) -> float:
+    """A value of the dual that is just high enough to prove that no support is within `cost`."""
+    return cost + (0.25 if cost_range.integral else 8 * cost_range.tolerance(cost))
+
+
 def maximise(
     evaluate: Callable[[FloatArray], Evaluation],
     first: Evaluation,
     form: LagrangianForm | RowLimits,
     scale: tuple[float, FloatArray],
+    *,
     method: str,
     iterations: int,
-    ceiling: Callable[[], float],
+    target: Callable[[], float],
     deadline: Deadline,
 ) -> Evaluation:
     """The best of `first` and up to `iterations` others. `evaluate` may raise `StopAscent`."""
@@ -48,27 +55,26 @@ def maximise(
         evaluation, left = evaluate(multipliers), left - 1
         if evaluation.value > best.value:
             best = evaluation
-        if evaluation.value > ceiling():
+        if evaluation.value > target():
             raise StopAscent
         return evaluation
 
+    if not rows or first.value == math.inf or first.value > target():
+        return first
     if method == "auto":
-        method = (
-            "kelley" if rows == 1 else "bundle" if rows <= _FEW_ROWS < iterations else "deflected"
-        )
+        method = _usual_method(rows, iterations)
     function, patience = (
-        DualFunction(counted, form.lower, form.upper, *scale, ceiling),
+        DualFunction(counted, form.lower, form.upper, *scale, target),
         2 + iterations // 50,
     )
     with suppress(StopAscent):
-        if not rows or first.value > min(ceiling(), math.nextafter(math.inf, 0)):
-            pass
-        elif method == "harmonic":
+        if method == "harmonic":
             subgradient.harmonic(function, first)
         elif method == "geometric":
             subgradient.geometric(function, first, ratio=1 - min(0.2, 12 / iterations))
         elif method in ("held-karp", "deflected"):
-            subgradient.held_karp(function, first, patience, _MEMORY * (method == "deflected"))
+            memory = _MEMORY if method == "deflected" else 0.0
+            subgradient.held_karp(function, first, patience, memory)
         elif method == "golden":
             line_search.golden_section(function, first)
         elif method == "kelley":
@@ -76,3 +82,10 @@ def maximise(
         else:
             cutting_planes.bundle(function, first)
     return best
+
+
+def _usual_method(rows: int, iterations: int) -> str:
+    """Cutting planes need the fewest evaluations, but their own LP grows with the rows."""
+    if rows == 1:
+        return "kelley"
+    return "bundle" if rows <= _FEW_ROWS < iterations else "deflected"

@@ -32,7 +32,7 @@ class DualFunction:
     """A typical cost."""
     units: FloatArray
     """For each row, a multiplier that changes a price by about that much."""
-    ceiling: Callable[[], float] = lambda: math.inf
+    target: Callable[[], float] = lambda: math.inf
     """The function need rise no further."""
 
     def subgradient(self, evaluation: Evaluation) -> FloatArray:

@@ -1,4 +1,4 @@
-"""The coordinator's side of the Lagrangian oracle: the climb at the root, and the plan to probe."""
+"""The coordinator's side of the Lagrangian oracle: the root's ascent, and the plan to probe."""
 
 import math
 from collections.abc import Iterator
@@ -10,18 +10,19 @@ from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline
 from acpar.ledger.evidence import Evidence, RootResult
 from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.lp.lagrangian_form import HasLagrangianForm
 from acpar.oracles.heuristics.incumbents import Incumbents
-from acpar.oracles.lagrangian.ascent import maximise, scale_of
+from acpar.oracles.lagrangian.ascent import maximise, scale_of, target_above
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.oracles.lagrangian.independent_set import independent_rows
 from acpar.oracles.lagrangian.probing import ProbeTask
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.oracles.lagrangian.solutions import FeasibleSolutions
-from acpar.oracles.protocol import OracleContext, Plan, WarmStart
-from acpar.structures.base import Problem
+from acpar.oracles.protocol import OracleContext, Plan, RelaxationWarmStart
+from acpar.structures.base import Structure
 from acpar.structures.incompatible_sets import Family
+from acpar.structures.strategy import Probing
 
 _TURNS = 1000
 _WARM_TURNS = 150
@@ -30,15 +31,16 @@ _FEW_PROBES = 200_000_000  # pairs times arcs
 
 
 class LagrangianOracle:
+    """Maximises the Lagrangian dual, filtering at every step, and plans a probe for each pair."""
+
     _relaxation: LagrangianRelaxation
     _best: Evaluation
     _root: RootResult
 
-    def __init__(self, problem: Problem, goal: Goal, context: OracleContext) -> None:
-        self._structure, self._goal, self._context = problem.structure, goal, context
-        self._greedy = problem.recipe is not None and problem.recipe.greedy
-        self._warm = WarmStart.of(context)
-        self._incumbents = Incumbents(problem.structure, goal, context)
+    def __init__(self, structure: Structure, goal: Goal, context: OracleContext) -> None:
+        self._structure, self._goal, self._context = structure, goal, context
+        self._warm = RelaxationWarmStart.of(context)
+        self._incumbents = Incumbents(structure, goal, context)
 
     def solve_root(self, deadline: Deadline) -> RootResult:
         """At the deadline it returns what it has."""
@@ -51,7 +53,7 @@ class LagrangianOracle:
         self._solutions = FeasibleSolutions(structure, form)
         deadline.check()
         start, iterations = self._warm.multipliers, _WARM_TURNS
-        if self._greedy:
+        if self._context.phase.greedy:
             start, iterations = independent_rows(form), 0
         elif start is None or len(start) != len(form.lower):
             start, iterations = np.zeros(len(form.lower)), _TURNS
@@ -76,29 +78,34 @@ class LagrangianOracle:
         return self._root
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        kept, relaxation, probing = self._root.kept, self._relaxation, self._context.probing
+        kept = self._root.kept
         assert kept is not None
-        work = (
-            intervals.open_count * len(relaxation.form.tails) * (30 if len(relaxation.least) else 1)
-        )
-        wanted = probing != "never" and (probing != "few" or work <= _FEW_PROBES)
-        family = Family(kept.searchsorted(self._structure.pairs.starts) if wanted else kept[:1] * 0)
+        family = Family(np.zeros(1, dtype=np.int64))
+        if self._probes(intervals.open_count):
+            family = Family(kept.searchsorted(self._structure.pairs.starts))
         task = ProbeTask(
-            self._structure,
-            relaxation,
-            self._best.multipliers,
-            self._scale,
-            self._goal.effort.method,
-            kept,
-            intervals.lower,
-            intervals.upper,
-            intervals.thresholds,
-            self._goal.certify,
+            structure=self._structure,
+            relaxation=self._relaxation,
+            multipliers=self._best.multipliers,
+            scale=self._scale,
+            method=self._goal.effort.method,
+            restriction=self._root.restriction,
+            lower=intervals.lower,
+            upper=intervals.upper,
+            thresholds=intervals.thresholds,
         )
         return Plan(task, family, np.arange(len(family)))
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         return self._incumbents.confirm(self._root, intervals, deadline)
+
+    def _probes(self, open_pairs: int) -> bool:
+        probing = self._context.phase.probing
+        if probing is not Probing.IF_CHEAP:
+            return probing is not Probing.NEVER
+        form = self._relaxation.form
+        iterations = 30 if len(form.lower) else 1
+        return open_pairs * iterations * len(form.tails) <= _FEW_PROBES
 
     def _evaluate(self, multipliers: FloatArray) -> Evaluation:
         relaxation, removed = self._relaxation, self._relaxation.removed
@@ -111,17 +118,20 @@ class LagrangianOracle:
 
     def _ascend(self, iterations: int, deadline: Deadline) -> None:
         if iterations and not self._is_over(deadline):
-            form, method = self._relaxation.form, self._goal.effort.method
-            arguments = (form, self._scale, method, iterations, self._ceiling, deadline)
-            self._best = maximise(self._evaluate, self._best, *arguments)
+            self._best = maximise(
+                self._evaluate,
+                self._best,
+                self._relaxation.form,
+                self._scale,
+                method=self._goal.effort.method,
+                iterations=iterations,
+                target=self._target,
+                deadline=deadline,
+            )
 
-    def _ceiling(self) -> float:
-        """Just over the cost of a known support, or over the limit."""
-        cost_range, most = (
-            self._structure.cost_range,
-            min(self._incumbents.upper_bound, self._relaxation.limit),
-        )
-        return most + cost_range.integral / 4 + 8 * cost_range.tolerance(most)
+    def _target(self) -> float:
+        most = min(self._incumbents.upper_bound, self._relaxation.limit)
+        return target_above(most, self._structure.cost_range)
 
     def _search(self, effort: float, deadline: Deadline) -> None:
         """Look for a good support near the best solution of the relaxation."""

@@ -53,15 +53,16 @@ def raise_bounds(
     hopeless: float,
     worth: float,
     limit: float,
-    ceiling: float,
+    dropped_bound: float,
     lower: FloatArray,
 ) -> int:
     """Each length, less `error` of itself and plus `offset`, bounds its arc. A bound is infinite
-    above `hopeless`, and is kept if it is above `worth`. Returns how many passed the limit."""
+    above `hopeless`, and is kept if it is above `worth`. It is capped as by `Restriction.cap`.
+    Returns how many passed the limit."""
     count = 0
     for arc in range(len(lower)):
         bound = through[arc] * (1 - error if through[arc] > 0 else 1 + error) + offset
         if bound > worth and lower[arc] <= limit:
-            lower[arc] = max(lower[arc], min(np.inf if bound > hopeless else bound, ceiling))
+            lower[arc] = max(lower[arc], min(np.inf if bound > hopeless else bound, dropped_bound))
             count += lower[arc] > limit
     return count

@@ -1,4 +1,4 @@
-"""A worker's side of the Lagrangian oracle: a short climb for each pair, with the pair forced."""
+"""A worker's side of the Lagrangian oracle: a short ascent for each pair, with the pair forced."""
 
 import copy
 from contextlib import suppress
@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.evidence import Chunk, Evidence
 from acpar.ledger.goal import Thresholds
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.ledger.proof_steps import Multipliers
+from acpar.ledger.restriction import Restriction
 from acpar.oracles.evidence_builder import EvidenceBuilder
-from acpar.oracles.lagrangian.ascent import maximise
+from acpar.oracles.lagrangian.ascent import maximise, target_above
 from acpar.oracles.lagrangian.dual_function import StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.oracles.lagrangian.solutions import FeasibleSolutions
+from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
 
 _TURNS = 30
@@ -26,26 +28,43 @@ _CHUNK_SECONDS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class ProbeTask:
+    """What a worker needs to probe pairs: the relaxation, and its best multipliers."""
+
     structure: Structure
     relaxation: LagrangianRelaxation
     multipliers: FloatArray
     scale: tuple[float, FloatArray]
     method: str
-    kept: IndexArray
+    restriction: Restriction
     lower: FloatArray
     upper: FloatArray
     thresholds: Thresholds
-    certify: bool
 
     def solver(self, *, in_process: bool) -> "Prober":
         return Prober(self, self.relaxation if in_process else copy.deepcopy(self.relaxation))
 
+    def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
+        """One evaluation for each pair, where the worker made a whole ascent."""
+        for step in reply.steps:
+            if isinstance(step, Multipliers) and step.forced is not None:
+                function = self.relaxation.forcing(self.structure.pairs, step.forced)
+                places = self.restriction.places_of(np.array([step.forced]))
+                bound = self.bound_from(function(step.values))
+                proved.add(places, lower=self.restriction.cap(bound))
+
+    def bound_from(self, evaluation: Evaluation) -> float:
+        """What an evaluation with a pair forced proves of the pair's forced cost."""
+        bound = self.relaxation.restriction.cap(evaluation.bound)
+        return float(self.thresholds.cost_range.sharpen_lower(np.array([bound]))[0])
+
 
 class Prober:
+    """Maximises the dual again for each open pair, from the multipliers of the root."""
+
     def __init__(self, task: ProbeTask, relaxation: LagrangianRelaxation) -> None:
         self._task, self._relaxation = task, relaxation
         intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
-        self._builder = EvidenceBuilder(task.kept, intervals, relaxation.ceiling, task.certify)
+        self._builder = EvidenceBuilder(task.restriction, intervals)
         self._solutions = FeasibleSolutions(task.structure, relaxation.form)
 
     def solve(self, chunk: Chunk) -> Evidence:
@@ -53,19 +72,22 @@ class Prober:
         builder.set_thresholds(chunk.thresholds)
         solved = skipped = 0
         with suppress(OutOfTime):
-            for members in np.split(chunk.members, chunk.starts[1:-1]):
+            for members in chunk.open_pairs():
                 pairs = builder.still_open(members).tolist()
                 for pair in filter(builder.is_open, pairs):
                     self._probe(pair, deadline)
                     deadline.check()
-                solved, skipped = solved + bool(pairs), skipped + (not pairs)
+                if pairs:
+                    solved += 1
+                else:
+                    skipped += 1
                 if turn.passed:
                     break
         return builder.flush(solved, skipped)
 
     def _probe(self, pair: int, deadline: Deadline) -> None:
         task, builder, cost_range = self._task, self._builder, self._task.thresholds.cost_range
-        own, thresholds = int(task.kept[pair]), builder.thresholds
+        (own,) = task.restriction.lift(np.array([pair])).tolist()
         function = self._relaxation.forcing(task.structure.pairs, own)
 
         def evaluate(multipliers: FloatArray) -> Evaluation:
@@ -76,17 +98,17 @@ class Prober:
                 builder.add_support(support)
             return evaluation
 
-        limit = cost_range.dearest if thresholds.exact else thresholds.remove
-        ceiling, form = (
-            limit + cost_range.integral / 4 + 8 * cost_range.tolerance(limit),
-            self._relaxation.form,
-        )
-        first = evaluate(task.multipliers)
+        target = target_above(builder.thresholds.cutoff, cost_range)
         best = maximise(
-            evaluate, first, form, task.scale, task.method, _TURNS, lambda: ceiling, deadline
+            evaluate,
+            evaluate(task.multipliers),
+            self._relaxation.form,
+            task.scale,
+            method=task.method,
+            iterations=_TURNS,
+            target=lambda: target,
+            deadline=deadline,
         )
-        bound = cost_range.sharpen_lower(
-            np.minimum(np.array([best.bound]), self._relaxation.ceiling)
-        )
-        if bound[0] > task.lower[pair]:
-            builder.add_bound(np.array([pair]), bound[0], Multipliers(best.multipliers, forced=own))
+        bound = task.bound_from(best)
+        if bound > task.lower[pair]:
+            builder.add_bound(np.array([pair]), bound, Multipliers(best.multipliers, forced=own))

@@ -1,4 +1,4 @@
-"""The Lagrangian function of a split, and the bounds that its values prove.
+"""The Lagrangian function of a `LagrangianForm`, and the bounds that its values prove.
 
 With multipliers y, every support costs at least its length under the prices `costs - y @ matrix`,
 plus y times the limits: a row's lower limit where y is positive, and its upper one where not.
@@ -15,6 +15,7 @@ from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EPSILON
 from acpar.ledger.proof_steps import Multipliers, Step
+from acpar.ledger.restriction import UNRESTRICTED
 from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.oracles.lagrangian import pricing
 from acpar.oracles.lagrangian.evaluation import Evaluation
@@ -24,7 +25,10 @@ _LARGEST = 1e200
 
 
 class LagrangianRelaxation:
-    """Keeps a lower bound for each arc. One that passes `limit` takes its arc out for good."""
+    """A Lagrangian function that filters as it is evaluated.
+
+    It keeps a lower bound for each arc. One that passes `limit` takes its arc out for good.
+    """
 
     def __init__(
         self, form: LagrangianForm, cost_range: CostRange, limit: float, certify: bool = False
@@ -32,8 +36,8 @@ class LagrangianRelaxation:
         self.limit, self._cost_range, self._certify = limit, cost_range, certify
         self.bound = -math.inf
         """On the optimum."""
-        self.ceiling = math.inf
-        """No support that uses an arc that is out costs less."""
+        self.restriction = UNRESTRICTED
+        """Holds the least bound of the arcs that are out."""
         self.steps: list[Step] = []
         self.removed = 0
         matrix = form.matrix
@@ -55,7 +59,7 @@ class LagrangianRelaxation:
         if `final`. O(entries + arcs), with a logarithm unless the graph is acyclic."""
         evaluation, offset = self._evaluate(multipliers, self._costs, None)
         worth = self.limit if self._certify and not final else -math.inf
-        bound, removed = min(evaluation.bound, self.ceiling), self.removed
+        bound, removed = self.restriction.cap(evaluation.bound), self.removed
         self._filter(offset, self._cost_range.dearest, worth)
         if final or self.removed > removed or not self._certify:
             self._note(Multipliers(evaluation.multipliers))
@@ -68,7 +72,7 @@ class LagrangianRelaxation:
         multipliers[row] = sign
         evaluation, offset = self._evaluate(multipliers, 0 * self._costs, None)
         if evaluation.bound > 0:
-            self.bound = max(self.bound, self.ceiling)
+            self.bound = max(self.bound, self.restriction.cap(math.inf))
         self._filter(offset, 0.0, 0.0)
         if evaluation.bound > 0 or self.removed > removed:
             self._note(Multipliers(multipliers, costless=True))
@@ -106,7 +110,7 @@ class LagrangianRelaxation:
     def tighten(self, limit: float) -> None:
         if limit < self.limit:
             self.limit = limit
-            self._lower_ceiling()
+            self._note_dropped_arcs()
 
     def _take(self, form: LagrangianForm, lower: FloatArray) -> None:
         self.form, self._lower, self._subproblem = form, lower, GraphSubproblem(form)
@@ -115,7 +119,7 @@ class LagrangianRelaxation:
     def _evaluate(
         self, multipliers: FloatArray, costs: FloatArray, among: IndexArray | None
     ) -> tuple[Evaluation, float]:
-        """The reading, and what to add to a length to make it a bound.
+        """The evaluation, and what to add to a length to make it a bound.
 
         A length is a sum of at most twice as many terms as there are nodes. Their absolute values
         add up to no more than its own, plus twice the negative prices and the rows' share.
@@ -133,16 +137,14 @@ class LagrangianRelaxation:
         return Evaluation(multipliers, length + constant, bound, columns, activities), offset
 
     def _filter(self, offset: float, hopeless: float, worth: float) -> None:
-        figures = (offset, self._error, hopeless, worth, self.limit, self.ceiling)
+        figures = (offset, self._error, hopeless, worth, self.limit, self.restriction.dropped_bound)
         removed = pricing.raise_bounds(self._subproblem.through, *figures, self._lower)
         if removed:
             self.removed += removed
-            self._lower_ceiling()
+            self._note_dropped_arcs()
 
-    def _lower_ceiling(self) -> None:
-        self.ceiling = float(
-            np.where(self._lower > self.limit, self._lower, math.inf).min(initial=self.ceiling)
-        )
+    def _note_dropped_arcs(self) -> None:
+        self.restriction = self.restriction.after_dropping(self._lower[self._lower > self.limit])
 
     def _note(self, step: Step) -> None:
         if self._certify:

@@ -44,7 +44,7 @@ def held_karp(
         if not subgradient.any():
             return
         direction = memory * direction + (1 - memory) * subgradient
-        ahead = min(function.ceiling() - best, abs(best) / 8 + function.cost)
+        ahead = min(function.target() - best, abs(best) / 8 + function.cost)
         rise = max(ahead, function.cost / 16) + min(best - evaluation.value, ahead)
         square = max(
             float(direction @ direction), (1 - memory) ** 2 * float(subgradient @ subgradient)

@@ -12,9 +12,9 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.ledger.evidence import Evidence, Support
+from acpar.ledger.evidence import Chunk, Evidence, Support
 from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.lp.dual_bounds import DualBounds
 from acpar.lp.formulation import Formulation
 from acpar.oracles.highs.oracle import HighsOracle
@@ -22,11 +22,14 @@ from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
 from acpar.oracles.highs.set_solver import HighsTask, SetSolver
 from acpar.oracles.network.matching import cheapest_matching
 from acpar.oracles.protocol import FallBackToHighs, Plan
+from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Problem
 from acpar.structures.flow import Flow
 
 
 class CertifyingOracle(HighsOracle):
+    """The HiGHS oracle on a flow, with a matching and shortest paths in place of the simplex."""
+
     _by_domain = True
 
     def __init__(self, problem: Problem, flow: Flow, goal: Goal, threads: int) -> None:
@@ -37,7 +40,9 @@ class CertifyingOracle(HighsOracle):
         plan, support = super().plan(intervals, deadline), self._root.support
         assert support is not None
         chosen = self._kept.searchsorted(support.pairs)
-        return replace(plan, task=_Task(self._task, _amounts(self._task.formulation, chosen)))
+        return replace(
+            plan, task=_CertifyingTask(self._task, _amounts(self._task.formulation, chosen))
+        )
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         return iter(())
@@ -58,19 +63,27 @@ class CertifyingOracle(HighsOracle):
 
 
 @dataclass(frozen=True, eq=False)
-class _Task:
+class _CertifyingTask:
+    """What a worker needs to find the dual and the point of each domain."""
+
     lp: HighsTask
     amounts: FloatArray
     """The cheapest support, as a point."""
 
-    def solver(self, *, in_process: bool) -> "_Solver":
-        return _Solver(self)
+    def solver(self, *, in_process: bool) -> "_CertifyingSolver":
+        return _CertifyingSolver(self)
+
+    def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
+        self.lp.derive(chunk, reply, proved)
 
 
-class _Solver(SetSolver):
-    """The nodes are the rows, and then a sink. Each column is an arc, from variable to value."""
+class _CertifyingSolver(SetSolver):
+    """Solves (D_I) for a domain by Dijkstra's search on the LP's own graph.
 
-    def __init__(self, task: _Task) -> None:
+    The nodes are the rows, and then a sink. Each column is an arc, from variable to value.
+    """
+
+    def __init__(self, task: _CertifyingTask) -> None:
         super().__init__(task.lp)
         self._amounts = task.amounts
 

@@ -15,7 +15,6 @@ from acpar.core.rounding import add_down
 from acpar.ledger.evidence import RootResult, Support
 from acpar.ledger.goal import Goal
 from acpar.ledger.proof_steps import LayerDistances, Step, Witness
-from acpar.oracles.network.dag_oracle import DagOracle
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.structures.layered_graph import LayeredGraph
 
@@ -51,9 +50,10 @@ class _Table:
         return chosen
 
 
-class CertifyingLayersOracle(DagOracle):
+class CertifyingLayersOracle:
+    """Finds every forced cost of a state machine, and keeps the distances and supports."""
+
     def __init__(self, layers: LayeredGraph, goal: Goal) -> None:
-        super().__init__(layers)
         self._layers, self._goal = layers, goal
 
     def solve_root(self, deadline: Deadline) -> RootResult:
@@ -91,7 +91,14 @@ class CertifyingLayersOracle(DagOracle):
                     self._goal.thresholds(layers.cost_range, least, support.cost),
                 )
         return RootResult(
-            least, best, None, lower, upper, sets=(variables, variables), steps=tuple(steps)
+            lower_bound=least,
+            lower=lower,
+            upper=upper,
+            support=best,
+            is_final=True,
+            sets_total=variables,
+            sets_solved=variables,
+            steps=tuple(steps),
         )
 
     def _through_each_pair(

@@ -1,17 +1,15 @@
 """The network oracle on an acyclic graph: two passes give every forced cost."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, read_only
 from acpar.core.cost_range import TOLERANCE
 from acpar.core.deadline import Deadline
-from acpar.ledger.evidence import Evidence, RootResult, Support
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.evidence import RootResult, Support
 from acpar.oracles.network import dag_kernels, layered_kernels
-from acpar.oracles.protocol import FallBackToHighs, Plan
+from acpar.oracles.protocol import FallBackToHighs
 from acpar.structures.dag_path import DagPath
 from acpar.structures.layered_graph import LayeredGraph
 
@@ -23,6 +21,8 @@ Found = tuple[IndexArray, FloatArray] | None
 
 
 class DagOracle:
+    """Finds the distances from the start and to the end, so its root solve is always final."""
+
     def __init__(self, structure: DagPath | LayeredGraph) -> None:
         self._structure = structure
 
@@ -44,13 +44,15 @@ class DagOracle:
             errors[forced == np.inf] = 0.0
             lower, upper = forced - errors, cost_range.sharpen_upper(forced + errors)
             upper[forced == np.inf] = np.inf
-        return RootResult(float(lower.min()), support, None, lower, upper, sets=(len(chosen),) * 2)
-
-    def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        raise AssertionError("the root leaves no sets")
-
-    def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
-        return iter(())
+        return RootResult(
+            lower_bound=float(lower.min()),
+            lower=lower,
+            upper=upper,
+            support=support,
+            is_final=True,
+            sets_total=len(chosen),
+            sets_solved=len(chosen),
+        )
 
 
 def _solve_layers(layers: LayeredGraph, deadline: Deadline) -> Found:

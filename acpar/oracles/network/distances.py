@@ -1,7 +1,6 @@
 """Solves (D_I) for domains, by finding the distances into the nodes of their variables."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,15 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acpar.core.arrays import IndexArray, gather
+from acpar.core.arrays import FloatArray, IndexArray, gather
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.ledger.evidence import Chunk, Evidence
+from acpar.ledger.evidence import Chunk, Evidence, NodeDistances
 from acpar.oracles.heap import UNSEEN
 from acpar.oracles.jit import in_parallel, kernel
 from acpar.oracles.network import simd_distances
 from acpar.oracles.network.forced_costs import ForcedCostInputs, IntervalBuffer, record
-from acpar.oracles.network.graph import Arcs, Graph, Workspace, dijkstra
+from acpar.oracles.network.graph import Arcs, Graph, Workspace, are_shortest, dijkstra
 from acpar.oracles.network.vector_relaxation import ROW_BYTES
+from acpar.oracles.proved_bounds import ProvedBounds
 
 # Rough nanoseconds, used only to choose between methods.
 _DIJKSTRA_NODE, _DIJKSTRA_ARC, _SWEEP_ARC, _CLOSURE_STEP, _RECORD_PAIR = 60, 4, 3, 1.2, 3
@@ -27,15 +27,20 @@ _FEW_NODES = 1000
 
 
 class _TargetGroup(NamedTuple):
+    """Variables whose distances are found together, and the nodes that they are at."""
+
     buffer: IntervalBuffer
     targets: IndexArray
     lanes: IndexArray
-    """For each variable of the sheet, the place of its node among the targets."""
+    """For each variable of the buffer, the place of its node among the targets."""
 
 
 @dataclass(frozen=True, eq=False)
 class DistanceSolver:
-    """Cut-off Dijkstra where few nodes are within the cut-off, and sweeps where many are."""
+    """Finds the distances into each variable's node, and writes the forced costs that follow.
+
+    It uses Dijkstra's search where few nodes are within the cut-off, and sweeps where many are.
+    """
 
     inputs: ForcedCostInputs
     graph: Graph
@@ -54,14 +59,27 @@ class DistanceSolver:
         return DistanceSolver(inputs, graph, reverse, self.cutoff, self.integral, 1)
 
     def solve(self, chunk: Chunk) -> Evidence:
-        pairs, offsets = gather(self.inputs.table.starts, chunk.sets)
-        buffer = IntervalBuffer(
-            chunk.sets.copy(), offsets, np.empty(len(pairs)), np.empty(len(pairs))
+        pairs, buffer = self._blank_buffer(chunk.sets)
+        duals: list[NodeDistances] = []
+        try:
+            self.fill(buffer, Deadline(chunk.seconds), duals if chunk.is_audited else None)
+        except OutOfTime:
+            return Evidence.nothing()
+        return Evidence(
+            pairs, buffer.lower, buffer.upper, solved=len(chunk.sets), distances=tuple(duals)
         )
-        with suppress(OutOfTime):
-            self.fill(buffer, Deadline(chunk.seconds))
-            return Evidence(pairs, buffer.lower, buffer.upper, solved=len(chunk.sets))
-        return Evidence.nothing()
+
+    def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
+        """O(arcs into the nodes that each search reached), with no search of its own."""
+        tails = self.inputs.tails[chunk.sets]
+        for dual in reply.distances:
+            distances = np.full(self.graph.nodes, np.inf)
+            distances[dual.nodes] = dual.distances
+            if are_shortest(self.reverse, dual.target, distances, self.cutoff):
+                pairs, buffer = self._blank_buffer(chunk.sets[tails == dual.target])
+                lanes = np.zeros(len(buffer.variables), dtype=np.int64)
+                record(self.inputs, buffer, distances.reshape(-1, 1), lanes, np.inf)
+                proved.add(pairs, lower=buffer.lower, upper=buffer.upper)
 
     @property
     def grain(self) -> int:
@@ -81,25 +99,25 @@ class DistanceSolver:
         recording = _RECORD_PAIR * len(self.inputs.table.costs)
         return (_CLOSURE_STEP * self.graph.nodes**3 / self._lanes + recording) / self.threads / 1e9
 
-    def fill(self, buffer: IntervalBuffer, deadline: Deadline) -> None:
-        """Write the intervals of the sheet's variables."""
-        sweeping = self._sweep_cost < self._dijkstra_cost
-        each = min(self._dijkstra_cost, self._sweep_cost)
-        batch = max(1, int(_BATCH_NANOSECONDS / each / self._lanes))
-        if sweeping:
-            strips = _in_strips(buffer, self.inputs.tails, self._lanes)
+    def fill(
+        self, buffer: IntervalBuffer, deadline: Deadline, duals: list[NodeDistances] | None = None
+    ) -> None:
+        """Write the intervals of the buffer's variables. Any `duals` get the distances."""
+        is_sweeping = self._sweep_cost < self._dijkstra_cost
+        targets_a_batch = _BATCH_NANOSECONDS / min(self._dijkstra_cost, self._sweep_cost)
+        if is_sweeping:
+            groups = _in_groups(buffer, self.inputs.tails, self._lanes)
+            batch = max(1, int(targets_a_batch / self._lanes))
         else:
-            strips, batch = (
-                _in_strips(buffer, self.inputs.tails, 1 + int(_BATCH_NANOSECONDS / each)),
-                1,
-            )
+            groups = _in_groups(buffer, self.inputs.tails, 1 + int(targets_a_batch))
+            batch = 1
 
         def fill_batch(first: int) -> None:
-            own = strips[first : first + batch]
-            for left in self._sweep(own) if sweeping else own:
-                self.fill_one_by_one(left.buffer)
+            own = groups[first : first + batch]
+            for left in self._sweep(own, duals) if is_sweeping else own:
+                self.fill_one_by_one(left.buffer, duals)
 
-        in_parallel(fill_batch, range(0, len(strips), batch), self.threads, deadline)
+        in_parallel(fill_batch, range(0, len(groups), batch), self.threads, deadline)
 
     def fill_by_closure(self, buffer: IntervalBuffer, arcs: Arcs, deadline: Deadline) -> None:
         """The same from the distances between all nodes. `arcs` are those of the graph."""
@@ -148,7 +166,9 @@ class DistanceSolver:
         steps = _USUAL_SWEEPS * (len(self.graph.heads) + 2 * self.graph.nodes)
         return _SWEEP_ARC * steps / self._lanes
 
-    def _sweep(self, parts: list[_TargetGroup]) -> Iterator[_TargetGroup]:
+    def _sweep(
+        self, parts: list[_TargetGroup], duals: list[NodeDistances] | None
+    ) -> Iterator[_TargetGroup]:
         """Yields those whose paths have so many arcs that Dijkstra's search would be quicker."""
         (dtype, far), graph, reverse = self._lane_type, self.graph, self.reverse
         (strip,) = simd_distances.empty_strips(1, graph.nodes, dtype)
@@ -160,17 +180,44 @@ class DistanceSolver:
                 graph, reverse, self._weights, part.targets, strip, stale, budget
             ):
                 record(self.inputs, part.buffer, strip, part.lanes, far)
+                if duals is not None:
+                    for lane, target in enumerate(part.targets.tolist()):
+                        duals.append(_listed(target, strip[:, lane], far))
             else:
                 yield part
 
-    def fill_one_by_one(self, buffer: IntervalBuffer) -> None:
+    def fill_one_by_one(
+        self, buffer: IntervalBuffer, duals: list[NodeDistances] | None = None
+    ) -> None:
+        """As `fill`, by Dijkstra's search."""
+        if duals is None:
+            self._search(buffer)
+            return
+        for group in _in_groups(buffer, self.inputs.tails, 1):
+            duals.append(_listed(int(group.targets[0]), self._search(group.buffer), np.inf))
+
+    def _search(self, buffer: IntervalBuffer) -> FloatArray:
+        """Returns the distances to the last target."""
         workspace = Workspace.of(self.graph.nodes)
-        strip, lane = workspace.distances.reshape(-1, 1), np.zeros(1, dtype=np.int64)
+        strip = workspace.distances.reshape(-1, 1)
+        lane = np.zeros(1, dtype=np.int64)
         _search_each(self.inputs, buffer, self.reverse, self.cutoff, workspace, strip, lane)
+        return workspace.distances
+
+    def _blank_buffer(self, variables: IndexArray) -> tuple[IndexArray, IntervalBuffer]:
+        """The pairs of these variables, and room for their intervals."""
+        pairs, offsets = gather(self.inputs.table.starts, variables)
+        lower = np.empty(len(pairs))
+        return pairs, IntervalBuffer(variables.copy(), offsets, lower, np.empty_like(lower))
 
 
-def _in_strips(buffer: IntervalBuffer, tails: IndexArray, width: int) -> list[_TargetGroup]:
-    """The sheet sorted by its variables' nodes, and cut after every `width` of those."""
+def _listed(target: int, distances: simd_distances.Strip, far: float) -> NodeDistances:
+    nodes = np.flatnonzero(distances < far)
+    return NodeDistances(target, nodes, distances[nodes].astype(np.float64))
+
+
+def _in_groups(buffer: IntervalBuffer, tails: IndexArray, width: int) -> list[_TargetGroup]:
+    """The buffer sorted by its variables' nodes, and cut after every `width` of those."""
     own = tails[buffer.variables]
     order = own.argsort()
     own, variables, offsets = own[order], buffer.variables[order], buffer.offsets[order]

@@ -9,7 +9,8 @@ from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.evidence import Evidence, RootResult
 from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
+from acpar.ledger.restriction import Restriction
 from acpar.oracles.jit import in_parallel
 from acpar.oracles.network import simd_distances, small_flow
 from acpar.oracles.network.distances import DistanceSolver
@@ -28,6 +29,8 @@ _WORTH_LANDMARKS = 6e6  # bytes of lanes in one sweep for every target
 
 
 class FlowOracle:
+    """Finds a cheapest matching, and reads the forced costs off distances (Sellmann, 2002)."""
+
     _checked: CheckedMatching
 
     def __init__(self, flow: Flow, goal: Goal, context: OracleContext) -> None:
@@ -45,9 +48,8 @@ class FlowOracle:
         former = context.warm_start if isinstance(context.warm_start, Matching) else None
         try:
             answer = self._match(former, True, deadline)
-        except (
-            FallBackToHighs
-        ):  # a plain start has the smallest potentials, and so the least rounding
+        except FallBackToHighs:
+            # A plain start has the smallest potentials, and so the least rounding.
             answer = self._match(None, False, deadline)
         if isinstance(answer, str):
             return RootResult.without_support(answer)
@@ -84,9 +86,13 @@ class FlowOracle:
         checked = self._checked
         optimum = checked.bounds.errors.optimum_low
         if optimum > checked.thresholds.remove and not checked.thresholds.exact:
-            nothing = np.empty(0)
             return RootResult(
-                optimum, checked.support, NO_INDICES, nothing, nothing, checked.bounds
+                lower_bound=optimum,
+                lower=np.empty(0),
+                upper=np.empty(0),
+                support=checked.support,
+                restriction=Restriction(NO_INDICES, optimum),
+                dropped=checked.bounds,
             )
         try:
             buffer = self._finish_briefly(deadline) if self._context.is_unobserved else None
@@ -96,9 +102,7 @@ class FlowOracle:
             buffer, deadline = None, Deadline(_GRACE_SECONDS)
         if buffer is None:
             return checked.classic_root(deadline)
-        return checked.root(
-            buffer.lower, buffer.upper, (len(checked.table.variable_duals), len(buffer.variables))
-        )
+        return checked.root(buffer.lower, buffer.upper, sets_solved=len(buffer.variables))
 
     def _finish_briefly(self, deadline: Deadline) -> IntervalBuffer | None:
         """The final intervals and the variables that were searched, unless that would take long."""

@@ -78,6 +78,43 @@ def distances_from(graph: Graph, sources: IndexArray) -> FloatArray:
     return workspace.distances
 
 
+def are_shortest(graph: Graph, source: int, distances: FloatArray, cutoff: float) -> bool:
+    """Check that `distances` from `source` are exact up to `cutoff`, and are lengths of paths.
+
+    No arc may offer a shortcut, which makes them a feasible dual. And arcs of zero reduced cost
+    must lead to every node that has a distance. O(nodes + arcs out of those nodes).
+    """
+    if distances[source] != 0:
+        return False
+    queue = np.full(graph.nodes, source)
+    is_reached = np.zeros(graph.nodes, dtype=np.bool_)
+    is_reached[source] = True
+    reached = _follow_tight_arcs(graph, distances, cutoff, queue, is_reached)
+    return reached == np.count_nonzero(distances != np.inf)
+
+
+@kernel
+def _follow_tight_arcs(
+    graph: Graph, distances: FloatArray, cutoff: float, queue: IndexArray, is_reached: BoolArray
+) -> int:
+    """Breadth first, from the head of the queue. Returns the nodes reached, or -1 at a shortcut."""
+    done = 0
+    count = 1
+    while done < count:
+        node = queue[done]
+        done += 1
+        for arc in range(graph.starts[node], graph.starts[node + 1]):
+            head = graph.heads[arc]
+            distance = distances[node] + graph.weights[arc]
+            if distance < distances[head] and distance <= cutoff:
+                return -1
+            if distance <= distances[head] < np.inf and not is_reached[head]:
+                is_reached[head] = True
+                queue[count] = head
+                count += 1
+    return count
+
+
 @kernel
 def dijkstra(graph: Graph, sources: IndexArray, cutoff: float, workspace: Workspace) -> int:
     """Fill in the distances up to `cutoff`. Returns how many nodes that is; `seen` lists them."""

@@ -8,6 +8,7 @@ import numpy as np
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, reduce_segments
 from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
+from acpar.ledger.evidence import WarmStart
 from acpar.oracles.jit import in_parallel
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.augment import augment, prepare
@@ -31,8 +32,8 @@ _PATIENCE = 12  # reads of each pair; an auction takes about twice as many
 
 
 @dataclass(frozen=True, eq=False)
-class Matching:
-    """Not yet checked."""
+class Matching(WarmStart):
+    """A value for each variable, and the potentials that should prove it cheapest. Unchecked."""
 
     pairs: IndexArray
     values: IndexArray

@@ -10,6 +10,7 @@ from acpar.core.deadline import Deadline
 from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import RootResult, Support
 from acpar.ledger.goal import Goal, Thresholds
+from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.oracles.network.forced_costs import RoundingErrors, rounding_errors
 from acpar.oracles.network.matching import Matching
 from acpar.oracles.network.reduced_costs import NO_INDICES, ReducedCosts, scan
@@ -46,9 +47,7 @@ class CheckedMatching:
     thresholds: Thresholds
     reach: float
     table: ReducedCosts
-    kept: IndexArray | None
-    ceiling: float
-    """These two are as in `RootResult`."""
+    restriction: Restriction
 
     @property
     def beyond(self) -> float:
@@ -56,11 +55,20 @@ class CheckedMatching:
         return self.reach + 1 if self.thresholds.cost_range.integral else self.reach or 5e-324
 
     def root(
-        self, lower: FloatArray, upper: FloatArray, sets: tuple[int, int] | None
+        self, lower: FloatArray, upper: FloatArray, sets_solved: int | None = None
     ) -> RootResult:
-        optimum, dropped = self.bounds.errors.optimum_low, (self.bounds, self.ceiling)
+        """It is final if `sets_solved` is given."""
         return RootResult(
-            optimum, self.support, self.kept, lower, upper, *dropped, sets, self.matching
+            lower_bound=self.bounds.errors.optimum_low,
+            lower=lower,
+            upper=upper,
+            support=self.support,
+            restriction=self.restriction,
+            dropped=self.bounds,
+            is_final=sets_solved is not None,
+            sets_total=len(self.support.pairs),
+            sets_solved=sets_solved or 0,
+            warm_start=self.matching,
         )
 
     def classic_root(self, deadline: Deadline) -> RootResult:
@@ -68,11 +76,10 @@ class CheckedMatching:
         lower, upper = np.empty((2, len(self.table.costs)))
         for block in blocks(len(lower)):
             deadline.check()
-            pairs = np.arange(*block.indices(len(lower))) if self.kept is None else self.kept[block]
+            pairs = self.restriction.lift(np.arange(*block.indices(len(lower))))
             lower[block], upper[block] = self.bounds.lower(pairs), np.inf
-        chosen = self.support.pairs
-        upper[chosen if self.kept is None else self.kept.searchsorted(chosen)] = self.support.cost
-        return self.root(lower, upper, None)
+        upper[self.restriction.places_of(self.support.pairs)] = self.support.cost
+        return self.root(lower, upper)
 
 
 def price(
@@ -93,9 +100,8 @@ def price(
     values = NO_INDICES if pairs.value_indices is None else pairs.value_indices
     table = ReducedCosts(pairs.starts, values, pairs.costs, potentials, variable_duals)
     keeps_all = reach == math.inf and pairs.count == len(pairs.costs)
-    allowed = np.full(
-        len(variable_duals), -5e-324 if keeps_all else reach
-    )  # then only for the deficit
+    # If all pairs are kept, the scan lists none, and is needed only for the dual's deficit.
+    allowed = np.full(len(variable_duals), -5e-324 if keeps_all else reach)
     found = scan(table, allowed, np.zeros(len(potentials)), threads, deadline)
     dual_size = float(np.abs(variable_duals).sum())
     errors = rounding_errors(
@@ -113,8 +119,8 @@ def price(
 
     bounds = ReducedCostBounds(pairs, potentials, variable_duals, errors)
     if keeps_all:
-        return CheckedMatching(matching, support, bounds, thresholds, reach, table, None, math.inf)
-    ceiling = float(bounds.above(np.array([found.least_left]))[0])
-    return CheckedMatching(
-        matching, support, bounds, thresholds, reach, found.table, found.pairs, ceiling
+        return CheckedMatching(matching, support, bounds, thresholds, reach, table, UNRESTRICTED)
+    restriction = Restriction(found.pairs).after_dropping(
+        bounds.above(np.array([found.least_left]))
     )
+    return CheckedMatching(matching, support, bounds, thresholds, reach, found.table, restriction)

@@ -4,6 +4,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.ledger.evidence import RootResult, Support
+from acpar.ledger.restriction import Restriction
 from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.augment import augment, prepare
 from acpar.oracles.network.double_double import plus
@@ -51,7 +52,16 @@ def solve(flow: Flow) -> RootResult | None:
     if pairs.count < cells:
         kept = pairs.present()
         lower, upper = lower[kept], upper[kept]
-    return RootResult(lower_bound, support, kept, lower, upper, sets=(variables, variables))
+    return RootResult(
+        lower_bound=lower_bound,
+        lower=lower,
+        upper=upper,
+        support=support,
+        restriction=Restriction(kept),
+        is_final=True,
+        sets_total=variables,
+        sets_solved=variables,
+    )
 
 
 @step

@@ -11,14 +11,14 @@ from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.ledger.goal import Goal
-from acpar.ledger.ledger import Intervals
+from acpar.ledger.intervals import Intervals
 from acpar.oracles.network import simd_distances, small_flow
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.dag_oracle import DagOracle
 from acpar.oracles.network.distances import DistanceSolver
 from acpar.oracles.network.flow_oracle import FlowOracle
 from acpar.oracles.network.forced_costs import IntervalBuffer
-from acpar.oracles.network.graph import Arcs
+from acpar.oracles.network.graph import Arcs, are_shortest
 from acpar.oracles.network.state import Network
 from acpar.oracles.protocol import OracleContext
 from acpar.structures.dag_path import DagPath
@@ -44,6 +44,7 @@ def warm_up() -> Iterator[None]:
     yield
     buffer = IntervalBuffer(np.arange(2), flow.pairs.starts, intervals.lower, intervals.upper)
     solver.fill_one_by_one(buffer)
+    are_shortest(solver.reverse, 0, np.zeros(solver.reverse.nodes), 0.0)
     no_arcs = Arcs(ones[:0], ones[:0], np.empty(0))
     for cutoff in (1e3, 1e6, 1e12):  # one for each type of lane
         yield

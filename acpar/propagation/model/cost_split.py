@@ -19,6 +19,8 @@ from acpar.structures.member import Role
 
 
 class AdditiveBound(NamedTuple):
+    """The members' bounds added up: for the optimum, and for each pair that is alive."""
+
     total: float
     """A lower bound on the optimum, not yet rounded up."""
     pairs: IndexArray
@@ -31,16 +33,16 @@ def first_bounds(model: Conjunction) -> dict[int, SubproblemBounds]:
     A member keeps the costs that it came with. The rest of a variable's goes to the first of its
     members that had costs, or else to the largest.
     """
-    whole, bounds = model.whole, {}
+    bounds = {}
     problems = {
         key: member.part.structure
         for key, member in enumerate(model.members)
         if isinstance(member.part, Problem)
         and (member.role is not Role.LP_ONLY or member.has_own_cost)
     }
-    rest, shares = np.append(whole.costs, 0.0), {}
+    rest, shares = np.append(model.pairs.costs, 0.0), {}
     for key, structure in problems.items():
-        images, cost_range = model.members[key].images, structure.cost_range
+        images, cost_range = model.images[key], structure.cost_range
         if model.members[key].has_own_cost:
             bounds[key] = SubproblemBounds(
                 None, cost_range.cheapest, np.full(len(images), cost_range.cheapest)
@@ -49,7 +51,7 @@ def first_bounds(model: Conjunction) -> dict[int, SubproblemBounds]:
             shares[key] = np.where(images >= 0, structure.pairs.costs, 0.0)
             np.subtract.at(rest, images, shares[key])
     for key in sorted(shares, key=lambda key: (not shares[key].any(), -len(shares[key]))):
-        images, starts = model.members[key].images, problems[key].pairs.starts
+        images, starts = model.images[key], problems[key].pairs.starts
         pairs, places = np.unique(images, return_index=True)
         shares[key][places] += rest[pairs]
         rest[pairs] = 0.0
@@ -63,17 +65,17 @@ def add_up(
     model: Conjunction, bounds: Mapping[int, SubproblemBounds], alive: BoolArray
 ) -> AdditiveBound:
     """For the supports among the pairs `alive`, of which each member has one. O(their pairs)."""
-    pairs, rest = np.flatnonzero(alive), np.append(model.whole.costs, 0.0)
+    pairs, rest = np.flatnonzero(alive), np.append(model.pairs.costs, 0.0)
     sizes, rises, parts = np.abs(rest), np.zeros(len(rest)), []
     for key, own in bounds.items():
-        images, is_own = model.members[key].images, model.members[key].has_own_cost
+        images, is_own = model.images[key], model.members[key].has_own_cost
         if own.shares is not None:
             np.subtract.at(rest, images, own.shares)
             np.add.at(sizes, images, np.abs(own.shares))
         if own.shares is not None or is_own:
             parts.append(own.least)
             rises[images] += own.lower - own.least  # a pair that it has twice counts once
-    starts, variables = pairs.searchsorted(model.whole.starts[:-1]), model.variable_of[pairs]
+    starts, variables = pairs.searchsorted(model.pairs.starts[:-1]), model.variable_of[pairs]
     cheapest = np.minimum.reduceat(rest[pairs], starts)
     total, share = math.fsum([*parts, *cheapest.tolist()]), EPSILON * (2 * model.depth + 8)
     total -= share * float(

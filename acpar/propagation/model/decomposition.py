@@ -6,7 +6,7 @@ Guignard and Kim (1987); Bergman, Cire and van Hoeve (2015).
 import numpy as np
 
 from acpar.core.arrays import FloatArray, starts_of
-from acpar.oracles.lagrangian.ascent import maximise
+from acpar.oracles.lagrangian.ascent import maximise, target_above
 from acpar.oracles.lagrangian.dual_function import RowLimits, StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.propagation.model.fixpoint import Fixpoint
@@ -15,22 +15,29 @@ _FARTHEST = 2.0**20  # that a share moves, in typical costs
 
 
 class Decomposition:
-    """There is a multiplier for each pair of a flow, path or state machine that another such
-    member has too. Those of one pair are centred, so that its shares keep their sum."""
+    """The Lagrangian dual of asking the members to agree.
+
+    There is a multiplier for each pair of a flow, path or state machine that another such member
+    has too. Those of one pair are centred, so that its shares keep their sum.
+    """
 
     def __init__(self, fixpoint: Fixpoint) -> None:
         self._fixpoint, members, alive = fixpoint, fixpoint.model.members, fixpoint.domains.alive
         keys = [k for k in fixpoint.bounds if members[k].is_network and not members[k].has_own_cost]
-        images = np.concatenate([np.empty(0, np.int64), *(members[key].images for key in keys)])
+        images = np.concatenate(
+            [np.empty(0, np.int64), *(fixpoint.model.images[key] for key in keys)]
+        )
         self._holders = np.bincount(images[alive[images]], minlength=len(alive))
-        places = {key: np.flatnonzero(self._holders[members[key].images] > 1) for key in keys}
+        places = {
+            key: np.flatnonzero(self._holders[fixpoint.model.images[key]] > 1) for key in keys
+        }
         self._places = {key: own for key, own in places.items() if len(own)}
         self._starts = starts_of(np.array(list(map(len, self._places.values())), dtype=np.int64))
         self._pairs = np.concatenate(
-            [images[:0], *(members[key].images[own] for key, own in self._places.items())]
+            [images[:0], *(fixpoint.model.images[key][own] for key, own in self._places.items())]
         )
         self._first = {key: fixpoint.bounds[key].shares for key in self._places}
-        costs = np.abs(fixpoint.model.whole.costs[alive[:-1]])
+        costs = np.abs(fixpoint.model.pairs.costs[alive[:-1]])
         self._cost = float(costs.sum() / np.count_nonzero(costs)) if costs.any() else 1.0
 
     @property
@@ -47,14 +54,10 @@ class Decomposition:
                 self._evaluate(zeros),
                 RowLimits(zeros, zeros),
                 (self._cost, zeros + self._cost),
-                method,
-                iterations,
-                lambda: (
-                    domains.limit
-                    + cost_range.integral / 4
-                    + 8 * cost_range.tolerance(domains.limit)
-                ),
-                fixpoint.runner.deadline,
+                method=method,
+                iterations=iterations,
+                target=lambda: target_above(domains.limit, cost_range),
+                deadline=fixpoint.runner.deadline,
             )
             return self._evaluate(best.multipliers).bound
         except StopAscent:

@@ -2,43 +2,50 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-from acpar.ledger.evidence import Support
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.ledger.evidence import Support, WarmStart
 from acpar.ledger.goal import Goal
-from acpar.oracles.protocol import WarmStart
+from acpar.oracles.protocol import RelaxationWarmStart
 from acpar.propagation.model import cost_split
 from acpar.propagation.model.domains import DomainStore
-from acpar.propagation.model.subproblems import Subproblem, SubproblemBounds, SubproblemRunner
+from acpar.propagation.model.subproblem_runner import SubproblemRunner
+from acpar.propagation.model.subproblems import Subproblem, SubproblemBounds
+from acpar.propagation.tuning import TUNING
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.member import Role
 from acpar.structures.tour import SubtourCuts
 
-_FEW_PAIRS = 300_000  # for which every forced cost is worth finding
-_NOTABLE = 0.05
-
 
 @dataclass(frozen=True, eq=False)
-class ModelWarmStart:
+class ModelWarmStart(WarmStart):
     """What a fixpoint on fewer pairs can start from."""
 
-    alive: BoolArray
+    domain_sizes: IndexArray
+    """Domains only shrink, so their sizes tell which variables have changed since."""
     bounds: dict[int, SubproblemBounds]
 
     @property
     def subtours(self) -> dict[int, SubtourCuts]:
-        """Those that the members' LPs lean on."""
-        starts = {key: own.warm_start for key, own in self.bounds.items()}
-        return {key: own.priced for key, own in starts.items() if isinstance(own, WarmStart)}
+        """By member, the cuts that its LP leans on."""
+        return {
+            key: bounds.warm_start.priced
+            for key, bounds in self.bounds.items()
+            if isinstance(bounds.warm_start, RelaxationWarmStart)
+        }
 
 
 class Fixpoint:
-    """Rules go first, because they are cheap. Its methods raise `Wipeout` and `OutOfTime`."""
+    """The propagation loop of a model. Domain filters go first, because they are cheap.
+
+    Its methods raise `Wipeout` and `OutOfTime`.
+    """
 
     def __init__(
         self,
@@ -46,31 +53,34 @@ class Fixpoint:
         domains: DomainStore,
         goal: Goal,
         runner: SubproblemRunner,
-        memory: object,
+        warm_start: WarmStart | None,
         found: Callable[[Support], None],
     ) -> None:
-        """`model` is not restricted. `found` is told of its supports."""
-        self.model, self.domains, self.runner = model, domains, runner
-        self._goal, self._found = goal, found
+        """`found` is told of each support of the whole model that turns up."""
+        self.model = model
+        self.domains = domains
+        self.runner = runner
+        self._goal = goal
+        self._found = found
         self._total = -math.inf
-        if isinstance(memory, ModelWarmStart):
-            self.bounds, self._waiting = dict(memory.bounds), set[int]()
-            lost = np.flatnonzero(memory.alive & ~domains.alive)
-            domains.touched.update(model.variable_of[lost].tolist())
+        """The sum of the members' bounds."""
+        self._waiting: set[int] = set()
+        """The members whose variables have lost values since they were last filtered."""
+        if isinstance(warm_start, ModelWarmStart):
+            self.bounds = dict(warm_start.bounds)
+            domains.touched.update(np.flatnonzero(domains.sizes < warm_start.domain_sizes).tolist())
         else:
-            self.bounds, self._waiting = (
-                cost_split.first_bounds(model),
-                set(range(len(model.members))),
-            )
+            self.bounds = cost_split.first_bounds(model)
+            self._waiting.update(range(len(model.members)))
 
-    def memory(self) -> ModelWarmStart:
-        return ModelWarmStart(self.domains.alive.copy(), dict(self.bounds))
+    def warm_start(self) -> ModelWarmStart:
+        return ModelWarmStart(self.domains.sizes.copy(), dict(self.bounds))
 
     def rounds(self) -> Iterator[None]:
-        """Yields after each round of problems."""
-        self.domains.tighten(self.domains.limit)
+        """Yields after each round of subproblems."""
+        self.domains.follow_limit()
         while True:
-            self._follow_rules()
+            self._run_filters()
             self.add_up()
             if self.domains.touched:
                 continue
@@ -81,37 +91,41 @@ class Fixpoint:
             self.solve({key: self.bounds[key].shares for key in keys})
             yield
 
-    def solve(self, costs: dict[int, FloatArray | None]) -> None:
+    def reach(self) -> None:
+        """Run all the rounds."""
+        for _ in self.rounds():
+            pass
+
+    def solve(self, shares: dict[int, FloatArray | None]) -> None:
         """Solve these members under these shares, and try their solutions for the whole."""
-        runner = {key: self._subproblem(key, own) for key, own in costs.items()}
-        for key, bounds in self.runner.solve_subproblem(runner):
-            self.bounds[key] = bounds
-            self._remove(self.model.members[key].images[bounds.lower == math.inf])
+        subproblems = {key: self._subproblem(key, own) for key, own in shares.items()}
+        with closing(self.runner.solve_all(subproblems)) as answers:
+            for key, bounds in answers:
+                self.bounds[key] = bounds
+                self._remove(self.model.images[key][bounds.lower == math.inf])
         self.runner.deadline.check()
-        self._guess(costs)
+        self._guess(shares)
 
     def add_up(self) -> float:
         """Filter by the members' bounds, and return their sum."""
         if self.model.has_costs:
-            self._total, pairs, lower = cost_split.add_up(
-                self.model, self.bounds, self.domains.alive
-            )
-            self.domains.raise_to(pairs, lower)
+            bound = cost_split.add_up(self.model, self.bounds, self.domains.alive)
+            self._total = bound.total
+            self.domains.raise_to(bound.pairs, bound.lower)
         return self._total
 
-    def _follow_rules(self) -> None:
-        members, alive, runner = self.model.members, self.domains.alive, self.runner
+    def _run_filters(self) -> None:
+        runner = self.runner
         self._wake()
-        while keys := sorted(self._waiting.intersection(self.model.rules)):
+        while keys := sorted(self._waiting.intersection(self.model.filters)):
             for key in keys:
                 runner.deadline.check()
                 self._waiting.remove(key)
-                own, runner.work = (
-                    alive[members[key].images],
-                    runner.work + 1 + len(members[key].images) // 300,
-                )
-                is_out = own & ~self.model.rules[key].filter(own, runner.solve)
-                self._remove(members[key].images[is_out])
+                images = self.model.images[key]
+                runner.work += 1 + len(images) // TUNING.filtered_pairs_a_unit
+                alive = self.domains.alive[images]
+                is_out = alive & ~self.model.filters[key].filter(alive, runner.filter)
+                self._remove(images[is_out])
                 self._wake()
 
     def _remove(self, pairs: IndexArray) -> None:
@@ -119,63 +133,70 @@ class Fixpoint:
             self.domains.remove(pairs)
 
     def _wake(self) -> None:
-        watchers, touched = self.model.watchers, self.domains.touched
-        self._waiting.update(key for each in touched for key in watchers[each])
+        touched = self.domains.touched
+        self._waiting.update(key for variable in touched for key in self.model.watchers[variable])
         touched.clear()
 
     def _is_due(self, key: int) -> bool:
-        """Whether others have taken pairs from it, or a notable share of its room."""
-        member, bounds = self.model.members[key], self.bounds[key]
+        """Whether others have taken pairs from the member, or a notable share of its budget."""
+        member = self.model.members[key]
+        bounds = self.bounds[key]
         has_costs = bounds.shares is not None or member.has_own_cost
         if member.role is Role.LP_ONLY or (member.role is Role.COST_ONLY and not has_costs):
             return False
-        if bounds.room is None:
+        if bounds.budget is None:
             return True
         if key in self._waiting:
-            was_left = (bounds.lower <= bounds.room) & (bounds.lower < math.inf)
-            lost = np.count_nonzero(was_left & ~self.domains.alive[member.images])
-            if lost > _NOTABLE * np.count_nonzero(was_left) * self._goal.effort.brief:
+            was_left = (bounds.lower <= bounds.budget) & (bounds.lower < math.inf)
+            lost = np.count_nonzero(was_left & ~self.domains.alive[self.model.images[key]])
+            ignored_share = TUNING.notable_share if self._goal.effort.brief else 0.0
+            if lost > ignored_share * np.count_nonzero(was_left):
                 return True
         if bounds.is_exact or not has_costs:
             return False
         noise = 64 * self.model.cost_range.tolerance(bounds.least)
-        return self._room(key) - bounds.least + noise < (1 - _NOTABLE) * (
-            bounds.room - bounds.least
-        )
+        slack = self._budget(key) - bounds.least + noise
+        return slack < (1 - TUNING.notable_share) * (bounds.budget - bounds.least)
 
-    def _room(self, key: int) -> float:
+    def _budget(self, key: int) -> float:
         """The most that the member may cost, and infinity if any cost will do."""
-        cost_range, limit = self.model.cost_range, self.domains.limit
-        if limit >= cost_range.dearest or self._total == -math.inf:
+        limit = self.domains.limit
+        if limit >= self.model.cost_range.dearest or self._total == -math.inf:
             return math.inf
         return max(limit - self._total, 0.0) + self.bounds[key].least
 
-    def _subproblem(self, key: int, own: FloatArray | None) -> Subproblem:
-        member, goal = self.model.members[key], Goal(effort=self._goal.effort)
+    def _subproblem(self, key: int, shares: FloatArray | None) -> Subproblem:
+        member = self.model.members[key]
         assert isinstance(member.part, Problem)
-        alive, room = self.domains.alive[member.images], self._room(key)
-        if own is None and not member.has_own_cost:
-            own, room = np.zeros(len(alive)), math.inf
-        elif self._goal.exact or (member.is_network and np.count_nonzero(alive) <= _FEW_PAIRS):
+        alive = self.domains.alive[self.model.images[key]]
+        is_small_network = (
+            member.is_network and np.count_nonzero(alive) <= TUNING.exact_member_pairs
+        )
+        budget = self._budget(key)
+        goal = Goal(effort=self._goal.effort)
+        if shares is None and not member.has_own_cost:
+            shares = np.zeros(len(alive))
+            budget = math.inf
+        elif self._goal.exact or is_small_network:
             goal = replace(goal, exact=True)
-        elif room < math.inf:
-            goal = replace(goal, bound=Fraction(room))
+        elif budget < math.inf:
+            goal = replace(goal, bound=Fraction(budget))
         elif self._goal.gap is not None:  # which needs a support first
             goal = replace(goal, gap=0, strict=True)
-        warm_start = self.bounds[key].warm_start
-        return Subproblem(member.part, alive, goal, member.is_network, own, warm_start, room)
+        return Subproblem(member.part, alive, goal, shares, self.bounds[key].warm_start, budget)
 
     def _guess(self, keys: Iterable[int]) -> None:
-        """The members' solutions, the largest on top, over the most promising values."""
-        model, domains = self.model, self.domains
-        lower, starts = np.where(domains.alive, domains.lower, math.inf)[:-1], model.whole.starts
-        best = np.flatnonzero(lower == np.minimum.reduceat(lower, starts[:-1])[model.variable_of])
-        chosen = best[best.searchsorted(starts[:-1])]
+        """Try the most promising values, under the members' solutions, the largest on top."""
+        model = self.model
+        firsts = model.pairs.starts[:-1]
+        lower = np.where(self.domains.alive[:-1], self.domains.lower, math.inf)
+        best = np.flatnonzero(lower == np.minimum.reduceat(lower, firsts)[model.variable_of])
+        chosen = best[best.searchsorted(firsts)]
         for key in sorted(keys, key=self._rank):
             if (own := self.bounds[key].chosen) is not None:
-                pairs = model.members[key].images[own]
+                pairs = model.images[key][own]
                 chosen[model.variable_of[pairs]] = pairs
-        if domains.alive[chosen].all() and (support := Support.checked(model, chosen)):
+        if self.domains.alive[chosen].all() and (support := Support.checked(model, chosen)):
             self._found(support)
 
     def _rank(self, key: int) -> tuple[bool, int]:

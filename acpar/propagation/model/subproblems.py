@@ -1,27 +1,19 @@
 """One member of a model, solved under its share of the costs by the usual coordinator."""
 
 import math
-import pickle
-from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
-from acpar.coordinator.constraint_run import ConstraintRun
-from acpar.coordinator.executor_choice import RAY_START_SECONDS
-from acpar.coordinator.request import Resources
+from acpar.coordinator.request import Request, Resources
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-from acpar.core.deadline import Deadline
+from acpar.core.errors import EvidenceError
+from acpar.ledger.evidence import Support, WarmStart
 from acpar.ledger.goal import Goal
-from acpar.pool.pool import Pool
-from acpar.pool.spreading import spread
+from acpar.propagation.cover_run import constraint_run_type
+from acpar.results.result import Stats
 from acpar.structures.base import Problem
-from acpar.structures.repricing import repriced
-from acpar.structures.strategy import Effort
-
-_WORTH_SENDING = 100
+from acpar.structures.strategy import OracleName
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,109 +24,80 @@ class SubproblemBounds:
     """Its pairs' costs, unless it has none or a cost of its own."""
     least: float
     lower: FloatArray
-    room: float | None = None
+    budget: float | None = None
     """The most that it could cost when it was solved, if it has been."""
     is_exact: bool = False
-    """Less room would add nothing."""
+    """A smaller budget would add nothing."""
     chosen: IndexArray | None = None
-    warm_start: object = None
+    """The pairs of its best support."""
+    warm_start: WarmStart | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
+    """A member on the pairs that are alive, under its share of the costs."""
+
     problem: Problem
     alive: BoolArray
     goal: Goal
-    is_network: bool
     shares: FloatArray | None = None
     """None for the problem's own costs."""
-    warm_start: object = None
-    room: float = math.inf
+    warm_start: WarmStart | None = None
+    budget: float = math.inf
 
     @property
     def weight(self) -> int:
-        """The work, in about tenths of a millisecond."""
+        """The work, in about tenths of a millisecond: a fixed part, and one for its size."""
         count = int(np.count_nonzero(self.alive))
-        own = 5 + count // 500 if self.is_network else 200 + count // 10
-        return own + len(self.alive) // 2000
+        solving = 5 + count // 500 if self.problem.strategy.network else 200 + count // 10
+        return solving + len(self.alive) // 2000
 
-    def solve_subproblem(self, resources: Resources) -> tuple[SubproblemBounds, ConstraintRun]:
-        kept, recipe = np.flatnonzero(self.alive), self.problem.recipe
-        problem, shares = self.problem.restrict(kept), None
-        if self.shares is not None:
-            problem = replace(problem, structure=repriced(problem.structure, self.shares[kept]))
+    def solve(self, resources: Resources) -> tuple[SubproblemBounds, Stats]:
+        kept, problem = self._restricted()
+        oracle = OracleName.AUTO
+        if self.warm_start is not None and not self.goal.effort.brief:
+            oracle = problem.strategy.auto[0].oracle  # a repeat needs only the cheapest oracle
+        request = Request(problem, self.goal, oracle, resources)
+        run = constraint_run_type(problem)(request, self.warm_start)
+        run.finish()
+
+        snapshot = run.snapshot
+        lower = np.full(len(self.alive), math.inf)
+        lower[kept] = snapshot.lower()
+        shares = None
+        if self.shares is not None and problem.structure.pairs.costs.any():
             shares = np.zeros(len(self.alive))
             shares[kept] = problem.structure.pairs.costs
-        is_repeat = self.warm_start is not None and not self.goal.effort.brief
-        oracle = recipe.oracles[0] if recipe and is_repeat else "auto"
-        run = ConstraintRun(problem, self.goal, oracle, resources, self.warm_start)
-        run.finish()
-        snapshot, lower = run.snapshot, np.full(len(self.alive), math.inf)
-        lower[kept] = np.maximum(snapshot.spread(*snapshot.kept()[1:])[0], snapshot.lower_bound)
-        return SubproblemBounds(
-            shares if shares is not None and shares.any() else None,
-            snapshot.lower_bound,
-            lower,
-            self.room,
-            self.goal.exact,
-            None if snapshot.support is None else kept[snapshot.support.pairs],
-            None if self.is_network else run.warm_start,
-        ), run
+        bounds = SubproblemBounds(
+            shares=shares,
+            least=snapshot.lower_bound,
+            lower=lower,
+            budget=self.budget,
+            is_exact=self.goal.exact,
+            chosen=None if snapshot.support is None else kept[snapshot.support.pairs],
+            warm_start=None if problem.strategy.network else run.warm_start,
+        )
+        return bounds, run.stats()
 
+    def check(self, bounds: SubproblemBounds) -> None:
+        """Hold another process's bounds to the support that came with them, or raise
+        `EvidenceError`. It ran a whole coordinator, so there is no one dual to derive them from."""
+        if bounds.chosen is None:
+            return
+        kept, problem = self._restricted()
+        support = Support.checked(problem.structure, kept.searchsorted(bounds.chosen))
+        if support is None or not self.alive[bounds.chosen].all():
+            raise EvidenceError("its support does not satisfy the constraint")
+        highest = float(bounds.lower[bounds.chosen].max(initial=bounds.least))
+        if not highest <= support.cost:
+            raise EvidenceError(
+                f"it puts a support at no less than {highest:.17g}, but that costs "
+                f"{support.cost:.17g}"
+            )
 
-class SubproblemRunner(ExitStack):
-    """Several large errands go whole to the workers, and a single one is split by set. Workers
-    that are started for that end on exit."""
-
-    def __init__(self, resources: Resources, deadline: Deadline) -> None:
-        super().__init__()
-        self.deadline, self._resources = deadline, replace(resources, deadline=deadline)
-        self._here = Resources(deadline=deadline)
-        self.work = self.sets_solved = self.sets_skipped = 0
-        self.workers = resources.pool.workers if resources.pool else 0
-
-    def resources(self) -> Resources:
-        """For large work."""
-        wanted, can_wait = self._resources.workers, self.deadline.remaining > 2 * RAY_START_SECONDS
-        if wanted != "auto" and wanted and can_wait:
-            pool = self.enter_context(Pool(wanted))
-            self._resources, self.workers = Resources(pool, deadline=self.deadline), pool.workers
-        return self._resources
-
-    def solve_subproblem(
-        self, runner: dict[int, Subproblem]
-    ) -> Iterator[tuple[int, SubproblemBounds]]:
-        """In any order. One that keeps killing its worker gives no answer."""
-        large = [key for key, subproblem in runner.items() if subproblem.weight >= _WORTH_SENDING]
-        pool = self.resources().pool if len(large) > 1 else None
-        for key, subproblem in runner.items():
-            self.work += subproblem.weight
-            if pool is None or key not in large:
-                self.deadline.check()
-                bounds, run = subproblem.solve_subproblem(
-                    self.resources() if key in large else self._here
-                )
-                self.count(run)
-                yield key, bounds
-        if pool is not None:
-            jobs = {key: runner[key] for key in large}
-            for key, answer in spread(pool, _on_a_worker, jobs, self.deadline):
-                self.sets_solved += 1
-                yield key, pickle.loads(answer)
-
-    def solve(self, problem: Problem, alive: BoolArray, limit: float) -> tuple[float, BoolArray]:
-        """For rules."""
-        effort = Effort(probe=False, supports="none")
-        goal, is_network = Goal(Fraction(limit), effort=effort), problem.recipe is None
-        ((_, bounds),) = self.solve_subproblem({0: Subproblem(problem, alive, goal, is_network)})
-        return bounds.least, bounds.lower <= limit
-
-    def count(self, run: ConstraintRun) -> None:
-        solved, skipped = run.sets()
-        self.sets_solved += solved
-        self.sets_skipped += skipped
-
-
-def _on_a_worker(subproblem: Subproblem, seconds: float) -> bytes:
-    """Pickled, because arrays sent as they are would be views into Ray's store."""
-    return pickle.dumps(subproblem.solve_subproblem(Resources(time_limit=seconds))[0])
+    def _restricted(self) -> tuple[IndexArray, Problem]:
+        kept = np.flatnonzero(self.alive)
+        problem = self.problem.restrict(kept)
+        if self.shares is not None:
+            problem = replace(problem, structure=problem.structure.with_costs(self.shares[kept]))
+        return kept, problem

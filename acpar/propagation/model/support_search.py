@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from acpar.core.arrays import IndexArray
-from acpar.ledger.evidence import Support
+from acpar.ledger.evidence import Support, WarmStart
 from acpar.ledger.goal import Goal
 from acpar.propagation.model.domains import DomainStore, Wipeout
 from acpar.propagation.model.fixpoint import Fixpoint
-from acpar.propagation.model.subproblems import SubproblemRunner
+from acpar.propagation.model.subproblem_runner import SubproblemRunner
 from acpar.propagation.search import DepthFirstSearch, Node
+from acpar.propagation.tuning import TUNING
 from acpar.structures.conjunction import Conjunction
 
 
 class SupportSearch:
-    """Every node is filtered to a fixpoint, under the shares of the costs that the root has."""
+    """A search in a model. Each node is filtered to a fixpoint, under the root's shares."""
 
     def __init__(self, model: Conjunction, goal: Goal, runner: SubproblemRunner) -> None:
         self._model, self._runner = model, runner
@@ -35,9 +35,12 @@ class SupportSearch:
             pairs = pairs[(model.variable_of[pairs] != model.variable_of[pair]) | (pairs == pair)]
         search, end = DepthFirstSearch(model, self._narrow, limit), runner.work + work
         try:
-            is_over = search.explore(pairs, root.memory(), lambda: runner.work < end, first=first)
+            is_over = search.explore(
+                pairs, root.warm_start(), lambda: runner.work < end, first=first
+            )
         finally:
-            self._found += [search.best] if search.best else []
+            if search.best is not None:
+                self._found.append(search.best)
         return search.lower_bound if is_over else -math.inf
 
     def take(self) -> Iterator[Support]:
@@ -45,17 +48,19 @@ class SupportSearch:
         while self._found:
             yield self._found.pop()
 
-    def _narrow(self, pairs: IndexArray, limit: float, memory: object) -> Node:
-        domains, runner = DomainStore(self._model, pairs, limit), self._runner
+    def _narrow(self, pairs: IndexArray, limit: float, warm_start: WarmStart | None) -> Node:
+        model = self._model
+        runner = self._runner
         runner.deadline.check()
-        runner.work += 3 + self._model.whole.count // 2000
+        runner.work += 3 + model.pairs.count // TUNING.node_pairs_a_unit
+        domains = DomainStore.at_node(model, pairs, limit)
         supports: list[Support] = []
-        fixpoint = Fixpoint(self._model, domains, self._goal, runner, memory, supports.append)
-        pairs, memory = pairs[:0], None
-        with suppress(Wipeout):
-            for _ in fixpoint.rounds():
-                pass
-            pairs, memory = np.flatnonzero(domains.alive), fixpoint.memory()
+        fixpoint = Fixpoint(model, domains, self._goal, runner, warm_start, supports.append)
+        try:
+            fixpoint.reach()
+            pairs = np.flatnonzero(domains.alive)
+        except Wipeout:
+            pairs = pairs[:0]
         self._found += supports
         best = min(supports, key=lambda support: support.cost, default=None)
-        return Node(pairs, domains.lower[pairs], best, memory)
+        return Node(pairs, domains.lower[pairs], best, fixpoint.warm_start())

@@ -1,0 +1,24 @@
+"""The figures that tune the pool. None of them can change a mark."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PoolTuning:
+    """Sizes and waiting times for scheduling work and for keeping workers alive."""
+
+    chunk_growth: int = 4
+    """A chunk is at most so many times the size of the last, lest one quick reply mislead."""
+    straggler_factor: float = 4.0
+    """A chunk may take so many times the usual before it counts as late. It may be second in its
+    worker's line, behind another run's chunk."""
+    suspect_parts: int = 8
+    """The chunk of a dead worker is retried in so many parts. Each death costs a worker's start,
+    so this finds the item to blame in fewer deaths than halving would."""
+    most_deaths: int = 3
+    """An item is abandoned once it has killed so many workers alone. One or two may be chance."""
+    grace_seconds: float = 0.15
+    """The wait for replies after a deadline. Workers stop at it, and then send what they have."""
+
+
+TUNING = PoolTuning()
