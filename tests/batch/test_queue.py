@@ -38,10 +38,11 @@ def test_jobs_are_claimed_by_priority_and_then_in_order(tmp_path):
 def test_a_late_result_does_not_go_to_a_new_job_with_the_same_id(tmp_path):
     with closing(Store(tmp_path)) as store:
         store.add([entry(1)], 9)
-        late, _ = execution.run_pack(store.claim(1, large=False), 9)
+        attempt = execution.Attempt(*store.claim(1, large=False), pool=None)
+        attempt.run.finish()
         store.delete(["1"])
         store.add([entry(2)._replace(id="1")], 9)
-        store.record(late)
+        store.record([attempt.outcome()])
     with acpar.Client(store=tmp_path) as client:
         assert client.job("1").result().lower_bound == 2
 

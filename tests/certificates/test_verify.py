@@ -78,7 +78,7 @@ def test_workers_and_time_limits_leave_a_certificate(oracle, pool, monkeypatch):
     result = certified(oracle, pool=pool)
     assert (acpar.verify(CONSTRAINT, result).proved, result.stats.oracle) == (900, oracle)
     assert_sound(result, FORCED)
-    monkeypatch.setattr(warmup, "wait", lambda _: True)
+    monkeypatch.setattr(warmup, "wait", lambda *_: True)
     counts = set()
     for limit in range(0, 200, 9):
         monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))

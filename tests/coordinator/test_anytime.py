@@ -43,7 +43,7 @@ def test_a_time_limit_at_any_moment_gives_a_valid_result(monkeypatch, call):
 @pytest.mark.parametrize("call", [acpar.filter_domains, acpar.exact_costs])
 @pytest.mark.parametrize("brief", [-1, 1e9])
 def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
-    monkeypatch.setattr(warmup, "wait", lambda _: True)
+    monkeypatch.setattr(warmup, "wait", lambda *_: True)
     monkeypatch.setattr(flow_oracle, "_BRIEF_SECONDS", brief)
     costs, results = random_costs(200), []
     for limit in [*range(60), 10**6]:

@@ -78,7 +78,8 @@ def install(root, tmp_path):
 
 
 def test_a_read_only_install_compiles_once_into_the_users_cache(install):
-    first, second = (python(PATH, install, XDG_CACHE_HOME=str(install / "cache")) for _ in range(2))
+    code = f"import logging; logging.basicConfig(level='INFO'){PATH}"
+    first, second = (python(code, install, XDG_CACHE_HOME=str(install / "cache")) for _ in range(2))
     assert first.stdout == second.stdout == "2\n"
     assert first.stderr.count("compiling kernels") == 1
     assert second.stderr == ""
@@ -87,7 +88,8 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(install):
 def test_it_works_with_nowhere_to_cache(install):
     (install / "file").touch()
     nowhere = str(install / "file" / "cache")
-    assert python(PATH, install, XDG_CACHE_HOME=nowhere, HOME=nowhere).stdout == "2\n"
+    done = python(PATH, install, XDG_CACHE_HOME=nowhere, HOME=nowhere)
+    assert (done.stdout, done.stderr) == ("2\n", "")  # it compiles, and prints nothing of that
 
 
 def test_the_warm_up_leaves_nothing_to_compile(root, tmp_path):
@@ -101,7 +103,7 @@ def test_the_warm_up_leaves_nothing_to_compile(root, tmp_path):
 @pytest.mark.parametrize("oracle", ["auto", "network"])
 def test_highs_stands_in_if_the_kernels_are_not_ready_in_time(monkeypatch, oracle):
     waits = []
-    monkeypatch.setattr(warmup, "wait", waits.append)
+    monkeypatch.setattr(warmup, "wait", lambda seconds, _: waits.append(seconds))
     result = acpar.exact_costs(acpar.AllDifferent(np.eye(3)), oracle=oracle, time_limit=1000)
     assert (result.status, result.stats.oracle) == ("complete", "highs")
     assert waits == [pytest.approx(500 if oracle == "auto" else 1000, rel=0.1)]

@@ -1,7 +1,9 @@
 """Reaches the processes behind a pool."""
 
+import itertools
 import os
 import time
+from contextlib import contextmanager
 
 import psutil
 
@@ -42,3 +44,29 @@ def poison(monkeypatch, is_fatal):
         send(executor, worker, ticket, Fatal() if is_fatal(message) else message)
 
     monkeypatch.setattr(RayExecutor, "send", poisoned)
+
+
+@contextmanager
+def faulty_worker(pool, solver_class, corrupt, honest_replies=0):
+    """One worker passes the answers of `solver_class` through `corrupt`. Gives its name."""
+    eventually(lambda: pool.workers == 2)
+    number, actor = next(iter(pool._supervisor.actors().items()))
+
+    def spoil(_):
+        honest = solver_class.honest_solve = solver_class.solve
+        replies = itertools.count()
+
+        def solve(solver, message):
+            answer = honest(solver, message)
+            return answer if next(replies) < honest_replies else corrupt(answer)
+
+        solver_class.solve = solve
+        return os.getpid()
+
+    def mend(_):
+        solver_class.solve = solver_class.honest_solve
+
+    try:
+        yield f"worker {number} (process {pool._ray.get(actor.__ray_call__.remote(spoil))} on"
+    finally:
+        pool._ray.get(actor.__ray_call__.remote(mend))

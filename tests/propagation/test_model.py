@@ -201,3 +201,17 @@ MISTAKES = {
 def test_the_error_names_the_cause(message):
     with pytest.raises(acpar.InputError, match=re.escape(message)):
         MISTAKES[message]()
+
+
+def test_the_statistics_name_the_strongest_oracle_that_worked():
+    x = [acpar.Variable(name, range(3)) for name in "abc"]
+    costs = {name: dict(enumerate(row)) for name, row in zip("abc", random_costs(3), strict=True)}
+    rows = acpar.Model([acpar.Linear(np.eye(2), [[1, 0, 0, 1]], [0], [1])])
+    for model, options, oracle in [
+        (acpar.Model([acpar.Disjunctive(x, [1, 1, 1])]), {}, "propagation"),
+        (acpar.Model([acpar.AllDifferent(costs)]), {}, "network"),
+        (acpar.Model([acpar.AllDifferent(costs)]), {"oracle": "highs"}, "highs"),
+        (TUTORIAL, {"oracle": "lagrangian", "bound": 3}, "lagrangian"),
+        (rows, {"oracle": "network"}, "highs"),
+    ]:
+        assert acpar.filter_domains(model, **options).stats.oracle == oracle
