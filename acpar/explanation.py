@@ -13,6 +13,7 @@ from acpar.propagation.runs import checked_request
 from acpar.results.result import Result
 
 _TRIMMING_SECONDS = 10.0
+"""The most time for removing needless changes. The explanation is right without that."""
 
 Assignment = dict[Hashable, Hashable]
 

@@ -15,19 +15,15 @@ from acpar.batch.protocol import (
     Entry,
     Info,
 )
+from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
 from acpar.core.errors import QueueError
-
-_BATCH_JOBS = 500
-_BATCH_BYTES = 8 << 20
-_FIRST_WINDOW = 16
-_WINDOW_BYTES = 256 << 20
 
 
 def submit_all(backend: Backend, entries: Iterable[Entry]) -> None:
     """Waits for room while the queue is full."""
     entries = iter(entries)
-    while batch := _batch(entries, _BATCH_JOBS):
+    while batch := _batch(entries, TUNING.jobs_a_submit):
         while batch:
             batch = batch[backend.submit(batch, MAX_WAIT_SECONDS) :]
 
@@ -40,7 +36,10 @@ def in_order(backend: Backend, entries: Iterator[Entry], widest: int) -> Generat
     """
     pending: deque[tuple[str, int]] = deque()
     spent: list[str] = []
-    window, held, fault, exhausted = min(_FIRST_WINDOW, widest), 0, None, False
+    window = min(TUNING.first_window, widest)
+    held = 0
+    fault = None
+    exhausted = False
 
     def guarded() -> Iterator[Entry]:
         nonlocal fault
@@ -52,10 +51,11 @@ def in_order(backend: Backend, entries: Iterator[Entry], widest: int) -> Generat
     source = guarded()
     try:
         while pending or not exhausted:
-            while not exhausted and len(pending) <= window * 3 // 4 and held < _WINDOW_BYTES:
-                batch = _batch(source, min(_BATCH_JOBS, window - len(pending)))
+            while not exhausted and len(pending) <= window * 3 // 4 and held < TUNING.window_bytes:
+                batch = _batch(source, min(TUNING.jobs_a_submit, window - len(pending)))
                 pending += ((entry.id, len(entry.request)) for entry in batch)
-                held, exhausted = held + sum(len(entry.request) for entry in batch), not batch
+                held = held + sum(len(entry.request) for entry in batch)
+                exhausted = not batch
                 submit_all(backend, batch)
             ids = [id for id, _ in islice(pending, MAX_JOBS_PER_CALL)]
             for info in backend.finished(ids, MAX_WAIT_SECONDS, True, True) if ids else ():
@@ -63,7 +63,7 @@ def in_order(backend: Backend, entries: Iterator[Entry], widest: int) -> Generat
                 spent.append(info.id)
                 window = min(widest, window + 1)
                 yield Job(backend, info)
-            if len(spent) > min(window, _BATCH_JOBS) // 2:
+            if len(spent) > min(window, TUNING.jobs_a_submit) // 2:
                 backend.delete(spent)
                 spent = []
     finally:
@@ -81,7 +81,8 @@ def as_they_end(backend: Backend, jobs: Iterable[Job], deadline: Deadline) -> It
         waiting.pop(id) for id, job in list(waiting.items()) if job._info.state not in UNFINISHED
     ]
     while waiting:
-        ids, started = list(waiting), time.monotonic()
+        ids = list(waiting)
+        started = time.monotonic()
         parts = [
             ids[start : start + MAX_JOBS_PER_CALL]
             for start in range(0, len(ids), MAX_JOBS_PER_CALL)
@@ -105,14 +106,17 @@ def as_they_end(backend: Backend, jobs: Iterable[Job], deadline: Deadline) -> It
 def wait_for_all(backend: Backend, ids: list[str]) -> None:
     done = 0
     while done < len(ids):
-        done += len(backend.finished(ids[done : done + _BATCH_JOBS], MAX_WAIT_SECONDS, True, False))
+        done += len(
+            backend.finished(ids[done : done + TUNING.jobs_a_submit], MAX_WAIT_SECONDS, True, False)
+        )
 
 
 def _batch(entries: Iterator[Entry], most: int) -> list[Entry]:
-    batch, size = [], 0
+    batch = []
+    size = 0
     for entry in islice(entries, most):
         batch.append(entry)
         size += len(entry.request)
-        if size > _BATCH_BYTES:
+        if size > TUNING.bytes_a_submit:
             break
     return batch

@@ -24,7 +24,7 @@ from acpar.pool.pool import Pool, check_open
 
 
 class Client:
-    """Submits jobs to a durable queue, much as a `concurrent.futures` executor does.
+    """A connection to a durable queue, used much like a `concurrent.futures` executor.
 
     With a `url`, the queue is that of `acpar serve`. `token` defaults to `ACPAR_TOKEN`, and
     `ca_file` names a certificate to trust.
@@ -48,7 +48,8 @@ class Client:
     ) -> None:
         if (store, pool) != (None, None) if url is not None else (token, ca_file) != (None, None):
             raise InputError("token and ca_file go with a url, and store and pool without one")
-        self._embedded, self._closed = url is None, False
+        self._embedded = url is None
+        self._closed = False
         self._handles: weakref.WeakValueDictionary[int, Job] = weakref.WeakValueDictionary()
         self._submitted: dict[str, None] = {}
         with ExitStack() as stack:
@@ -86,7 +87,8 @@ class Client:
         self, constraints: Iterable[Constraint], *, priority: int = 0, **options: Any
     ) -> list[Job]:
         """A job for each constraint, in order. Waits for room while the queue is full."""
-        checked, jobs = _options(options), []
+        checked = _options(options)
+        jobs = []
         constraints = [check_constraint(each) for each in _iterated(constraints)]
 
         def entries() -> Iterator[Entry]:
@@ -112,7 +114,8 @@ class Client:
         A failed job raises when its turn comes, or with `return_exceptions` yields its exception.
         The jobs are deleted as their results are taken, and the rest when the loop is left.
         """
-        checked, source = _options(options), _iterated(constraints)
+        checked = _options(options)
+        source = _iterated(constraints)
         _entry(b"", priority)
         if type(buffersize) is not int or buffersize < 1:
             raise InputError(f"buffersize must be a whole number from 1, not {quote(buffersize)}")

@@ -11,13 +11,16 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from acpar.batch.tuning import TUNING
 from acpar.core.errors import QueueError, printable
 from acpar.formats.atomic import write_atomically
 
 VERSION = 1
+"""The version of the store's format."""
 _APPLICATION = 0x41435052
-_LARGEST_INLINE = 1 << 18
+"""The letters "ACPR", by which SQLite's header marks the file as a store."""
 _MOST_RESERVE = 64 << 20
+"""New jobs are refused this many bytes before the disk is full, to leave room for results."""
 _OUR_FILE = re.compile(r"[0-9a-f]{32}|\.acpar-[0-9a-f]+\.part")
 
 _SCHEMA = f"""
@@ -53,10 +56,14 @@ COMMIT;
 
 
 class Database:
-    """Only one process at a time may have it open. Within that one, threads take turns."""
+    """The files of a store.
+
+    Only one process at a time may have it open. Within that one, threads take turns.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._files = folder, folder / "blobs"
+        self._folder = folder
+        self._files = folder / "blobs"
         self._lock = threading.RLock()
         self._added: list[str] = []
         self._dropped: list[str] = []
@@ -88,7 +95,8 @@ class Database:
     def writing(self) -> Iterator[sqlite3.Connection]:
         """All of the block is on disk when it ends, or none of it."""
         with self._lock, self._explained():
-            self._added, self._dropped = [], []
+            self._added = []
+            self._dropped = []
             try:
                 self._sql.execute("BEGIN IMMEDIATE")
                 yield self._sql
@@ -105,7 +113,7 @@ class Database:
     def put(self, job: int, kind: str, data: bytes) -> None:
         """Within `writing`."""
         self.drop(job, kind)
-        file = secrets.token_hex(16) if len(data) > _LARGEST_INLINE else None
+        file = secrets.token_hex(16) if len(data) > TUNING.largest_inline_bytes else None
         if file is not None:
             write_atomically(self._files / file, data)
             self._added.append(file)

@@ -75,10 +75,8 @@ class Attempt:
     def outcome(self, *, paused: bool = False) -> JobUpdate:
         result = self.run.result()
         unfinished = result.status == Status.STOPPED and (paused or not self._is_last)
-        seconds, state = (
-            self._work.seconds + result.stats.seconds,
-            "queued" if unfinished else "done",
-        )
+        seconds = self._work.seconds + result.stats.seconds
+        state = "queued" if unfinished else "done"
         return JobUpdate(self._work.number, state, seconds, encode(result), result.status.value)
 
 
@@ -108,7 +106,8 @@ def _load_kernels(request: Request) -> None:
 def _read(request: bytes) -> tuple[Constraint, Options]:
     try:
         document = envelope.unpack(request)
-        options, constraint = Options(**document["options"]), object_in(document["constraint"])
+        options = Options(**document["options"])
+        constraint = object_in(document["constraint"])
         options.check()
     except (InputError, KeyError, TypeError) as error:
         raise InputError(f"the request cannot be read: {envelope.describe(error)}") from None

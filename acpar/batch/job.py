@@ -11,10 +11,11 @@ from acpar.results.result import Result
 
 
 class Job:
-    """Much like a `concurrent.futures.Future`. A `Client` makes these."""
+    """A handle on one job, much like a `concurrent.futures.Future`. A `Client` makes these."""
 
     def __init__(self, backend: Backend, info: Info) -> None:
-        self._backend, self._info = backend, info
+        self._backend = backend
+        self._info = info
         self._result: Result | None = None
 
     @property
@@ -75,7 +76,8 @@ class Job:
                 else QueueError(f"job {self.id} failed: {info.error}")
             )
         if self._result is None:
-            self._result, self._info = self._decode(info.result or b""), info._replace(result=None)
+            self._result = self._decode(info.result or b"")
+            self._info = info._replace(result=None)
         return None
 
     def snapshot(self) -> Result | None:
@@ -94,7 +96,8 @@ class Job:
     def delete(self) -> None:
         """Remove the job and its result from the store, stopping it if need be."""
         self._backend.delete([self.id])
-        self._info, self._result = Info(self.id, "deleted", name=self.name), None
+        self._info = Info(self.id, "deleted", name=self.name)
+        self._result = None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Job) and other.id == self.id

@@ -5,14 +5,10 @@ from contextlib import closing, suppress
 
 from acpar.batch.execution import Attempt, ClaimedJob, JobUpdate, failure
 from acpar.batch.shared_state import QueueState
+from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
 from acpar.core.errors import QueueError
 from acpar.pool.pool import Pool, check_open
-
-LANES = 8
-_WORKERS_PER_LANE = 4
-_CHECKPOINT_SECONDS = 2.0
-_CHECKPOINT_SHARE = 0.05
 
 
 class LargeJobRunner:
@@ -20,7 +16,8 @@ class LargeJobRunner:
     of one job while the root of the next is solved."""
 
     def __init__(self, shared: QueueState, pool: Pool | None) -> None:
-        self._shared, self._pool = shared, pool
+        self._shared = shared
+        self._pool = pool
         self.attempts: dict[int, Attempt] = {}
         """Of the jobs that are running."""
 
@@ -28,7 +25,7 @@ class LargeJobRunner:
         shared = self._shared
 
         def claim() -> list[ClaimedJob]:
-            if lane >= 2 and self._pool and lane * _WORKERS_PER_LANE >= self._pool.workers:
+            if lane >= 2 and self._pool and lane * TUNING.workers_a_lane >= self._pool.workers:
                 return []
             return shared.retry_write(lambda: shared.store.claim(1, large=True))
 
@@ -50,7 +47,7 @@ class LargeJobRunner:
         self.attempts[work.number] = attempt = Attempt(work, self._pool)
         if self._shared.closing.is_set() or not store.is_running(work.number):
             return attempt.outcome(paused=True)
-        checkpoint = Deadline(_CHECKPOINT_SECONDS)
+        checkpoint = Deadline(TUNING.checkpoint_seconds)
         with closing(attempt.run.steps(streaming=True)) as steps:
             for _ in steps:
                 if checkpoint.passed:
@@ -65,5 +62,7 @@ class LargeJobRunner:
         with suppress(QueueError):  # the job can do without
             self._shared.store.record([attempt.outcome(paused=True)._replace(state="running")])
         return Deadline(
-            max(_CHECKPOINT_SECONDS, (time.perf_counter() - started) / _CHECKPOINT_SHARE)
+            max(
+                TUNING.checkpoint_seconds, (time.perf_counter() - started) / TUNING.checkpoint_share
+            )
         )

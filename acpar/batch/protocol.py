@@ -9,9 +9,12 @@ UNFINISHED = ("queued", "running")
 STATES = (*UNFINISHED, "done", "failed", "cancelled")
 
 MAX_JOBS_PER_CALL = 10_000
+"""The limit on one call, so that none holds the store for long."""
 MAX_WAIT_SECONDS = 2.0
+"""The longest that a call waits, so that it ends before a proxy or a shutdown cuts it."""
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.:-]{0,63}")
 _LONGEST_NAME = 500
+"""The limit on a job's name, in characters."""
 
 
 class Entry(NamedTuple):
@@ -60,6 +63,8 @@ class Info(NamedTuple):
 
 
 class Backend(Protocol):
+    """A queue, as its client sees it. Every call may be repeated safely."""
+
     def submit(self, entries: list[Entry], wait: float) -> int:
         """Store as many of the entries, from the first, as there is room for within `wait`."""
 

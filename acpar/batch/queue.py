@@ -7,22 +7,25 @@ from functools import partial
 from pathlib import Path
 
 from acpar.batch.execution import JobUpdate, encode
-from acpar.batch.large_jobs import LANES, LargeJobRunner
+from acpar.batch.large_jobs import LargeJobRunner
 from acpar.batch.protocol import Entry, Info
 from acpar.batch.shared_state import Closing, QueueState
 from acpar.batch.small_jobs import SmallJobRunner
 from acpar.batch.store import Store
+from acpar.batch.tuning import TUNING
 from acpar.core.errors import QueueError
 from acpar.pool.pool import Pool
 
 MAX_QUEUE = 100_000
+"""The default limit on unfinished jobs."""
 
 
 class Queue:
     """The `Backend` that runs jobs. It accepts jobs at once, and runs them from `start` on."""
 
     def __init__(self, folder: Path, max_queue: int = MAX_QUEUE) -> None:
-        self.store, self.max_queue = Store(folder), max_queue
+        self.store = Store(folder)
+        self.max_queue = max_queue
         self.shared = QueueState(self.store)
         self._large_jobs = LargeJobRunner(self.shared, None)
         self._small_jobs: SmallJobRunner | None = None
@@ -32,7 +35,9 @@ class Queue:
         self._large_jobs = LargeJobRunner(self.shared, pool)
         self._small_jobs = SmallJobRunner(self.shared, pool)
         loops: list[Callable[[], None]] = [self._small_jobs.run]
-        loops += [partial(self._large_jobs.run, lane) for lane in range(LANES if pool else 1)]
+        loops += [
+            partial(self._large_jobs.run, lane) for lane in range(TUNING.lanes if pool else 1)
+        ]
         for loop in loops:
             self._threads.append(threading.Thread(target=self._guard, args=(loop,), daemon=True))
             self._threads[-1].start()

@@ -10,13 +10,13 @@ import httpx
 
 from acpar.batch.protocol import Entry, Info
 from acpar.batch.tokens import checked_token
+from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, printable, quote
 from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import as_path
 from acpar.pool.cluster import is_loopback
 
-_RETRY_SECONDS = 60.0
 _TIMEOUT = httpx.Timeout(120.0, connect=4.0)
 _FIRST_TIMEOUT = httpx.Timeout(10.0, connect=4.0)
 _NETWORK_VARIABLES = (
@@ -76,7 +76,8 @@ class Remote:
 
     def close(self) -> None:
         """Jobs can still be asked after: they connect again."""
-        http, self._http = self._http, None
+        http = self._http
+        self._http = None
         if http is not None:
             http.close()
 
@@ -123,7 +124,8 @@ class Remote:
     def _post(self, route: str, body: bytes) -> httpx.Response:
         """The first contact is not retried, so that a wrong address is told at once."""
         first = self._most_bytes is None
-        deadline, pause = Deadline(0 if first else _RETRY_SECONDS), 0.05
+        deadline = Deadline(0 if first else TUNING.reconnect_seconds)
+        pause = 0.05
         while True:
             http = self._http = self._http or self._connect()
             try:

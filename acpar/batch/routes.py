@@ -28,18 +28,23 @@ from acpar.formats.stored.tagged import typed
 
 Fields = dict[str, Any]
 
-_MOST_CALLS = 256  # at once; each client that waits for a job holds one
+_MOST_CALLS = 256
+"""The limit on calls at once. Each client that waits for a job holds one."""
 
 
 class _TooLarge(Exception):
-    pass
+    """The body of a request is over the limit."""
 
 
 class Routes(Collector):
+    """The web application of a queue, which also collects its metrics."""
+
     def __init__(
         self, queue: Queue, token: str, max_request_bytes: int, workers: Callable[[], int]
     ) -> None:
-        self._queue, self._most_bytes, self._workers = queue, max_request_bytes, workers
+        self._queue = queue
+        self._most_bytes = max_request_bytes
+        self._workers = workers
         self._authorization = f"Bearer {token}".encode()
         self._threads = CapacityLimiter(_MOST_CALLS)
         self._replies: Counter[int] = Counter()
@@ -111,7 +116,9 @@ class Routes(Collector):
         return response
 
     async def _body(self, request: Request) -> bytes:
-        claimed, pieces, size = request.headers.get("content-length", "0"), [], 0
+        claimed = request.headers.get("content-length", "0")
+        pieces = []
+        size = 0
         if len(claimed) > 18 or int(claimed) > self._most_bytes:
             raise _TooLarge
         async for piece in request.stream():

@@ -20,11 +20,15 @@ from acpar.pool.cluster import is_loopback
 from acpar.pool.pool import Pool
 
 MAX_REQUEST_MIB = 1024
+"""The default limit on one request."""
 _GRACE_SECONDS = 3
+"""The wait for open calls at a shutdown. It is just over the longest that one waits."""
 
 
 @dataclass(frozen=True)
 class Service:
+    """The settings of `acpar serve`, and the server that they describe."""
+
     store: Path
     host: str = "127.0.0.1"
     port: int = 7340

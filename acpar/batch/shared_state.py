@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from acpar.batch.execution import JobUpdate
 from acpar.batch.store import Store
+from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
 from acpar.core.errors import QueueError
 
 _Answer = TypeVar("_Answer")
-_RETRY_SECONDS = 0.5
 
 
 class Closing(Exception):
@@ -21,7 +21,9 @@ class Signal:
     """Word that something has changed."""
 
     def __init__(self, closing: threading.Event) -> None:
-        self._closing, self._condition, self._count = closing, threading.Condition(), 0
+        self._closing = closing
+        self._condition = threading.Condition()
+        self._count = 0
 
     def announce(self) -> None:
         with self._condition:
@@ -32,7 +34,8 @@ class Signal:
         """Look after each change, until the answer is truthy or the time is over."""
         deadline = Deadline(seconds)
         while True:
-            seen, answer = self._count, look()
+            seen = self._count
+            answer = look()
             if answer or deadline.passed or self._closing.is_set():
                 return answer
             with self._condition:
@@ -41,10 +44,13 @@ class Signal:
 
 
 class QueueState:
+    """The store, and the signals by which the threads of a queue tell each other of changes."""
+
     def __init__(self, store: Store) -> None:
         self.store = store
         self.closing = threading.Event()
-        self.changed, self.large_queued = Signal(self.closing), Signal(self.closing)
+        self.changed = Signal(self.closing)
+        self.large_queued = Signal(self.closing)
         self.faults: dict[int, str] = {}
         """Why a thread is stuck, by its identity."""
         self.ended = 0
@@ -56,7 +62,7 @@ class QueueState:
                 answer = write()
             except QueueError as error:
                 self.report(f"{error}. Accepted jobs are kept, and go on once there is room.")
-                if self.closing.wait(_RETRY_SECONDS):
+                if self.closing.wait(TUNING.rewrite_seconds):
                     raise Closing from None
             else:
                 self.faults.pop(threading.get_ident(), None)

@@ -10,18 +10,18 @@ from typing import Any
 from acpar.batch.database import Database
 from acpar.batch.execution import ClaimedJob, JobUpdate
 from acpar.batch.protocol import STATES, UNFINISHED, Entry, Info
+from acpar.batch.tuning import TUNING
 from acpar.core.errors import InputError, QueueError, printable
 
-_LARGE_BYTES = 16 << 20
-_PACK_BYTES = 4 << 20
-_REPLY_BYTES = 32 << 20
-_PAGE = 5000
 _MOST_CRASHES = 30
+"""A job fails once the queue has crashed this often under it. Most crashes are not its fault."""
 
 _INFO = f"SELECT {', '.join(Info._fields[:-1])} FROM jobs"
 
 
 class Store:
+    """The table of jobs, with their requests and results."""
+
     def __init__(self, folder: Path) -> None:
         self._database = Database(folder)
         try:
@@ -37,7 +37,7 @@ class Store:
     @staticmethod
     def is_large(entry: Entry) -> bool:
         """From the start. Others become so by taking long."""
-        return len(entry.request) > _LARGE_BYTES
+        return len(entry.request) > TUNING.large_job_bytes
 
     def add(self, entries: list[Entry], most_unfinished: int) -> int:
         """How many, from the first, are now in the store. One that already was is left as it is."""
@@ -73,7 +73,7 @@ class Store:
             pack: list[ClaimedJob] = []
             size = 0
             for number, seconds, priority, alone in rows:
-                if pack and (alone or size > _PACK_BYTES):
+                if pack and (alone or size > TUNING.pack_bytes):
                     break
                 request = self._database.get(number, "request") or b""
                 checkpoint = self._database.get(number, "result") if large else None
@@ -110,7 +110,8 @@ class Store:
                         " WHERE number = ? AND state IN ('queued', 'running')",
                         (state, seconds, status, error, bad_input, goes_on, number),
                     ).rowcount:
-                        ended += not goes_on
+                        if not goes_on:
+                            ended += 1
                         if result is not None:
                             self._database.put(number, "result", result)
             self.unfinished -= ended
@@ -126,7 +127,8 @@ class Store:
                         sql.execute("DELETE FROM jobs WHERE number = ?", (number,))
                         self._database.drop(number, "request")
                         self._database.drop(number, "result")
-                        unfinished += [number] * (state in UNFINISHED)
+                        if state in UNFINISHED:
+                            unfinished.append(number)
             self.unfinished -= len(unfinished)
         with suppress(QueueError):  # they are deleted all the same
             self._database.shrink()
@@ -137,7 +139,8 @@ class Store:
             return _info(id, sql.execute(f"{_INFO} WHERE id = ?", (id,)).fetchone())
 
     def finished(self, ids: list[str], in_order: bool, results: bool) -> list[Info]:
-        found, size = [], 0
+        found = []
+        size = 0
         with self._database.reading() as sql:
             for id in ids:
                 row = sql.execute(f"{_INFO} WHERE id = ?", (id,)).fetchone()
@@ -148,13 +151,15 @@ class Store:
                     size += len(result or b"")
                 elif in_order:
                     break
-                if size > _REPLY_BYTES:
+                if size > TUNING.reply_bytes:
                     break
         return found
 
     def listing(self, after: int) -> list[Info]:
         with self._database.reading() as sql:
-            rows = sql.execute(f"{_INFO} WHERE number > ? ORDER BY number LIMIT {_PAGE}", (after,))
+            rows = sql.execute(
+                f"{_INFO} WHERE number > ? ORDER BY number LIMIT {TUNING.jobs_a_listing}", (after,)
+            )
             return [_info(row[0], row) for row in rows]
 
     def result(self, number: int) -> bytes | None:

@@ -17,7 +17,10 @@ _MARGIN = 1e-9
 
 
 class BoundRow(NamedTuple):
-    """`entries @ x <= limit` holds for every solution within the bound."""
+    """The objective's bound as one linear row.
+
+    `entries @ x <= limit` holds for every solution within the bound.
+    """
 
     entries: FloatArray
     limit: float

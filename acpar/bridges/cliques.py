@@ -23,7 +23,8 @@ def group_booleans(
     matrix = vstack([rows.matrix, -rows.matrix], format="csr")
     matrix.data[views.is_fixed[matrix.indices]] = 0.0
     matrix.eliminate_zeros()
-    starts, weights = matrix.indptr, np.abs(matrix.data)
+    starts = matrix.indptr
+    weights = np.abs(matrix.data)
 
     def reduced(operation: np.ufunc, figures: FloatArray) -> FloatArray:
         return reduce_segments(operation, figures, starts, 0.0)
@@ -32,7 +33,8 @@ def group_booleans(
     room = np.append(rows.upper - constants, constants - rows.lower)
     room += reduced(np.add, weights * (matrix.data < 0))
     errors = _rounding_errors(rows, np.where(views.is_fixed, np.abs(parsed.lower), 1.0))
-    lightest, sizes = reduced(np.minimum, weights), np.diff(starts)
+    lightest = reduced(np.minimum, weights)
+    sizes = np.diff(starts)
     others = np.bincount(owners(starts), ~views.is_boolean[matrix.indices], len(room))
     is_clique = (others == 0) & (sizes > 1) & (2 * lightest > room + errors + 2 * FEASIBILITY)
     is_partition = is_clique & np.tile(rows.lower == rows.upper, 2) & (lightest > 2 * FEASIBILITY)
@@ -48,7 +50,8 @@ def group_booleans(
             is_free = views.is_free[matrix.indices[own]]
             count = int(np.count_nonzero(is_free))
             if count == len(is_free) or (count > 1 and not is_whole):
-                pairs = views.add(np.array([count + (not is_whole)]))[:count]
+                values = count if is_whole else count + 1  # a clique may have none of them
+                pairs = views.add(np.array([values]))[:count]
                 views.indicate(matrix.indices[own][is_free], matrix.data[own][is_free] < 0, pairs)
                 is_needless[row] = is_whole
                 parsed.recognised["set-partitioning row" if is_whole else "clique"] += 1

@@ -10,12 +10,13 @@ from ortools.sat.python import cp_model
 
 from acpar.bridges.cp_sat_reading import CpSatReader, objective_of, split_literals
 from acpar.bridges.parsed_model import Assignment, ParsedModel, Reductions, Solution, rounding_of
+from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, printable
 
-_GOOD_GAP = 0.01
 _LARGEST = 2**62
+"""CP-SAT refuses a linear constraint whose sum could pass this."""
 _ROUTES_FAULT = (
     "OR-Tools 9.15 can call routes with loops infeasible once they have a bound or a fixed arc, "
     "so the model gets neither"
@@ -23,21 +24,26 @@ _ROUTES_FAULT = (
 
 
 class CpSatBridge:
+    """The `Bridge` to a CP-SAT model."""
+
     def __init__(self, model: cp_model.CpModel) -> None:
         if not hasattr(model.proto, "copy_from"):
             raise InputError("presolve needs OR-Tools 9.15 or later, as in acpar's extra [ortools]")
         if fault := model.validate():
             raise InputError(f"the CP-SAT model is not valid: {printable(fault[:300])}")
-        self._model, self.objective = model, objective_of(model.proto)
-        self.variables, self.has_hint = len(model.proto.variables), model.proto.has_solution_hint()
+        self._model = model
+        self.objective = objective_of(model.proto)
+        self.variables = len(model.proto.variables)
+        self.has_hint = model.proto.has_solution_hint()
 
     def parsed(self, deadline: Deadline) -> ParsedModel:
         return CpSatReader(self._model.proto, self.objective, deadline).parsed
 
     def find(self, seconds: float, given: Assignment | None) -> Solution | None:
-        model, solver = self._model, cp_model.CpSolver()
+        model = self._model
+        solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = min(seconds, 1e9)
-        solver.parameters.relative_gap_limit = _GOOD_GAP
+        solver.parameters.relative_gap_limit = TUNING.solver_gap
         solver.parameters.catch_sigint_signal = False
         if given is not None:
             _hint((model := model.clone()).proto, given)
@@ -57,7 +63,8 @@ class CpSatBridge:
                 _hint(proto, changes.hint)
             caveat = "left out of the new model" if changes.most < math.inf else None
             return model, Reductions(hint=changes.hint, bound_caveat=caveat, refusal=_ROUTES_FAULT)
-        known, variables = np.full(len(proto.variables), np.nan), proto.variables
+        known = np.full(len(proto.variables), np.nan)
+        variables = proto.variables
         known[changes.fixed.variables] = changes.fixed.values
         for variable, value in zip(
             *(part.astype(int).tolist() for part in changes.fixed), strict=True
@@ -74,7 +81,8 @@ class CpSatBridge:
             _refill(row.vars, booleans)
             _refill(row.coeffs, 1 - 2 * negated)
             _refill(row.domain, [-len(booleans), most - negated.sum()])
-        is_infeasible, caveat = changes.infeasible, None
+        is_infeasible = changes.infeasible
+        caveat = None
         if proto.has_objective():
             is_infeasible |= not _limit(proto.objective, known, changes.least, changes.most)
         elif changes.most < math.inf and not is_infeasible:

@@ -21,6 +21,7 @@ from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 
 _EXACT = 2**52
+"""Integers up to this size, and their differences, are exact as floats."""
 _CLAUSES = {"exactly_one": (1, 1), "at_most_one": (0, 1), "bool_or": (1, np.inf)}
 _KINDS = (
     *("linear", *_CLAUSES, "bool_and", "circuit", "all_diff", "element", "automaton", "table"),
@@ -30,10 +31,13 @@ _KINDS = (
 
 
 class CpSatReader:
+    """A reader that turns the constraints of a CP-SAT model into a `ParsedModel`."""
+
     def __init__(self, proto: Any, objective: Objective | None, deadline: Deadline) -> None:
         from scipy.sparse import csr_array
 
-        ends, intervals = [], {}
+        ends = []
+        intervals = {}
         for variable, each in enumerate(proto.variables):
             if not variable % 4096:
                 deadline.check()
@@ -111,7 +115,9 @@ class CpSatReader:
 def objective_of(proto: Any) -> Objective | None:
     count = len(proto.variables)
     if proto.has_objective():
-        own, sign, scale = proto.objective, 1.0, proto.objective.scaling_factor or 1.0
+        own = proto.objective
+        sign = 1.0
+        scale = proto.objective.scaling_factor or 1.0
     elif proto.has_floating_point_objective():
         own = proto.floating_point_objective
         sign = scale = -1.0 if own.maximize else 1.0

@@ -14,6 +14,7 @@ from acpar.bridges.parsed_model import (
     ParsedModel,
 )
 from acpar.bridges.subtour_cuts import CircuitArcs
+from acpar.bridges.tuning import TUNING
 from acpar.bridges.views import Column, Views
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.base import Constraint, problem_of
@@ -30,15 +31,16 @@ from acpar.core.labels import Labels
 from acpar.structures.member import Member
 from acpar.structures.strategy import ROOT_LP, Strategy
 
-_MOST_VALUES = 10_000
-# On few cities the subtour LP's root is quicker than 1-trees, and later work seldom repays itself.
-_FEW_CITIES = 500
 _ROOT_ONLY = Strategy(auto=(ROOT_LP,), highs=(ROOT_LP,))
 
 
 class GlobalConstraints:
+    """The members, and the extra rows, that stand for a model's global constraints."""
+
     def __init__(self, parsed: ParsedModel, views: Views, deadline: Deadline) -> None:
-        self._parsed, self._views, self._deadline = parsed, views, deadline
+        self._parsed = parsed
+        self._views = views
+        self._deadline = deadline
         self.members: list[Member] = []
         self.rows: list[LinearRows] = []
         self.barred: list[IndexArray] = []
@@ -58,7 +60,7 @@ class GlobalConstraints:
 
     def _columns(self, terms: Sequence[Affine]) -> list[Column | None]:
         self._deadline.check()
-        return [self._views.column(term, _MOST_VALUES) for term in terms]
+        return [self._views.column(term, TUNING.global_domain_values) for term in terms]
 
     def _post(
         self,
@@ -68,7 +70,8 @@ class GlobalConstraints:
         *arguments: Any,
     ) -> None:
         """`make` gets a variable for each column, named by its place."""
-        usable, constraint = list(filter(None, columns)), None
+        usable = list(filter(None, columns))
+        constraint = None
         try:
             if usable and len(usable) == len(columns):
                 variables = [Variable(at, values.tolist()) for at, (_, values) in enumerate(usable)]
@@ -82,7 +85,9 @@ class GlobalConstraints:
 
     def _element(self, lookup: ElementConstraint) -> None:
         """With a constant array the target is a view of the index, unless it has pairs already."""
-        (index, target, array), parsed, views = lookup, self._parsed, self._views
+        index, target, array = lookup
+        parsed = self._parsed
+        views = self._views
         (column,) = self._columns([index])
         is_constant = all(e.variable is None and abs(e.offset) < 2**40 for e in array)
         variable, factor, offset = target
@@ -109,14 +114,20 @@ class GlobalConstraints:
     def _circuit(self, arcs: LiteralArcs) -> None:
         """Each node's arcs are the values of a variable. With loops, parallel arcs or shared
         literals, only the degrees are kept."""
-        parsed, views = self._parsed, self._views
+        parsed = self._parsed
+        views = self._views
         nodes, ends = np.unique([arcs.tails, arcs.heads], return_inverse=True)
-        size, ends, is_fixed = len(nodes), ends.reshape(2, -1), views.is_fixed[arcs.variables]
+        size = len(nodes)
+        ends = ends.reshape(2, -1)
+        is_fixed = views.is_fixed[arcs.variables]
         is_true = is_fixed & (parsed.lower[arcs.variables] != arcs.negated)
-        cells, order = ends[0] * size + ends[1], np.flatnonzero(is_true | ~is_fixed)
+        cells = ends[0] * size + ends[1]
+        order = np.flatnonzero(is_true | ~is_fixed)
         order = order[np.argsort(cells[order], kind="stable")]
-        (tails, heads), is_open = ends[:, order], ~is_fixed[order]
-        booleans, degrees = arcs.variables[order][is_open], np.bincount(tails, minlength=size)
+        tails, heads = ends[:, order]
+        is_open = ~is_fixed[order]
+        booleans = arcs.variables[order][is_open]
+        degrees = np.bincount(tails, minlength=size)
         is_plain = np.diff(cells[order]).all() and (tails != heads).all() and degrees.all()
         if not (
             is_plain and views.is_free[booleans].all() and np.bincount(booleans, None, 1).max() < 2
@@ -124,14 +135,17 @@ class GlobalConstraints:
             self.rows.append(_degrees(arcs, ends, size, len(parsed.lower)))
             parsed.recognised["circuit, by its degrees only"] += 1
             return
-        pairs, cities = views.add(degrees), Labels.counting(size)
+        pairs = views.add(degrees)
+        cities = Labels.counting(size)
         own = LiteralArcs(tails[is_open], heads[is_open], booleans, arcs.negated[order][is_open])
         views.indicate(booleans, own.negated, pairs[is_open])
         self.circuits[len(self.members)] = CircuitArcs(own, pairs[is_open])
         self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
         circuit = Circuit(Entries(cities, cities, tails, heads, np.zeros(len(order))))
         problem = problem_of(circuit)
-        problem = replace(problem, strategy=_ROOT_ONLY) if size <= _FEW_CITIES else problem
+        problem = (
+            replace(problem, strategy=_ROOT_ONLY) if size <= TUNING.root_lp_cities else problem
+        )
         self.members.append(Member(problem, pairs))
         parsed.recognised["circuit"] += 1
 
@@ -144,7 +158,8 @@ def _images(constraint: Constraint, columns: list[Column]) -> Iterator[IndexArra
     pairs = constraint._pairs
     labels = pairs.values.array[pairs.value_of(pairs.present())]
     for at, (first, values) in enumerate(columns):
-        own, order = labels[pairs.starts[at] : pairs.starts[at + 1]], np.argsort(values)
+        own = labels[pairs.starts[at] : pairs.starts[at + 1]]
+        order = np.argsort(values)
         yield first + order[values.searchsorted(own, sorter=order)]
 
 
@@ -152,7 +167,8 @@ def _degrees(arcs: LiteralArcs, ends: IndexArray, size: int, width: int) -> Line
     """One arc leaves each node, and one enters it."""
     from scipy.sparse import csr_array
 
-    rows, negated = np.append(ends[0], size + ends[1]), np.tile(arcs.negated, 2)
+    rows = np.append(ends[0], size + ends[1])
+    negated = np.tile(arcs.negated, 2)
     matrix = csr_array((1.0 - 2 * negated, (rows, np.tile(arcs.variables, 2))), (2 * size, width))
     limits = np.ones(2 * size) - np.bincount(rows, negated, 2 * size)
     return LinearRows(matrix, limits, limits)

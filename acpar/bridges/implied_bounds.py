@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from acpar.bridges.parsed_model import FEASIBILITY, LinearRows, Objective
+from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, owners
 from acpar.core.deadline import Deadline
 
-_ROUNDS = 3
 _EXACT = 2.0**50
+"""Below this, integer arithmetic in floats is exact with room to spare."""
 
 
 def implied_bounds(
@@ -19,9 +20,11 @@ def implied_bounds(
     from scipy.sparse import vstack
 
     matrix = vstack([rows.matrix, -rows.matrix], format="csr")
-    row_of, columns, entries = owners(matrix.indptr), matrix.indices, matrix.data
+    row_of = owners(matrix.indptr)
+    columns = matrix.indices
+    entries = matrix.data
     limits = np.append(rows.upper, -rows.lower)[row_of]
-    for _ in range(_ROUNDS):
+    for _ in range(TUNING.bound_rounds):
         terms = entries * np.where(entries > 0, lower[columns], upper[columns])
         is_open = np.isinf(terms)
         terms[is_open] = 0.0
@@ -49,7 +52,9 @@ def substituted(
 ) -> tuple[FloatArray, float]:
     """Costs and a constant that equal the objective's, less each `wanted` variable that an
     equation of integers defines. So `total == sum(...)` gives its costs to the terms."""
-    costs, constant, by_column = objective.costs.copy(), 0.0, rows.matrix.tocsc()
+    costs = objective.costs.copy()
+    constant = 0.0
+    by_column = rows.matrix.tocsc()
     is_unused = rows.lower == rows.upper
     pending = np.flatnonzero(wanted & (costs != 0)).tolist()
     while pending:
@@ -59,12 +64,14 @@ def substituted(
         if not (defines.any() and costs[variable]):
             continue
         row, sign = by_column.indices[own][defines][0], by_column.data[own][defines][0]
-        terms, factor = slice(*rows.matrix.indptr[row : row + 2]), costs[variable] * sign
+        terms = slice(*rows.matrix.indptr[row : row + 2])
+        factor = costs[variable] * sign
         columns, entries = rows.matrix.indices[terms], rows.matrix.data[terms]
         parts = np.concatenate([[factor, constant, factor * rows.lower[row]], factor * entries])
         parts = np.append(parts, costs[columns])
         if (parts == np.rint(parts)).all() and np.abs(parts).max() < _EXACT:
             costs[columns] -= factor * entries
-            constant, is_unused[row] = constant + factor * rows.lower[row], False
+            constant = constant + factor * rows.lower[row]
+            is_unused[row] = False
             pending += columns[wanted[columns]].tolist()
     return costs, float(constant)

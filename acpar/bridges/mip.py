@@ -21,12 +21,12 @@ from acpar.bridges.parsed_model import (
     Solution,
     rounding_of,
 )
+from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.rounding import EPSILON
 from acpar.oracles.highs.interruptible import run_interruptibly
 
-_GOOD_GAP = 0.01
 _OVERRUN_SECONDS = 1.0
 """How long HiGHS may run past its own time limit before it is abandoned."""
 _CONTINUOUS_ERROR = 1e-9
@@ -35,27 +35,30 @@ _KINDS = highspy.HighsVarType
 
 
 class MipBridge:
+    """The `Bridge` to a `highspy.Highs` model."""
+
     def __init__(self, model: highspy.Highs) -> None:
         self._model: Any = model
         self._lp = lp = self._model.getLp()
-        self.variables, self.has_hint = lp.num_col_, self._model.getSolution().value_valid
+        self.variables = lp.num_col_
+        self.has_hint = self._model.getSolution().value_valid
         self.objective: Objective | None = None
-        sign, costs = -1.0 if lp.sense_ == highspy.ObjSense.kMaximize else 1.0, lp.col_cost_
+        sign = -1.0 if lp.sense_ == highspy.ObjSense.kMaximize else 1.0
+        costs = lp.col_cost_
         is_linear = not (self._model.getHessianNumNz() or self._model.getNumLinearObjectives())
         if is_linear and np.any(costs) and np.isfinite(costs).all():
             self.objective = Objective(sign * np.array(costs), sign * lp.offset_, sign)
 
     def parsed(self, deadline: Deadline) -> ParsedModel:
         lp = self._lp
-        integer, is_semi = self._is_integer, self._is_semi
+        integer = self._is_integer
+        is_semi = self._is_semi
         lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
         lower = np.where(integer, np.ceil(lower - FEASIBILITY), lower)
         upper = np.where(integer, np.floor(upper + FEASIBILITY), upper)
         # Such a column may also be zero, and its bounds cannot say which values it has lost.
-        lower[is_semi], upper[is_semi] = (
-            np.minimum(lower, 0)[is_semi],
-            np.maximum(upper, 0)[is_semi],
-        )
+        lower[is_semi] = np.minimum(lower, 0)[is_semi]
+        upper[is_semi] = np.maximum(upper, 0)[is_semi]
         integer = integer & ~is_semi & (lower <= upper)
         parsed = ParsedModel(np.minimum(lower, upper), upper, integer, self._rows, self.objective)
         parsed.recognised += Counter(linear=lp.num_row_)
@@ -76,9 +79,12 @@ class MipBridge:
 
     def changed(self, changes: Reductions) -> tuple[highspy.Highs, Reductions]:
         """A column keeps only its two bounds, so values go only from the ends of its domain."""
-        highs, domains, caveat = copy_of(self._model, with_options=True), {}, None
+        highs = copy_of(self._model, with_options=True)
+        domains = {}
+        caveat = None
         _fix(highs, changes.fixed)
-        lower, upper = self._lp.col_lower_, self._lp.col_upper_
+        lower = self._lp.col_lower_
+        upper = self._lp.col_upper_
         for variable, left in changes.domains.items():
             if left[0] - 1 >= lower[variable] or left[-1] + 1 <= upper[variable]:
                 highs.changeColBounds(variable, float(left[0]), float(left[-1]))
@@ -115,7 +121,7 @@ class MipBridge:
         """HiGHS's best solution, rounded to the integers and into the columns' bounds."""
         highs = copy_of(self._model, with_options=False)
         highs.setOptionValue("time_limit", min(deadline.remaining, 1e9))
-        highs.setOptionValue("mip_rel_gap", _GOOD_GAP)
+        highs.setOptionValue("mip_rel_gap", TUNING.solver_gap)
         if given is not None:
             _fix(highs, given)
         highs.cbMipInterrupt.subscribe(_stop_after_the_root)
@@ -135,7 +141,8 @@ class MipBridge:
         """Whether it keeps every row and bound, to within rounding errors."""
         matrix, lower, upper = self._rows
         errors = np.abs(values) * np.where(self._is_integer, 4 * EPSILON, _CONTINUOUS_ERROR)
-        activities, room = matrix @ values, abs(matrix) @ errors
+        activities = matrix @ values
+        room = abs(matrix) @ errors
         is_within = (self._lp.col_lower_ <= values) & (values <= self._lp.col_upper_)
         return bool(
             (is_within | (self._is_semi & (values == 0))).all()
@@ -169,7 +176,9 @@ def _stop_after_the_root(event: Any) -> None:
 
 def _add_row(highs: Any, name: str, entries: FloatArray, lower: float, upper: float) -> bool:
     """Returns whether HiGHS took the row as it is. If not, the model is left without it."""
-    columns, names, rows = np.flatnonzero(entries), highs.getLp().row_names_, highs.getNumRow()
+    columns = np.flatnonzero(entries)
+    names = highs.getLp().row_names_
+    rows = highs.getNumRow()
     status = highs.addRow(lower, upper, len(columns), columns.astype(np.int32), entries[columns])
     if status != highspy.HighsStatus.kOk:
         if highs.getNumRow() > rows:

@@ -42,8 +42,10 @@ def to_highs(model: LinearModel) -> highspy.Highs:
         shape = (len(model.columns),) * 2
         triangle = sparse.csc_array((list(model.quadratic.values()), (seconds, firsts)), shape)
         hessian = whole.hessian_
-        hessian.dim_, hessian.format_ = len(model.columns), highspy.HessianFormat.kTriangular
-        hessian.start_, hessian.index_ = triangle.indptr, triangle.indices
+        hessian.dim_ = len(model.columns)
+        hessian.format_ = highspy.HessianFormat.kTriangular
+        hessian.start_ = triangle.indptr
+        hessian.index_ = triangle.indices
         hessian.value_ = triangle.data
     entries = sum(len(row.entries) for row in model.rows)
     if highs.passModel(whole) == highspy.HighsStatus.kError or highs.getNumNz() != entries:
@@ -52,7 +54,8 @@ def to_highs(model: LinearModel) -> highspy.Highs:
 
 
 def from_highs(highs: Any) -> LinearModel:
-    lp, hessian = highs.getLp(), highs.getModel().hessian_
+    lp = highs.getLp()
+    hessian = highs.getModel().hessian_
     flags = {kind: flags for flags, kind in _KINDS.items()}
     kinds = lp.integrality_ or [highspy.HighsVarType.kContinuous] * lp.num_col_
     names = lp.col_names_ or [""] * lp.num_col_
@@ -80,11 +83,13 @@ def from_highs(highs: Any) -> LinearModel:
 
 
 def _fill_lp(lp: Any, model: LinearModel) -> None:
-    columns, rows = model.columns, model.rows
+    columns = model.columns
+    rows = model.rows
     lp.model_name_ = model.name
     lp.sense_ = highspy.ObjSense.kMaximize if model.maximize else highspy.ObjSense.kMinimize
     lp.offset_ = model.offset
-    lp.num_col_, lp.num_row_ = len(columns), len(rows)
+    lp.num_col_ = len(columns)
+    lp.num_row_ = len(rows)
     lp.col_names_ = [column.name for column in columns]
     lp.col_cost_ = np.array([column.cost for column in columns])
     lp.col_lower_ = [column.lower for column in columns]
@@ -96,7 +101,8 @@ def _fill_lp(lp: Any, model: LinearModel) -> None:
     lp.row_upper_ = [row.upper for row in rows]
     matrix = lp.a_matrix_
     matrix.format_ = highspy.MatrixFormat.kRowwise
-    matrix.num_col_, matrix.num_row_ = len(columns), len(rows)
+    matrix.num_col_ = len(columns)
+    matrix.num_row_ = len(rows)
     matrix.start_ = np.cumsum([0, *(len(row.entries) for row in rows)])
     matrix.index_ = [column for row in rows for column in row.entries]
     matrix.value_ = [figure for row in rows for figure in row.entries.values()]

@@ -16,7 +16,7 @@ FEASIBILITY = 1e-6
 
 
 class Affine(NamedTuple):
-    """`factor * variable + offset`. A constant has the variable None."""
+    """The term `factor * variable + offset`. A constant has the variable None."""
 
     variable: int | None
     factor: int
@@ -33,7 +33,7 @@ class LiteralArcs(NamedTuple):
 
 
 class AtMost(NamedTuple):
-    """No more than `most` of these literals hold."""
+    """A row that allows no more than `most` of these literals to hold."""
 
     variables: IndexArray
     negated: BoolArray
@@ -41,12 +41,16 @@ class AtMost(NamedTuple):
 
 
 class ElementConstraint(NamedTuple):
+    """The constraint `array[position] == target`."""
+
     position: Affine
     target: Affine
     array: list[Affine]
 
 
 class Automaton(NamedTuple):
+    """The constraint that a finite automaton accepts the `word`."""
+
     word: list[Affine]
     transitions: list[tuple[int, int, int]]
     start: int
@@ -54,7 +58,10 @@ class Automaton(NamedTuple):
 
 
 class Objective(NamedTuple):
-    """`costs @ x` is minimised. The user sees `scale * (costs @ x + offset)`."""
+    """A linear objective.
+
+    `costs @ x` is minimised. The user sees `scale * (costs @ x + offset)`.
+    """
 
     costs: FloatArray
     offset: float
@@ -62,6 +69,8 @@ class Objective(NamedTuple):
 
 
 class LinearRows(NamedTuple):
+    """The rows `lower <= matrix @ x <= upper`."""
+
     matrix: Any
     """A SciPy CSR array, with a column for each variable."""
     lower: FloatArray
@@ -70,7 +79,10 @@ class LinearRows(NamedTuple):
 
 @dataclass(eq=False)
 class ParsedModel:
-    """Every solution of the model satisfies all of this."""
+    """The part of a model that acpar understands, in terms that belong to no solver.
+
+    Every solution of the model satisfies all of this.
+    """
 
     lower: FloatArray
     upper: FloatArray
@@ -107,6 +119,8 @@ class ParsedModel:
 
 
 class Assignment(NamedTuple):
+    """Values for some of a model's variables."""
+
     variables: IndexArray
     values: NDArray[Any]
     """Integers for CP-SAT, whose values a float may not hold."""
@@ -116,6 +130,8 @@ _NO_VALUES = Assignment(np.empty(0, dtype=np.int64), np.empty(0))
 
 
 class Solution(NamedTuple):
+    """A solution that the model's own solver has found."""
+
     values: NDArray[Any]
     """Of every variable."""
     cost: float
@@ -124,6 +140,8 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reductions:
+    """What presolve has learnt, for a bridge to apply to a copy of the model."""
+
     fixed: Assignment = _NO_VALUES
     """Booleans."""
     domains: dict[int, IndexArray] = field(default_factory=dict)
@@ -144,7 +162,7 @@ class Reductions:
 
 
 class Bridge(Protocol):
-    """To one model, which it leaves unchanged."""
+    """What presolve asks of one solver's model, which is left unchanged."""
 
     objective: Objective | None
     variables: int

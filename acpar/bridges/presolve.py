@@ -23,6 +23,7 @@ from acpar.bridges.parsed_model import (
 from acpar.bridges.report import Presolved, PresolveReport
 from acpar.bridges.subtour_cuts import rows_against
 from acpar.bridges.translation import Translation
+from acpar.bridges.tuning import TUNING
 from acpar.coordinator.request import Options, Request, Resources, Workers
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline, OutOfTime
@@ -35,9 +36,6 @@ from acpar.propagation.model.run import ModelRun
 _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
 _NOTHING = Reductions()
-_SEARCH_SHARE = 0.4  # of the time left, for each search for a solution
-_NEAR, _GOOD_GAP = 0.01, 0.05  # as shares of the optimum
-_LONGEST_SEARCH = 60.0
 
 
 def presolve(
@@ -87,10 +85,12 @@ class _Presolve:
     def __init__(self, bridge: Bridge, bound: float | None, resources: Resources) -> None:
         if bound is not None and bridge.objective is None:
             raise InputError("a bound needs a model with one linear objective, and this has none")
-        self.bridge, self._bound = bridge, bound
+        self.bridge = bridge
+        self._bound = bound
         self._deadline = Deadline(resources.time_limit)
         self._resources = replace(resources, deadline=self._deadline)
-        self._least, self._most = -math.inf, math.inf
+        self._least = -math.inf
+        self._most = math.inf
         if bound is not None and bridge.objective is not None:
             self._most = _cost_at(bound, bridge.objective)
         self._parsed: ParsedModel | None = None
@@ -101,18 +101,22 @@ class _Presolve:
         try:
             changes = self._filter()
         except OutOfTime:
-            changes, self._reason = _NOTHING, "the time limit was reached"
+            changes = _NOTHING
+            self._reason = "the time limit was reached"
         if self._solution is None:
             return replace(changes, most=self._most)
         values = self._solution.values
         if not _keeps(changes, values):  # it is a solution only within the solver's tolerances
-            changes, self._least = _NOTHING, -math.inf
+            changes = _NOTHING
+            self._least = -math.inf
         hint = Assignment(np.arange(len(values)), values)
         return replace(changes, most=self._most, hint=hint, is_attained=True)
 
     def report(self, changes: Reductions, seconds: float) -> PresolveReport:
-        parsed, objective = self._parsed, self.bridge.objective
-        ends, bound = [-math.inf, math.inf], self._bound
+        parsed = self._parsed
+        objective = self.bridge.objective
+        ends = [-math.inf, math.inf]
+        bound = self._bound
         if objective is not None:
             found = self._solution.cost if self._solution else math.inf
             costs = min(self._least, self._most), found
@@ -141,7 +145,8 @@ class _Presolve:
 
     def _filter(self) -> Reductions:
         self._parsed = parsed = self.bridge.parsed(self._deadline)
-        needs_bound, run = self._bound is None and self.bridge.objective is not None, None
+        needs_bound = self._bound is None and self.bridge.objective is not None
+        run = None
         translation = Translation(parsed, self._most, self._deadline)
         if translation.problem is None:
             self._reason = "no integer variable is in a constraint that acpar knows"
@@ -167,27 +172,31 @@ class _Presolve:
     def _search(self, translation: Translation, goal: Goal) -> ModelRun:
         """The model's solver checks acpar's solution, or searches among the values that are near
         the relaxation's optimum. Unless that gives a good one, it searches the whole model."""
-        share = Deadline(_SEARCH_SHARE * self._deadline.remaining)
+        share = Deadline(TUNING.search_share * self._deadline.remaining)
         run = _finished(translation, goal, replace(self._resources, deadline=share))
         least = run.snapshot.lower_bound + translation.constant
         if least == math.inf:
             return run
-        guess = _best_of(run, translation) or _far_from_best(run, translation, _NEAR * abs(least))
+        guess = _best_of(run, translation) or _far_from_best(
+            run, translation, TUNING.near_gap * abs(least)
+        )
         if guess is not None:
             self._find(guess)
-        if self._solution is None or self._most - least > _GOOD_GAP * abs(self._most):
+        if self._solution is None or self._most - least > TUNING.good_gap * abs(self._most):
             self._find(None)
         return run
 
     def _find(self, given: Assignment | None) -> None:
-        seconds = min(_SEARCH_SHARE * self._deadline.remaining, _LONGEST_SEARCH)
+        seconds = min(TUNING.search_share * self._deadline.remaining, TUNING.longest_search_seconds)
         found = self.bridge.find(seconds, given) if seconds else None
         if found is not None and found.cost < self._most:
-            self._solution, self._most = found, found.cost
+            self._solution = found
+            self._most = found.cost
         self._reason = None if self._solution else "no solution was found to give a bound"
 
     def _read(self, run: ModelRun, translation: Translation) -> Reductions:
-        snapshot, result = run.snapshot, run.result()
+        snapshot = run.snapshot
+        result = run.result()
         if result.status == "infeasible":
             self._reason = "no solution is within the bound" if self._bound is not None else None
             return replace(_NOTHING, infeasible=True)

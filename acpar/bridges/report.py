@@ -9,6 +9,8 @@ _Model = TypeVar("_Model")
 
 @dataclass(frozen=True)
 class PresolveReport:
+    """What `presolve` recognised and removed. Printing it gives a summary."""
+
     status: Literal["reduced", "unchanged", "infeasible"]
     reason: str | None
     """Why nothing or no more was removed, if the filters did not simply finish."""
@@ -48,6 +50,8 @@ class PresolveReport:
 
 @dataclass(frozen=True)
 class Presolved(Generic[_Model]):
+    """The smaller model that `presolve` returns, with its report."""
+
     model: _Model
     """A new model, in which the original's variables keep their places."""
     report: PresolveReport

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.bridges.parsed_model import AtMost, LiteralArcs
+from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.structures.tour import SubtourCuts
-
-_ENTRIES_AN_ARC = 3
 
 
 class CircuitArcs(NamedTuple):
@@ -20,14 +19,17 @@ class CircuitArcs(NamedTuple):
     def is_symmetric(self, costs: FloatArray) -> bool:
         """The arcs are sorted by tail, so sorting them by head lines each up with its reverse."""
         tails, heads, *_ = self.arcs
-        order, own = np.argsort(heads, kind="stable"), costs[self.pairs]
+        order = np.argsort(heads, kind="stable")
+        own = costs[self.pairs]
         return bool((tails[order] == heads).all() and (own[order] == own).all())
 
 
 def rows_against(subtours: SubtourCuts, circuit: CircuitArcs, alive: BoolArray) -> list[AtMost]:
     """A set holds fewer arcs than cities. Small sets go first, while the rows stay few."""
-    (tails, heads, variables, negated), is_left = circuit.arcs, alive[circuit.pairs]
-    rows, room = [], _ENTRIES_AN_ARC * int(is_left.sum())
+    tails, heads, variables, negated = circuit.arcs
+    is_left = alive[circuit.pairs]
+    rows = []
+    room = TUNING.cut_entries_an_arc * int(is_left.sum())
     for cities in sorted(np.split(subtours.members, subtours.starts[1:-1]), key=len):
         inside = np.flatnonzero(is_left & np.isin(tails, cities) & np.isin(heads, cities))
         if (room := room - len(inside)) < 0:

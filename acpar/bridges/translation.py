@@ -1,4 +1,4 @@
-"""A sketch as a model of acpar's, of which every solution of the user's is a solution."""
+"""A `ParsedModel` as a model of acpar's, of which every solution of the user's is a solution."""
 
 import math
 from typing import Any
@@ -9,6 +9,7 @@ from acpar.bridges.cliques import group_booleans
 from acpar.bridges.global_constraints import GlobalConstraints
 from acpar.bridges.implied_bounds import implied_bounds, least_of, substituted
 from acpar.bridges.parsed_model import FEASIBILITY, Affine, LinearRows, ParsedModel
+from acpar.bridges.tuning import TUNING
 from acpar.bridges.views import Views
 from acpar.core.arrays import BoolArray, FloatArray, owners
 from acpar.core.cost_range import CostRange
@@ -22,10 +23,12 @@ from acpar.structures.linear_system import LinearSystem
 from acpar.structures.member import Member, Role
 from acpar.structures.mixed_integer_system import MixedIntegerSystem
 
-_MOST_VALUES = 64  # of an integer that is only in rows
 _WIDEST = 2.0**40
+"""A bound beyond this counts as infinite, since it would drown the other figures of its rows."""
 _EXACT = 2.0**52
+"""Integer costs that add up to less than this are exact as floats."""
 _ROUNDING = 1e-12
+"""The relative error that is allowed for when they are not."""
 
 
 class Translation:
@@ -37,16 +40,19 @@ class Translation:
 
     def __init__(self, parsed: ParsedModel, most: float, deadline: Deadline) -> None:
         """Solutions that cost over `most` need not be kept."""
-        self._parsed, self.views = parsed, Views(parsed)
+        self._parsed = parsed
+        self.views = Views(parsed)
         structures = GlobalConstraints(parsed, self.views, deadline)
         self.circuits = structures.circuits
         rows = _stacked([parsed.rows, *structures.rows])
-        self._costs, self.constant = np.zeros(len(parsed.lower)), 0.0
+        self._costs = np.zeros(len(parsed.lower))
+        self.constant = 0.0
         if parsed.objective is not None:
             wanted = self.views.is_free & ~self.views.is_boolean & bool(structures.members)
             self._costs, self.constant = substituted(parsed.objective, rows, wanted, deadline)
         rows = self._give_pairs(rows, deadline)
-        self.slack, self.is_exact = 0.0, True
+        self.slack = 0.0
+        self.is_exact = True
         self.problem: Problem | None = None
         """None if nothing has pairs."""
         self.kept = np.arange(self.views.count)
@@ -74,7 +80,8 @@ class Translation:
 
     def _give_pairs(self, rows: LinearRows, deadline: Deadline) -> LinearRows:
         """To the small integers that have none yet. Returns the rows that are still needed."""
-        views, parsed = self.views, self._parsed
+        views = self.views
+        parsed = self._parsed
         needed = np.flatnonzero(~group_booleans(parsed, rows, views, deadline))
         rows = LinearRows(*(part[needed] for part in rows))
         self._uses = np.bincount(rows.matrix.indices, minlength=len(self._costs))
@@ -83,13 +90,15 @@ class Translation:
         views.indicate(booleans, booleans < 0, views.add(0 * booleans + 2)[1::2])
         for variable in np.flatnonzero(wanted & ~views.is_boolean).tolist():
             deadline.check()
-            views.column(Affine(variable, 1, 0), _MOST_VALUES)
+            views.column(Affine(variable, 1, 0), TUNING.row_domain_values)
         return rows
 
     def _translate(self, rows: LinearRows, most: float) -> tuple[Pairs, list[Member]]:
         from scipy.sparse import csr_array, hstack
 
-        parsed, views, costs = self._parsed, self.views, csr_array(self._costs[None])
+        parsed = self._parsed
+        views = self.views
+        costs = csr_array(self._costs[None])
         within = LinearRows(costs, np.array([-np.inf]), np.array([most + 1e-6 * abs(most)]))
         lower = np.where(parsed.lower < -_WIDEST, -np.inf, parsed.lower)
         upper = np.where(parsed.upper > _WIDEST, np.inf, parsed.upper)
@@ -99,18 +108,21 @@ class Translation:
             upper = np.where(parsed.integer, np.ceil(upper), upper)
         is_column = views.is_free & (np.maximum(-lower, upper) <= _WIDEST)
         is_column &= (self._uses > 1) | ((self._uses > 0) & (self._costs != 0))
-        wide, (matrix, offsets) = np.flatnonzero(is_column), views.as_matrix()
+        wide = np.flatnonzero(is_column)
+        matrix, offsets = views.as_matrix()
         spread = csr_array(
             ((upper - lower)[wide], (wide, range(len(wide)))), (len(lower), len(wide))
         )
-        self._matrix, is_loose = hstack([matrix, spread], format="csr"), views.is_free & ~is_column
+        self._matrix = hstack([matrix, spread], format="csr")
+        is_loose = views.is_free & ~is_column
         offsets[wide] = lower[wide]
         self._ends = np.where(is_loose, lower, offsets), np.where(is_loose, upper, offsets)
         self._sizes = np.abs(np.nan_to_num([lower, upper], posinf=0, neginf=0)).max(axis=0)
         self._sizes += np.abs(offsets) + abs(self._matrix).max(axis=1).toarray().ravel()
 
         prices = self._prices(costs)
-        starts, zeros = views.starts, np.zeros(views.count)
+        starts = views.starts
+        zeros = np.zeros(views.count)
         places = np.arange(views.count) - starts[owners(starts)]
         labels = Labels.counting(len(starts) - 1), Labels.counting(int(places.max()) + 1)
         free = Pairs(
@@ -129,10 +141,12 @@ class Translation:
 
     def _rows(self, rows: LinearRows, pairs: Pairs, costs: FloatArray) -> list[Member]:
         """Those that can bind. `costs` are those of the continuous columns."""
-        matrix, sizes = rows.matrix @ self._matrix, abs(rows.matrix) @ self._sizes
+        matrix = rows.matrix @ self._matrix
+        sizes = abs(rows.matrix) @ self._sizes
         is_whole = self._are_whole(rows.matrix)
         room = FEASIBILITY + np.where(is_whole, 0.0, _ROUNDING * sizes)
-        lower, upper = rows.lower - room, rows.upper + room
+        lower = rows.lower - room
+        upper = rows.upper + room
         lower = np.where(is_whole, np.ceil(lower), lower) + least_of(-rows.matrix, *self._ends)
         upper = np.where(is_whole, np.floor(upper), upper) - least_of(rows.matrix, *self._ends)
         most, least = (sign * (sign * matrix).maximum(0).sum(axis=1) for sign in (1, -1))
@@ -143,7 +157,7 @@ class Translation:
         own = LinearSystem(pairs, matrix[kept], lower[kept], upper[kept])
         cost_range = CostRange.of(np.minimum(costs, 0.0), np.maximum(costs, 0.0), self.is_exact)
         problem = Problem.plain(MixedIntegerSystem(own, costs, cost_range) if len(costs) else own)
-        return [*_as_rule(own, is_whole[kept]), Member.whole(problem, Role.LP_ONLY)]
+        return [*_as_filter(own, is_whole[kept]), Member.whole(problem, Role.LP_ONLY)]
 
     def _are_whole(self, matrix: Any) -> BoolArray:
         """Which rows have integer coefficients on integer variables."""
@@ -151,11 +165,12 @@ class Translation:
         return np.asarray(np.bincount(owners(matrix.indptr), is_odd, matrix.shape[0]) == 0)
 
 
-def _as_rule(rows: LinearSystem, is_whole: BoolArray) -> list[Member]:
+def _as_filter(rows: LinearSystem, is_whole: BoolArray) -> list[Member]:
     """The rows of integers, with each continuous column at the end that suits it."""
     from scipy.sparse import vstack
 
-    limits, count = np.append(rows.upper, -rows.lower), rows.pairs.count
+    limits = np.append(rows.upper, -rows.lower)
+    count = rows.pairs.count
     wanted = np.flatnonzero(np.tile(is_whole, 2) & (limits < np.inf))
     matrix = vstack([rows.matrix, -rows.matrix], format="csr")[wanted]
     limits = limits[wanted] - matrix[:, count:].minimum(0).sum(axis=1)

@@ -8,7 +8,9 @@ from acpar.bridges.parsed_model import Affine, Assignment, ParsedModel, Reductio
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, starts_of
 
 _MOST_PAIRS = 5_000_000
+"""The limit on the pairs that a model gets, which bounds presolve's memory."""
 _LARGEST = 2**40
+"""A larger factor or offset could overflow when it is applied to a value."""
 
 Column = tuple[int, IndexArray]
 """The first pair of one of acpar's variables, and what an expression is worth at each."""
@@ -19,7 +21,9 @@ class Views:
     value at each pair of one variable."""
 
     def __init__(self, parsed: ParsedModel) -> None:
-        self._parsed, self._sizes, self.count = parsed, [np.empty(0, dtype=np.int64)], 0
+        self._parsed = parsed
+        self._sizes = [np.empty(0, dtype=np.int64)]
+        self.count = 0
         self._pairs = np.full(len(parsed.lower), -1)
         self._negated = np.zeros(len(parsed.lower), dtype=np.bool_)
         self._tables: dict[int, Column] = {}
@@ -35,15 +39,18 @@ class Views:
     def add(self, sizes: IndexArray) -> IndexArray:
         """New variables of acpar's, with so many pairs each. Returns those pairs."""
         self._sizes.append(sizes)
-        first, self.count = self.count, self.count + int(sizes.sum())
+        first = self.count
+        self.count = self.count + int(sizes.sum())
         return np.arange(first, self.count)
 
     def indicate(self, booleans: IndexArray, negated: BoolArray, pairs: IndexArray) -> None:
-        self._pairs[booleans], self._negated[booleans] = pairs, negated
+        self._pairs[booleans] = pairs
+        self._negated[booleans] = negated
         self.is_free[booleans] = False
 
     def tabulate(self, variable: int, column: Column) -> None:
-        self._tables[variable], self.is_free[variable] = column, False
+        self._tables[variable] = column
+        self.is_free[variable] = False
 
     def column(self, term: Affine, most_values: int) -> Column | None:
         """For an expression, if each pair gives it another value. It gets pairs if it has none."""
@@ -73,7 +80,8 @@ class Views:
         cells = [(booleans, self._pairs[booleans], 1.0 - 2 * self._negated[booleans])]
         offsets = np.where(self.is_fixed, self._parsed.lower, self._negated)
         for variable, (first, values) in self._tables.items():
-            offsets[variable], own = values.min(), np.arange(len(values))
+            offsets[variable] = values.min()
+            own = np.arange(len(values))
             cells.append((0 * own + variable, first + own, values - offsets[variable]))
         rows, columns, entries = map(np.concatenate, zip(*cells, strict=True))
         return csr_array((entries, (rows, columns)), (len(offsets), self.count)), offsets
@@ -85,8 +93,10 @@ class Views:
 
     def changes(self, alive: BoolArray) -> Reductions:
         """What is left of the model's domains when only these pairs are."""
-        variable_of, booleans = owners(self.starts), np.flatnonzero(self._pairs >= 0)
-        pairs, sizes = self._pairs[booleans], np.bincount(variable_of, alive)
+        variable_of = owners(self.starts)
+        booleans = np.flatnonzero(self._pairs >= 0)
+        pairs = self._pairs[booleans]
+        sizes = np.bincount(variable_of, alive)
         is_fixed = ~alive[pairs] | (sizes[variable_of[pairs]] == 1)
         values = (alive[pairs] != self._negated[booleans]).astype(np.float64)
         domains = {}

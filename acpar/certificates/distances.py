@@ -31,11 +31,9 @@ def bounds_through_arcs(
         raise CertificateError("the tables do not start from zero")
     for variable in range(shape[0] - 1):
         pairs, tails, heads = structure.arcs_of(variable)
-        costs, up_to, on_from = (
-            structure.pairs.costs[pairs],
-            before[variable, tails],
-            after[variable + 1, heads],
-        )
+        costs = structure.pairs.costs[pairs]
+        up_to = before[variable, tails]
+        on_from = after[variable + 1, heads]
         _check_no_shortcut(up_to, costs, before[variable + 1, heads])
         _check_no_shortcut(on_from, costs, after[variable, tails])
         live = (up_to < np.inf) & (on_from < np.inf)

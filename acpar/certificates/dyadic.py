@@ -11,11 +11,15 @@ from numpy.typing import NDArray
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 
 _WORD = 62
+"""The bits of an int64 that may be used, so that one more addition cannot overflow."""
 
 
 @dataclass(frozen=True, eq=False)
 class Dyadic:
-    """`integers / 2**shift`. They are machine words while `bits` shows that none can overflow."""
+    """An array of exact binary fractions.
+
+    `integers / 2**shift`. They are machine words while `bits` shows that none can overflow.
+    """
 
     integers: NDArray[Any]
     shift: int

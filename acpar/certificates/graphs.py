@@ -1,4 +1,4 @@
-"""The easy problems of a split, solved in integers. None stands for no solution."""
+"""The easy problems of a Lagrangian form, solved in integers. None stands for no solution."""
 
 import heapq
 from collections import defaultdict
@@ -30,7 +30,8 @@ def paths(arcs: list[Arc], source: int, sink: int) -> Lengths:
     for tail, _, weight in arcs:
         credits[tail] = min(credits[tail], weight)
     arcs = [(tail, head, weight - credits[tail]) for tail, head, weight in arcs]
-    before, after = _dijkstra(source, arcs), _dijkstra(sink, _turned(arcs))
+    before = _dijkstra(source, arcs)
+    after = _dijkstra(sink, _turned(arcs))
     return _joined(arcs, before, after, sink, sum(credits.values()))
 
 
@@ -38,7 +39,9 @@ def one_trees(arcs: list[Arc], nodes: int) -> Lengths:
     """Kruskal's algorithm. An arc would replace the one that first connected its ends."""
     order = sorted(range(len(arcs)), key=lambda arc: arcs[arc][2])
     at_root = [arc for arc in order if 0 in arcs[arc][:2]]
-    parents, sizes, links = list(range(nodes)), [1] * nodes, [(nodes, 0)] * nodes
+    parents = list(range(nodes))
+    sizes = [1] * nodes
+    links = [(nodes, 0)] * nodes
     """A link is the turn at which a node got its parent, and the weight of that turn's arc."""
     tree: list[int] = []
     replaced: dict[int, int] = {}
@@ -52,7 +55,9 @@ def one_trees(arcs: list[Arc], nodes: int) -> Lengths:
             one, replaced[arc] = parents[one], links[one][1]
         if one != other:
             one, other = sorted((one, other), key=sizes.__getitem__)
-            parents[one], links[one], replaced[arc] = other, (len(tree), weight), weight
+            parents[one] = other
+            links[one] = (len(tree), weight)
+            replaced[arc] = weight
             sizes[other] += sizes[one]
             tree.append(weight)
     if len(at_root) < 2 or len(tree) < nodes - 2:

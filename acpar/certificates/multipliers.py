@@ -19,22 +19,26 @@ Facts = Callable[[Callable[[float, bool], BoolArray]], tuple[BoolArray, BoolArra
 
 
 class ArcFacts:
-    """Whether each arc is over the limit, and whether it reaches the claimed bound on the optimum.
-    An arc of which both are proved is left out of later steps."""
+    """What multipliers prove of the arcs of a Lagrangian form.
+
+    Whether each arc is over the limit, and whether it reaches the claimed bound on the optimum.
+    An arc of which both are proved is left out of later steps.
+    """
 
     def __init__(self, structure: Structure, facts: Facts) -> None:
         if not isinstance(structure, HasLagrangianForm):
             raise CertificateError("multipliers need a constraint with side rows")
-        self._pairs, self._form, self._facts = structure.pairs, structure.lagrangian_form(), facts
-        self._costs, self._entries = (
-            Dyadic.of(self._form.costs),
-            Dyadic.of(self._form.matrix.entries),
-        )
+        self._pairs = structure.pairs
+        self._form = structure.lagrangian_form()
+        self._facts = facts
+        self._costs = Dyadic.of(self._form.costs)
+        self._entries = Dyadic.of(self._form.matrix.entries)
         self._proved = np.zeros((2, len(self._form.tails)), dtype=np.bool_)
 
     def follow(self, step: Multipliers) -> BoolArray:
         """The two facts for each pair, as far as this step shows them."""
-        form, forced = self._form, step.forced
+        form = self._form
+        forced = step.forced
         if forced is not None and not 0 <= forced < self._pairs.count:
             raise CertificateError("the forced pair is not among the constraint's")
         usable = ~self._proved.all(axis=0)
@@ -54,7 +58,9 @@ class ArcFacts:
 
     def _solve(self, step: Multipliers, arcs: IndexArray) -> Callable[[float, bool], BoolArray]:
         """Compares the bound of each arc, and then that of all supports, with a figure."""
-        form, matrix, values = self._form, self._form.matrix, step.values
+        form = self._form
+        matrix = self._form.matrix
+        values = step.values
         if len(values) != matrix.rows or not np.isfinite(values).all():
             raise CertificateError("the multipliers do not fit the constraint's rows")
         held = np.where(values > 0, form.lower, np.where(values < 0, form.upper, 0.0))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acpar.certificates.passes import Passes
+from acpar.certificates.checker import Checker
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.errors import CertificateError
 from acpar.ledger.evidence import Support
@@ -13,34 +13,38 @@ from acpar.structures.value_cover import ValueCover
 
 
 class Proof:
+    """The facts that a checked certificate shows."""
+
     def __init__(
         self, problem: Problem, steps: tuple[Step, ...], thresholds: Thresholds, least: float
     ) -> None:
-        self._problem, self._thresholds, self._hopeless = (
-            problem,
-            thresholds,
-            least > thresholds.remove,
-        )
-        structure, self._value_cover = problem.structure, None
+        self._problem = problem
+        self._thresholds = thresholds
+        self._hopeless = least > thresholds.remove
+        structure = problem.structure
+        self._value_cover = None
         self._own: IndexArray | slice = slice(None)
         """For each pair, the one that stands for it in the steps."""
         is_plain = problem.trivial_infeasibility() is not None
         if isinstance(structure, ValueCover) and not is_plain:
-            self._value_cover, self._own, structure = structure, structure.images, structure.cover
-        passes = Passes(structure, thresholds, least)
-        whole = passes.whole
+            self._value_cover = structure
+            self._own = structure.images
+            structure = structure.cover
+        checker = Checker(structure, thresholds, least)
+        whole = checker.whole
         if is_plain:
             whole.over[:] = whole.reaching[:] = True
         else:
             for number, step in enumerate(steps, 1):
                 try:
-                    passes.follow(step)
+                    checker.follow(step)
                 except CertificateError as error:
                     raise CertificateError(f"step {number}: {error}") from None
-            passes.finish()
+            checker.finish()
         claimed = whole.over, whole.reaching
-        self._facts = {True: claimed, False: passes.proved or claimed}
-        self._within, self.used_promise = whole.within[self._own], whole.used_promise
+        self._facts = {True: claimed, False: checker.proved or claimed}
+        self._within = whole.within[self._own]
+        self.used_promise = whole.used_promise
 
     def read_support(self, pairs: IndexArray) -> float:
         """Returns its cost, rounded up."""
@@ -57,7 +61,8 @@ class Proof:
         return self._over(claims)[self._own]
 
     def shows_bound(self, *, claims: bool) -> bool:
-        reaching, starts = self._facts[claims][1], self._problem.structure.pairs.starts
+        reaching = self._facts[claims][1]
+        starts = self._problem.structure.pairs.starts
         if self._value_cover is not None:  # every support meets each domain
             return bool(np.logical_and.reduceat(reaching[self._own], starts[:-1]).any())
         return bool(reaching.all())

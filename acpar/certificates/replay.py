@@ -26,22 +26,28 @@ class _View:
 
     def __init__(self, formulation: Formulation, pairs: IndexArray) -> None:
         columns = np.append(pairs, np.arange(formulation.pair_count, len(formulation.costs)))
-        self.pairs, self.variables = pairs, segment_of(formulation.starts, pairs)
+        self.pairs = pairs
+        self.variables = segment_of(formulation.starts, pairs)
         self.matrix = formulation.matrix.take(columns)
-        self.costs, self.entries = (
-            Dyadic.of(formulation.costs[columns]),
-            Dyadic.of(self.matrix.entries),
-        )
-        self.rhs, self.capacities = Dyadic.of(formulation.rhs), Dyadic.of(formulation.capacities)
+        self.costs = Dyadic.of(formulation.costs[columns])
+        self.entries = Dyadic.of(self.matrix.entries)
+        self.rhs = Dyadic.of(formulation.rhs)
+        self.capacities = Dyadic.of(formulation.capacities)
 
 
 class Replay:
-    """Three facts can be proved of a pair's forced cost: that it is over the limit for removal,
-    that it reaches the claimed bound on the optimum, and that it is within the limit."""
+    """The checker of one phase's steps, in exact arithmetic.
+
+    Three facts can be proved of a pair's forced cost: that it is over the limit for removal,
+    that it reaches the claimed bound on the optimum, and that it is within the limit.
+    """
 
     def __init__(self, structure: Structure, thresholds: Thresholds, least: float) -> None:
-        self._structure, self._thresholds, self._least = structure, thresholds, least
-        cost_range, cells = structure.cost_range, len(structure.pairs.costs)
+        self._structure = structure
+        self._thresholds = thresholds
+        self._least = least
+        cost_range = structure.cost_range
+        cells = len(structure.pairs.costs)
         is_absent = structure.pairs.costs == np.inf
         self.over: BoolArray = is_absent | (cost_range.cheapest > thresholds.remove)
         self.reaching: BoolArray = is_absent | (cost_range.cheapest >= least)
@@ -85,7 +91,8 @@ class Replay:
         return ArcFacts(self._structure, self._facts)
 
     def _add_rows(self, sets: SubtourCuts) -> None:
-        tour, variables = tour_in(self._structure), len(self._structure.pairs.variables)
+        tour = tour_in(self._structure)
+        variables = len(self._structure.pairs.variables)
         sizes = np.diff(sets.starts)
         if not (
             tour is not None
@@ -103,10 +110,8 @@ class Replay:
         present = self._structure.pairs.present()
         if pairs is not None and not np.array_equal(np.intersect1d(pairs, present), pairs):
             raise CertificateError("the pairs to keep are not among the constraint's")
-        self._view, self._priced = (
-            _View(self._formulation, present if pairs is None else pairs),
-            None,
-        )
+        self._view = _View(self._formulation, present if pairs is None else pairs)
+        self._priced = None
         left_out = np.ones(len(self.over), dtype=np.bool_)
         left_out[self._view.pairs] = False
         self._inherited = [bool(fact[left_out].all()) for fact in (self.over, self.reaching)]
@@ -115,18 +120,21 @@ class Replay:
     def _read_dual(self, dual: Dual) -> None:
         """Every support costs `rhs @ y + reduced @ x`, has one pair for each variable, and keeps
         each auxiliary column within its capacity."""
-        view, rows = self._view or self._keep(None), len(self._formulation.rhs)
+        view = self._view or self._keep(None)
+        rows = len(self._formulation.rhs)
         if not dual.terms or any(len(y) != rows or not np.isfinite(y).all() for y in dual.terms):
             raise CertificateError("a dual does not fit the constraint's rows")
         first, *rest = map(Dyadic.of, dual.terms)
-        y, count = sum(rest, first), len(view.pairs)
+        y = sum(rest, first)
+        count = len(view.pairs)
         reduced = -(view.entries * y[view.matrix.row_indices]).sums(view.matrix.starts)
         reduced = reduced if dual.costless else view.costs + reduced
         constant = (view.rhs * y).total()
         self._priced = None if dual.costless else (constant, reduced)
 
         is_negative = ~reduced.above(Fraction(0), or_equal=True)
-        negative, short = np.flatnonzero(is_negative[:count]), is_negative[count:]
+        negative = np.flatnonzero(is_negative[:count])
+        short = is_negative[count:]
         value = constant + (reduced[count:][short] * view.capacities[short]).total()
         value += reduced[negative].extremes(np.minimum, _firsts(view.variables[negative])).total()
 
@@ -147,7 +155,8 @@ class Replay:
         over, reaching = np.ones((2, len(self.over)), dtype=np.bool_)
         for pairs, bounds in bounds_through_arcs(self._structure, step):
             is_over, is_reaching = self._facts(partial(_exceeding, bounds))
-            over[pairs[~is_over]], reaching[pairs[~is_reaching]] = False, False
+            over[pairs[~is_over]] = False
+            reaching[pairs[~is_reaching]] = False
         self.over |= over
         self.reaching |= reaching
 
@@ -155,18 +164,21 @@ class Replay:
         """Which bounds are over the limit, and which reach the claimed bound on the optimum."""
         cost_range = self._structure.cost_range
         hopeless = exceeding(cost_range.dearest, False)
-        reaching = exceeding(self._least - cost_range.integral, not cost_range.integral)
+        reaching = exceeding(self._least - cost_range.unit, not cost_range.integral)
         return hopeless | exceeding(self._thresholds.remove, False), hopeless | reaching
 
     def _read_point(self, point: Point) -> None:
         """In an ideal formulation, each pair that a feasible point uses is in a support that uses
         only the point's columns, and that fills every capacity which the point fills."""
-        view, columns = self._view, point.columns
+        view = self._view
+        columns = point.columns
         if view is None or self._priced is None or not self._formulation.ideal:
             raise CertificateError("a point needs an ideal formulation, and a dual before it")
         is_full = self._check_feasible(view, point)
-        (constant, reduced), count = self._priced, len(view.pairs)
-        pairs, others = columns[columns < count], columns[columns >= count]
+        constant, reduced = self._priced
+        count = len(view.pairs)
+        pairs = columns[columns < count]
+        others = columns[columns >= count]
         counted = others[is_full | reduced[others].above(Fraction(0))]
         variables = view.variables[pairs]
         dearest = reduced[pairs].extremes(np.maximum, _firsts(variables))
@@ -176,11 +188,12 @@ class Replay:
             + (reduced[counted] * view.capacities[counted - count]).total()
         )
 
-        confirm, cost_range = self._thresholds.confirm, self._structure.cost_range
+        confirm = self._thresholds.confirm
+        cost_range = self._structure.cost_range
         if confirm >= cost_range.dearest:
             self.within[view.pairs[pairs]] = True
         elif confirm > -math.inf:
-            room = Fraction(confirm) + cost_range.integral - common
+            room = Fraction(confirm) + cost_range.unit - common
             is_over = (reduced[pairs] + -dearest[variables]).above(
                 room, or_equal=cost_range.integral
             )
@@ -189,18 +202,17 @@ class Replay:
 
     def _check_feasible(self, view: _View, point: Point) -> BoolArray:
         """Returns which of the point's auxiliary columns are at their capacities."""
-        columns, count, figures = (
-            point.columns,
-            len(view.pairs),
-            np.append(point.amounts, point.total),
-        )
+        columns = point.columns
+        count = len(view.pairs)
+        figures = np.append(point.amounts, point.total)
         if not (
             len(columns) == len(point.amounts)
             and (np.diff(columns, prepend=-1, append=len(view.costs.integers)) > 0).all()
             and ((figures > 0) & (figures < np.inf)).all()
         ):
             raise CertificateError("a point does not fit the constraint's columns")
-        amounts, total = Dyadic.of(point.amounts), Dyadic.of(figures[-1:])
+        amounts = Dyadic.of(point.amounts)
+        total = Dyadic.of(figures[-1:])
         taken = view.matrix.take(columns)
         by_row = np.argsort(taken.row_indices, kind="stable")
         terms = (

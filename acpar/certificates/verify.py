@@ -44,14 +44,13 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
     Raises:
         CertificateError: Something is not proved. The message names the first such thing.
     """
-    problem, allow_unproved = problem_of(constraint), as_flag(allow_unproved, "allow_unproved")
+    problem = problem_of(constraint)
+    allow_unproved = as_flag(allow_unproved, "allow_unproved")
     if not isinstance(result, Result):
         raise InputError(f"expected a result, not {type(result).__name__}")
-    certificate, structure, pairs = (
-        result._snapshot.certificate,
-        problem.structure,
-        problem.structure.pairs,
-    )
+    certificate = result._snapshot.certificate
+    structure = problem.structure
+    pairs = problem.structure.pairs
     if certificate is None:
         raise CertificateError("the result has no certificate: ask for one with certify=True")
     _check_same_pairs(pairs, result)
@@ -78,7 +77,8 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
     if result.status == Status.INFEASIBLE and not least > thresholds.remove:
         raise CertificateError("the result is infeasible, which its bounds do not show")
 
-    present, advice = pairs.present(), ": allow_unproved=True accepts the MIP solver's word"
+    present = pairs.present()
+    advice = ": allow_unproved=True accepts the MIP solver's word"
     _check_marks(
         pairs, present[(result.marks < 0) & ~proof.over(claims=True)[present]], "inconsistent"
     )
@@ -92,7 +92,8 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
                 f"the bound {sign * least:.15g} on the optimum is not proved{advice}"
             )
     if not proof.shows_needed(result._snapshot.needed, claims=allow_unproved):
-        raise CertificateError(f"a value is not proved mandatory{advice * (not allow_unproved)}")
+        hint = "" if allow_unproved else advice
+        raise CertificateError(f"a value is not proved mandatory{hint}")
     consistent, inconsistent, unknown = (int((result.marks == mark).sum()) for mark in (1, -1, 0))
     steps = len(certificate.steps)
     return VerifyReport(
@@ -102,7 +103,7 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
 
 def _check_marks(pairs: Pairs, unproved: IndexArray, mark: str, advice: str = "") -> None:
     if len(unproved):
-        more = f", nor are {len(unproved) - 1:,} more" * (len(unproved) > 1)
+        more = f", nor are {len(unproved) - 1:,} more" if len(unproved) > 1 else ""
         raise CertificateError(
             f"the pair {pairs.name(unproved[0])} is not proved {mark}{more}{advice}"
         )
@@ -110,10 +111,8 @@ def _check_marks(pairs: Pairs, unproved: IndexArray, mark: str, advice: str = ""
 
 def _check_same_pairs(pairs: Pairs, result: Result) -> None:
     present = pairs.present()
-    variables, values = (
-        pairs.variables.array[pairs.variable_of(present)],
-        pairs.values.array[pairs.value_of(present)],
-    )
+    variables = pairs.variables.array[pairs.variable_of(present)]
+    values = pairs.values.array[pairs.value_of(present)]
     if not (np.array_equal(variables, result.variables) and np.array_equal(values, result.values)):
         raise CertificateError("the result is about other pairs than the constraint has")
 

@@ -161,7 +161,8 @@ def results(
     with _client(config, url, store, token_file, ca_file) as client:
         chosen = _chosen(client, ids)[::-1]
         while chosen:  # popped, so that no result is held after it is printed
-            job, fault = chosen.pop(), None
+            job = chosen.pop()
+            fault = None
             with suppress(CancelledError, TimeoutError):
                 fault = job.exception(None if wait else 0)
             if fault is not None:
@@ -196,7 +197,9 @@ def _client(
 ) -> Iterator[acpar.Client]:
     """A store tells where its service listens, and holds its token unless that was given."""
     chosen = settings.resolve(config, url=url, store=store, token_file=token_file, ca_file=ca_file)
-    folder, url, token_path = chosen["store"], chosen["url"], chosen["token_file"]
+    folder = chosen["store"]
+    url = chosen["url"]
+    token_path = chosen["token_file"]
     if folder is not None and (url is None or store is not None):
         try:
             url = (folder / "url").read_text(errors="replace").strip()

@@ -89,7 +89,8 @@ def plot(
     chosen = settings.resolve(
         config, oracle=oracle, workers=workers, address=address, time_limit=time_limit
     )
-    kind, history = writing.kind_of(output, overview.KINDS), overview.History()
+    kind = writing.kind_of(output, overview.KINDS)
+    history = overview.History()
     overview.check_available()
     options = chosen | {"strict": strict, "exact": True, "complete": complete}
     result, exit_code = _solve(read(file).constraint, bound, gap, options, history.note)

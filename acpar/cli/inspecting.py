@@ -18,6 +18,7 @@ from acpar.formats.building import label_in
 from acpar.formats.detect import HoldsResult
 
 _MOST_CHANGES = 40
+"""The changes that an explanation prints: about a screenful."""
 
 
 @reads_files
@@ -35,7 +36,8 @@ def explain(
     pairs = problem_of(constraint).structure.pairs
     pair = label_in(pairs.variables, variable, "variable"), label_in(pairs.values, value, "value")
     found = explanation.explain(constraint, *pair, **settings.resolve(config, oracle=oracle))
-    best, forced = found.best.solution or {}, found.forced or {}
+    best = found.best.solution or {}
+    forced = found.forced or {}
     changed = sorted(
         (each for each in forced if forced[each] != best[each]), key=lambda each: each != pair[0]
     )
@@ -59,7 +61,8 @@ def explain(
 def _told(
     facts: dict[str, Any], pair: tuple[Hashable, Hashable], best: acpar.Result, absent: bool
 ) -> str:
-    name, changes = " = ".join(map(label_text, pair)), facts["changes"]
+    name = " = ".join(map(label_text, pair))
+    changes = facts["changes"]
     if facts["optimum"] is None:
         return f"No solution was found: {best.reason}."
     if facts["forced_cost"] is None:
@@ -76,7 +79,8 @@ def _told(
         for change in changes[:_MOST_CHANGES]:
             who, before, after = map(label_text, change.values())
             lines.append(f"  {who:<{width}}  {before} -> {after}")
-        lines += ["  and more; --json gives them all"] * (len(changes) > _MOST_CHANGES)
+        if len(changes) > _MOST_CHANGES:
+            lines.append("  and more; --json gives them all")
     return "\n".join(lines)
 
 
@@ -98,10 +102,22 @@ def verify(
         f"Proved in {report.steps:,} steps: {report.consistent:,} consistent and "
         f"{report.inconsistent - report.unproved:,} inconsistent pairs, and "
         + ("the solution." if report.bound_unproved else "the bounds on the optimum.")
-        + f" {report.unproved:,} removals rest on the MIP solver's word." * bool(report.unproved)
-        + " The bound on the optimum rests on the MIP solver's word." * report.bound_unproved
-        + f" {report.unknown:,} pairs have no mark." * bool(report.unknown)
-        + " The consistent ones rest on the promise that the rows are ideal." * report.on_promise
+        + (
+            f" {report.unproved:,} removals rest on the MIP solver's word."
+            if report.unproved
+            else ""
+        )
+        + (
+            " The bound on the optimum rests on the MIP solver's word."
+            if report.bound_unproved
+            else ""
+        )
+        + (f" {report.unknown:,} pairs have no mark." if report.unknown else "")
+        + (
+            " The consistent ones rest on the promise that the rows are ideal."
+            if report.on_promise
+            else ""
+        )
     )
 
 

@@ -10,6 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from acpar.results.result import Result
 
 _QUIET_SECONDS = 0.7
+"""A run that ends sooner shows no bar, which would only flicker."""
 
 
 def follow(snapshots: Generator[Result, None, None], watch: Callable[[Result], None]) -> Result:

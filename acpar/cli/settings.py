@@ -12,6 +12,7 @@ from acpar.formats.text import decode, encoding_of
 from acpar.pool.pool import Pool
 
 _VERSION = 1
+"""The version of the settings file's format."""
 _FIGURES = ("workers", "time_limit", "port", "max_queue", "max_request_mib")
 _PATHS = ("store", "tls_cert", "tls_key", "token_file", "ca_file")
 _NAMES = ("oracle", "address", "host", "url", *_FIGURES, *_PATHS)

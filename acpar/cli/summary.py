@@ -9,13 +9,18 @@ from acpar.core.errors import printable
 from acpar.results.result import Result, Status
 
 _MOST_VARIABLES = 12
+"""The variables that a summary lists, so that it fits on a screen."""
 _MOST_VALUES = 8
+"""The values that it lists for each, so that they fit on a line."""
 _LONGEST_LABEL = 40
+"""A longer label is cut short."""
 
 
 def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
-    counts, stats = result.counts, result.stats
-    where = f"on {stats.workers} Ray worker{'s' * (stats.workers > 1)}" if stats.workers else ""
+    counts = result.counts
+    stats = result.stats
+    workers = "1 Ray worker" if stats.workers == 1 else f"{stats.workers} Ray workers"
+    where = f"on {workers}" if stats.workers else ""
     facts = {
         "read": printable(source),
         "status": result.status + (f": {result.reason}" if result.reason else ""),
@@ -30,15 +35,15 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
         listed = (
             " = ".join(map(label_text, pair)) for pair in islice(mandatory.items(), _MOST_VALUES)
         )
-        more = f", and {len(mandatory) - _MOST_VALUES:,} more" * (len(mandatory) > _MOST_VALUES)
+        more = (
+            f", and {len(mandatory) - _MOST_VALUES:,} more" if len(mandatory) > _MOST_VALUES else ""
+        )
         facts["always"] = f"{len(mandatory):,} mandatory: {', '.join(listed)}{more}"
     if unproved := _unproved(result, forced_costs):
         facts["unproved"] = f"taken on the MIP solver's word: {', '.join(unproved)}"
-    used, unused, values = (
-        result.mandatory_values,
-        result.forbidden_values,
-        len(result._snapshot.pairs.values),
-    )
+    used = result.mandatory_values
+    unused = result.forbidden_values
+    values = len(result._snapshot.pairs.values)
     if unused and len(unused) < values:
         facts["values"] = f"{len(used):,} mandatory and {len(unused):,} forbidden of {values:,}"
     lines = [f"{name:<9}{text}" for name, text in facts.items()]

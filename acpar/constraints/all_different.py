@@ -15,7 +15,7 @@ from acpar.structures.member import Member
 
 
 class AllDifferent(Constraint):
-    """No two variables take the same value. There may be more values than variables.
+    """The assignment constraint: no two variables take the same value, and values may be spare.
 
     `costs` has a row for each variable and a column for each value. It is a 2-D array (`inf` or
     masked: no such pair), a SciPy sparse matrix (the stored entries are the pairs), a DataFrame,

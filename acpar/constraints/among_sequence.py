@@ -9,15 +9,18 @@ import numpy as np
 from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.costs import read_costs
 from acpar.constraints.inputs.scalars import as_collection, as_limits, is_single
-from acpar.core.arrays import starts_of
+from acpar.core.arrays import first_true, starts_of
 from acpar.core.errors import InputError, quote
 from acpar.structures.linear_system import LinearSystem
 
 MAX_ENTRIES = 50_000_000
+"""The limit on the entries of the windows' rows, which take about a gigabyte."""
 
 
 class AmongSequence(Constraint):
-    """For each window `(start, stop, lower, upper)`, between lower and upper of the variables at
+    """Limits on how often some values occur in windows of a sequence.
+
+    For each window `(start, stop, lower, upper)`, between lower and upper of the variables at
     the positions `start:stop` take one of `values`.
 
     The rows have consecutive ones, so they are ideal. This is the Gen-Sequence of Claus,
@@ -62,8 +65,9 @@ class AmongSequence(Constraint):
             )
         columns = counted[np.repeat(first - rows[:-1], last - first) + np.arange(rows[-1])]
         matrix = sparse.csr_array((np.ones(rows[-1]), columns, rows), (len(checked), pairs.count))
-        least, most = np.ceil(least), np.floor(most)
-        for at in np.flatnonzero((least > np.minimum(most, last - first)) | (most < 0))[:1]:
+        least = np.ceil(least)
+        most = np.floor(most)
+        if (at := first_true((least > np.minimum(most, last - first)) | (most < 0))) is not None:
             self._obstacle = f"no choice of values meets the counts of windows[{at}]"
         self._rows = LinearSystem(pairs, matrix, least, most, ideal=True, promised=False)
 

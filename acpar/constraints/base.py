@@ -30,7 +30,8 @@ class Constraint(ABC):
     _needed: IndexArray | None = None
 
     def __init__(self, pairs: Pairs, maximize: bool) -> None:
-        self._pairs, self._maximize = pairs, maximize
+        self._pairs = pairs
+        self._maximize = maximize
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._size()}>"

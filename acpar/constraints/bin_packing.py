@@ -21,7 +21,9 @@ from acpar.structures.linear_system import LinearSystem
 
 
 class BinPacking(Constraint):
-    """Items are variables and bins are values. The sizes in a bin add up to at most its capacity.
+    """Bin packing with costs, which includes generalised assignment and facility location.
+
+    Items are variables and bins are values. The sizes in a bin add up to at most its capacity.
 
     `sizes` has a figure for each item, or the form of `costs` if a size depends on the bin. A bin
     that holds an item adds its opening cost, and its unit cost times its load. When maximising
@@ -45,7 +47,8 @@ class BinPacking(Constraint):
         from scipy.sparse import csr_array
 
         pairs = read_costs(costs, maximize, grid=False)
-        bins, own = pairs.values, np.arange(pairs.count)
+        bins = pairs.values
+        own = np.arange(pairs.count)
 
         def per_bin(given: Any, name: str, *, signed: bool = False) -> FloatArray:
             figures = per_label(bins, given, name, indexed=is_dict(costs))
@@ -54,11 +57,10 @@ class BinPacking(Constraint):
                 figures = np.minimum(limits, 1e300).tolist()
             return finite(figures, lambda at: f"{name}, bin {bins.name(at)}", signed=signed)
 
-        self._sizes, self._capacities = (
-            _sizes_of(pairs, sizes, costs),
-            per_bin(capacities, "capacities"),
-        )
-        self._own, self._unit_costs = pairs, per_bin(unit_costs, "unit_costs", signed=True)
+        self._sizes = _sizes_of(pairs, sizes, costs)
+        self._capacities = per_bin(capacities, "capacities")
+        self._own = pairs
+        self._unit_costs = per_bin(unit_costs, "unit_costs", signed=True)
         if self._unit_costs.any():
             with np.errstate(over="ignore"):
                 usage = np.clip(self._unit_costs[pairs.value_of(own)] * self._sizes, -1e200, 1e200)

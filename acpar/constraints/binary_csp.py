@@ -35,10 +35,13 @@ _STRATEGIES = {
     "lp-pruning": _strategy(Probing.NEVER, Repeat.NEVER),
 }
 _MOST_CELLS = 50_000_000
+"""The limit on the cells of all the constraints' tables, which are built in full."""
 
 
 class BinaryCSP(Constraint):
-    """For each `(x, y)` in `allowed`, the values of x and y are one of the pairs listed there.
+    """A constraint satisfaction problem whose constraints each have two variables.
+
+    For each `(x, y)` in `allowed`, the values of x and y are one of the pairs listed there.
 
     `domains` is `{variable: values}`, or a sequence with the values of each variable. Every
     support costs zero. The LP says that a value needs one that goes with it in each constraint.
@@ -61,7 +64,8 @@ class BinaryCSP(Constraint):
             raise InputError(
                 f"allowed must be {{(variable, variable): pairs of values}}, not {quote(allowed)}"
             )
-        scopes, sizes = [_scope(pairs, key) for key in allowed], np.diff(pairs.starts).tolist()
+        scopes = [_scope(pairs, key) for key in allowed]
+        sizes = np.diff(pairs.starts).tolist()
         if sum(sizes[x] * sizes[y] for x, y in scopes) > _MOST_CELLS:
             raise InputError(
                 f"the constraints span over the limit of {_MOST_CELLS:,} pairs of values"
@@ -72,10 +76,8 @@ class BinaryCSP(Constraint):
         }
         rows = list(self._support_rows())
         columns = np.concatenate([pairs.starts[:0], *(members for members, _ in rows)])
-        starts, upper = (
-            starts_of(np.array([len(members) for members, _ in rows], np.int64)),
-            np.array([most for _, most in rows], np.float64),
-        )
+        starts = starts_of(np.array([len(members) for members, _ in rows], np.int64))
+        upper = np.array([most for _, most in rows], np.float64)
         entries = np.repeat(2 * upper - 1, np.diff(starts))
         entries[starts[:-1]] = 1.0
         matrix = csr_array((entries, columns, starts), (len(rows), pairs.count))
@@ -93,7 +95,8 @@ class BinaryCSP(Constraint):
                         yield np.append(starts[own] + value, members), int(forbid)
 
     def _arguments(self) -> dict[str, Any]:
-        pairs, allowed = self._pairs, {}
+        pairs = self._pairs
+        allowed = {}
         for scope, table in self._tables.items():
             places = (
                 pairs.starts[x] + found for x, found in zip(scope, table.nonzero(), strict=True)

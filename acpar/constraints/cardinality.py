@@ -13,6 +13,7 @@ from acpar.constraints.inputs.integers import scope_of
 from acpar.constraints.inputs.join import pairs_of, share
 from acpar.constraints.inputs.scalars import as_limits, is_single
 from acpar.constraints.variable import Variable
+from acpar.core.arrays import first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.filters.cardinality_counts import CardinalityCounts
@@ -23,7 +24,9 @@ from acpar.structures.member import Member
 
 
 class Cardinality(Constraint):
-    """Each value is taken by at least `lower` and at most `upper` of the variables.
+    """The global cardinality constraint, which is an assignment with capacities.
+
+    Each value is taken by at least `lower` and at most `upper` of the variables.
 
     A count is one number for all values, a sequence with an entry for each column of `costs`, or
     `{value: count}`, in which a value that is left out has no limit. None is no limit too.
@@ -46,7 +49,8 @@ class Cardinality(Constraint):
         self._counters = _counters(counts)
         self._own = pairs = read_costs(costs, maximize, grid=not self._counters)
         super().__init__(pairs, maximize)
-        values, variables = pairs.values.array.tolist(), len(pairs.variables)
+        values = pairs.values.array.tolist()
+        variables = len(pairs.variables)
         if is_dict(costs):
             lower, upper = _by_number(lower, "lower", values), _by_number(upper, "upper", values)
         named = [each for each in (lower, upper) if hasattr(each, "keys")]
@@ -60,10 +64,11 @@ class Cardinality(Constraint):
         least, most = as_limits(*given, len(labels), place)
         least[least == -np.inf] = 0
         for name, figures in (("lower", least), ("upper", most)):
-            for at in np.flatnonzero((figures < 0) | (figures != np.rint(figures)))[:1]:
+            if (at := first_true((figures < 0) | (figures != np.rint(figures)))) is not None:
                 raise InputError(f"{name}, {place(at)}: {figures[at]:g} is not a count")
 
-        for at in len(values) + np.flatnonzero(least[len(values) :])[:1]:
+        if (extra := first_true(least[len(values) :] > 0)) is not None:
+            at = len(values) + extra
             self._obstacle = f"{place(at)} has the lower count {least[at]:g}, but is in no domain"
         if np.minimum(least, 1e200).sum() > variables:
             self._obstacle = f"the lower counts add up to more than the {variables:,} variables"
@@ -86,7 +91,8 @@ class Cardinality(Constraint):
         return self._built
 
     def _tally(self, flow: Flow) -> Conjunction:
-        own, tables = flow.pairs, list(map(pairs_of, self._counters.values()))
+        own = flow.pairs
+        tables = list(map(pairs_of, self._counters.values()))
         counted = np.array([-1 if at is None else at for at in map(own.values.get, self._counters)])
         free = Problem.plain(replace(flow, pairs=own.with_costs(0 * own.costs)))
         pairs, images = share([own, *tables])

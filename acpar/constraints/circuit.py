@@ -25,7 +25,7 @@ _STRATEGIES = {
 
 
 class Circuit(Constraint):
-    """Each city's value is its successor on one tour through all of them.
+    """A travelling salesman's tour: each city's value is its successor.
 
     The rows and the columns of `costs` are the same cities, and the diagonal is no pair. Symmetric
     costs are recognised. `relaxation` is "subtour", the strongest, which runs 1-trees and then the
@@ -53,7 +53,8 @@ class Circuit(Constraint):
 
 def _by_city(table: Grid | Entries) -> Grid | Entries:
     """With the columns in the order of the rows, and no diagonal."""
-    cities, labels = table.variables, table.values.array.tolist()
+    cities = table.variables
+    labels = table.values.array.tolist()
     if cities.has_occurrences:
         raise InputError("the variables of a circuit are cities: none may repeat or be a constant")
     if isinstance(table, Grid) and len(labels) != len(cities):
@@ -66,7 +67,8 @@ def _by_city(table: Grid | Entries) -> Grid | Entries:
         raise InputError(f"costs has the successor {name}, but no row for such a city")
     places = np.array(found, dtype=np.int64)
     if isinstance(table, Grid):
-        order, absent = np.argsort(places), np.eye(len(cities), dtype=np.bool_)
+        order = np.argsort(places)
+        absent = np.eye(len(cities), dtype=np.bool_)
         absent |= table.absent is not None and table.absent[:, order]
         return Grid(cities, cities, table.costs[:, order], absent)
     real = np.flatnonzero(table.rows != places[table.columns])

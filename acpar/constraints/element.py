@@ -20,7 +20,9 @@ from acpar.structures.member import Member
 
 
 class Element(Constraint):
-    """There are two variables, and the second is the entry of `array` at the first.
+    """The element constraint, which looks a value up in an array.
+
+    There are two variables, and the second is the entry of `array` at the first.
 
     `costs` has two rows: the index, and then the entry. `array` is a sequence, indexed from 0, or
     `{index: entry}`. An index that is not in it has no support. An entry may be a `Variable`.
@@ -58,7 +60,8 @@ class Element(Constraint):
         self._pairs = self._built.pairs
 
     def _arguments(self) -> dict[str, Any]:
-        labels, known = self._own.values.array, np.flatnonzero(self._entries >= 0)
+        labels = self._own.values.array
+        known = np.flatnonzero(self._entries >= 0)
         array = zip(labels[known].tolist(), labels[self._entries[known]].tolist(), strict=True)
         return {
             "costs": table_of(self._own, self._maximize),
@@ -88,8 +91,10 @@ class Element(Constraint):
         )
 
     def _lookup(self) -> Conjunction:
-        own, tables = self._own, list(map(pairs_of, self._variables.values()))
-        labels, size = own.values.array.tolist(), int(own.starts[1])
+        own = self._own
+        tables = list(map(pairs_of, self._variables.values()))
+        labels = own.values.array.tolist()
+        size = int(own.starts[1])
         values = [labels[value] for value in own.value_of(own.present())]
         indices = dict(zip(values[:size], range(size), strict=True))
         entries = dict(zip(values[size:], range(size, own.count), strict=True))
@@ -103,6 +108,6 @@ class Element(Constraint):
             for index, value, pair in options
             if index in indices and value in entries
         ]
-        rule = VariableElement(starts, np.array(matches, dtype=np.int64).reshape(-1, 3))
+        propagator = VariableElement(starts, np.array(matches, dtype=np.int64).reshape(-1, 3))
         pairs, images = share([own, *tables])
-        return Conjunction.of(pairs, [Member(rule, np.concatenate(images))])
+        return Conjunction.of(pairs, [Member(propagator, np.concatenate(images))])

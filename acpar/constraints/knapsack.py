@@ -18,6 +18,7 @@ from acpar.structures.layered_graph import LayeredGraph, check_table
 from acpar.structures.linear_system import ROW_ROUNDING
 
 _MOST_DECIMALS = 6
+"""Weights with up to so many decimals are taken to mean those decimals exactly."""
 _ADVICE = "round the weights to a coarser unit, or use Linear"
 
 
@@ -49,13 +50,18 @@ class Knapsack(Constraint):
         whole, scale = _as_integers(self._weights)
         (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the total weight")
         self._limits = low, high
-        least, most = -_floor(-low, scale), _floor(high, scale)
+        least = -_floor(-low, scale)
+        most = _floor(high, scale)
         if pairs.empty_domain is not None:
-            whole, least, most = 0 * whole, 0, 0
+            whole = 0 * whole
+            least = 0
+            most = 0
         steps, least, most = _smallest_table(pairs, whole, least, most)
         check_table(len(pairs.variables), most + 1, "totals", _ADVICE)
         if least > most:
-            self._obstacle, least, most = self._no_support, 0, 0
+            self._obstacle = self._no_support
+            least = 0
+            most = 0
         shifts, groups = np.unique(np.minimum(steps, most + 1), return_inverse=True)
         self._layers = LayeredGraph(
             pairs,
@@ -68,7 +74,8 @@ class Knapsack(Constraint):
         )
 
     def _arguments(self) -> dict[str, Any]:
-        weights, (lower, upper) = pair_table(self._pairs, self._weights), self._limits
+        weights = pair_table(self._pairs, self._weights)
+        lower, upper = self._limits
         return super()._arguments() | {"weights": weights, "lower": lower, "upper": upper}
 
     def _structure(self) -> LayeredGraph:
@@ -107,9 +114,12 @@ def _smallest_table(
     bottom, top = sum(lightest.tolist()), sum(heaviest.tolist())
     if least <= bottom and top <= most:
         return 0 * weights, 0, 0
-    least, most = max(least, bottom), min(most, top)
+    least = max(least, bottom)
+    most = min(most, top)
     if most - bottom <= top - least:
-        steps, least, most = weights - lightest[rows], least - bottom, most - bottom
+        steps = weights - lightest[rows]
+        least = least - bottom
+        most = most - bottom
     else:
         steps, least, most = heaviest[rows] - weights, top - most, top - least
     unit = int(np.gcd.reduce(steps)) or 1

@@ -20,7 +20,9 @@ from acpar.structures.linear_system import LinearSystem
 
 
 class Linear(Constraint):
-    """`lower <= matrix @ x <= upper`, where x is one on the chosen pairs and zero elsewhere.
+    """A constraint of your own, given as linear rows over the pairs.
+
+    `lower <= matrix @ x <= upper`, where x is one on the chosen pairs and zero elsewhere.
 
     `matrix`, dense or sparse, has a column for each cell of `costs` in row-major order, absent
     pairs included. That each variable takes one value is implied. A limit is a number or one for
@@ -63,9 +65,12 @@ class Linear(Constraint):
     def _arguments(self) -> dict[str, Any]:
         from scipy.sparse import coo_array
 
-        pairs, rows, sets = self._pairs, self._rows, self._sets
+        pairs = self._pairs
+        rows = self._rows
+        sets = self._sets
         variables, values = pairs.variable_of(pairs.present()), pairs.value_of(pairs.present())
-        entries, width = rows.matrix.tocoo(), len(pairs.values)
+        entries = rows.matrix.tocoo()
+        width = len(pairs.values)
         cells = (entries.row, (variables * width + values)[entries.col])
         matrix = coo_array((entries.data, cells), (len(rows.lower), len(pairs.variables) * width))
         family = None
@@ -90,7 +95,9 @@ def _read_matrix(matrix: Any, pairs: Pairs) -> Any:
     height, width = len(pairs.variables), len(pairs.values)
     if is_sparse(matrix) and matrix.ndim == 2:
         stored = matrix.tocoo()
-        rows, cells, entries = stored.row, stored.col, stored.data
+        rows = stored.row
+        cells = stored.col
+        entries = stored.data
     else:
         matrix = as_table(matrix, "matrix")
         check_memory("matrix", matrix.shape, 1)

@@ -18,6 +18,7 @@ from acpar.core.pairs import Pairs
 from acpar.structures.conjunction import Conjunction
 
 _MOST_NESTED = 32
+"""The limit on lists within lists, which also stops at a list that holds itself."""
 
 
 class Model(Constraint):
@@ -51,12 +52,13 @@ class Model(Constraint):
     def __add__(self, constraints: Any) -> "Model":
         """They are joined when the model is first used, so that adding one by one is cheap."""
         model = Model(maximize=self._direction)
-        model._parts, model._objective = (*self._parts, *_flattened(constraints)), self._objective
+        model._parts = (*self._parts, *_flattened(constraints))
+        model._objective = self._objective
         return model
 
     def __repr__(self) -> str:
         count = sum(isinstance(part, Constraint) for part in self._parts)
-        return f"<Model: {count:,} constraint{'s' * (count != 1)}>"
+        return f"<Model: {count:,} constraint{'' if count == 1 else 's'}>"
 
     @property
     def _pairs(self) -> Pairs:  # type: ignore[override]
@@ -96,7 +98,8 @@ class Model(Constraint):
             cost_range = part._pairs.cost_range if pays else part._structure().cost_range
             if cost_range.cheapest or cost_range.dearest or cost_range.credit:
                 if maximize not in (None, part._maximize):
-                    own, other = ("minimises", "maximises")[:: -1 if part._maximize else 1]
+                    own = "maximises" if part._maximize else "minimises"
+                    other = "minimises" if part._maximize else "maximises"
                     raise InputError(
                         f"constraints[{at}], a {type(part).__name__}, {own} its costs, but the "
                         f"model {other}: give them the same maximize"
@@ -132,7 +135,8 @@ def _costs_of(objective: Mapping[Hashable, Any], pairs: Pairs) -> FloatArray:
     for variable, term in objective.items():
         row = pairs.variables.position(variable, "variable in the objective,")
         own = np.arange(*pairs.starts[row : row + 2])
-        values, where = pairs.values.array[pairs.value_of(own)].tolist(), quote(variable)
+        values = pairs.values.array[pairs.value_of(own)].tolist()
+        where = quote(variable)
         if isinstance(term, Mapping):
             for value in term:
                 pairs.values.position(value, f"value of {where} in the objective,")

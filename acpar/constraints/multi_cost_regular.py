@@ -50,7 +50,8 @@ class MultiCostRegular(Constraint):
         self._rows = resource_rows(pairs, self._uses, *self._limits)
 
     def _arguments(self) -> dict[str, Any]:
-        uses, (lower, upper) = [pair_table(self._pairs, row) for row in self._uses], self._limits
+        uses = [pair_table(self._pairs, row) for row in self._uses]
+        lower, upper = self._limits
         return self._regular._arguments() | {"uses": uses, "lower": lower, "upper": upper}
 
     def _structure(self) -> SideConstrained:

@@ -33,7 +33,9 @@ _STRATEGIES = {
 
 
 class AtMostNValue(Constraint):
-    """Any choice of values is a support, and costs the number of distinct values that it uses.
+    """A limit on the number of distinct values, which is a set cover.
+
+    Any choice of values is a support, and costs the number of distinct values that it uses.
 
     `domains` is `{variable: values}`, or a sequence with the values of each variable. With
     `weights`, `{value: weight}` or a sequence indexed by the values, the cost is their total
@@ -66,7 +68,9 @@ class AtMostNValue(Constraint):
 
 
 class AtLeastNValue(Constraint):
-    """Any choice of values is a support, and is worth the number of distinct values that it uses.
+    """A floor on the number of distinct values.
+
+    Any choice of values is a support, and is worth the number of distinct values that it uses.
 
     That is maximised, so the bound is a floor. It is a matching, and is filtered exactly.
     `domains` is as for `AtMostNValue`.
@@ -102,13 +106,14 @@ class NValue(Constraint):
         if isinstance(count, bool) or not isinstance(count, Variable | int | np.integer):
             raise InputError(f"count must be an integer or a Variable, not {quote(count)}")
         self._fewest = AtMostNValue(domains, relaxation=relaxation)
-        self._count, own = count if isinstance(count, Variable) else int(count), self._fewest._pairs
+        self._count = count if isinstance(count, Variable) else int(count)
+        own = self._fewest._pairs
         counter = pairs_of(count if isinstance(count, Variable) else Variable(None, [count]))
         pairs, images = share([own, counter] if isinstance(count, Variable) else [own])
         super().__init__(pairs, False)
         most = AtLeastNValue(table_of(own, False))._problem()
-        rule = NValueCount(self._fewest._problem(), most, scope_of(counter).numbers)
-        self._conjunction = Conjunction.of(pairs, [Member(rule, np.concatenate(images))])
+        propagator = NValueCount(self._fewest._problem(), most, scope_of(counter).numbers)
+        self._conjunction = Conjunction.of(pairs, [Member(propagator, np.concatenate(images))])
 
     def _arguments(self) -> dict[str, Any]:
         arguments = self._fewest._arguments() | {"count": self._count}

@@ -12,7 +12,7 @@ from acpar.constraints.inputs.costs import is_sparse
 from acpar.constraints.inputs.row_scaling import resource_rows
 from acpar.constraints.inputs.scalars import as_floats, as_limits, as_table, check_memory, is_single
 from acpar.constraints.shortest_path import ShortestPath
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, owners
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, first_true, locate, owners
 from acpar.core.errors import InputError, quote
 from acpar.structures.side_constrained import SideConstrained
 
@@ -45,7 +45,8 @@ class ResourcePath(Constraint):
         table = _table(uses, len(graph.tails))
         self._limits = as_limits(lower, upper, table.shape[1], "resource {}".format)
 
-        graph, width = graph.with_last(graph.vertices.position(target, "target")), len(pairs.values)
+        graph = graph.with_last(graph.vertices.position(target, "target"))
+        width = len(pairs.values)
         costs = as_floats(graph.costs, "arcs[{}]".format)[0]
         real = np.flatnonzero(
             (np.abs(costs) < np.finfo(np.float64).max) & (graph.tails != graph.heads)
@@ -66,9 +67,8 @@ class ResourcePath(Constraint):
         order = np.lexsort((*(uses * np.where(has_cap, 1, -1)).T, costs, numbers))
         is_first = np.diff(numbers[order], prepend=-1) > 0
         excess = uses[order[is_first]][np.cumsum(is_first) - 1] - uses[order]
-        for at in np.flatnonzero(
-            (((excess > 0) & has_cap) | ((excess < 0) & has_floor)).any(axis=1)
-        )[:1]:
+        is_worse = ((excess > 0) & has_cap) | ((excess < 0) & has_floor)
+        if (at := first_true(is_worse.any(axis=1))) is not None:
             raise InputError(
                 f"there are parallel arcs {self._pairs.name(numbers[order[at]])}, and none is best "
                 "in both cost and uses: put a vertex in the middle of one"
@@ -78,7 +78,9 @@ class ResourcePath(Constraint):
     def _arguments(self) -> dict[str, Any]:
         from scipy.sparse import coo_array
 
-        path, pairs, (lower, upper) = self._path._arguments(), self._pairs, self._limits
+        path = self._path._arguments()
+        pairs = self._pairs
+        lower, upper = self._limits
         del path["family"]
         is_arc = owners(pairs.starts) != pairs.value_of(pairs.present())
         uses = coo_array(self._uses[:, is_arc].T)

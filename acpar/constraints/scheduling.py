@@ -16,10 +16,13 @@ from acpar.structures.conjunction import Conjunction
 from acpar.structures.member import Member
 
 _LARGEST_ENERGY = 2.0**60
+"""The limit on time times demand, so that edge finding cannot overflow an int64."""
 
 
 class Cumulative(Constraint):
-    """At no time do the demands of the tasks that are running add up to over the `capacity`.
+    """Tasks that share a resource of limited capacity.
+
+    At no time do the demands of the tasks that are running add up to over the `capacity`.
 
     The variables are the tasks' starts. Durations and demands are one integer, a sequence or a
     dict. A task runs from its start until just before its end, so one of no duration uses nothing.
@@ -59,12 +62,16 @@ class Cumulative(Constraint):
         tasks = np.flatnonzero((self._durations > 0) & (self._demands > 0))
         pairs, starts = gather(self._scope.starts, tasks)
         scope = Scope(starts, self._scope.numbers[pairs])
-        rule = CumulativeFilter(scope, self._durations[tasks], self._demands[tasks], self._capacity)
-        return Conjunction.of(self._pairs, [Member(rule, pairs)] if len(tasks) else [])
+        propagator = CumulativeFilter(
+            scope, self._durations[tasks], self._demands[tasks], self._capacity
+        )
+        return Conjunction.of(self._pairs, [Member(propagator, pairs)] if len(tasks) else [])
 
 
 class Disjunctive(Cumulative):
-    """No two tasks overlap. It is also filtered by the rules not-first and not-last.
+    """Tasks that share a machine which does one at a time.
+
+    No two tasks overlap. It is also filtered by the rules not-first and not-last.
 
     Carlier and Pinson (1989); Vilím (2004).
     """

@@ -47,7 +47,8 @@ class ShortestPath(Constraint):
         self._layered = family == "layers"
         self._no_support = f"no path leads from {quote(source)} to {quote(target)}"
 
-        vertices, last = graph.vertices, len(graph.vertices) - 1
+        vertices = graph.vertices
+        last = len(graph.vertices) - 1
         if not last:
             raise InputError(f"the only arc is a cycle at {vertices.name(0)}")
         costs, _ = as_floats(graph.costs, "arcs[{}]".format)
@@ -85,7 +86,8 @@ class ShortestPath(Constraint):
     def _tour(self) -> Tour:
         if self._cycle is not None and self._pairs.cost_range.credit:
             names = [self._pairs.values.name(vertex) for vertex in self._cycle[:9]]
-            names += ["..."] * (len(self._cycle) > 9)
+            if len(self._cycle) > len(names):
+                names.append("...")
             arc = self._pairs.name(int(self._pairs.costs.argmin()))
             raise InputError(
                 f"the graph has the cycle {' -> '.join(names)}, so no arc may have a "

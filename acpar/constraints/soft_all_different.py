@@ -11,7 +11,9 @@ from acpar.structures.flow import Flow
 
 
 class SoftAllDifferent(Constraint):
-    """Any choice of values is a support, and costs its distance from being all different.
+    """All-different with its violation as the cost.
+
+    Any choice of values is a support, and costs its distance from being all different.
 
     `domains` is `{variable: values}`, or a sequence with the values of each variable. The
     "variable" measure counts the variables that would have to change, and "decomposition" the

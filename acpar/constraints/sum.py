@@ -19,7 +19,9 @@ from acpar.structures.linear_system import LinearSystem
 from acpar.structures.member import Member, Role
 
 _LARGEST = 2**52
+"""The limit on the sum of the terms, so that it is exact as a float."""
 _MOST_CELLS = 1_000_000
+"""Totals times pairs, up to which the sum also gets a knapsack table for its costs."""
 
 
 class Sum(Constraint):
@@ -50,26 +52,32 @@ class Sum(Constraint):
         (low,), (high,) = as_limits(lower, upper, 1, lambda _: "the sum")
         self._limits = low, high
         least, most = map(int, np.clip([np.ceil(low), np.floor(high)], -_LARGEST, _LARGEST))
-        self._rule = SumBounds(replace(scope, numbers=self._terms.astype(np.int64)), least, most)
+        self._propagator = SumBounds(
+            replace(scope, numbers=self._terms.astype(np.int64)), least, most
+        )
 
     def _arguments(self) -> dict[str, Any]:
-        (lower, upper), table = self._limits, table_of(self._pairs, self._maximize)
+        lower, upper = self._limits
+        table = table_of(self._pairs, self._maximize)
         own = {"lower": lower, "upper": upper, "weights": self._weights}
         return {"variables": table} | own | {"maximize": bool(self._maximize)}
 
     def _structure(self) -> Conjunction:
         from scipy.sparse import csr_array
 
-        pairs, rule = self._pairs, self._rule
-        members = [Member(rule, pairs.present())]
-        if pairs.empty_domain is None and rule.least <= rule.most:
-            limits = np.array([[rule.least], [rule.most]], dtype=np.float64)
+        pairs = self._pairs
+        propagator = self._propagator
+        members = [Member(propagator, pairs.present())]
+        if pairs.empty_domain is None and propagator.least <= propagator.most:
+            limits = np.array([[propagator.least], [propagator.most]], dtype=np.float64)
             row = LinearSystem(pairs, csr_array(self._terms[None]), limits[0], limits[1])
             members.append(Member.whole(Problem.plain(row), Role.LP_ONLY))
-            low, high = rule.terms.ends(np.ones(pairs.count, dtype=np.bool_))
-            totals = min(rule.most - low.sum(), high.sum() - rule.least, (high - low).sum())
+            low, high = propagator.terms.ends(np.ones(pairs.count, dtype=np.bool_))
+            totals = min(
+                propagator.most - low.sum(), high.sum() - propagator.least, (high - low).sum()
+            )
             if int(totals) * pairs.count <= _MOST_CELLS:
                 tables = table_of(pairs, False), pair_table(pairs, self._terms)
-                knapsack = Knapsack(*tables, rule.least, rule.most)
+                knapsack = Knapsack(*tables, propagator.least, propagator.most)
                 members.append(Member.whole(knapsack._problem(), Role.COST_ONLY))
         return Conjunction.of(pairs, members)

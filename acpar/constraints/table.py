@@ -43,7 +43,8 @@ class Table(Constraint):
     def _structure(self) -> LayeredGraph:
         count, width = self._rows.shape
         order = np.argsort(self._rows.reshape(-1), kind="stable")
-        states, is_first = order // width, order % width == 0
+        states = order // width
+        is_first = order % width == 0
         firsts = np.where(is_first, 0, states)
         return LayeredGraph(
             self._pairs,
@@ -56,8 +57,8 @@ class Table(Constraint):
         )
 
     def _members(self) -> list[Member]:
-        rule = Member(TableFilter(self._rows), self._pairs.present())
-        return [rule, Member.whole(self._problem(), Role.COST_ONLY)]
+        propagator = Member(TableFilter(self._rows), self._pairs.present())
+        return [propagator, Member.whole(self._problem(), Role.COST_ONLY)]
 
 
 def _agreeing(pairs: Pairs, rows: IndexArray) -> IndexArray:
@@ -77,7 +78,9 @@ def _numbered(pairs: Pairs, tuples: Any) -> IndexArray:
         tuples = tuples.itertuples(index=False)
     if is_single(tuples) or hasattr(tuples, "keys"):
         raise InputError(f"tuples must be a list of tuples of values, not {quote(tuples)}")
-    height, width, rows = len(pairs.variables), len(pairs.values), []
+    height = len(pairs.variables)
+    width = len(pairs.values)
+    rows = []
     for at, row in enumerate(in_order(tuples)):
         try:
             values = [] if is_single(row) else [pairs.values.get(value) for value in row]

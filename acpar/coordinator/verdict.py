@@ -33,7 +33,8 @@ def result_of(
 
     reason: str | None
     if snapshot.lower_bound == math.inf:
-        status, reason = Status.INFEASIBLE, progress.no_support
+        status = Status.INFEASIBLE
+        reason = progress.no_support
     elif snapshot.lower_bound > snapshot.thresholds.remove:
         side = ("at most", "above") if maximize else ("at least", "below")
         known = snapshot.thresholds.cost_range.tolerance(best) >= abs(found - best)
@@ -42,13 +43,17 @@ def result_of(
         status = Status.INFEASIBLE
         reason = f"no support is {wanted} the bound {bound:.15g}: the optimum is {optimum}"
     elif complete:
-        status, reason = Status.COMPLETE, None
+        status = Status.COMPLETE
+        reason = None
     elif progress.finished and goal.effort.complete:
-        status, reason = Status.PARTIAL, "some forced costs are within rounding error of the bound"
+        status = Status.PARTIAL
+        reason = "some forced costs are within rounding error of the bound"
     elif progress.finished:
-        status, reason = Status.PARTIAL, "the bounds and supports found leave some pairs undecided"
+        status = Status.PARTIAL
+        reason = "the bounds and supports found leave some pairs undecided"
     else:
-        status, reason = Status.STOPPED, progress.why_stopped
+        status = Status.STOPPED
+        reason = progress.why_stopped
     lower_bound, upper_bound = (found, best) if maximize else (best, found)
     return Result(status, reason, bound, lower_bound, upper_bound, stats, snapshot, maximize)
 

@@ -17,11 +17,17 @@ MarkArray = NDArray[np.int8]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _BLOCK = 1 << 15
+"""Positions in a block: 256 kB of floats, so that a few temporaries fit in the cache."""
 
 
 def blocks(count: int) -> Iterator[slice]:
     """Slices that cover `count` positions, so short that their temporaries stay in the cache."""
     return (slice(start, start + _BLOCK) for start in range(0, count, _BLOCK))
+
+
+def first_true(mask: BoolArray) -> int | None:
+    """The first position at which `mask` holds, if there is one."""
+    return int(mask.argmax()) if mask.any() else None
 
 
 def read_only(array: _Array) -> _Array:

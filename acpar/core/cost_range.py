@@ -13,12 +13,16 @@ TOLERANCE = 1e-12
 """The one relative tolerance. It applies only where some cost is fractional."""
 
 MAX_FRACTIONAL = 1e150
+"""The limit on a total of fractional costs. The product of two is still finite."""
 
 
 @dataclass(frozen=True)
 class CostRange:
-    """Every support costs from `cheapest` to `dearest`, and gains at most `credit` from its
-    negative costs. `integral` says that all costs are integers."""
+    """The bounds on the cost of any support, and the tolerance that follows from them.
+
+    Every support costs from `cheapest` to `dearest`, and gains at most `credit` from its
+    negative costs. `integral` says that all costs are integers.
+    """
 
     cheapest: float
     dearest: float
@@ -43,6 +47,11 @@ class CostRange:
         if integral:
             return cls(float(lowest.sum()), float(highest.sum()), credit, True)
         return cls(sum_down(lowest), sum_up(highest), credit, False)
+
+    @property
+    def unit(self) -> int:
+        """The least amount by which two different totals are sure to differ."""
+        return 1 if self.integral else 0
 
     def tolerance(self, total: float) -> float:
         """How far a total may be from `total` and still count as equal to it.

@@ -11,6 +11,8 @@ def _refuse(*_: Any, **__: Any) -> NoReturn:
 
 
 class FrozenDict(dict[_Key, _Item]):
+    """A dict that refuses changes."""
+
     __setitem__ = __delitem__ = __ior__ = _refuse
     clear = pop = popitem = setdefault = update = _refuse
 
@@ -19,6 +21,8 @@ class FrozenDict(dict[_Key, _Item]):
 
 
 class FrozenList(list[_Item]):
+    """A list that refuses changes."""
+
     __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
     append = clear = extend = insert = pop = remove = reverse = sort = _refuse
 

@@ -10,7 +10,9 @@ from acpar.core.arrays import LabelArray
 from acpar.core.errors import InputError, quote
 
 MAX_LABELS = 20_000_000
-_MANY = 10_000  # labels, beyond which a dict of them all is worth avoiding
+"""The limit on variables, and on values."""
+_MANY = 10_000
+"""Beyond so many labels, a dict of them all is worth avoiding."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,9 @@ import numpy as np
 from acpar.core.arrays import FloatArray
 
 EPSILON = 2.0**-52
+"""The gap between 1 and the next float."""
 EXACT_INTEGERS = 2.0**53
+"""Every integer up to this size is a float."""
 
 
 def two_sum(left: FloatArray, right: FloatArray | float) -> tuple[FloatArray, FloatArray]:

@@ -1,1 +1,1 @@
-"""The classic propagators, one to a file. Each is a `core.rule.Rule`."""
+"""The classic propagators, one to a file. Each is a `DomainFilter`."""

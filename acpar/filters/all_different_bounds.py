@@ -24,10 +24,13 @@ class HallIntervals:
         return len(np.unique(self.scope.numbers[chosen])) == len(chosen)
 
     def filter(self, alive: BoolArray, _: Solve, /) -> BoolArray:
-        scope, (low, high) = self.scope, self.scope.ends(alive)
-        nothing, order = int(scope.numbers.min()) - 1, np.argsort(high)
+        scope = self.scope
+        low, high = self.scope.ends(alive)
+        nothing = int(scope.numbers.min()) - 1
+        order = np.argsort(high)
         # A variable's values from `firsts[k]` on are closed to it as far as `reaches[k]`.
-        firsts, reaches = [nothing], [np.full(len(low), nothing)]
+        firsts = [nothing]
+        reaches = [np.full(len(low), nothing)]
         for first in np.unique(low).tolist():
             lasts = high[order[low[order] >= first]]
             spare = lasts - first - np.arange(len(lasts))

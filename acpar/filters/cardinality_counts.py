@@ -13,7 +13,10 @@ from acpar.structures.flow import Flow
 
 @dataclass(frozen=True, eq=False)
 class CardinalityCounts:
-    """After the pairs of `problem`, a flow with no costs, come those of the `counts`."""
+    """The propagator of a global cardinality constraint whose counts are variables.
+
+    After the pairs of `problem`, a flow with no costs, come those of the `counts`.
+    """
 
     problem: Problem
     counts: Scope
@@ -31,7 +34,8 @@ class CardinalityCounts:
         assert isinstance(flow, Flow)
         own, counts = np.split(alive, [flow.pairs.count])
         left = np.flatnonzero(own)
-        starts, total = left.searchsorted(flow.pairs.starts), len(flow.pairs.variables)
+        starts = left.searchsorted(flow.pairs.starts)
+        total = len(flow.pairs.variables)
         lower = np.maximum(self._uses(left[starts[:-1][np.diff(starts) == 1]]), [*flow.lower, 0])
         upper = np.minimum(self._uses(left), [*flow.upper, 0])
         low, high = self.counts.ends(counts)

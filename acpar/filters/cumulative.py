@@ -25,7 +25,8 @@ class CumulativeFilter:
 
     def filter(self, alive: BoolArray, _: Solve, /) -> BoolArray:
         """Each rule raises earliest starts. On mirrored time it lowers latest ends."""
-        (low, high), durations = self.scope.ends(alive), self.durations
+        low, high = self.scope.ends(alive)
+        durations = self.durations
         if self.demands.max() > self.capacity:
             return np.zeros_like(alive)
         try:
@@ -47,7 +48,8 @@ class CumulativeFilter:
 
     def _timetable(self, low: IndexArray, high: IndexArray) -> BoolArray:
         """A task cannot overlap a time that the parts which others cannot avoid leave too full."""
-        scope, ends = self.scope, low + self.durations
+        scope = self.scope
+        ends = low + self.durations
         times, loads = self._profile(high, ends)
         keep = np.ones(len(scope.numbers), dtype=np.bool_)
         for task in np.flatnonzero(self.demands + loads.max() > self.capacity).tolist():
@@ -61,6 +63,7 @@ class CumulativeFilter:
     def _profile(self, starts: IndexArray, ends: IndexArray) -> tuple[IndexArray, IndexArray]:
         """The times at which the load may change, and the load from each on."""
         times, places = np.unique(np.append(starts, ends), return_inverse=True)
-        demands, changes = self.demands * (starts < ends), np.zeros(len(times), dtype=np.int64)
+        demands = self.demands * (starts < ends)
+        changes = np.zeros(len(times), dtype=np.int64)
         np.add.at(changes, places, np.append(demands, -demands))
         return times, changes.cumsum()

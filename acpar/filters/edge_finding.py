@@ -8,6 +8,7 @@ import numpy as np
 from acpar.core.arrays import IndexArray
 
 _NEVER = -(2**62)
+"""Minus infinity, as an integer that can still be added to."""
 
 
 class Overload(Exception):
@@ -24,9 +25,12 @@ def edge_finding(
     """A task that cannot fit among those due by some deadline ends after all of them. It then
     starts after the work of theirs that cannot run beside it. O(n² distinct demands)."""
     order = np.argsort(earliest, kind="stable")
-    starts, ends, energies = earliest[order], latest[order], (durations * demands)[order]
+    starts = earliest[order]
+    ends = latest[order]
+    energies = (durations * demands)[order]
     heights, kinds = np.unique(demands[order], return_inverse=True)
-    raised, after = starts.copy(), np.full(len(heights), _NEVER)
+    raised = starts.copy()
+    after = np.full(len(heights), _NEVER)
     for deadline in np.unique(ends).tolist():
         is_due = ends <= deadline
         work = (energies * is_due)[::-1].cumsum()[::-1]  # of the tasks due that start no earlier
@@ -45,9 +49,11 @@ def edge_finding(
 def not_first(earliest: IndexArray, latest: IndexArray, durations: IndexArray) -> IndexArray:
     """Where tasks cannot overlap, one that cannot run before all of a set starts after the first
     of them can end. O(n² log n)."""
-    finishes, raised = earliest + durations, earliest.copy()
+    finishes = earliest + durations
+    raised = earliest.copy()
     order = np.argsort(-finishes, kind="stable")
-    places, finishes = np.argsort(order), np.append(finishes[order], _NEVER)
+    places = np.argsort(order)
+    finishes = np.append(finishes[order], _NEVER)
     for deadline in np.unique(latest).tolist():
         is_due = latest <= deadline
         work = (durations * is_due)[order].cumsum()

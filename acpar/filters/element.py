@@ -21,7 +21,8 @@ class VariableElement:
         return bool(np.isin(self.matches, chosen).all(axis=1).any())
 
     def filter(self, alive: BoolArray, _: Solve, /) -> BoolArray:
-        left, keep = self.matches[alive[self.matches].all(axis=1)], np.ones_like(alive)
+        left = self.matches[alive[self.matches].all(axis=1)]
+        keep = np.ones_like(alive)
         keep[: self.starts[2]] = False
         if len(left) and (left[:, 0] == left[0, 0]).all():  # only then is the array constrained
             after = self.starts.searchsorted(left[0, 2], side="right")

@@ -9,26 +9,36 @@ from acpar.structures.domain_filter import Solve
 
 
 class LinearBounds:
-    """`matrix @ x <= limits`, for a SciPy CSR array with a column for each pair.
+    """The bounds propagator of linear rows.
+
+    `matrix @ x <= limits`, for a SciPy CSR array with a column for each pair.
 
     A term is the entries of one variable in one row. Its other pairs are worth zero there.
     """
 
     def __init__(self, starts: IndexArray, matrix: Any, limits: FloatArray) -> None:
-        self._matrix, self._limits = matrix.sorted_indices(), limits
-        self._variable_of, pairs = owners(starts), self._matrix.indices
-        rows, variables = owners(self._matrix.indptr), self._variable_of[pairs]
+        self._matrix = matrix.sorted_indices()
+        self._limits = limits
+        self._variable_of = owners(starts)
+        pairs = self._matrix.indices
+        rows = owners(self._matrix.indptr)
+        variables = self._variable_of[pairs]
         is_first = np.diff(rows * len(starts) + variables, prepend=-1) > 0
-        self._firsts, self._term_of = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-        self._rows, self._variables = rows[is_first], variables[is_first]
+        self._firsts = np.flatnonzero(is_first)
+        self._term_of = np.cumsum(is_first) - 1
+        self._rows = rows[is_first]
+        self._variables = variables[is_first]
 
     def is_satisfied(self, chosen: IndexArray) -> bool:
         ones = np.bincount(chosen, minlength=len(self._variable_of))
         return bool((self._matrix @ ones <= self._limits).all())
 
     def filter(self, alive: BoolArray, _: Solve, /) -> BoolArray:
-        pairs, entries, count = self._matrix.indices, self._matrix.data, len(alive)
-        is_left, sizes = alive[pairs], np.bincount(self._variable_of, alive)
+        pairs = self._matrix.indices
+        entries = self._matrix.data
+        count = len(alive)
+        is_left = alive[pairs]
+        sizes = np.bincount(self._variable_of, alive)
         least = np.minimum.reduceat(np.where(is_left, entries, np.inf), self._firsts)
         can_be_zero = np.bincount(self._term_of, is_left) < sizes[self._variables]
         least = np.where(can_be_zero, np.minimum(least, 0.0), least)

@@ -8,10 +8,13 @@ import numpy as np
 from acpar.core.arrays import BoolArray, IndexArray, owners
 
 _FAR = 2**62
+"""Beyond every value, as an integer that can still be added to."""
 
 
 @dataclass(frozen=True, eq=False)
 class Scope:
+    """The integer variables of a propagator, with their values in flat arrays."""
+
     starts: IndexArray
     numbers: IndexArray
     """The value of each pair."""

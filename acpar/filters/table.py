@@ -10,6 +10,8 @@ from acpar.structures.domain_filter import Solve
 
 @dataclass(frozen=True, eq=False)
 class TableFilter:
+    """The propagator of a table of allowed tuples."""
+
     rows: IndexArray
     """The pairs of each tuple."""
 

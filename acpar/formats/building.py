@@ -46,7 +46,7 @@ def build(content: Content, choices: Choices) -> tuple[Constraint, str]:
         return content, ""
     default = content.maximize if isinstance(content, Instance) else isinstance(content, Items)
     maximize = as_flag(default if choices.maximize is None else choices.maximize, "maximize")
-    remark = ", maximising" * maximize
+    remark = ", maximising" if maximize else ""
     if isinstance(content, Instance):
         choices.allow_only(f"this {content.name}", *content.choices)
         given = {"maximize": maximize, "relaxation": choices.relaxation}
@@ -74,7 +74,7 @@ def build(content: Content, choices: Choices) -> tuple[Constraint, str]:
         constraint = Cardinality(content, lower, upper, maximize=maximize)
         remark = f", with counts{remark}"
     absent = np.size(content.costs) - constraint._pairs.count
-    return constraint, f", {absent:,} left empty" * bool(absent) + remark
+    return constraint, f", {absent:,} left empty{remark}" if absent else remark
 
 
 def _transposed(table: Grid | Entries | ArcList) -> Grid | Entries | ArcList:

@@ -46,6 +46,8 @@ FORMATS = ("csv", *_BINARY, *_LOOKS, "assign-dense", "assign-sparse")
 
 
 class HoldsResult(InputError):
+    """A file holds a result where a constraint was expected."""
+
     def __init__(self, result: Result) -> None:
         super().__init__("this is a saved result, not a constraint")
         self.result = result

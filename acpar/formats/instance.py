@@ -7,6 +7,8 @@ from acpar.constraints.base import Constraint
 
 
 class Instance(NamedTuple):
+    """A benchmark instance, ready to be made into its constraint."""
+
     name: str
     make: Callable[..., Constraint]
     choices: tuple[str, ...]

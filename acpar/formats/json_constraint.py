@@ -17,6 +17,7 @@ from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
 VERSION = 1
+"""The version of the JSON format for constraints."""
 _TABLES = ("costs", "domains", "variables", "starts")
 
 Declared = dict[Any, Variable]
@@ -164,10 +165,8 @@ def _table(costs: Any, rows: Any, columns: Any) -> Any:
     if _is_form(costs, "entries"):
         entries = costs["entries"]
         given = [dict.fromkeys(entry[side] for entry in entries) for side in (0, 1)]
-        variables, values = (
-            _labels(rows or given[0], "rows"),
-            _labels(columns or given[1], "columns"),
-        )
+        variables = _labels(rows or given[0], "rows")
+        values = _labels(columns or given[1], "columns")
         cells = [
             (variables.position(x, "row"), values.position(v, "column")) for x, v, _ in entries
         ]
@@ -187,10 +186,8 @@ def _table(costs: Any, rows: Any, columns: Any) -> Any:
             for x, row in costs.items()
         }
     grid = recognise([tuple(map(_cost, row)) for row in costs])
-    variables, values = (
-        _labels(rows, "rows") if rows else grid.variables,
-        _labels(columns, "columns") if columns else grid.values,
-    )
+    variables = _labels(rows, "rows") if rows else grid.variables
+    values = _labels(columns, "columns") if columns else grid.values
     if grid.costs.shape != (len(variables), len(values)):
         raise InputError('"rows" and "columns" must have a label for each row and column of costs')
     return Grid(variables, values, grid.costs)

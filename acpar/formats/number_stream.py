@@ -12,8 +12,12 @@ from acpar.formats.numerals import parse_costs
 
 
 class NumberStream:
+    """The numbers of a file, taken in order, with errors that name their line."""
+
     def __init__(self, text: str, first_line: int = 1) -> None:
-        self._text, self._first_line, self._next = text, first_line, 0
+        self._text = text
+        self._first_line = first_line
+        self._next = 0
         self._figures = parse_costs(text.split(), self._place, ".", usual_point=True, grouped=False)
 
     @property

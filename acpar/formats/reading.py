@@ -14,6 +14,8 @@ from acpar.formats.stored.documents import as_path
 
 @dataclass(frozen=True)
 class Reading:
+    """A constraint that was read from a file, and how the file was understood."""
+
     constraint: Constraint
     description: str
     """How the file was understood."""

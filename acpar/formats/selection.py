@@ -10,6 +10,6 @@ def pick(names: list[str], problem: object, what: str) -> str:
     numbered = {str(number): name for number, name in enumerate(names, 1)}
     chosen = str(problem) if problem in names else numbered.get(str(problem))
     if chosen is None:
-        listed = ", ".join([*map(quote, names[:8]), *["..."] * (len(names) > 8)])
+        listed = ", ".join(map(quote, names[:8])) + (", ..." if len(names) > 8 else "")
         raise InputError(f"the file has the {what} {listed}: choose one with --problem")
     return chosen

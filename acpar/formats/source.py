@@ -13,9 +13,14 @@ from typing import IO
 from acpar.core.errors import InputError
 
 MAX_BYTES = 1 << 30
+"""The limit on an input file, once it is unpacked."""
 _GZIP = b"\x1f\x8b"
-_DEFLATE_RATIO = 1032  # the most that a byte can unpack to
-_HEAD, _PIECE = 4096, 1 << 24
+_DEFLATE_RATIO = 1032
+"""The most bytes that one compressed byte can unpack to."""
+_HEAD = 4096
+"""The bytes that are enough to tell what kind of file it is."""
+_PIECE = 1 << 24
+"""The bytes that are read at a time, so that a file past the limit is refused early."""
 
 
 def read_bytes(path: Path, check_head: Callable[[bytes], object]) -> bytes:

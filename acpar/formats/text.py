@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _HEAD = 4096
+"""The bytes from which the encoding is told."""
 
 
 def decode(data: bytes, encoding: str | None) -> str:

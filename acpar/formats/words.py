@@ -19,7 +19,8 @@ def filled_lines(text: str) -> Iterator[Line]:
 
 
 def size_in(line: Line, position: int, most: int = MAX_LABELS) -> int:
-    number, word = line[0], line[1][position]
+    number = line[0]
+    word = line[1][position]
     if not (word.isascii() and word.isdecimal()):
         raise InputError(f"line {number}: {quote(word)} is not a size")
     if len(word) > 18 or int(word) > most:

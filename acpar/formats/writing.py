@@ -24,7 +24,8 @@ _MARKS = {1: "consistent", -1: "inconsistent", 0: "unknown"}
 
 def kind_of(path: Path, kinds: Iterable[str] = KINDS) -> str:
     """Called before the work, so that none is lost to a slip in the name."""
-    kind, shown = path.suffix.lower().lstrip("."), printable(str(path))
+    kind = path.suffix.lower().lstrip(".")
+    shown = printable(str(path))
     if kind not in kinds:
         raise InputError(f"{shown}: the name must end in one of .{', .'.join(kinds)}")
     if not path.parent.is_dir() or path.is_dir():
@@ -72,7 +73,8 @@ def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
         raise InputError(
             f"a table cannot hold all of a {type(constraint).__name__}: write .json or .acpar"
         )
-    pairs, sign = constraint._pairs, -1 if constraint._maximize else 1
+    pairs = constraint._pairs
+    sign = -1 if constraint._maximize else 1
     present = pairs.present()
     cells = frames.matrix(pairs, sign * pairs.costs[present] + 0.0, math.inf)
     yield "", *map(defused, pairs.values.array.tolist())

@@ -128,7 +128,8 @@ class Ledger:
         self.merge(Evidence.nothing(bound))
 
     def _contradiction_with(self, evidence: Evidence) -> EvidenceError | None:
-        root, intervals = self.snapshot.root, self.intervals
+        root = self.snapshot.root
+        intervals = self.intervals
         assert root is not None
         assert intervals is not None
         lower = np.maximum(evidence.lower, intervals.lower[evidence.pairs])
@@ -171,7 +172,8 @@ class Ledger:
     def _advance(
         self, lower_bound: float, support: Support | None, root: RootResult | None
     ) -> None:
-        snapshot, thresholds = self.snapshot, self.snapshot.thresholds
+        snapshot = self.snapshot
+        thresholds = self.snapshot.thresholds
         if support is None or support.cost >= snapshot.upper_bound:
             support = snapshot.support
         lower_bound = max(lower_bound, snapshot.lower_bound)

@@ -30,7 +30,10 @@ class Dual:
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """`amounts / total` on sorted `columns` is a mix of supports, priced by the last dual."""
+    """A feasible point of the LP, which bounds forced costs from above.
+
+    `amounts / total` on sorted `columns` is a mix of supports, priced by the last dual.
+    """
 
     columns: IndexArray
     amounts: FloatArray
@@ -48,7 +51,9 @@ class Witness:
 
 @dataclass(frozen=True, eq=False)
 class LayerDistances:
-    """For a state machine, by layer and state: at most the distances from the start and to the end.
+    """The duals of a state machine.
+
+    For a state machine, by layer and state: at most the distances from the start and to the end.
 
     They hold the duals of all its domains at once.
     """

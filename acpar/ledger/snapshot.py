@@ -92,7 +92,8 @@ class Snapshot:
             return pairs, np.full(len(pairs), self.lower_bound), np.full(len(pairs), np.inf)
         if self.root.is_final:
             return self.root.kept, self.root.lower, self.root.upper
-        lower, upper = np.maximum(self.root.lower, self.lower_bound), self.root.upper.copy()
+        lower = np.maximum(self.root.lower, self.lower_bound)
+        upper = self.root.upper.copy()
         for evidence in self.journal[: self.length]:
             lower[evidence.pairs] = np.maximum(lower[evidence.pairs], evidence.lower)
             upper[evidence.pairs] = np.minimum(upper[evidence.pairs], evidence.upper)
@@ -120,7 +121,8 @@ class Snapshot:
         if self.support is not None:
             upper[locate(pairs, self.support.pairs)[0]] = self.support.cost
         places, _ = locate(pairs, self.root.kept)
-        lower[places], upper[places] = kept_lower, kept_upper
+        lower[places] = kept_lower
+        upper[places] = kept_upper
         return lower, upper
 
     def unproved(self) -> Unproved:
@@ -129,7 +131,8 @@ class Snapshot:
             return self.inherited
         lower, upper = self.intervals()
         sure, _ = self.proved.intervals()
-        limit, cost_range = self.thresholds.remove, self.thresholds.cost_range
+        limit = self.thresholds.remove
+        cost_range = self.thresholds.cost_range
         return Unproved(
             removals=int(np.count_nonzero((lower > limit) & (sure <= limit))),
             forced_costs=int(
@@ -142,7 +145,8 @@ class Snapshot:
         """The snapshot as users read it. O(1) if no variable stands in for a constant."""
         if self.pairs.variables.shown == len(self.pairs.variables):
             return self
-        pairs, support = self.pairs.without_constants(), self.support
+        pairs = self.pairs.without_constants()
+        support = self.support
         if support is not None:
             support = Support(support.pairs[: len(pairs.variables)], support.cost)
         lower, upper = (ends[: pairs.count] for ends in self.intervals())

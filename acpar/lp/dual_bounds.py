@@ -23,6 +23,7 @@ from acpar.core.rounding import (
 from acpar.lp.formulation import Formulation
 
 _LARGEST_DUAL = 1e200
+"""A larger dual is taken as zero, which is as valid and cannot overflow."""
 
 
 class DualBounds:
@@ -72,7 +73,8 @@ class DualBounds:
     @cached_property
     def value(self) -> float:
         """w(y): no support of the formulation costs less."""
-        formulation, columns = self.formulation, self.negative_columns
+        formulation = self.formulation
+        columns = self.negative_columns
         if self._exact and not len(columns):
             return float((formulation.rhs * self.duals[0]).sum())
         reduced = np.minimum(self._reduced(columns, up=False), 0.0)
@@ -120,7 +122,8 @@ class DualBounds:
         counts = (reduced[pairs:] > 0) | (amounts[pairs:] == total * capacities)
         auxiliary = _times(reduced[pairs:][counts], capacities[counts], np.inf)
 
-        extra, exclusive = np.maximum(reduced[:pairs], 0.0), exclusive[:pairs]
+        extra = np.maximum(reduced[:pairs], 0.0)
+        exclusive = exclusive[:pairs]
         shared = np.flatnonzero(~exclusive & (extra > 0))
         worst = np.zeros(formulation.variables)
         np.maximum.at(worst, segment_of(formulation.starts, columns[shared]), extra[shared])
@@ -130,7 +133,8 @@ class DualBounds:
 
     def _needs_no_rounding(self, duals: FloatArray) -> bool:
         """Whether the costs and duals are small multiples of a half, as they often are."""
-        formulation, cost_range = self.formulation, self.formulation.cost_range
+        formulation = self.formulation
+        cost_range = self.formulation.cost_range
         if not (cost_range.integral and formulation.integral and np.abs(duals).max() < 2.0**50):
             return False
         weights = formulation.matrix.max_column_entries * float(
@@ -171,7 +175,8 @@ class DualBounds:
         """Reduced costs that are at least the true ones if `up`, and at most them if not."""
         if self._exact:
             return self.reduced_costs[columns]
-        add, reduced = add_up if up else add_down, self.formulation.costs[columns]
+        add = add_up if up else add_down
+        reduced = self.formulation.costs[columns]
         for weights in self._weights:
             reduced = add(reduced, -weights[columns])
         if self.formulation.integral:

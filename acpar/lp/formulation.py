@@ -14,7 +14,9 @@ from acpar.lp.matrix import Matrix, SparseMatrix
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
-    """Minimise `costs @ x` subject to `matrix @ x == rhs` and `x >= 0`.
+    """A constraint's linear program.
+
+    Minimise `costs @ x` subject to `matrix @ x == rhs` and `x >= 0`.
 
     The pairs' columns come first, cut into domains by `starts`, and the first rows give each
     variable one value. The other columns are auxiliary, each at most its capacity. Inequalities
@@ -37,7 +39,8 @@ class Formulation:
     @classmethod
     def of_domains(cls, pairs: Pairs, cost_range: CostRange) -> "Formulation":
         """Only that each variable takes one value. `pairs` is not a grid."""
-        rhs, entries = np.ones(len(pairs.variables)), np.ones(pairs.count)
+        rhs = np.ones(len(pairs.variables))
+        entries = np.ones(pairs.count)
         matrix = SparseMatrix(len(rhs), np.arange(pairs.count + 1), owners(pairs.starts), entries)
         return cls(pairs.starts, pairs.costs, matrix, rhs, rhs[:0], cost_range, ideal=False)
 
@@ -112,7 +115,8 @@ class Formulation:
         """With its first auxiliary columns, which no row holds yet."""
         assert isinstance(self.matrix, SparseMatrix)
         matrix = self.matrix.widened(self.pair_count + len(costs))
-        ones, costs = np.ones(len(costs)), np.append(self.costs, costs)
+        ones = np.ones(len(costs))
+        costs = np.append(self.costs, costs)
         return replace(
             self, costs=costs, matrix=matrix, capacities=ones, binary_auxiliaries=len(ones)
         )
@@ -123,7 +127,8 @@ class Formulation:
         """With more rows, over its first columns. One that has `room` gets a slack column with
         that capacity and the given sign. Rows and slacks go after those that it has."""
         assert isinstance(self.matrix, SparseMatrix)
-        slacks, rows = np.flatnonzero(room), rows.widened(len(self.costs))
+        slacks = np.flatnonzero(room)
+        rows = rows.widened(len(self.costs))
         starts = np.append(rows.starts[:-1], rows.starts[-1] + starts_of(np.ones(len(slacks), int)))
         row_indices = np.append(rows.row_indices, slacks)
         below = SparseMatrix(rows.rows, starts, row_indices, np.append(rows.entries, signs[slacks]))

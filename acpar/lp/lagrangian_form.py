@@ -12,6 +12,8 @@ from acpar.lp.matrix import SparseMatrix
 
 
 class SubproblemKind(Enum):
+    """The easy problem that is left once the side rows have moved into the costs."""
+
     ACYCLIC = auto()
     """A path from the source to the last node. Every arc leads to a later node."""
     CYCLIC = auto()
@@ -26,7 +28,9 @@ def _nothing() -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class LagrangianForm:
-    """Each support is a set of arcs of the given shape, and costs no less than their `columns`,
+    """A constraint as an easy problem on a graph, plus side rows.
+
+    Each support is a set of arcs of the given shape, and costs no less than their `columns`,
     which keep `lower <= matrix @ x <= upper`. The arcs are sorted by tail.
 
     The first columns are the pairs. A support uses a column at most once, unless it is empty
@@ -55,7 +59,8 @@ class LagrangianForm:
     @classmethod
     def of_domains(cls, pairs: Pairs) -> "LagrangianForm":
         """Any value for each variable: a chain with parallel arcs."""
-        tails, own = owners(pairs.starts), np.arange(pairs.count)
+        tails = owners(pairs.starts)
+        own = np.arange(pairs.count)
         return cls(
             SubproblemKind.ACYCLIC, len(pairs.starts), tails, tails + 1, own, pairs.costs, own
         )
@@ -76,7 +81,8 @@ class LagrangianForm:
 
     def barred_by(self, pairs: Pairs, pair: int) -> BoolArray:
         """The columns that no support with `pair` uses."""
-        one, is_rival = np.array([pair]), np.zeros(pairs.count, dtype=np.bool_)
+        one = np.array([pair])
+        is_rival = np.zeros(pairs.count, dtype=np.bool_)
         variable = int(pairs.variable_of(one)[0])
         is_rival[pairs.starts[variable] : pairs.starts[variable + 1]] = True
         if self.distinct:

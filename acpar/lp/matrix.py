@@ -1,4 +1,13 @@
-"""The matrix of a formulation, stored or implied by a grid."""
+"""The matrix of a formulation, stored or implied by a grid.
+
+SciPy multiplies these matrices by duals, but they are not SciPy's own, for two reasons.
+
+- A worker takes a few columns and checks a point for every set. SciPy validates each new array, so
+  there it takes 2.3 to 5.7 times as long. `scripts/bench sparse_matrix` measures that. On whole
+  large matrices the two are level.
+- A dense cost matrix needs no stored entries at all. As a `csc_array` it would take three and a
+  half times the memory of the costs.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +19,7 @@ from acpar.core.arrays import FloatArray, IndexArray, gather, owners, starts_of
 from acpar.core.deadline import Deadline
 
 _BLOCK = 1 << 16
+"""The cells that are ranked at a time, so that they stay in the cache."""
 
 
 class Matrix(Protocol):
@@ -42,7 +52,7 @@ class Matrix(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class SparseMatrix:
-    """Compressed columns."""
+    """A sparse matrix, stored by columns."""
 
     rows: int
     starts: IndexArray
@@ -97,13 +107,15 @@ class SparseMatrix:
     def above(self, other: "SparseMatrix") -> "SparseMatrix":
         """With the rows of `other`, which has as many columns, below its own."""
         starts = self.starts + other.starts
-        row_indices, entries = np.empty(starts[-1], dtype=np.int64), np.empty(starts[-1])
+        row_indices = np.empty(starts[-1], dtype=np.int64)
+        entries = np.empty(starts[-1])
         for part, shifts, first in (
             (self, other.starts[:-1], 0),
             (other, self.starts[1:], self.rows),
         ):
             places = np.arange(part.starts[-1]) + np.repeat(shifts, np.diff(part.starts))
-            row_indices[places], entries[places] = part.row_indices + first, part.entries
+            row_indices[places] = part.row_indices + first
+            entries[places] = part.entries
         return SparseMatrix(self.rows + other.rows, starts, row_indices, entries)
 
     def take(self, columns: IndexArray) -> "SparseMatrix":
@@ -147,7 +159,8 @@ class GridMatrix:
         return np.ones(self.rows)
 
     def transposed_times(self, duals: FloatArray) -> FloatArray:
-        by_variable, by_value = duals[: self.variables], duals[self.variables :]
+        by_variable = duals[: self.variables]
+        by_value = duals[self.variables :]
         weights = np.empty(self.variables * self.values + len(self.extra))
         np.add(by_variable[:, None], by_value, out=self._grid(weights))
         weights[self.variables * self.values :] = by_value[self.extra]
@@ -168,8 +181,10 @@ class GridMatrix:
     def best_columns_per_row(
         self, scores: FloatArray, count: int, deadline: Deadline
     ) -> IndexArray:
-        grid, width = self._grid(scores), self.values
-        across, down = _lowest(grid, count, deadline), _lowest(grid.T, count, deadline)
+        grid = self._grid(scores)
+        width = self.values
+        across = _lowest(grid, count, deadline)
+        down = _lowest(grid.T, count, deadline)
         columns = np.concatenate(
             [
                 (np.arange(self.variables)[:, None] * width + across).ravel(),
@@ -185,7 +200,8 @@ class GridMatrix:
 
 def _lowest(grid: FloatArray, count: int, deadline: Deadline) -> IndexArray:
     """The positions of the `count` lowest entries of each row."""
-    count, height = min(count, grid.shape[1]), 1 + _BLOCK // grid.shape[1]
+    count = min(count, grid.shape[1])
+    height = 1 + _BLOCK // grid.shape[1]
     blocks = []
     for start in range(0, len(grid), height):
         deadline.check()

@@ -16,7 +16,8 @@ from acpar.lp.dual_bounds import DualBounds
 if TYPE_CHECKING:
     from acpar.oracles.highs.restricted_master import LpSolution
 
-_COMMON_DENOMINATOR = 840.0  # of the small fractions in a matrix that is not unimodular
+_COMMON_DENOMINATOR = 840.0
+"""Of all fractions up to eighths, which a matrix that is not unimodular may give."""
 
 
 class EvidenceBuilder:
@@ -154,7 +155,8 @@ class EvidenceBuilder:
         self._least_needed = float(self._needed.min(initial=np.inf))
 
     def _would_decide(self, pairs: IndexArray, upper: FloatArray) -> BoolArray:
-        intervals, confirm = self._intervals, self.thresholds.confirm
+        intervals = self._intervals
+        confirm = self.thresholds.confirm
         confirms = (upper <= confirm) & (intervals.upper[pairs] > confirm)
         return intervals.open[pairs] & (
             confirms | self.thresholds.settled(intervals.lower[pairs], upper)
@@ -166,7 +168,8 @@ class EvidenceBuilder:
         That is the bound, or, when all costs are wanted, the cost of a known support with the
         pair: a dual that reaches it is exact for the pair (Property 4).
         """
-        intervals, cost_range = self._intervals, self.thresholds.cost_range
+        intervals = self._intervals
+        cost_range = self.thresholds.cost_range
         needed = np.where(intervals.open[pairs], self.thresholds.remove, np.inf)
         if not self.thresholds.exact:
             return needed

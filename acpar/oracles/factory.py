@@ -84,7 +84,8 @@ def make(problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
 
 def only_with(structure: Structure, pair: int) -> IndexArray:
     """All pairs but the others of its variable."""
-    pairs, kept = structure.pairs, structure.pairs.present()
+    pairs = structure.pairs
+    kept = structure.pairs.present()
     is_other = pairs.variable_of(kept) != pairs.variable_of(np.array([pair]))
     return np.compress(is_other | (kept == pair), kept)
 

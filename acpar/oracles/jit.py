@@ -106,6 +106,8 @@ def _announce_compiling() -> None:
     from numba.core.event import Listener, register
 
     class Announcer(Listener):
+        """A listener that logs the first compilation of one of acpar's kernels."""
+
         announced = False
 
         def on_start(self, event: Any) -> None:

@@ -10,14 +10,16 @@ from importlib import import_module
 
 from acpar.core.process import at_exit
 
-NETWORK, HARD = "acpar.oracles.network.warmup", "acpar.oracles.warmup_hard"
+NETWORK = "acpar.oracles.network.warmup"
+HARD = "acpar.oracles.warmup_hard"
 
-_turnstile, _working = threading.Lock(), threading.Lock()
+_turnstile = threading.Lock()
+_working = threading.Lock()
 _held_for_fork = threading.local()
 
 
 def wait(seconds: float, module: str = NETWORK) -> bool:
-    """Load or compile the kernels of a rehearsal, and say whether that ended in time."""
+    """Load or compile the kernels that `module` warms up, and say whether that ended in time."""
     return _loader(os.getpid(), module).wait(min(seconds, 1e6))
 
 
@@ -32,7 +34,8 @@ def _loader(process: int, module: str) -> threading.Event:
 
     def load() -> None:
         try:
-            remaining, has_more = steps(), True
+            remaining = steps()
+            has_more = True
             while has_more and not exiting.is_set():
                 with _turn():
                     has_more = next(remaining, False)

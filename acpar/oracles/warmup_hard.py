@@ -14,15 +14,19 @@ from acpar.structures.tour import Tour
 from acpar.structures.value_cover import ValueCover
 
 _SIZE = 5
+"""The fewest cities on which the local search makes every kind of move."""
 
 
 def warm_up() -> Iterator[None]:
     """Yields between kernels."""
     tails, heads = np.nonzero(1 - np.eye(_SIZE))
-    labels, cost_range = Labels.counting(_SIZE), CostRange(0.0, 99.0, 0.0, integral=True)
-    starts, costs = tails.searchsorted(np.arange(_SIZE + 1)), np.ones(len(heads))
+    labels = Labels.counting(_SIZE)
+    cost_range = CostRange(0.0, 99.0, 0.0, integral=True)
+    starts = tails.searchsorted(np.arange(_SIZE + 1))
+    costs = np.ones(len(heads))
     pairs = Pairs(labels, labels, starts, heads.copy(), costs, cost_range, len(heads), None)
-    circuit, cover = Tour(pairs), ValueCover(pairs, np.ones(_SIZE), cost_range).cover
+    circuit = Tour(pairs)
+    cover = ValueCover(pairs, np.ones(_SIZE), cost_range).cover
     for form in (
         circuit.lagrangian_form(),
         Tour(pairs, 0).lagrangian_form(),
@@ -31,7 +35,8 @@ def warm_up() -> Iterator[None]:
         LagrangianRelaxation(form, cost_range, cost_range.dearest).at(np.zeros(len(form.lower)))
         yield
     for structure in (circuit, cover):
-        heuristic, own = heuristic_for(structure), structure.pairs.present()
+        heuristic = heuristic_for(structure)
+        own = structure.pairs.present()
         best = heuristic.best(structure.pairs.costs, None, 0.0, 1.0, Deadline())
         yield
         assert best is not None

@@ -16,8 +16,11 @@ from acpar.results.result import Result
 
 KINDS = ("png", "svg")
 _MOST_CELLS = 600
+"""Rows or columns of a map, beyond which cells are merged. There are no more pixels."""
 _MOST_TICKS = 30
-_INK, _ACCENT = "#22577a", "#c8553d"
+"""Rows or columns, up to which each has room for its label."""
+_INK = "#22577a"
+_ACCENT = "#c8553d"
 
 
 class History:
@@ -30,7 +33,8 @@ class History:
     def note(self, result: Result, *, last: bool = False) -> None:
         """Counting is a pass over all the pairs, so most snapshots of a large run are skipped."""
         if last or result.stats.seconds >= self._next:
-            started, (_, lower, upper) = time.perf_counter(), result._replayed
+            started = time.perf_counter()
+            _, lower, upper = result._replayed
             closed = result._snapshot.thresholds.cost_range.closed(lower, upper)
             self.points.append((result.stats.seconds, int(np.count_nonzero(closed))))
             self._next = result.stats.seconds + 10 * (time.perf_counter() - started)
@@ -74,8 +78,10 @@ def _heat_map(axes: Any, result: Result, costs: FloatArray) -> None:
     """Where there are more pairs than pixels, each pixel shows the best of its pairs."""
     from matplotlib import colormaps
 
-    pairs, sign = result._snapshot.pairs, -1 if result._maximize else 1
-    present, (height, width) = pairs.present(), (len(pairs.variables), len(pairs.values))
+    pairs = result._snapshot.pairs
+    sign = -1 if result._maximize else 1
+    present = pairs.present()
+    height, width = (len(pairs.variables), len(pairs.values))
     cells = np.full((min(height, _MOST_CELLS), min(width, _MOST_CELLS)), np.inf)
     rows, columns = pairs.variable_of(present), pairs.value_of(present)
     np.minimum.at(

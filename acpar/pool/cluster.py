@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 
 from acpar.core.errors import InputError, PoolError, quote
 from acpar.pool.ray_internals import optional
+from acpar.pool.tuning import TUNING
 
-_CONNECT_SECONDS = 4
 _TOKEN_ADVICE = "put the cluster's token in RAY_AUTH_TOKEN or in ~/.ray/auth_token"
 
 
@@ -23,7 +23,7 @@ def resolve(address: object) -> str:
             address = _local_head()
     host, port = split(address)
     try:
-        connection = socket.create_connection((host, port), _CONNECT_SECONDS)
+        connection = socket.create_connection((host, port), TUNING.connect_seconds)
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise PoolError(f"no Ray cluster answers at {address}: {cause}") from None
@@ -83,7 +83,9 @@ def check(ray: Any, address: str) -> None:
         ) from None
     try:
         head = gcs_client(address=address, cluster_id=None)
-        found = head.internal_kv_get(b"CLUSTER_METADATA", b"cluster", timeout=_CONNECT_SECONDS)
+        found = head.internal_kv_get(
+            b"CLUSTER_METADATA", b"cluster", timeout=TUNING.connect_seconds
+        )
     except ray.exceptions.AuthenticationError:
         raise PoolError(f"the cluster at {address} refused the token: {_TOKEN_ADVICE}") from None
     except Exception:

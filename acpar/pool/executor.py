@@ -7,13 +7,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
+from acpar.pool.tuning import TUNING
+
 Message = TypeVar("Message")
 Answer = TypeVar("Answer")
 _Message_contra = TypeVar("_Message_contra", contravariant=True)
 _Answer_co = TypeVar("_Answer_co", covariant=True)
 
 _THIS_PROCESS = (0,)
-_LONGEST_WAIT_SECONDS = 60.0
 
 
 class Solver(Protocol[_Message_contra, _Answer_co]):
@@ -82,7 +83,7 @@ class LocalExecutor(Generic[Message, Answer]):
 
     def receive(self, timeout: float) -> Reply[Answer] | None:
         if not self._inbox:
-            self._woken.wait(min(timeout, _LONGEST_WAIT_SECONDS))
+            self._woken.wait(min(timeout, TUNING.idle_seconds))
             self._woken.clear()
             return None
         if self._solver is None:

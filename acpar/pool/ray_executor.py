@@ -12,8 +12,7 @@ from typing import Any, Generic
 from acpar.core.errors import InputError
 from acpar.pool.executor import Answer, Death, Message, Reply, Task
 from acpar.pool.pool import Pool, check_open
-
-_POLL_SECONDS = 0.1
+from acpar.pool.tuning import TUNING
 
 _log = logging.getLogger(__name__)
 _task_numbers = itertools.count()
@@ -51,7 +50,7 @@ class RayExecutor(Generic[Message, Answer]):
 
     def receive(self, timeout: float) -> Reply[Answer] | Death | None:
         try:
-            arrival = self._arrivals.get(timeout=min(timeout, _POLL_SECONDS))
+            arrival = self._arrivals.get(timeout=min(timeout, TUNING.poll_seconds))
         except Empty:
             return None
         if arrival is None:

@@ -209,7 +209,8 @@ def _environment(**settings: str) -> Iterator[None]:
 @contextmanager
 def _hooks_kept() -> Iterator[None]:
     """Ray takes over the handling of SIGTERM and of uncaught exceptions. Give both back."""
-    on_terminate, on_exception = signal.getsignal(signal.SIGTERM), sys.excepthook
+    on_terminate = signal.getsignal(signal.SIGTERM)
+    on_exception = sys.excepthook
     try:
         yield
     finally:

@@ -15,7 +15,8 @@ from acpar.pool.ray_internals import optional
 def stop_ray(ray: Any, home: Path) -> None:
     """Also cleans up after a start that failed. Ray's processes are told from the user's by
     `home`, which is on their command lines."""
-    children, grandchildren = [], []
+    children = []
+    grandchildren = []
     for child in psutil.Process().children():
         with suppress(psutil.Error):
             if any(str(home) in argument for argument in child.cmdline()):

@@ -9,13 +9,11 @@ from typing import Any
 from acpar.core.deadline import Deadline
 from acpar.core.errors import PoolError
 from acpar.core.version import VERSION
+from acpar.pool.tuning import TUNING
 from acpar.pool.worker import Worker
 
 MAX_WORKERS = 4096
-_REVIEW_SECONDS = 0.02
-_COUNT_SECONDS = 0.5  # asking the head for its cores is a round trip
-_START_SECONDS = 120.0
-_NO_CORE_SECONDS = 10.0
+"""The limit on a pool, so that a mistyped number does not flood a cluster."""
 
 
 class ActorSupervisor:
@@ -27,9 +25,12 @@ class ActorSupervisor:
 
     def __init__(self, ray: Any, wanted: int | None, claims_cores: bool) -> None:
         """With `wanted=None`, there is a worker for each core of the cluster."""
-        self._ray, self._wanted, self._claims_cores = ray, wanted, claims_cores
+        self._ray = ray
+        self._wanted = wanted
+        self._claims_cores = claims_cores
         self._actor_class = ray.remote(num_cpus=int(claims_cores))(Worker)
-        self._lock, self._numbers = threading.Lock(), itertools.count()
+        self._lock = threading.Lock()
+        self._numbers = itertools.count()
         self._ready: dict[int, Any] = {}
         self._starting: list[tuple[Any, Future[str]]] = []
         self._next_review = self._next_count = Deadline(0)
@@ -45,13 +46,13 @@ class ActorSupervisor:
         """Start the workers, and wait for all that have a core."""
         free = int(self._ray.available_resources().get("CPU", 0))
         expected = min(self._target(), free) if self._claims_cores else self._target()
-        deadline = Deadline(_START_SECONDS if expected else _NO_CORE_SECONDS)
+        deadline = Deadline(TUNING.start_seconds if expected else TUNING.no_core_seconds)
         patience = None
         while len(self.actors()) < max(1, expected):
             if self.fault is not None:
                 raise PoolError(self.fault)
             if self._ready and self._claims_cores:  # others may have taken some of the cores
-                patience = patience or Deadline(_NO_CORE_SECONDS)
+                patience = patience or Deadline(TUNING.no_core_seconds)
                 if patience.passed:
                     return
             elif deadline.passed:
@@ -80,7 +81,9 @@ class ActorSupervisor:
     def close(self) -> None:
         with self._lock:
             actors = [*self._ready.values(), *(actor for actor, _ in self._starting)]
-            self.closed, self._ready, self._starting = True, {}, []
+            self.closed = True
+            self._ready = {}
+            self._starting = []
         if self._ray.is_initialized():
             for actor in actors:
                 self._ray.kill(actor)
@@ -91,7 +94,8 @@ class ActorSupervisor:
         return min(MAX_WORKERS, int(self._ray.cluster_resources().get("CPU", 0)))
 
     def _review(self) -> None:
-        starting, self._starting = self._starting, []
+        starting = self._starting
+        self._starting = []
         for actor, greeting in starting:
             if greeting.done():
                 self._admit(actor, greeting)
@@ -101,13 +105,14 @@ class ActorSupervisor:
             for _ in range(self._target() - len(self._ready) - len(self._starting)):
                 actor = self._actor_class.remote()
                 self._starting.append((actor, actor.warm_up.remote().future()))
-            self._next_count = Deadline(_COUNT_SECONDS * 2 ** min(self._failures, 6))
-        self._next_review = Deadline(_REVIEW_SECONDS)
+            self._next_count = Deadline(TUNING.count_seconds * 2 ** min(self._failures, 6))
+        self._next_review = Deadline(TUNING.review_seconds)
 
     def _admit(self, actor: Any, greeting: Future[str]) -> None:
         error = greeting.exception()
         if error is None and greeting.result() == VERSION:
-            self._ready, self._failures = self._ready | {next(self._numbers): actor}, 0
+            self._ready = self._ready | {next(self._numbers): actor}
+            self._failures = 0
             return
         self._failures += 1
         self._ray.kill(actor)

@@ -20,5 +20,21 @@ class PoolTuning:
     grace_seconds: float = 0.15
     """The wait for replies after a deadline. Workers stop at it, and then send what they have."""
 
+    connect_seconds: int = 4
+    """The wait for a cluster's head, so that a wrong address fails soon."""
+    idle_seconds: float = 60.0
+    """How long this process waits for work before it looks again. New work wakes it."""
+    poll_seconds: float = 0.1
+    """How soon a new worker or a straggler is noticed while no reply comes."""
+    review_seconds: float = 0.02
+    """The least time between looks at the workers that are starting, each of which is
+    O(workers)."""
+    count_seconds: float = 0.5
+    """The same for counting the cluster's cores, which is a round trip to the head."""
+    start_seconds: float = 120.0
+    """The wait for the first worker, which may have to import everything from a slow disk."""
+    no_core_seconds: float = 10.0
+    """The wait for a worker when others may hold the cores, so that it may never come."""
+
 
 TUNING = PoolTuning()

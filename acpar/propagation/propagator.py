@@ -14,7 +14,7 @@ from acpar.results.result import Result
 
 
 class Propagator:
-    """Filters a constraint as its domains and its bound shrink, and undoes that on `pop`.
+    """A constraint inside a search: it filters as domains and bound shrink, and undoes on `pop`.
 
     Each `propagate` works only on the pairs that the one before left, and on a flow it repairs
     the last solution and its dual. A relaxation keeps its multipliers and its rows. The options
@@ -74,10 +74,8 @@ class Propagator:
 
     def assign(self, variable: Hashable, value: Hashable) -> None:
         """Take every other value out of a variable's domain."""
-        pair, row = (
-            self._pairs.find(variable, value),
-            self._pairs.variables.position(variable, "variable"),
-        )
+        pair = self._pairs.find(variable, value)
+        row = self._pairs.variables.position(variable, "variable")
         start, stop = self._pairs.starts[row : row + 2].tolist()
         self._removed += [(start, stop)] if pair is None else [(start, pair), (pair + 1, stop)]
 

@@ -29,14 +29,17 @@ class DepthFirstSearch:
     """A search that gives a smallest domain its most promising value, and then takes that away."""
 
     def __init__(self, structure: Structure, narrow: Filter, limit: float) -> None:
-        self._structure, self._narrow, self.limit = structure, narrow, limit
+        self._structure = structure
+        self._narrow = narrow
+        self.limit = limit
         self.best: Support | None = None
         self.nodes = self.failures = 0
 
     @property
     def lower_bound(self) -> float:
         """On the optimum, once the whole tree has been searched."""
-        cost_range, limit = self._structure.cost_range, self.limit
+        cost_range = self._structure.cost_range
+        limit = self.limit
         if limit >= cost_range.dearest:
             return math.inf
         if cost_range.integral:
@@ -54,10 +57,12 @@ class DepthFirstSearch:
     ) -> bool:
         """Look for the cheapest support within the limit, or the `first`. Returns whether the
         whole tree was searched."""
-        stack, starts = [(pairs, warm_start)], self._structure.pairs.starts
+        stack = [(pairs, warm_start)]
+        starts = self._structure.pairs.starts
         while stack and go_on():
             pairs, warm_start = stack.pop()
-            node, before = self._narrow(pairs, self.limit, warm_start), self.best
+            node = self._narrow(pairs, self.limit, warm_start)
+            before = self.best
             self.nodes += 1
             self._keep(node.support)
             is_left = node.lower <= self.limit

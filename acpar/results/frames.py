@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_CELLS = 1 << 30
+"""The limit on a result as a matrix: 8 GiB of floats."""
 
 
 def matrix(pairs: Pairs, entries: NDArray[Any], absent: float) -> NDArray[Any]:
@@ -24,7 +25,8 @@ def matrix(pairs: Pairs, entries: NDArray[Any], absent: float) -> NDArray[Any]:
             f"a matrix of {shape[0]:,} by {shape[1]:,} is over the limit of {MAX_CELLS:,} cells: "
             "read the pairs through kept() or to_frame()"
         )
-    cells, present = np.full(shape, absent, dtype=entries.dtype), pairs.present()
+    cells = np.full(shape, absent, dtype=entries.dtype)
+    present = pairs.present()
     cells[pairs.variable_of(present), pairs.value_of(present)] = entries
     return cells
 

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from acpar.results.result import Result
 
 _MOST_VARIABLES = 15
+"""The variables that a notebook shows."""
 _MOST_VALUES = 12
+"""The values that it shows for each."""
 _LEFT = 'style="text-align: left"'
 
 
@@ -34,8 +36,11 @@ def as_html(result: "Result") -> str:
 
 
 def _domains(result: "Result") -> list[tuple[str, str]]:
-    pairs, support, (left, *_) = result._snapshot.pairs, result._snapshot.support, result._left
-    starts, rows = left.searchsorted(pairs.starts[: _MOST_VARIABLES + 1]), []
+    pairs = result._snapshot.pairs
+    support = result._snapshot.support
+    left, *_ = result._left
+    starts = left.searchsorted(pairs.starts[: _MOST_VARIABLES + 1])
+    rows = []
     for variable, size in enumerate(np.diff(starts)):
         shown = left[starts[variable] : starts[variable] + min(size, _MOST_VALUES)]
         best = -1 if support is None else support.pairs[variable]
@@ -44,10 +49,13 @@ def _domains(result: "Result") -> list[tuple[str, str]]:
             f"<b>{text}</b>" if pair == best else text
             for pair, text in zip(shown, labels, strict=True)
         ]
-        more = [f"and {size - len(shown):,} more"] * bool(size > len(shown))
-        rows.append((_text(pairs.variables.array[variable]), ", ".join(cells + more)))
+        if size > len(shown):
+            cells.append(f"and {size - len(shown):,} more")
+        rows.append((_text(pairs.variables.array[variable]), ", ".join(cells)))
     hidden = len(pairs.variables) - len(rows)
-    return rows + [("…", f"and {hidden:,} more variables")] * bool(hidden)
+    if hidden:
+        rows.append(("…", f"and {hidden:,} more variables"))
+    return rows
 
 
 def _table(rows: list[tuple[str, str]]) -> str:

@@ -96,7 +96,8 @@ class Result:
     @cached_property
     def domains(self) -> dict[Hashable, list[Hashable]]:
         """`{variable: [values not proved inconsistent]}`."""
-        pairs, (left, *_) = self._snapshot.pairs, self._left
+        pairs = self._snapshot.pairs
+        left, *_ = self._left
         values = pairs.values.array[pairs.value_of(left)].tolist()
         ends = pairwise(np.searchsorted(left, pairs.starts).tolist())
         domains = (FrozenList(values[start:stop]) for start, stop in ends)
@@ -105,14 +106,17 @@ class Result:
     @cached_property
     def mandatory(self) -> dict[Hashable, Hashable]:
         """`{variable: value}` for the pairs proved to be in every support within the bound."""
-        pairs, (left, *_) = self._snapshot.pairs, self._left
+        pairs = self._snapshot.pairs
+        left, *_ = self._left
         starts = left.searchsorted(pairs.starts)
         return FrozenDict(pairs.assignment(left[starts[:-1][np.diff(starts) == 1]]))
 
     @cached_property
     def mandatory_values(self) -> list[Hashable]:
         """The values proved to be used by every support within the bound, if there is one."""
-        pairs, needed, (left, *_) = self._snapshot.pairs, self._snapshot.needed, self._left
+        pairs = self._snapshot.pairs
+        needed = self._snapshot.needed
+        left, *_ = self._left
         starts = left.searchsorted(pairs.starts)
         only = np.unique(pairs.value_of(left[starts[:-1][np.diff(starts) == 1]]))
         if needed is not None and self.status != Status.INFEASIBLE:
@@ -145,7 +149,8 @@ class Result:
     @cached_property
     def forced_costs(self) -> dict[Hashable, dict[Hashable, float]]:
         """`{variable: {value: forced cost}}`, for the pairs whose forced cost is known."""
-        pairs, cost_range = self._snapshot.pairs, self._snapshot.thresholds.cost_range
+        pairs = self._snapshot.pairs
+        cost_range = self._snapshot.thresholds.cost_range
         lower, upper = self._snapshot.with_dropped(*self._replayed[1:])
         is_known = cost_range.closed(lower, upper)
         known = pairs.present()[is_known]
@@ -161,7 +166,8 @@ class Result:
     def counts(self) -> dict[str, int]:
         """How many pairs are `consistent`, `inconsistent` and `unknown`."""
         marks = self._kept_marks
-        consistent, unknown = int(np.count_nonzero(marks > 0)), int(np.count_nonzero(marks == 0))
+        consistent = int(np.count_nonzero(marks > 0))
+        unknown = int(np.count_nonzero(marks == 0))
         inconsistent = self._snapshot.pairs.count - consistent - unknown
         return FrozenDict(consistent=consistent, inconsistent=inconsistent, unknown=unknown)
 
@@ -180,7 +186,8 @@ class Result:
     @cached_property
     def marks(self) -> MarkArray:
         """1 for a consistent pair, -1 for an inconsistent one, and 0 where that is unknown."""
-        pairs, kept = self._snapshot.pairs, self._replayed[0]
+        pairs = self._snapshot.pairs
+        kept = self._replayed[0]
         if kept is None:
             return read_only(self._kept_marks)
         marks = np.full(len(pairs.costs), -1, dtype=np.int8)
@@ -199,7 +206,8 @@ class Result:
 
     def kept(self) -> Kept:
         """The pairs not proved inconsistent, at a cost in proportion to their number."""
-        pairs, (left, marks, lower, upper) = self._snapshot.pairs, self._left
+        pairs = self._snapshot.pairs
+        left, marks, lower, upper = self._left
         return Kept(
             read_only(pairs.variables.array[pairs.variable_of(left)]),
             read_only(pairs.values.array[pairs.value_of(left)]),
@@ -246,10 +254,13 @@ class Result:
 
     @cached_property
     def _left(self) -> tuple[IndexArray, MarkArray, FloatArray, FloatArray]:
-        (pairs, lower, upper), marks = self._replayed, self._kept_marks
+        pairs, lower, upper = self._replayed
+        marks = self._kept_marks
         left = np.flatnonzero(marks >= 0)
         if len(left) < len(marks):
-            marks, lower, upper = marks[left], lower[left], upper[left]
+            marks = marks[left]
+            lower = lower[left]
+            upper = upper[left]
         return left if pairs is None else pairs[left], marks, lower, upper
 
     @cached_property

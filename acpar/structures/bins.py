@@ -18,15 +18,16 @@ from acpar.structures.strategy import (
     RELAXED,
     Strategy,
 )
-
-_MOST_LINKS = 2_000
-_MOST_NODES = 1 << 17
+from acpar.structures.tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
 class Bins(Structure):
-    """Row j of `loads` holds the sizes of the pairs with value j, up to its capacity. A value that
-    some variable takes adds its `opening` cost. No size, capacity or opening cost is negative."""
+    """Items in bins, each of which has a capacity and an opening cost.
+
+    Row j of `loads` holds the sizes of the pairs with value j, up to its capacity. A value that
+    some variable takes adds its `opening` cost. No size, capacity or opening cost is negative.
+    """
 
     loads: LinearSystem
     sizes: FloatArray
@@ -71,10 +72,11 @@ class Bins(Structure):
         """
         from scipy.sparse import coo_array
 
-        count, width = self.pairs.count, len(self.opening)
+        count = self.pairs.count
+        width = len(self.opening)
         own, bins = np.arange(count), np.arange(width)
         values = self.pairs.value_of(own)
-        links, opened = (own, values) if count <= _MOST_LINKS else (values, bins)
+        links, opened = (own, values) if count <= TUNING.most_link_rows else (values, bins)
         room = np.append(self.capacities, 1.0 * np.bincount(links, minlength=len(opened)))
         rows = np.concatenate([values, width + links, np.arange(len(room))])
         columns = np.concatenate([own, own, count + bins, count + opened])
@@ -98,14 +100,15 @@ class Bins(Structure):
         A node is a load after some of the bin's pairs. If there would be too many, sizes are
         rounded down to a coarser unit.
         """
-        count, width = self.pairs.count, len(self.opening)
-        values, free = self.pairs.value_of(np.arange(count)), count + width
-        by_bin, starts = (
-            np.argsort(values, kind="stable"),
-            starts_of(np.bincount(values, None, width)),
-        )
-        most_loads = max(1, min(_MOST_NODES // (count + width), 4096))
-        parts, node = [], 0
+        count = self.pairs.count
+        width = len(self.opening)
+        values = self.pairs.value_of(np.arange(count))
+        free = count + width
+        by_bin = np.argsort(values, kind="stable")
+        starts = starts_of(np.bincount(values, None, width))
+        most_loads = max(1, min(TUNING.most_knapsack_nodes // (count + width), 4096))
+        parts = []
+        node = 0
         for value, capacity in enumerate(self.capacities.tolist()):
             members = by_bin[starts[value] : starts[value + 1]]
             sizes = self.sizes[members]
@@ -134,7 +137,8 @@ class Bins(Structure):
 
 def _knapsack(sizes: IndexArray, capacity: int) -> tuple[IndexArray, IndexArray, IndexArray]:
     """Tails, heads and the item taken, or -1, for paths from node 0 to the last that fit."""
-    loads, fitting = capacity + 1, np.flatnonzero(sizes <= capacity)
+    loads = capacity + 1
+    fitting = np.flatnonzero(sizes <= capacity)
     tails = np.repeat(np.arange(len(fitting) * loads), 2)
     items = fitting[tails // loads]
     items[::2] = -1

@@ -72,17 +72,20 @@ class DagPath(Structure):
 
     def depths(self) -> IndexArray:
         """The most arcs on a path into each variable's vertex."""
-        (tails, heads), target = self._ends(), len(self.pairs.variables)
+        tails, heads = self._ends()
+        target = len(self.pairs.variables)
         real = (tails != heads) & (heads != target)
         waiting = np.bincount(heads[real], minlength=target)
         depths = np.zeros(target, dtype=np.int64)
-        layer, depth = np.flatnonzero(waiting == 0), 0
+        layer = np.flatnonzero(waiting == 0)
+        depth = 0
         while len(layer):
             depths[layer] = depth
             arcs, _ = gather(self.pairs.starts, layer)
             reached, counts = np.unique(heads[arcs[real[arcs]]], return_counts=True)
             waiting[reached] -= counts
-            layer, depth = reached[waiting[reached] == 0], depth + 1
+            layer = reached[waiting[reached] == 0]
+            depth = depth + 1
         return depths
 
     def _ends(self) -> tuple[IndexArray, IndexArray]:

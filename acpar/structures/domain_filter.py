@@ -12,7 +12,10 @@ on the optimum and the pairs that may be within that limit."""
 
 
 class DomainFilter(Protocol):
-    """Its pairs are numbered by variable. Two of its variables may be the same one of a model."""
+    """A classic propagator, which removes values and knows no costs.
+
+    Its pairs are numbered by variable. Two of its variables may be the same one of a model.
+    """
 
     def is_satisfied(self, chosen: IndexArray) -> bool:
         """Whether one pair for each variable satisfies it."""

@@ -19,7 +19,9 @@ from acpar.structures.strategy import (
 
 @dataclass(frozen=True, eq=False)
 class Flow(Structure):
-    """From `lower[j]` to `upper[j]` of the variables take value `j`.
+    """A bipartite flow from the variables to the values.
+
+    From `lower[j]` to `upper[j]` of the variables take value `j`.
 
     A variable that joins k others on a value adds min(k, `penalty_cap`) to the cost. Such a penalty
     goes only with pairs that all cost the same, zero or -1, and lower counts of zero.
@@ -39,7 +41,8 @@ class Flow(Structure):
     def cost_range(self) -> CostRange:
         if not self.penalty_cap:
             return self.pairs.cost_range
-        plain, worst = self.pairs.cost_range, self._penalty(np.array([len(self.pairs.variables)]))
+        plain = self.pairs.cost_range
+        worst = self._penalty(np.array([len(self.pairs.variables)]))
         return CostRange(plain.cheapest, plain.dearest + worst, plain.credit, integral=True)
 
     @property
@@ -127,7 +130,8 @@ class Flow(Structure):
 
     def _sparse_matrix(self, extra: IndexArray, sign: float) -> SparseMatrix:
         """After the pairs come columns with `sign` in the rows of the values `extra`."""
-        pairs, variables = self.pairs, len(self.pairs.variables)
+        pairs = self.pairs
+        variables = len(self.pairs.variables)
         assert pairs.value_indices is not None
         ends = np.column_stack([owners(pairs.starts), variables + pairs.value_indices])
         row_indices = np.append(ends, variables + extra)

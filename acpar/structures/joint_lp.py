@@ -18,8 +18,7 @@ from acpar.structures.base import Problem
 from acpar.structures.layered_graph import LayeredGraph
 from acpar.structures.member import Member
 from acpar.structures.side_constrained import tour_in
-
-_MOST_ARCS = 50_000
+from acpar.structures.tuning import TUNING
 
 
 def joint_formulation(
@@ -29,9 +28,12 @@ def joint_formulation(
     from scipy.sparse import coo_array
 
     domains = Formulation.of_domains(pairs, cost_range)
-    costs, rhs, capacities = [np.array(pairs.costs)], [domains.rhs], [domains.capacities]
+    costs = [np.array(pairs.costs)]
+    rhs = [domains.rhs]
+    capacities = [domains.capacities]
     cells = [(owners(pairs.starts), np.arange(pairs.count), np.ones(pairs.count))]
-    height, width = len(domains.rhs), pairs.count
+    height = len(domains.rhs)
+    width = pairs.count
     for member, columns, own in _formulations(members):
         assert isinstance(own.matrix, SparseMatrix)
         if member.has_own_cost:
@@ -45,7 +47,8 @@ def joint_formulation(
         cells.append((height + rows[is_new], columns[is_new], own.matrix.entries[is_new]))
         rhs.append(own.rhs[own.variables :])
         capacities.append(own.capacities)
-        height, width = height + len(rhs[-1]), width + len(own.capacities)
+        height = height + len(rhs[-1])
+        width = width + len(own.capacities)
     rows, columns, entries = map(np.concatenate, zip(*cells, strict=True))
     return replace(
         domains,
@@ -63,9 +66,13 @@ def _formulations(
     for member, columns in members:
         if isinstance(member.part, Problem):
             structure = member.part.structure.restrict(np.flatnonzero(columns >= 0))
-            if isinstance(structure, LayeredGraph) and structure.arc_count > _MOST_ARCS:
+            if (
+                isinstance(structure, LayeredGraph)
+                and structure.arc_count > TUNING.most_joint_lp_arcs
+            ):
                 continue
-            own, tour = structure.formulation(), tour_in(structure)
+            own = structure.formulation()
+            tour = tour_in(structure)
             if tour is not None:
                 own = tour.with_subtour_cuts(own, member.subtours)
             yield member, columns[columns >= 0], own

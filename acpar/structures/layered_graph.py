@@ -17,12 +17,14 @@ from acpar.structures.strategy import (
     EXACT,
     Strategy,
 )
+from acpar.structures.tuning import TUNING
 
 MAX_STATES = 1 << 22
+"""The limit on the states of one layer."""
 MAX_CELLS = 1 << 30
 """States times variables."""
 MAX_LP_ARCS = 1 << 23
-_FEW_STATES = 40
+"""The limit on the arcs that are listed, for an LP or for a Lagrangian form."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +66,13 @@ class LayeredGraph(Structure):
         """
         from scipy import sparse
 
-        pairs, variables = self.pairs, len(self.pairs.variables)
+        pairs = self.pairs
+        variables = len(self.pairs.variables)
         labels, tails, heads = self.live_arcs()
-        arcs, own = pairs.count + np.arange(len(labels)), np.arange(pairs.count)
-        leaves, enters = tails >= self.states, heads < variables * self.states
+        arcs = pairs.count + np.arange(len(labels))
+        own = np.arange(pairs.count)
+        leaves = tails >= self.states
+        enters = heads < variables * self.states
         inner, nodes = np.unique(np.append(tails[leaves], heads[enters]), return_inverse=True)
         nodes += variables + pairs.count
         parts = [
@@ -92,10 +97,11 @@ class LayeredGraph(Structure):
 
     def cost_of(self, chosen: IndexArray) -> float | None:
         firsts, stops, shifts = self.moves.T.tolist()
-        groups, states = self.groups[chosen], {self.start}
+        groups = self.groups[chosen]
+        states = {self.start}
         ends = zip(*(self.group_starts[groups + side].tolist() for side in (0, 1)), strict=True)
         for begin, end in ends:
-            if len(states) > _FEW_STATES:
+            if len(states) > TUNING.few_states:
                 states = self._successors(states, self.moves[begin:end])
                 continue
             states = {
@@ -136,7 +142,8 @@ class LayeredGraph(Structure):
         check_unrolled(self, 'use oracle="network"')
         labels, tails, heads = self._arcs(0, self.pairs.count)
         offsets = owners(self.pairs.starts)[labels] * self.states
-        tails, heads = tails + offsets, heads + offsets + self.states
+        tails = tails + offsets
+        heads = heads + offsets + self.states
         cuts = labels.searchsorted(self.pairs.starts).tolist()
         layers = list(map(slice, cuts, cuts[1:]))
         reached, useful = np.zeros((2, (variables + 1) * self.states), dtype=np.bool_)

@@ -27,7 +27,9 @@ ROW_ROUNDING = 2.0**-48
 
 @dataclass(frozen=True, eq=False)
 class LinearSystem(Structure):
-    """`lower <= matrix @ x <= upper`, where x is one on the chosen pairs.
+    """Pairs under linear rows.
+
+    `lower <= matrix @ x <= upper`, where x is one on the chosen pairs.
 
     `matrix` is a SciPy CSR array with a column for each pair, and `pairs` is not a grid.
     """
@@ -66,14 +68,16 @@ class LinearSystem(Structure):
 
     def added_to(self, formulation: Formulation) -> Formulation:
         """Those of the rows that can bind, each as an equation."""
-        (least, most), (lower, upper) = self._activities, self.limits
+        least, most = self._activities
+        lower, upper = self.limits
         capped = upper < most
         binding = np.flatnonzero(capped | (lower > least))
         # A limit that no point can reach moves closer, to keep the figures small.
         upper = np.clip(upper, least - 1, most)[binding]
         lower = np.clip(lower, least, most + 1)[binding]
         room = np.maximum(add_up(upper, -lower), 0.0)
-        rhs, signs = np.where(capped[binding], upper, lower), np.where(capped[binding], 1.0, -1.0)
+        rhs = np.where(capped[binding], upper, lower)
+        signs = np.where(capped[binding], 1.0, -1.0)
         return formulation.with_rows(
             SparseMatrix.from_scipy(self.matrix[binding]), rhs, signs, room
         )
@@ -83,7 +87,8 @@ class LinearSystem(Structure):
 
     def beside(self, graph: LagrangianForm) -> LagrangianForm:
         """`graph` with these as its side rows. A limit that cannot bind becomes infinite."""
-        (least, most), (lower, upper) = self._activities, self.limits
+        least, most = self._activities
+        lower, upper = self.limits
         lower = np.where(lower > least, np.minimum(lower, most + 1), -np.inf)
         upper = np.where(upper < most, np.maximum(upper, least - 1), np.inf)
         return graph.with_rows(self.columns, lower, upper, self.reach)
@@ -91,12 +96,14 @@ class LinearSystem(Structure):
     def allow(self, chosen: IndexArray) -> bool:
         """Whether the pairs `chosen` keep every row. O(rows + their entries)."""
         picked = self.columns.take(chosen)
-        activities, room = picked.times(np.ones(len(chosen))), np.zeros(picked.rows)
+        activities = picked.times(np.ones(len(chosen)))
+        room = np.zeros(picked.rows)
         if self._rounding.any():
             by_row = picked.transposed.tocsc()
             for row in np.flatnonzero(self._rounding):
                 terms = by_row.data[by_row.indptr[row] : by_row.indptr[row + 1]]
-                activities[row], room[row] = math.fsum(terms), ROW_ROUNDING * np.abs(terms).sum()
+                activities[row] = math.fsum(terms)
+                room[row] = ROW_ROUNDING * np.abs(terms).sum()
         return not ((activities < self.lower - room) | (activities > self.upper + room)).any()
 
     def cost_of(self, chosen: IndexArray) -> float | None:
@@ -115,7 +122,8 @@ class LinearSystem(Structure):
         """Which sets lie within one domain, or within a row that has no room for two of them."""
         from scipy import sparse
 
-        sizes, members = np.diff(family.starts), family.members_of(np.arange(len(family)))[0]
+        sizes = np.diff(family.starts)
+        members = family.members_of(np.arange(len(family)))[0]
         rows = owners(self.matrix.indptr.astype(np.int64))
         least, _ = self._activities
         heavy = (least[rows] == 0) & (2 * self.matrix.data > self.upper[rows] * (1 + 1e-9))

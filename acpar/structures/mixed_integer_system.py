@@ -18,8 +18,11 @@ from acpar.structures.strategy import (
 
 @dataclass(frozen=True, eq=False)
 class MixedIntegerSystem(Structure):
-    """After the pairs, which cost nothing, `rows` has a column between 0 and 1 for each of the
-    `costs`. Pairs alone do not settle those, so nothing passes for a support."""
+    """Linear rows over pairs and continuous columns.
+
+    After the pairs, which cost nothing, `rows` has a column between 0 and 1 for each of the
+    `costs`. Pairs alone do not settle those, so nothing passes for a support.
+    """
 
     rows: LinearSystem
     costs: FloatArray
@@ -52,5 +55,6 @@ class MixedIntegerSystem(Structure):
 
     def restrict(self, kept: IndexArray) -> "MixedIntegerSystem":
         columns = np.append(kept, self.pairs.count + np.arange(len(self.costs)))
-        pairs, matrix = self.pairs.restrict(kept), self.rows.matrix[:, columns]
+        pairs = self.pairs.restrict(kept)
+        matrix = self.rows.matrix[:, columns]
         return replace(self, rows=replace(self.rows, pairs=pairs, matrix=matrix))

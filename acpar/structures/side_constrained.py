@@ -61,11 +61,13 @@ class SideConstrained(Structure):
     def _unrolled(self) -> LagrangianForm:
         """The nodes that paths use, and one more that follows the accepting ones."""
         assert isinstance(self.base, LayeredGraph)
-        layers, count = self.base, self.pairs.count
+        layers = self.base
+        count = self.pairs.count
         labels, tails, heads = layers.live_arcs()
         ends = len(self.pairs.variables) * layers.states + layers.accepting
         sink = (len(self.pairs.variables) + 1) * layers.states
-        tails, heads = np.append(tails, ends), np.append(heads, np.full(len(ends), sink))
+        tails = np.append(tails, ends)
+        heads = np.append(heads, np.full(len(ends), sink))
         used = np.unique(np.concatenate([[layers.start, sink], tails, heads]))
         order = np.argsort(tails, kind="stable")
         return replace(

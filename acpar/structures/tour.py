@@ -32,8 +32,11 @@ _PATH = replace(RELAXED, auto=(ASCENT_AND_PROBES, replace(LP_BY_SET, only_if_few
 
 @dataclass(frozen=True, eq=False)
 class SubtourCuts:
-    """Sets of variables, none of them a whole circuit. A support that visits the first vertex of
-    a set must leave the set."""
+    """Subtour elimination constraints.
+
+    Sets of variables, none of them a whole circuit. A support that visits the first vertex of
+    a set must leave the set.
+    """
 
     starts: IndexArray
     members: IndexArray
@@ -56,8 +59,11 @@ class SubtourCuts:
 
 @dataclass(frozen=True, eq=False)
 class Tour(Structure):
-    """With a `source`, the pairs are as in a `DagPath`. With none, every vertex is a variable, no
-    pair is a loop, and the successors form a single cycle. `pairs` is not a grid."""
+    """A circuit, or a path in a graph that may have cycles.
+
+    With a `source`, the pairs are as in a `DagPath`. With none, every vertex is a variable, no
+    pair is a loop, and the successors form a single cycle. `pairs` is not a grid.
+    """
 
     pairs: Pairs
     source: int | None = None
@@ -120,7 +126,9 @@ class Tour(Structure):
 
         if not len(sets):
             return formulation
-        size, ones, numbers = len(self.pairs.values), np.ones(len(sets)), np.arange(len(sets))
+        size = len(self.pairs.values)
+        ones = np.ones(len(sets))
+        numbers = np.arange(len(sets))
 
         def by_vertex(vertices: IndexArray, holders: IndexArray) -> Any:
             entries = np.ones(len(vertices), dtype=np.int8)
@@ -142,10 +150,12 @@ class Tour(Structure):
 
     def visited(self, chosen: IndexArray) -> BoolArray:
         """The variables met on following the chosen pairs from the source, or from vertex 0."""
-        successors, vertex = self.heads[chosen].tolist(), self.source or 0
+        successors = self.heads[chosen].tolist()
+        vertex = self.source or 0
         seen = bytearray(len(successors))
         while vertex < len(seen) and not seen[vertex]:
-            seen[vertex], vertex = 1, successors[vertex]
+            seen[vertex] = 1
+            vertex = successors[vertex]
         return np.frombuffer(seen, dtype=np.bool_)
 
     def restrict(self, kept: IndexArray) -> "Tour":
@@ -163,8 +173,10 @@ class Tour(Structure):
         return Flow(self.pairs, counts, counts)
 
     def _walks(self, source: int) -> LagrangianForm:
-        size, is_loop = len(self.pairs.values), self.tails == self.heads
-        arcs, nodes = np.flatnonzero(~is_loop & (self.heads != source)), np.arange(size)
+        size = len(self.pairs.values)
+        is_loop = self.tails == self.heads
+        arcs = np.flatnonzero(~is_loop & (self.heads != source))
+        nodes = np.arange(size)
         if self.acyclic and (self.tails > self.heads).any():
             nodes[np.argsort(DagPath(self.pairs, source).depths(), kind="stable")] = nodes[
                 :-1
@@ -183,14 +195,13 @@ class Tour(Structure):
         )
 
     def _one_trees(self) -> LagrangianForm:
-        size, own, reverse_arcs = (
-            len(self.pairs.values),
-            np.arange(self.pairs.count),
-            self.reverse_arcs,
-        )
+        size = len(self.pairs.values)
+        own = np.arange(self.pairs.count)
+        reverse_arcs = self.reverse_arcs
         stands_for = own if reverse_arcs is None else np.minimum(own, reverse_arcs)
         is_edge = stands_for == own
-        edges, rows = np.flatnonzero(is_edge), size if reverse_arcs is not None else 2 * size
+        edges = np.flatnonzero(is_edge)
+        rows = size if reverse_arcs is not None else 2 * size
         tails, heads = self.tails[edges], self.heads[edges]
         ends = np.column_stack([tails, heads + rows - size]).reshape(-1)
         matrix = SparseMatrix(rows, np.append(0, 2 * np.cumsum(is_edge)), ends, np.ones(len(ends)))

@@ -36,7 +36,9 @@ _STRATEGY = Strategy(
 
 @dataclass(frozen=True, eq=False)
 class ValueCover(Structure):
-    """Any choice of values is a support, and costs the `weights` of the values that it uses.
+    """A choice of values that pays once for each value used, which is a set cover.
+
+    Any choice of values is a support, and costs the `weights` of the values that it uses.
 
     No weight is negative, so forcing a pair costs as much as the cheapest cover with its value.
     Oracles see only the cover, which also tells what avoiding a value costs.
@@ -60,7 +62,8 @@ class ValueCover(Structure):
     def cover(self) -> LinearSystem:
         from scipy.sparse import csr_array
 
-        count, height = 2 * len(self.values), len(self.pairs.variables)
+        count = 2 * len(self.values)
+        height = len(self.pairs.variables)
         costs = np.zeros(count)
         costs[1::2] = self.weights[self.values]
         choices = Pairs(
@@ -91,9 +94,12 @@ class ValueCover(Structure):
 
     def formulation(self) -> Formulation:
         """For a model's LP. A column for each value is at least each of its pairs."""
-        count, own = self.pairs.count, np.arange(self.pairs.count)
-        by_value, uses = np.argsort(self.images, kind="stable"), np.bincount(self.images // 2)
-        starts, ones = np.append(own, count + starts_of(uses)), np.ones(count)
+        count = self.pairs.count
+        own = np.arange(self.pairs.count)
+        by_value = np.argsort(self.images, kind="stable")
+        uses = np.bincount(self.images // 2)
+        starts = np.append(own, count + starts_of(uses))
+        ones = np.ones(count)
         links = SparseMatrix(count, starts, np.append(own, by_value), np.append(ones, -ones))
         domains = Formulation.of_domains(self.pairs, self.cost_range)
         return domains.with_binary_auxiliaries(self.weights[self.values]).with_rows(

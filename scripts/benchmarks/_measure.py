@@ -60,7 +60,8 @@ def race(ours: Callable[[], Any], peer: Callable[[], Any], rounds: int = 5) -> R
             times.append(seconds)
         return median(times), answer
 
-    ours()  # loads the kernels
+    ours()  # both are warm before either is timed
+    peer()
     result = Race([], [], None, None)
     for _ in range(rounds):
         (mine, result.our_answer), (theirs, result.peer_answer) = turn(ours), turn(peer)

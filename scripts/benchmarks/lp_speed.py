@@ -68,7 +68,7 @@ def one_round(costs: np.ndarray, expected: np.ndarray, number: int) -> dict[str,
     return {
         "acpar": ours,
         "one hot-started full model": root + hot * N / HOT_SETS,
-        "Algorithm 1 as printed": fresh * N / FRESH_SETS,
+        "a fresh model for each set": fresh * N / FRESH_SETS,
         "one hot-started LP a pair": root + by_pair * N * N / HOT_PAIRS,
     }
 

@@ -1,12 +1,16 @@
-"""The network oracle against SciPy, from the user's array to the marks."""
+"""The network oracle against SciPy, from the user's array to the marks.
+
+SciPy uses one core. acpar uses all of them, or with "--one-core" one. Other arguments name cases.
+"""
 
 import sys
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from _measure import or_library, race, random_costs, scipy_forced_costs
+from _measure import or_library, race, random_costs, scipy_forced_costs, timed, use_one_core
 from scipy import sparse
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import dijkstra, min_weight_full_bipartite_matching
 
 import acpar
@@ -27,6 +31,33 @@ def acpar_consistent(costs: object, gap: float) -> int:
 def scipy_consistent(costs: np.ndarray, gap: float) -> int:
     forced = scipy_forced_costs(costs)
     return int(np.count_nonzero(forced <= forced.min() + gap))
+
+
+def scipy_dropping_consistent(costs: np.ndarray, gap: float) -> int:
+    """With the pairs dropped that their reduced costs rule out, so that the graph is sparse.
+
+    SciPy's assignment gives no duals, so rounds of Bellman-Ford find them. Each round reads only
+    the rows whose potential fell in the last.
+    """
+    rows, columns = linear_sum_assignment(costs)
+    steps = costs[:, columns] - costs[rows, columns][:, None]
+    potentials = steps.min(axis=0)
+    fallen = np.flatnonzero(potentials)
+    while len(fallen):
+        offers = (steps[fallen] + potentials[fallen, None]).min(axis=0)
+        fallen = np.flatnonzero(offers < potentials)
+        potentials[fallen] = offers[fallen]
+    reduced = steps + potentials[:, None] - potentials
+    tails, heads = np.nonzero(reduced <= gap)
+    weights = reduced[tails, heads].astype(np.float64)
+    distances = dijkstra(sparse.csr_array((weights, (tails, heads)), costs.shape), limit=gap)
+    return int(np.count_nonzero(weights + distances[heads, tails] <= gap))
+
+
+def best_scipy_recipe(costs: np.ndarray, gap: float) -> Callable[[], int]:
+    """Whichever is faster on this instance: dropping pairs first, or Floyd-Warshall on all."""
+    recipes = [partial(each, costs, gap) for each in (scipy_dropping_consistent, scipy_consistent)]
+    return min(recipes, key=lambda recipe: min(timed(recipe)[0] for _ in range(3)))
 
 
 def scipy_sparse_consistent(costs: sparse.csr_array, gap: float) -> int:
@@ -71,7 +102,7 @@ def assign800() -> None:
 
     costs = or_library("assign800")
     ours = partial(acpar_consistent, costs, 3)
-    compare("assign800, gap 3", ours, partial(scipy_consistent, costs, 3))
+    compare("assign800, gap 3", ours, best_scipy_recipe(costs, 3))
     timing = race(ours, partial(lap.lapjv, costs.astype(np.float64)), rounds=15)
     print(f"  against one lap.lapjv solve: {timing}; acpar takes {1 / timing.ratio:.2f} of them")
 
@@ -86,8 +117,8 @@ def small() -> None:
     costs = random_costs(20)
     calls = (partial(call, costs) for call in (acpar_costs, scipy_forced_costs))
     compare("all forced costs, n = 20", *calls, rounds=15)
-    calls = (partial(call, costs, 100_000) for call in (acpar_consistent, scipy_consistent))
-    compare("n = 20, gap 100,000", *calls, rounds=15)
+    ours = partial(acpar_consistent, costs, 100_000)
+    compare("n = 20, gap 100,000", ours, best_scipy_recipe(costs, 100_000), rounds=15)
 
 
 CASES = {
@@ -100,5 +131,7 @@ CASES = {
 }
 
 if __name__ == "__main__":
-    for case in sys.argv[1:] or CASES:
+    if "--one-core" in sys.argv:
+        use_one_core()
+    for case in [each for each in sys.argv[1:] if each != "--one-core"] or CASES:
         CASES[case]()

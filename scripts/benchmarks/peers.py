@@ -1,10 +1,13 @@
 """Pairs left and time on OR-Library's assign400 with the bound 807, beside other tools.
 
-Each tool propagates at the root and does not search. Building its model is timed apart.
+Each tool propagates at the root and does not search. Building its model is timed apart. Each gets
+one untimed round to warm up, and then the median of several counts, each on a new model. Choco and
+CP-SAT have no constraint for this, so they get a decomposition.
 """
 
 import sys
 from collections.abc import Callable
+from statistics import median
 
 import numpy as np
 from _measure import or_library, scipy_forced_costs, timed
@@ -12,6 +15,7 @@ from _measure import or_library, scipy_forced_costs, timed
 import acpar
 
 BOUND = 807
+ROUNDS = 5
 Filter = Callable[[], Callable[[], np.ndarray]]
 """Does the filtering, and returns a function that reads off which pairs are left."""
 
@@ -92,10 +96,15 @@ def toulbar2(costs: np.ndarray) -> Filter:
     return run
 
 
+def one_round(build: Callable[[], Filter]) -> tuple[float, float, np.ndarray]:
+    building, run = timed(build)
+    filtering, read = timed(run)
+    return building, filtering, read()
+
+
 def main() -> None:
     costs = or_library("assign400")
     consistent = scipy_forced_costs(costs) <= BOUND
-    acpar.filter_domains(acpar.AllDifferent(costs), bound=BOUND)  # loads the kernels
     tools = {
         "acpar": lambda: ours(costs, "network"),
         "acpar through HiGHS": lambda: ours(costs, "highs"),
@@ -106,14 +115,15 @@ def main() -> None:
     print(f"{consistent.sum():,} of {costs.size:,} pairs are consistent, by SciPy")
     for name, build in tools.items():
         try:
-            building, run = timed(build)
+            rounds = [one_round(build) for _ in range(1 + ROUNDS)][1:]
         except ImportError:
             sys.exit("The peers are missing: .venv/bin/pip install -e '.[bench]'")
-        filtering, read = timed(run)
-        left = read()
+        buildings, filterings, lefts = zip(*rounds, strict=True)
+        left = lefts[-1]
         print(
             f"{name:<22}{left.sum():>8,} left, {(consistent & ~left).sum()} consistent ones lost; "
-            f"model {building:.4f} s, filtering {filtering:.4f} s",
+            f"model {median(buildings):.4f} s, filtering {median(filterings):.4f} s "
+            f"({min(filterings):.4f} to {max(filterings):.4f})",
             flush=True,
         )
 

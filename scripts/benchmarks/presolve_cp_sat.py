@@ -17,7 +17,7 @@ from ortools.sat.python import cp_model
 import acpar
 from tests import peers
 
-NAMES = ["ft70", "ftv70", "kro124p", "ftv170", "kroA100", "a280"]
+NAMES = ["ft70", "ftv70", "kro124p", "ftv170", "kroA100", "a280", "rbg323"]
 SEEDS, LIMIT = 3, 60.0
 
 

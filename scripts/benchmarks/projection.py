@@ -5,12 +5,14 @@ It is a projection: it takes the network and the head node to be free, and all s
 
 import math
 import time
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
 from _measure import random_costs, timed
 
 import acpar
+from acpar.coordinator.tuning import TUNING
 from acpar.coordinator.work_stealing import WorkStealingQueue
 from acpar.pool.ray_executor import RayExecutor
 
@@ -30,7 +32,11 @@ def observe(
             seconds.append(reply.seconds)
         return reply
 
-    with patch.multiple(RayExecutor, receive=recording, chunk_seconds=chunk_seconds):
+    pacing = replace(TUNING.sets_on_ray, chunk_seconds=chunk_seconds)
+    with (
+        patch.object(RayExecutor, "receive", recording),
+        patch.dict(vars(TUNING), sets_on_ray=pacing),
+    ):
         snapshots = acpar.stream(constraint, exact=True, oracle="highs", pool=pool)
         root, start_up = (timed(lambda: next(snapshots))[0] for _ in range(2))
         before = time.process_time()
@@ -52,7 +58,7 @@ def messages(workers: int, full_chunk: int) -> int:
 def one_constraint(pool: acpar.Pool) -> None:
     """Two runs, with one set to a message and with many, tell the two costs apart."""
     *_, cpu_single, single = observe(pool, 0.0)
-    root, start_up, rest, cpu, packed = observe(pool, RayExecutor.chunk_seconds)
+    root, start_up, rest, cpu, packed = observe(pool, TUNING.sets_on_ray.chunk_seconds)
     message = (cpu_single - cpu) / (len(single) - len(packed))
     merging, each = cpu - message * len(packed), sum(packed[2:]) / (SIZE - 2)
     print(
@@ -63,7 +69,7 @@ def one_constraint(pool: acpar.Pool) -> None:
     alone = root + start_up + SIZE * each
     print(f"  measured on 2 workers: {alone / (root + start_up + rest):.1f} times")
     for workers in WORKERS:
-        sent = messages(workers, int(RayExecutor.chunk_seconds / each))
+        sent = messages(workers, int(TUNING.sets_on_ray.chunk_seconds / each))
         together = max(math.ceil(SIZE / workers) * each, sent * message + merging)
         speed_up = alone / (root + start_up + together)
         print(f"  projected on {workers:,}: {speed_up:.1f} times, with {sent:,} messages")

@@ -13,11 +13,12 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.batch import remote
+from acpar.batch.tuning import TUNING
 from tests.batch.service import Service
 from tests.batch.test_client import numbered
 from tests.pool.workers import eventually
 from tests.reference import forced_costs, random_costs
+from tests.tuning import tune
 
 
 def count_unfinished(client):
@@ -124,6 +125,6 @@ def test_a_submission_whose_reply_is_lost_makes_one_job(tmp_path, monkeypatch):
         client = service.client()
         job = client.submit(numbered(3))
         assert (lost, client.jobs(), job.result().lower_bound) == ([200, 200], [job], 3)
-    monkeypatch.setattr(remote, "_RETRY_SECONDS", 0.0)
+    tune(monkeypatch, TUNING, reconnect_seconds=0.0)
     with pytest.raises(acpar.QueueError, match="no acpar service answers"):
         client.jobs()

@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 import acpar
-from acpar.batch import bulk, execution, large_jobs
+from acpar.batch import bulk, execution
 from acpar.batch.execution import encode_request
 from acpar.batch.protocol import Entry
 from acpar.batch.queue import Queue
@@ -105,8 +105,7 @@ def test_a_job_that_outlasts_its_slice_is_split_by_set(pool):
 
 
 def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
-    monkeypatch.setattr("acpar.batch.store._LARGE_BYTES", 0)
-    monkeypatch.setattr(large_jobs, "_CHECKPOINT_SECONDS", 0.0)
+    tune(monkeypatch, TUNING, large_job_bytes=0, checkpoint_seconds=0.0)
     with acpar.Client() as client:
         long = client.submit(**LONG)
         eventually(long.running)

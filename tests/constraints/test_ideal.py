@@ -8,9 +8,10 @@ import pytest
 from scipy import sparse
 
 import acpar
-from acpar.oracles.network import dag_oracle
+from acpar.oracles.network.tuning import TUNING
 from tests.conformance.cases import make
 from tests.conformance.truth import Truth
+from tests.tuning import tune
 
 inf = np.inf
 both_oracles = pytest.mark.parametrize("oracle", ["highs", "network"])
@@ -123,9 +124,9 @@ def test_an_element_may_be_indexed_by_labels():
 @pytest.mark.parametrize("name", ["regular", "knapsack"])
 @pytest.mark.parametrize("kind", ["signed", "tenths"])
 def test_a_table_kept_only_in_part_gives_the_same_costs(monkeypatch, name, kind):
-    monkeypatch.setattr(dag_oracle, "_TABLE_CELLS", 1)
+    tune(monkeypatch, TUNING, table_cells=1)
     for seed in range(30):
-        monkeypatch.setattr(dag_oracle, "_SLICE_ARCS", seed % 2 * 1000)
+        tune(monkeypatch, TUNING, dag_slice_arcs=seed % 2 * 1000)
         case = make(name, kind, seed)
         Truth(case).check_final(acpar.exact_costs(case.constraint), exact=True)
 

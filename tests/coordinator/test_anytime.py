@@ -17,8 +17,10 @@ from acpar.ledger.ledger import Ledger
 from acpar.oracles import warmup
 from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.network import flow_oracle
+from acpar.oracles.network.tuning import TUNING
 from acpar.pool.scheduler import Scheduler
 from tests.reference import assert_sound, forced_costs, random_costs
+from tests.tuning import tune
 
 COSTS = random_costs(30)
 FORCED = forced_costs(COSTS)
@@ -44,7 +46,7 @@ def test_a_time_limit_at_any_moment_gives_a_valid_result(monkeypatch, call):
 @pytest.mark.parametrize("brief", [-1, 1e9])
 def test_the_network_oracle_too_stops_at_any_moment(monkeypatch, call, brief):
     monkeypatch.setattr(warmup, "wait", lambda *_: True)
-    monkeypatch.setattr(flow_oracle, "_BRIEF_SECONDS", brief)
+    tune(monkeypatch, TUNING, brief_seconds=brief)
     costs, results = random_costs(200), []
     for limit in [*range(60), 10**6]:
         monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=itertools.count().__next__))

@@ -7,11 +7,12 @@ import pytest
 from scipy import sparse
 
 import acpar
-from acpar.oracles.network import distances, flow_oracle, matching, small_flow
+from acpar.oracles.network.tuning import TUNING
 from tests.conformance.cases import Case, domains_of
 from tests.conformance.test_conformance import SEEDS
 from tests.conformance.truth import Truth
 from tests.reference import assert_sound, forced_costs
+from tests.tuning import tune
 
 NETWORK = {"oracle": "network"}
 
@@ -59,19 +60,17 @@ KINDS = {
 def method(request, monkeypatch):
     """Forces one way to search, with or without landmarks and an auction."""
     dear = {
-        "dijkstra": ["_SWEEP_ARC", "_CLOSURE_STEP"],
-        "sweeps": ["_DIJKSTRA_NODE", "_CLOSURE_STEP"],
-        "closure": ["_DIJKSTRA_NODE", "_SWEEP_ARC"],
+        "dijkstra": ["sweep_arc_ns", "closure_step_ns"],
+        "sweeps": ["dijkstra_node_ns", "closure_step_ns"],
+        "closure": ["dijkstra_node_ns", "sweep_arc_ns"],
     }
     for name in dear.get(request.param, []):
-        monkeypatch.setattr(distances, name, 1e9)
+        tune(monkeypatch, TUNING, **{name: 1e9})
     if request.param != "chosen":
-        monkeypatch.setattr(small_flow, "MOST_VALUES", 0)
-        monkeypatch.setattr(flow_oracle, "_WORTH_LANDMARKS", 1e99 * (request.param == "sweeps"))
-        monkeypatch.setattr(matching, "_PATIENCE", 12 * (request.param != "dijkstra"))
-        monkeypatch.setattr(
-            flow_oracle, "_BRIEF_SECONDS", -1 if request.param == "ledger" else 1e99
-        )
+        tune(monkeypatch, TUNING, small_values=0)
+        tune(monkeypatch, TUNING, landmark_bytes=1e99 * (request.param == "sweeps"))
+        tune(monkeypatch, TUNING, matching_patience=12 * (request.param != "dijkstra"))
+        tune(monkeypatch, TUNING, brief_seconds=-1 if request.param == "ledger" else 1e99)
 
 
 def assert_agrees(constraint, forced, **options):

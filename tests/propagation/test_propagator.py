@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.oracles.network import matching, small_flow
+from acpar.oracles.network import matching
+from acpar.oracles.network.tuning import TUNING
 from tests.conformance.cases import make
 from tests.conformance.test_conformance import SEEDS, SUBJECTS
 from tests.conformance.truth import Truth
 from tests.reference import forced_costs, random_costs
+from tests.tuning import tune
 
 
 def walk(rng, propagator, domains, bound, bounds, steps):
@@ -48,7 +50,7 @@ def walk(rng, propagator, domains, bound, bounds, steps):
 @pytest.mark.parametrize("kind", ["signed", "tenths"])
 def test_every_constraint_agrees_with_brute_force(name, oracle, kind, monkeypatch):
     for seed in SEEDS:
-        monkeypatch.setattr(small_flow, "MOST_VALUES", 80 * (seed % 2))
+        tune(monkeypatch, TUNING, small_values=80 * (seed % 2))
         case = make(name, kind, seed)
         whole = Truth(case)
         levels = [Fraction(float(level)) for level in whole.levels or [0]]

@@ -13,6 +13,8 @@ from acpar.core.labels import Labels
 
 @dataclass(frozen=True, eq=False)
 class ArcList:
+    """A directed graph, as a list of arcs with costs."""
+
     vertices: Labels
     tails: IndexArray
     heads: IndexArray
@@ -52,7 +54,8 @@ class ArcList:
         if int(ends.max()) - least < 2 * ends.size:  # a table of all labels is cheaper than a sort
             ends -= least
             used = np.bincount(ends.reshape(-1)) > 0
-            labels, numbers = np.flatnonzero(used) + least, np.cumsum(used) - 1
+            labels = np.flatnonzero(used) + least
+            numbers = np.cumsum(used) - 1
             return cls(Labels(labels), numbers[ends[:, 0]], numbers[ends[:, 1]], costs)
         labels = np.unique(ends)
         tails, heads = np.searchsorted(labels, ends.T)
@@ -61,7 +64,8 @@ class ArcList:
     @classmethod
     def _from_triples(cls, arcs: Iterable[Any]) -> "ArcList":
         numbers: dict[Hashable, int] = {}
-        ends, costs = [], []
+        ends = []
+        costs = []
         for index, arc in enumerate(arcs):
             try:
                 tail, head, cost = arc

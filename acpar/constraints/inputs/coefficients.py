@@ -8,7 +8,7 @@ import numpy as np
 from acpar.constraints.inputs.costs import is_sparse
 from acpar.constraints.inputs.scalars import Place, as_floats, as_table, is_single
 from acpar.constraints.variable import are_variables
-from acpar.core.arrays import FloatArray
+from acpar.core.arrays import FloatArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels, variable_at
 from acpar.core.pairs import Pairs
@@ -75,9 +75,9 @@ def per_label(labels: Labels, given: Any, name: str, *, indexed: bool = False) -
 
 def finite(entries: Any, place: Place, *, signed: bool = True) -> FloatArray:
     floats, _ = as_floats(entries, place)
-    for at in np.flatnonzero(~np.isfinite(floats))[:1]:
+    if (at := first_true(~np.isfinite(floats))) is not None:
         raise InputError(f"{place(at)}: {floats[at]} is not a finite number")
-    for at in () if signed else np.flatnonzero(floats < 0)[:1]:
+    if not signed and (at := first_true(floats < 0)) is not None:
         raise InputError(f"{place(at)}: {floats[at]:g} must not be negative")
     return floats
 

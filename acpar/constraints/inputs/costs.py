@@ -162,7 +162,8 @@ def _from_grid(table: Grid, maximize: bool, stay_grid: bool) -> Pairs:
         costs[table.absent.reshape(-1)] = np.inf
     if maximize:
         _negate(costs)
-    cells, count = costs.reshape(height, width), len(costs)
+    cells = costs.reshape(height, width)
+    count = len(costs)
     lowest, highest = cells.min(axis=1, initial=np.inf), cells.max(axis=1, initial=-np.inf)
     all_finite = integral and table.absent is None
     if not (all_finite or -_LARGEST < lowest.min() <= highest.max() < _LARGEST):
@@ -186,7 +187,8 @@ def _from_entries(table: Entries, maximize: bool) -> Pairs:
     def place(entry: int) -> str:
         return _cell_name(table, table.rows[entry], table.columns[entry])
 
-    rows, columns = table.rows, table.columns
+    rows = table.rows
+    columns = table.columns
     costs, integral = as_floats(table.costs, place)
     if maximize:
         _negate(costs)
@@ -194,7 +196,9 @@ def _from_entries(table: Entries, maximize: bool) -> Pairs:
         mark_absent(costs, maximize, place)
         if costs.max(initial=0.0) == np.inf:
             present = costs < np.inf
-            rows, columns, costs = rows[present], columns[present], costs[present]
+            rows = rows[present]
+            columns = columns[present]
+            costs = costs[present]
 
     cells = rows * len(table.values) + columns
     if (cells[1:] <= cells[:-1]).any():

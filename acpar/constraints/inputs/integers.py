@@ -5,19 +5,21 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.inputs.coefficients import finite, per_label
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import IndexArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.pairs import Pairs
 from acpar.filters.scope import Scope
 
 MAX_INTEGER = 10**15
+"""The limit on an integer value. A few of them still add up exactly as floats."""
 MAX_QUADRATIC = 5_000
-"""Variables, for a rule whose work grows with their square."""
+"""Variables, for a filter whose work grows with their square."""
 
 
 def scope_of(*tables: Pairs) -> Scope:
     """Their pairs, one table after another. None of them is a grid."""
-    starts, values = [np.zeros(1, dtype=np.int64)], []
+    starts = [np.zeros(1, dtype=np.int64)]
+    values = []
     for pairs in tables:
         starts.append(starts[-1].max(initial=0) + pairs.starts[1:])
         values.append(_integers(pairs)[pairs.value_of(pairs.present())])
@@ -31,7 +33,9 @@ def per_variable(pairs: Pairs, given: Any, name: str, *, signed: bool = False) -
         return f"{name}, variable {pairs.variables.name(at)}"
 
     figures = finite(per_label(pairs.variables, given, name), place, signed=signed)
-    for at in np.flatnonzero((figures != np.rint(figures)) | (np.abs(figures) > MAX_INTEGER))[:1]:
+    if (
+        at := first_true((figures != np.rint(figures)) | (np.abs(figures) > MAX_INTEGER))
+    ) is not None:
         raise InputError(f"{place(at)}: {figures[at]:g} is not an integer of at most 1e15")
     return figures.astype(np.int64)
 

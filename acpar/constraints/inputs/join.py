@@ -16,6 +16,8 @@ from acpar.core.rounding import EXACT_INTEGERS
 
 
 class Shared(NamedTuple):
+    """The pairs of a model, joined from those of its parts."""
+
     pairs: Pairs
     images: list[IndexArray]
     """For each table, the joint number of each of its pairs, or -1."""
@@ -26,7 +28,8 @@ def share(tables: Sequence[Pairs], paying: Sequence[bool] | None = None) -> Shar
     `paying` add up. Integer values come out sorted. O(pairs log pairs)."""
     variables, rows = _united_variables([table.variables for table in tables])
     values, columns = _united_values([table.values for table in tables])
-    width, present = max(1, len(values)), [table.present() for table in tables]
+    width = max(1, len(values))
+    present = [table.present() for table in tables]
     cells = [
         row[table.variable_of(own)] * width + column[table.value_of(own)]
         for table, own, row, column in zip(tables, present, rows, columns, strict=True)

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, owners
+from acpar.core.arrays import FloatArray, first_true, owners
 from acpar.core.errors import InputError
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
 from acpar.structures.linear_system import ROW_ROUNDING, LinearSystem
 
 _MOST_DECIMALS = 6
+"""Figures with up to so many decimals are taken to mean those decimals exactly."""
 
 
 def resource_rows(
@@ -19,7 +20,7 @@ def resource_rows(
     """`uses` has a row for each resource and a column for each pair."""
     from scipy.sparse import csr_array
 
-    for row in np.flatnonzero(np.abs(uses).clip(max=1e100).sum(axis=1) >= EXACT_INTEGERS)[:1]:
+    if (row := first_true(np.abs(uses).clip(max=1e100).sum(axis=1) >= EXACT_INTEGERS)) is not None:
         raise InputError(f"uses, resource {row}: the figures add up past 2**53; scale them")
     return LinearSystem(pairs, *without_decimals(csr_array(uses), lower, upper))
 

@@ -13,7 +13,9 @@ from acpar.core.errors import InputError, quote
 from acpar.core.machine import available_memory
 
 _FLOAT_BYTES = 8
+"""The size of one cost."""
 _SURELY_FITS = 1 << 26
+"""An input of fewer bytes is copied without asking the system for its free memory."""
 
 Place = Callable[[int], str]
 """Names the entry at a flat position."""

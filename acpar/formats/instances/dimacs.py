@@ -6,6 +6,7 @@ import numpy as np
 
 from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries
+from acpar.core.arrays import first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.formats.words import Line, figures_in, filled_lines, positions_in, size_in
@@ -26,8 +27,11 @@ def read_dimacs(text: str) -> Entries | ArcList:
         lines[words[0]].append((number, words))
     if len(lines["p"]) != 1 or len(lines["p"][0][1]) != 4:
         raise InputError("a DIMACS file needs one line of `p kind nodes arcs`")
-    problem, arcs = lines["p"][0], lines["a"]
-    kind, nodes, declared = problem[1][1], size_in(problem, 2), size_in(problem, 3, 1 << 30)
+    problem = lines["p"][0]
+    arcs = lines["a"]
+    kind = problem[1][1]
+    nodes = size_in(problem, 2)
+    declared = size_in(problem, 3, 1 << 30)
     if kind not in ("asn", "sp"):
         raise InputError(f"line {problem[0]}: only asn and sp are read, not {quote(kind)}")
     if declared != len(arcs):
@@ -43,8 +47,9 @@ def read_dimacs(text: str) -> Entries | ArcList:
 
     is_variable = np.zeros(nodes, dtype=np.bool_)
     is_variable[positions_in(lines["n"], figures_in(lines["n"], "n node", skip=1), nodes)] = True
-    for arc in np.flatnonzero(~is_variable[tails] | is_variable[heads])[:1]:
+    if (arc := first_true(~is_variable[tails] | is_variable[heads])) is not None:
         raise InputError(f"line {arcs[arc][0]}: an arc must lead from an `n` node to another kind")
-    variables, values = np.flatnonzero(is_variable), np.flatnonzero(~is_variable)
+    variables = np.flatnonzero(is_variable)
+    values = np.flatnonzero(~is_variable)
     cells = variables.searchsorted(tails), values.searchsorted(heads)
     return Entries(Labels(variables + 1), Labels(values + 1), *cells, figures[:, 2])

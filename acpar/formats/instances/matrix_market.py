@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from acpar.constraints.inputs.costs import Entries, Grid
+from acpar.core.arrays import first_true
 from acpar.core.errors import InputError, printable, quote
 from acpar.core.labels import Labels
 
@@ -32,12 +33,13 @@ def read_matrix_market(text: str) -> Grid | Entries:
     banner = head[1].lower().split() if head else []
     if head is None or len(banner) != 5:
         raise InputError("a Matrix Market file needs its banner, and then a line of sizes")
-    is_sparse, field = banner[2] == "coordinate", banner[3].replace("double", "real")
+    is_sparse = banner[2] == "coordinate"
+    field = banner[3].replace("double", "real")
     if field not in _NUMBERS:
         raise InputError(f"the entries must be real, integer or a pattern, not {quote(field)}")
     sizes = [int(word[:19]) for word in head[2].split()]
     if (
-        len(sizes) != 2 + is_sparse
+        len(sizes) != (3 if is_sparse else 2)
         or not all(sizes[:2])
         or (banner[4] != "general" and sizes[0] != sizes[1])
     ):
@@ -47,7 +49,8 @@ def read_matrix_market(text: str) -> Grid | Entries:
         raise InputError("the sizes claim far more entries than the file has room for")
     variables, values = (Labels.counting(size, first=1) for size in sizes[:2])
 
-    entry = r"[ \t]++".join(filter(None, [r"\d++"] * 2 * is_sparse + [_NUMBERS[field]]))
+    indices = [r"\d++", r"\d++"] if is_sparse else []
+    entry = r"[ \t]++".join(filter(None, [*indices, _NUMBERS[field]]))
     body = text[head.end() :] + "\n"
     sound = re.match(rf"(?:\s*+{entry}[ \t]*+\n)*+\s*+", body if entry else "", re.A)
     if sound is not None and sound.end() < len(body):
@@ -64,8 +67,8 @@ def read_matrix_market(text: str) -> Grid | Entries:
         return Grid(variables, values, matrix)
     rows, columns = matrix.row.astype(np.int64), matrix.col.astype(np.int64)
     cells = np.sort(rows * len(values) + columns)
-    for cell in cells[1:][cells[1:] == cells[:-1]][:1]:
-        row, column = divmod(cell, len(values))
+    if (at := first_true(cells[1:] == cells[:-1])) is not None:
+        row, column = divmod(cells[at], len(values))
         raise InputError(f"the entry at row {row + 1}, column {column + 1} is given twice")
     return Entries(
         variables, values, rows, columns, np.zeros(len(rows)) if field == "pattern" else matrix.data

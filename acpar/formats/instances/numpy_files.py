@@ -40,7 +40,8 @@ def read_npz(data: bytes, problem: object) -> Grid | Entries:
 
 def _array(data: bytes) -> np.ndarray:
     """The header is checked against the bytes that are there before anything is allocated."""
-    file, formats = io.BytesIO(data), np.lib.format
+    file = io.BytesIO(data)
+    formats = np.lib.format
     try:
         is_short = formats.read_magic(file) == (1, 0)
         with warnings.catch_warnings(action="ignore"):
@@ -51,7 +52,8 @@ def _array(data: bytes) -> np.ndarray:
         raise InputError("the header of the array is damaged") from None
     if dtype.kind not in "biufSU" or not dtype.itemsize:
         raise InputError(f"the array must hold numbers, not {quote(str(dtype))}")
-    size, there = math.prod(shape) * dtype.itemsize, len(data) - file.tell()
+    size = math.prod(shape) * dtype.itemsize
+    there = len(data) - file.tell()
     if size != there or not all(0 <= side < 2**31 for side in shape) or len(shape) > 8:
         raise InputError(f"the array claims the shape {quote(shape)}, but has {there:,} bytes")
     return np.frombuffer(data, dtype, offset=file.tell()).reshape(
@@ -63,7 +65,8 @@ def _sparse(member: Callable[[str], np.ndarray], has_coords: bool) -> Any:
     from scipy import sparse
 
     try:
-        kind, shape = member("format").astype(str).item(), tuple(member("shape").tolist())
+        kind = member("format").astype(str).item()
+        shape = tuple(member("shape").tolist())
         for size in shape:
             Labels.counting(size)
         if kind == "coo":

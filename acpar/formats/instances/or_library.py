@@ -40,10 +40,8 @@ def read_rcsp(text: str) -> Instance:
     """The path leads from the first vertex to the last. What a vertex uses is counted on the arcs
     that leave it, and what the last one uses is taken off the limits."""
     stream = NumberStream(text)
-    vertices, arcs = (
-        stream.size("the number of vertices", 2),
-        stream.size("the number of arcs", 1, 1 << 30),
-    )
+    vertices = stream.size("the number of vertices", 2)
+    arcs = stream.size("the number of arcs", 1, 1 << 30)
     count = stream.size("the number of resources")
     lower, upper = stream.take(count, "the lower limits"), stream.take(count, "the upper limits")
     stops = stream.take(vertices * count, "the uses of the vertices").reshape(vertices, count)
@@ -52,10 +50,8 @@ def read_rcsp(text: str) -> Instance:
     stream.end("the last arc")
     if not np.isfinite(stops).all():
         raise InputError("a vertex has no figure for one of its uses")
-    graph, uses = (
-        ArcList(Labels.counting(vertices, 1), tails, heads, rows[:, 2]),
-        rows[:, 3:] + stops[tails],
-    )
+    graph = ArcList(Labels.counting(vertices, 1), tails, heads, rows[:, 2])
+    uses = rows[:, 3:] + stops[tails]
     make = partial(ResourcePath, graph, 1, vertices, uses, lower - stops[-1], upper - stops[-1])
     return Instance("OR-Library resource-constrained path", make, ("maximize",))
 
@@ -64,12 +60,14 @@ def read_scp(text: str) -> Instance:
     """The rows are variables, and the columns that cover a row are its values."""
     stream = NumberStream(text)
     height, width = stream.size("the number of rows"), stream.size("the number of columns")
-    weights, domains = stream.take(width, "the costs of the columns"), []
+    weights = stream.take(width, "the costs of the columns")
+    domains = []
     for row in range(1, height + 1):
         size = stream.size(f"the number of columns in row {row}", 0, width)
         domains.append(stream.whole(stream.take(size, f"row {row}"), 1, width, "a column") - 1)
     stream.end("the last row")
-    rows, columns = np.repeat(np.arange(height), list(map(len, domains))), np.concatenate(domains)
+    rows = np.repeat(np.arange(height), list(map(len, domains)))
+    columns = np.concatenate(domains)
     entries = Entries(
         Labels.counting(height, 1), Labels.counting(width, 1), rows, columns, 0 * rows
     )
@@ -79,13 +77,12 @@ def read_scp(text: str) -> Instance:
 
 def read_gap(text: str, problem: object) -> Instance:
     """The jobs are items and the agents are bins."""
-    stream, problems = NumberStream(text), {}
+    stream = NumberStream(text)
+    problems = {}
     for number in range(1, stream.size("the number of problems") + 1):
         where = f"of problem {number}"
-        agents, jobs = (
-            stream.size(f"the number of agents {where}"),
-            stream.size(f"the number of jobs {where}"),
-        )
+        agents = stream.size(f"the number of agents {where}")
+        jobs = stream.size(f"the number of jobs {where}")
         profits, sizes = (
             stream.take(agents * jobs, f"the {what} {where}").reshape(agents, jobs).T
             for what in ("profits", "uses")

@@ -15,7 +15,10 @@ _START = re.compile(r"\s*+\d++[ \t]++[\d.]++[ \t]*+\n\s*+[-\d.]++[ \t]++[-\d.]++
 
 
 class Items(NamedTuple):
-    """Each item, from 1, is left (the value 0) or taken (1)."""
+    """The items of a knapsack file.
+
+    Each item, from 1, is left (the value 0) or taken (1).
+    """
 
     profits: Grid
     weights: FloatArray
@@ -28,8 +31,10 @@ def looks_like_knapsack(text: str) -> bool:
 
 def read_knapsack(text: str) -> Items:
     first, *lines = filled_lines(text)
-    capacity, size = float(figures_in([first], "n capacity")[0, 1]), size_in(first, 0)
-    items, rest = lines[:size], [word for _, words in lines[size:] for word in words]
+    capacity = float(figures_in([first], "n capacity")[0, 1])
+    size = size_in(first, 0)
+    items = lines[:size]
+    rest = [word for _, words in lines[size:] for word in words]
     if len(items) < size:
         raise InputError(f"line {first[0]} declares {size:,} items, but there are {len(items):,}")
     if rest and (len(rest) != size or not set(rest) <= {"0", "1"}):

@@ -8,7 +8,7 @@ import numpy as np
 
 from acpar.constraints.circuit import Circuit
 from acpar.constraints.inputs.costs import Grid
-from acpar.core.arrays import FloatArray
+from acpar.core.arrays import FloatArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.formats.instance import Instance
@@ -17,6 +17,7 @@ from acpar.formats.number_stream import NumberStream
 from acpar.formats.words import size_in
 
 MAX_CITIES = 5_000
+"""The limit on an instance, whose distances are stored in full."""
 
 _FIELDS = (
     "NAME",
@@ -44,6 +45,8 @@ _TRIANGLES = {
 
 
 class _Part(NamedTuple):
+    """The text after one keyword of the file, and the line on which it starts."""
+
     line: int
     text: str
 
@@ -76,11 +79,15 @@ def read_tsplib(text: str) -> Instance:
 
 def _parts(text: str) -> dict[str, _Part]:
     """What follows each keyword, up to the next."""
-    keywords, parts, line, counted = list(_KEYWORD.finditer(text)), {}, 1, 0
+    keywords = list(_KEYWORD.finditer(text))
+    parts = {}
+    line = 1
+    counted = 0
     for keyword, stop in zip(
         keywords, [*(each.start() for each in keywords[1:]), len(text)], strict=False
     ):
-        line, counted = line + text.count("\n", counted, keyword.start()), keyword.start()
+        line = line + text.count("\n", counted, keyword.start())
+        counted = keyword.start()
         if keyword[1] == "EOF":
             if text[keyword.end() :].strip():
                 raise InputError(f"line {line}: the file goes on after EOF")
@@ -114,16 +121,15 @@ def _stream(parts: dict[str, _Part], name: str) -> NumberStream:
 
 def _explicit(parts: dict[str, _Part], size: int) -> FloatArray:
     layout = _choice(parts, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
-    stream, what = _stream(parts, "EDGE_WEIGHT_SECTION"), f"the {layout} of {size:,} cities"
+    stream = _stream(parts, "EDGE_WEIGHT_SECTION")
+    what = f"the {layout} of {size:,} cities"
     if layout == "FULL_MATRIX":
         costs = stream.take(size * size, what).reshape(size, size)
     else:
         is_upper, has_diagonal = _TRIANGLES[layout]
-        figures, costs = (
-            stream.take(size * (size - 1) // 2 + size * has_diagonal, what),
-            np.zeros((size, size)),
-        )
-        cells = np.tri(size, k=has_diagonal - 1, dtype=np.bool_)
+        figures = stream.take(size * (size - 1) // 2 + (size if has_diagonal else 0), what)
+        costs = np.zeros((size, size))
+        cells = np.tri(size, k=0 if has_diagonal else -1, dtype=np.bool_)
         cells = cells.T if is_upper else cells
         costs[cells] = costs.T[cells] = figures
     stream.end(what)
@@ -131,16 +137,15 @@ def _explicit(parts: dict[str, _Part], size: int) -> FloatArray:
 
 
 def _points(parts: dict[str, _Part], size: int, axes: int) -> FloatArray:
-    stream, what = (
-        _stream(parts, "NODE_COORD_SECTION"),
-        f"the {axes} coordinates of {size:,} cities",
-    )
+    stream = _stream(parts, "NODE_COORD_SECTION")
+    what = f"the {axes} coordinates of {size:,} cities"
     rows = stream.take(size * (1 + axes), what).reshape(size, 1 + axes)
     cities = stream.whole(rows[:, 0], 1, size, "a city", 1 + axes)
     stream.end(what)
-    for city in np.flatnonzero(np.bincount(cities) > 1)[:1]:
+    if (city := first_true(np.bincount(cities) > 1)) is not None:
         raise InputError(f"city {city} has coordinates twice")
-    for city in cities[~(np.abs(rows) < 1e15).all(axis=1)][:1]:
+    if (at := first_true(~np.asarray((np.abs(rows) < 1e15).all(axis=1)))) is not None:
+        city = cities[at]
         raise InputError(f"city {city} has a coordinate that is missing or over the limit of 1e15")
     return rows[np.argsort(cities), 1:]
 
@@ -148,10 +153,8 @@ def _points(parts: dict[str, _Part], size: int, axes: int) -> FloatArray:
 def _non_edges(parts: dict[str, _Part], size: int) -> np.ndarray:
     """A list of edges ends in -1. So does each adjacency list, and then the lists."""
     layout = _choice(parts, "EDGE_DATA_FORMAT", ("EDGE_LIST", "ADJ_LIST"))
-    stream, absent = (
-        _stream(parts, "EDGE_DATA_SECTION"),
-        np.ones((size + 1, size + 1), dtype=np.bool_),
-    )
+    stream = _stream(parts, "EDGE_DATA_SECTION")
+    absent = np.ones((size + 1, size + 1), dtype=np.bool_)
     figures = stream.whole(stream.take(stream.left, "the edges"), -1, size, "a city")
     *lists, rest = np.split(figures, np.flatnonzero(figures < 0) + 1)
     if (

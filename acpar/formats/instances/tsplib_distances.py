@@ -10,7 +10,10 @@ from acpar.core.arrays import FloatArray
 Rule = Callable[[FloatArray, FloatArray], FloatArray]
 """From one city's coordinates and those of all."""
 
-_PI, _EARTH = 3.141592, 6378.388  # as in the format's definition
+_PI = 3.141592
+"""As the format defines it. The true value would change published distances."""
+_EARTH = 6378.388
+"""The radius in kilometres, as the format defines it."""
 
 
 def _nearest(lengths: FloatArray) -> FloatArray:

@@ -11,6 +11,7 @@ from acpar.formats.models.linear_model import LinearModel, Row
 from acpar.formats.models.lp_tokens import RESERVED
 
 _LONGEST_NAME = 255
+"""The longest name that the LP format allows."""
 _NOT_IN_LP = re.compile(r"""[^\w!"#$%&(),.;?@`'{}|~]""")
 
 
@@ -94,7 +95,8 @@ def _distinct(
     given = list(given)
     wanted = [spelled(name or default(at))[:_LONGEST_NAME] for at, name in enumerate(given)]
     unclaimed = {old for old, new in zip(given, wanted, strict=True) if old == new}
-    taken, names = set(unclaimed), []
+    taken = set(unclaimed)
+    names = []
     for at, (old, new) in enumerate(zip(given, wanted, strict=True)):
         if old in unclaimed:
             unclaimed.remove(old)

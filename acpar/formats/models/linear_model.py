@@ -45,7 +45,10 @@ class Row:
 
 @dataclass
 class LinearModel:
-    """Optimise `offset + costs @ x + x @ Q @ x / 2` within the rows and the columns' bounds."""
+    """The content of an MPS or LP file.
+
+    Optimise `offset + costs @ x + x @ Q @ x / 2` within the rows and the columns' bounds.
+    """
 
     name: str = field(default="", compare=False)
     objective_name: str = ""
@@ -89,7 +92,8 @@ def check_limits(row: Row, line: int) -> None:
 
 def check_bounds(column: Column) -> None:
     """Solvers disagree on a negative upper bound with no lower one, so that is refused too."""
-    lower, upper = column.lower, column.upper
+    lower = column.lower
+    upper = column.upper
     if lower > upper or lower == math.inf or upper == -math.inf:
         advice = ": state its lower bound, which is 0 by default" if upper < 0 == lower else ""
         raise LineError(

@@ -92,7 +92,8 @@ class _LpReader:
         tokens = self._tokens
         if (keyword := tokens.keyword()) is None:
             return False
-        word, after = tokens.peek(), tokens.peek(keyword[1])
+        word = tokens.peek()
+        after = tokens.peek(keyword[1])
         if keyword[1] > 1 or (keyword[0] == "end" and after.kind is Kind.END_OF_FILE):
             return True
         is_alone = word.indent is not None and after.line > word.line
@@ -119,7 +120,8 @@ class _LpReader:
         return keyword[0]
 
     def _objective(self) -> None:
-        tokens, model = self._tokens, self._model
+        tokens = self._tokens
+        model = self._model
         keyword = tokens.keyword()
         if keyword is None or keyword[0] not in ("minimize", "maximize"):
             raise tokens.unexpected('"Minimize" or "Maximize"')
@@ -140,7 +142,8 @@ class _LpReader:
         row = Row(tokens.take().text if tokens.peek().kind is Kind.LABEL else "")
         limits = []
         if self._is_at_leading_limit():
-            figure, sense = self._limit(), _turned(self._sense())
+            figure = self._limit()
+            sense = _turned(self._sense())
             limits.append((sense, figure))
         expression = self._expression(is_objective=False)
         if not limits or (tokens.peek().kind is Kind.SENSE and expression.linear):
@@ -164,12 +167,15 @@ class _LpReader:
             raise self._tokens.unexpected("nothing after the number on the right")
 
     def _expression(self, *, is_objective: bool) -> _Expression:
-        tokens, expression, is_first = self._tokens, _Expression(), True
+        tokens = self._tokens
+        expression = _Expression()
+        is_first = True
         while True:
             sign = self._signs()
             if sign is None and (not is_first or not self._is_at_term()):
                 return expression
-            is_first, factor = False, sign or 1.0
+            is_first = False
+            factor = sign or 1.0
             if tokens.take_if("["):
                 if not is_objective:
                     raise unsupported(tokens.last.line, "quadratic constraints")
@@ -185,11 +191,14 @@ class _LpReader:
 
     def _quadratic_terms(self, outer_sign: float) -> None:
         """`[ a x ^ 2 + b x * y ] / 2`, from just after its bracket."""
-        tokens, quadratic, is_first = self._tokens, self._model.quadratic, True
+        tokens = self._tokens
+        quadratic = self._model.quadratic
+        is_first = True
         while not tokens.take_if("]"):
             if (sign := self._signs()) is None and not is_first:
                 raise tokens.unexpected('a sign or "]"')
-            is_first, factor = False, outer_sign * (sign or 1.0)
+            is_first = False
+            factor = outer_sign * (sign or 1.0)
             if tokens.peek().kind is Kind.NUMBER:
                 factor *= float(tokens.take().text)
             first = second = self._column()
@@ -212,9 +221,11 @@ class _LpReader:
 
     def _bound(self) -> None:
         """`x <= 3`, `3 >= x`, `1 <= x <= 3`, `x = 3` or `x free`. A later bound overrides."""
-        tokens, limits = self._tokens, []
+        tokens = self._tokens
+        limits = []
         if self._is_at_leading_limit():
-            figure, sense = self._limit(), _turned(self._sense())
+            figure = self._limit()
+            sense = _turned(self._sense())
             limits.append((sense, figure))
         column = self._model.columns[self._column()]
         if not limits and tokens.peek().text.lower() == "free":
@@ -238,7 +249,8 @@ class _LpReader:
     def _finished(self) -> LinearModel:
         for column in self._binaries:
             column.is_integer = True
-            column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
+            column.lower = max(column.lower, 0.0)
+            column.upper = min(column.upper, 1.0)
         for column in self._model.columns:
             check_bounds(column)
         return self._model
@@ -290,7 +302,8 @@ class _LpReader:
         return text.strip("=") or "="
 
     def _limit(self) -> float:
-        tokens, sign = self._tokens, self._signs() or 1.0
+        tokens = self._tokens
+        sign = self._signs() or 1.0
         if tokens.peek().text.lower() in INFINITY:
             tokens.take()
             return sign * math.inf

@@ -25,7 +25,10 @@ _SIDES = {
 
 
 class MpsBounds:
-    """Remembers which bounds have been stated, because solvers disagree on a second statement."""
+    """The reader of an MPS file's BOUNDS section.
+
+    Remembers which bounds have been stated, because solvers disagree on a second statement.
+    """
 
     def __init__(self) -> None:
         self._stated: dict[str, set[str]] = {}

@@ -139,7 +139,8 @@ class _MpsReader:
     def _begin(self, words: Words) -> None:
         if self._section == "ENDATA":
             raise self._error(f"{quote(words[0])} comes after ENDATA, where solvers stop reading")
-        self._section, argument = words[0].upper(), words[1:]
+        self._section = words[0].upper()
+        argument = words[1:]
         if self._section == "NAME":
             self._model.name = " ".join(argument)
         elif self._section == "QSECTION" and argument not in ([], [self._model.objective_name]):
@@ -175,12 +176,14 @@ class _MpsReader:
         if words[0].upper() == "N" and len(words) == 6:
             raise unsupported(self._line, "several objectives")
         self._expect(words, (2,), "a type and a name")
-        kind, name = words[0].upper(), words[1]
+        kind = words[0].upper()
+        name = words[1]
         if kind not in ("N", "L", "G", "E"):
             raise self._error(f"a row's type is N, L, G or E, not {quote(words[0])}")
         if name in self._rows:
             raise self._error(f"the row {quote(name)} is defined twice")
-        self._rows[name], self._kinds[name] = Row(name), kind
+        self._rows[name] = Row(name)
+        self._kinds[name] = kind
         if kind == "N" and not self._model.objective_name:
             self._model.objective_name = name
         if kind != "N":
@@ -202,7 +205,8 @@ class _MpsReader:
             columns.append(Column(words[0], is_integer=self._is_integer, line=self._line))
             self._rows_of_column = set()
         for name, text in zip(words[1::2], words[2::2], strict=True):
-            row, figure = self._known_row(name), self._number(text)
+            row = self._known_row(name)
+            figure = self._number(text)
             if name in self._rows_of_column:
                 raise self._error(f"the column {quote(words[0])} is in the row {quote(name)} twice")
             self._rows_of_column.add(name)
@@ -221,7 +225,8 @@ class _MpsReader:
         words = self._without_comment(words, 1)
         self._expect(words, (2, 3, 4, 5), "one or two rows with a number each")
         vector = words.pop(0) if len(words) % 2 else ""
-        counts, figures = self._is_first_vector(vector), self._figures[self._section]
+        counts = self._is_first_vector(vector)
+        figures = self._figures[self._section]
         for name, text in zip(words[::2], words[1::2], strict=True):
             self._known_row(name)
             figure = self._number(text)
@@ -235,7 +240,8 @@ class _MpsReader:
         the number too."""
         kind, *rest = self._without_comment(words, 2)
         self._expect(rest, (1, 2, 3), "a type of bound, a vector, a column and a number")
-        kind, figure = kind.upper(), None
+        kind = kind.upper()
+        figure = None
         names_a_column = len(rest) < 3 and rest[-1] in self._columns
         if len(rest) > 1 and not (kind in (*FLAGS, "SC", "SI") and names_a_column):
             if kind in FLAGS and not _NUMBER.fullmatch(rest[-1]):

@@ -11,6 +11,7 @@ from acpar.formats.models.fitting import range_form, unused_name
 from acpar.formats.models.linear_model import Column, LinearModel, Row
 
 _LINE_WIDTH = 200
+"""Lines are broken here, since some readers of the LP format limit their length."""
 
 
 def mps_text(model: LinearModel) -> str:
@@ -111,7 +112,8 @@ def _mps_columns(model: LinearModel) -> Iterator[str]:
 
 def _mps_bounds(column: Column) -> Iterator[tuple[str] | tuple[str, float]]:
     """An integer column always gets a bound, because without one it would be binary."""
-    lower, upper = column.lower, column.upper
+    lower = column.lower
+    upper = column.upper
     if lower == upper and not column.is_semi:
         yield "FX", lower
         return

@@ -22,6 +22,7 @@ from acpar.ledger.proof_steps import (
 from acpar.structures.tour import SubtourCuts
 
 _ANY = 2**62
+"""No limit on an index. The checker compares it with the constraint."""
 
 
 def certificate_fields(certificate: Certificate) -> dict[str, Any]:

@@ -13,9 +13,11 @@ from acpar.core.errors import InputError, quote
 from acpar.formats.stored.tagged import from_tagged, to_tagged
 
 VERSION = 1
+"""The version of the encoding."""
 MAGIC = b"\x89ACPAR"
 _HEADER = struct.Struct("<6sHQI")
 _MOST_KEYS = 64
+"""No stored map has more, so a larger one is damage."""
 
 
 def pack(document: dict[str, Any]) -> bytes:

@@ -31,10 +31,14 @@ _STATS = {
 
 def result_fields(result: Result) -> dict[str, Any]:
     """The figures of the pairs are those of the minimised problem."""
-    snapshot, (kept, lower, upper) = result._snapshot, result._replayed
-    pairs, thresholds, support = snapshot.pairs, snapshot.thresholds, snapshot.support
+    snapshot = result._snapshot
+    kept, lower, upper = result._replayed
+    pairs = snapshot.pairs
+    thresholds = snapshot.thresholds
+    support = snapshot.support
     cost_range = thresholds.cost_range
-    has_holes, is_whole = pairs.count < len(pairs.costs), len(lower) == pairs.count
+    has_holes = pairs.count < len(pairs.costs)
+    is_whole = len(lower) == pairs.count
     return {
         "status": result.status.value,
         "reason": result.reason,
@@ -70,16 +74,20 @@ def result_from(stored: dict[str, Any]) -> Result:
     confirm, remove, exact = stored["limits"]
     thresholds = Thresholds(_real(confirm), _real(remove), typed(exact, bool), cost_range)
     lower = floats(stored["lower"])
-    pairs, least, support = _pairs(stored, len(lower), cost_range), _real(stored["least"]), None
+    pairs = _pairs(stored, len(lower), cost_range)
+    least = _real(stored["least"])
+    support = None
     if stored["support"] is not None:
         chosen, cost = stored["support"]
         support = Support(indices(chosen, len(pairs.costs), len(pairs.variables)), _real(cost))
         if np.count_nonzero((chosen < pairs.starts[:-1]) | (chosen >= pairs.starts[1:])):
             raise InputError("the solution does not fit the pairs")
 
-    kept, dropped = stored["kept"], None
+    kept = stored["kept"]
+    dropped = None
     if kept is not None:
-        kept, dropped = _rising(indices(kept, len(pairs.costs)), 1), ListedBounds(lower)
+        kept = _rising(indices(kept, len(pairs.costs)), 1)
+        dropped = ListedBounds(lower)
         if np.count_nonzero(pairs.costs[kept]):
             raise InputError("a kept pair is absent")
         is_dense = pairs.count == len(pairs.costs)
@@ -135,7 +143,8 @@ def _unproved(stored: dict[str, Any]) -> Unproved:
 def _pairs(stored: dict[str, Any], count: int, cost_range: CostRange) -> Pairs:
     """A result needs no costs, so each pair has zero."""
     variables, values = typed(stored["variables"], Labels), typed(stored["values"], Labels)
-    height, width = len(variables), len(values)
+    height = len(variables)
+    width = len(values)
     if stored["starts"] is not None:
         starts = _rising(indices(stored["starts"], count + 1, height + 1), 0)
         if starts[0] or starts[-1] != count:

@@ -24,8 +24,11 @@ from acpar.core.frozen import FrozenDict
 from acpar.core.labels import MAX_LABELS, Constant, Labels, Occurrence
 
 MAX_NESTING = 32
+"""The limit on tuples within a label, which keeps reading from recursing without end."""
 _LONGEST_INTEGER = 256
-_PIECE = 1 << 30  # one msgpack bin holds under 4 GiB
+"""The limit on the bytes of a stored integer."""
+_PIECE = 1 << 30
+"""An array is stored in pieces of this size, because one msgpack bin holds under 4 GiB."""
 _DTYPES = {name: np.dtype(name) for name in ("<f8", "<i8", "|u1")}
 _TABLES: dict[type, tuple[str, tuple[str, ...]]] = {
     Grid: ("grid", ("variables", "values", "costs", "absent")),
@@ -185,14 +188,16 @@ def _grid(fields: dict[str, Any]) -> Grid:
 
 
 def _entries(fields: dict[str, Any]) -> Entries:
-    (variables, values), costs = _axes(fields), floats(fields["costs"])
+    variables, values = _axes(fields)
+    costs = floats(fields["costs"])
     rows = indices(fields["rows"], len(variables), len(costs))
     columns = indices(fields["columns"], len(values), len(costs))
     return Entries(variables, values, rows, columns, costs)
 
 
 def _graph(fields: dict[str, Any]) -> ArcList:
-    vertices, costs = typed(fields["vertices"], Labels), floats(fields["costs"])
+    vertices = typed(fields["vertices"], Labels)
+    costs = floats(fields["costs"])
     tails, heads = (indices(fields[end], len(vertices), len(costs)) for end in ("tails", "heads"))
     return ArcList(vertices, tails, heads, costs)
 
@@ -200,7 +205,8 @@ def _graph(fields: dict[str, Any]) -> ArcList:
 def _sparse(fields: dict[str, Any]) -> Any:
     from scipy.sparse import coo_array
 
-    (height, width), data = (typed(size, int) for size in fields["shape"]), floats(fields["data"])
+    height, width = (typed(size, int) for size in fields["shape"])
+    data = floats(fields["data"])
     if height > MAX_LABELS:
         raise InputError(f"a matrix has over the limit of {MAX_LABELS:,} rows")
     cells = indices(fields["rows"], height, len(data)), indices(fields["columns"], width, len(data))

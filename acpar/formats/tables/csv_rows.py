@@ -12,6 +12,7 @@ from acpar.formats.words import Line
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n')  # Excel's way to name the separator
 _SAMPLE_ROWS = 20
+"""The rows on which each separator is tried."""
 
 
 def with_separator(text: str) -> tuple[str, str]:

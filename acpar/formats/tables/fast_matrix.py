@@ -16,7 +16,9 @@ from acpar.formats.tables.csv_rows import rows_of
 from acpar.formats.tables.matrix_table import read_matrix, row_labels
 
 _FEW_BYTES = 1 << 16
+"""A smaller file is read as quickly by the general reader."""
 _SAMPLE_LINES = 2
+"""The lines that the general reader reads, to settle the layout."""
 _CELLS = re.compile(rb"(?:\n(?:-?+\d++(?:\.\d*+)?+(?:[eE][-+]?+\d++)?+)?+)*+")
 
 
@@ -29,7 +31,8 @@ def read_plain_matrix(text: str, separator: str, decimal: str | None) -> Grid | 
     label = re.compile(rf'(?:"([^"]*)"|([^"{re.escape(separator)}]*)){re.escape(separator)}')
     with suppress(ValueError):  # which an InputError is too
         top = rows_of("\n".join([header, *lines[:_SAMPLE_LINES]]), separator)
-        sample, starts = read_matrix(top, decimal, separator != ";"), list(map(label.match, lines))
+        sample = read_matrix(top, decimal, separator != ";")
+        starts = list(map(label.match, lines))
         width = len(sample.values)
         if top[0][0] != 1 or len(top[0][1]) != width + 1 or width < 4 or not all(starts):
             return None
@@ -56,7 +59,9 @@ def _parse(
 
     height, width = shape
     head = f"%%MatrixMarket matrix array real general\n{width} {height}".encode()
-    rows, empty, to_lines = [memoryview(head)], 0, bytes.maketrans(separator.encode(), b"\n")
+    rows = [memoryview(head)]
+    empty = 0
+    to_lines = bytes.maketrans(separator.encode(), b"\n")
     for line in lines:
         cells = f"\n{line}\n".encode("ascii").translate(to_lines)
         skeleton = cells.translate(None, b"0123456789")

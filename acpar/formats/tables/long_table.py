@@ -87,7 +87,8 @@ def _numbered(cells: list[tuple[int, str]], as_written: bool) -> tuple[Labels, l
             raise InputError(f"row {number} lacks a label")
         form = " ".join(unicodedata.normalize("NFC", label).split())
         by_cell[cell] = position = by_form.setdefault(form, len(labels))
-        labels += [label] * (position == len(labels))
+        if position == len(labels):
+            labels.append(label)
         look = unicodedata.normalize("NFKC", form).casefold().rstrip(".")
         alike = by_look.setdefault(look, position)
         if alike != position and len(look) > 2 and not as_written:

@@ -13,6 +13,7 @@ from acpar.formats.source import opened_zip
 from acpar.formats.words import Line
 
 _MOST_CELLS = 25_000_000
+"""The limit on a sheet, every cell of which becomes a Python object."""
 _CELL = rb"<(?:\w+:)?c\s"
 _PLACE = re.compile(_CELL + rb"""[^<>]*?\br=["']([A-Za-z]+)(\d+)""")
 _ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d+)""")
@@ -40,7 +41,8 @@ def read_sheet(data: bytes, problem: object, decimal: str | None) -> tuple[str, 
     _check(sheets[name])
     try:
         sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-        rows, top = sheet.to_python(skip_empty_area=True), (sheet.start or (0, 0))[0]
+        rows = sheet.to_python(skip_empty_area=True)
+        top = (sheet.start or (0, 0))[0]
     except (KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in the library is no Exception
@@ -70,10 +72,8 @@ def _sheets(archive: zipfile.ZipFile) -> dict[str, bytes]:
 def _check(xml: bytes) -> None:
     """The library fills the whole rectangle around the cells, however few they are."""
     places = [(found[1], found[2]) for found in _PLACE.finditer(xml)]
-    columns, rows = (
-        {column for column, _ in places},
-        {row for _, row in places} | set(_ROW.findall(xml)),
-    )
+    columns = {column for column, _ in places}
+    rows = {row for _, row in places} | set(_ROW.findall(xml))
     height = max((int(row[:12]) for row in rows), default=0)
     width = max((_column_number(column[:6]) for column in columns), default=0)
     if height * width > _MOST_CELLS:

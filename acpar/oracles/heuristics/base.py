@@ -4,16 +4,18 @@ from typing import Protocol
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
+from acpar.oracles.heuristics.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.bins import Bins
 from acpar.structures.linear_system import LinearSystem
 from acpar.structures.tour import Tour
 
-_MOST_CITIES = 4096
-
 
 class PrimalHeuristic(Protocol):
-    """Its answers are one pair for each variable, which may be no support."""
+    """A local search for supports.
+
+    Its answers are one pair for each variable, which may be no support.
+    """
 
     def best(
         self,
@@ -35,7 +37,7 @@ class PrimalHeuristic(Protocol):
 
 def has_heuristic(structure: Structure) -> bool:
     if isinstance(structure, Tour):
-        return structure.source is None and 2 < len(structure.pairs.values) <= _MOST_CITIES
+        return structure.source is None and 2 < len(structure.pairs.values) <= TUNING.most_cities
     return isinstance(structure, LinearSystem | Bins)
 
 

@@ -15,19 +15,18 @@ from acpar.ledger.proof_steps import Step, Witness
 from acpar.ledger.restriction import UNRESTRICTED
 from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.heuristics.base import PrimalHeuristic, has_heuristic, heuristic_for
+from acpar.oracles.heuristics.tuning import TUNING
 from acpar.oracles.protocol import OracleContext
 from acpar.structures.base import Structure
-
-_PATIENCE = 200
-_REWARD = 8
-_TURN_SECONDS = 0.2
 
 
 class Incumbents:
     """The supports found in one phase, and the local search that finds more."""
 
     def __init__(self, structure: Structure, goal: Goal, context: OracleContext) -> None:
-        self._structure, self._goal, self._effort = structure, goal, context.search_effort
+        self._structure = structure
+        self._goal = goal
+        self._effort = context.search_effort
         self._supports: list[Support] = []
         self.best: Support | None = None
         self.limit = self._limit()
@@ -53,7 +52,8 @@ class Incumbents:
 
     def search(self, scores: FloatArray, floor: float, effort: float, deadline: Deadline) -> None:
         """Try for a better support, from the pairs with low scores. None is under `floor`."""
-        cost_range, start = self._structure.cost_range, self.best.pairs if self.best else None
+        cost_range = self._structure.cost_range
+        start = self.best.pairs if self.best else None
         floor = float(cost_range.sharpen_lower(np.array([floor]))[0])
         floor += cost_range.tolerance(floor)
         if (
@@ -70,7 +70,8 @@ class Incumbents:
         """From bounds for all the pairs, and the steps that prove them."""
         starts = self._structure.pairs.starts  # every support meets each domain
         lower_bound = max(lower_bound, float(np.minimum.reduceat(lower, starts[:-1]).max()))
-        upper, is_kept = np.full(len(lower), math.inf), lower <= self.limit
+        upper = np.full(len(lower), math.inf)
+        is_kept = lower <= self.limit
         is_kept |= self._goal.exact and lower_bound < math.inf
         for support in self._supports:
             upper[support.pairs] = np.minimum(upper[support.pairs], support.cost)
@@ -92,7 +93,8 @@ class Incumbents:
     ) -> Iterator[Evidence]:
         """Look near the best support for one with each open pair, the most promising first, for as
         long as that often succeeds."""
-        kept, thresholds = root.kept, intervals.thresholds
+        kept = root.kept
+        thresholds = intervals.thresholds
         if not (self.can_search and self.best and intervals.open_count and kept is not None):
             return
         if (
@@ -102,13 +104,12 @@ class Incumbents:
         ):
             return
         own = Intervals(intervals.lower, intervals.upper, thresholds, deadline)
-        builder, pairs = (
-            EvidenceBuilder(root.restriction, own),
-            np.flatnonzero(own.open),
-        )
+        builder = EvidenceBuilder(root.restriction, own)
+        pairs = np.flatnonzero(own.open)
         pairs = pairs[own.upper[pairs] > thresholds.confirm]
         self._heuristic.want(kept[pairs], self.best.pairs)
-        patience, turn = _PATIENCE, Deadline(_TURN_SECONDS)
+        patience = TUNING.patience
+        turn = Deadline(TUNING.report_seconds)
         for pair in pairs[np.argsort(own.lower[pairs], kind="stable")].tolist():
             if own.upper[pair] <= thresholds.confirm:
                 continue
@@ -116,12 +117,12 @@ class Incumbents:
             support = None if chosen is None else Support.checked(self._structure, chosen)
             if support is not None:
                 builder.add_support(support)
-            patience = min(patience + _REWARD, _PATIENCE) if support else patience - 1
+            patience = min(patience + TUNING.reward, TUNING.patience) if support else patience - 1
             if not patience or deadline.passed:
                 break
             if turn.passed:
                 yield builder.flush()
-                turn = Deadline(_TURN_SECONDS)
+                turn = Deadline(TUNING.report_seconds)
         yield builder.flush()
 
     @cached_property

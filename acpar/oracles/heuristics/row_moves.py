@@ -12,11 +12,16 @@ from acpar.oracles.jit import kernel, routine, step
 LOWER, UPPER, ACTIVITY, WEIGHT, INCREMENT = range(5)
 CHOSEN, RESTS_UNTIL = range(2)
 _TRIES = 60
+"""The moves that are compared to mend one row. More would make each step slow on long rows."""
 _VALUES = 8
+"""The values that are tried for one variable, for the same reason."""
 _LOOKS = 3000
+"""The most entries that one step reads while it looks for those moves."""
 
 
 class System(NamedTuple):
+    """The rows and the pairs, by row and by column, as the kernels take them."""
+
     starts: IndexArray
     variable_of: IndexArray
     column_starts: IndexArray
@@ -28,6 +33,8 @@ class System(NamedTuple):
 
 
 class RepairState(NamedTuple):
+    """The present assignment of the search, and which rows it breaks."""
+
     rows: FloatArray
     variables: IndexArray
     broken: IndexArray
@@ -44,21 +51,23 @@ def _excess(rows: FloatArray, row: int, activity: float) -> float:
 @routine
 def _loss(system: System, rows: FloatArray, old: int, new: int) -> float:
     """What a change adds to the weighted excess. Merges the two columns, whose rows are sorted."""
-    out, into, loss = system.column_starts[old], system.column_starts[new], 0.0
-    out_stop, into_stop, none = (
-        system.column_starts[old + 1],
-        system.column_starts[new + 1],
-        rows.shape[1],
-    )
+    out = system.column_starts[old]
+    into = system.column_starts[new]
+    loss = 0.0
+    out_stop = system.column_starts[old + 1]
+    into_stop = system.column_starts[new + 1]
+    none = rows.shape[1]
     while out < out_stop or into < into_stop:
         left = system.column_rows[out] if out < out_stop else none
         right = system.column_rows[into] if into < into_stop else none
         row = min(left, right)
         activity = rows[ACTIVITY, row]
         if left == row:
-            activity, out = activity - system.column_entries[out], out + 1
+            activity = activity - system.column_entries[out]
+            out = out + 1
         if right == row:
-            activity, into = activity + system.column_entries[into], into + 1
+            activity = activity + system.column_entries[into]
+            into = into + 1
         loss += rows[WEIGHT, row] * (
             _excess(rows, row, activity) - _excess(rows, row, rows[ACTIVITY, row])
         )
@@ -70,12 +79,14 @@ def _review(state: RepairState, row: int) -> None:
     listed, places = state.broken[0], state.broken[1]
     if _excess(state.rows, row, state.rows[ACTIVITY, row]) > 0:
         if places[row] < 0:
-            listed[state.seed[1]], places[row] = row, state.seed[1]
+            listed[state.seed[1]] = row
+            places[row] = state.seed[1]
             state.seed[1] += 1
     elif places[row] >= 0:
         state.seed[1] -= 1
         last = listed[state.seed[1]]
-        listed[places[row]], places[last] = last, places[row]
+        listed[places[row]] = last
+        places[last] = places[row]
         places[row] = -1
 
 
@@ -89,9 +100,14 @@ def _shift(system: System, state: RepairState, pair: int, sign: float) -> None:
 @step
 def _best_change(system: System, state: RepairState, row: int) -> tuple[int, float]:
     """The pair to take instead of its variable's present one, or -1, and the loss."""
-    rows, chosen = state.rows, state.variables[CHOSEN]
-    first, size = system.row_starts[row], system.row_starts[row + 1] - system.row_starts[row]
-    best, least, tries, offset = -1, np.inf, 0, below(state.seed, size)
+    rows = state.rows
+    chosen = state.variables[CHOSEN]
+    first = system.row_starts[row]
+    size = system.row_starts[row + 1] - system.row_starts[row]
+    best = -1
+    least = np.inf
+    tries = 0
+    offset = below(state.seed, size)
     too_low = rows[ACTIVITY, row] < rows[LOWER, row]
     for _ in range(min(size, _LOOKS)):
         offset = offset + 1 if offset + 1 < size else 0
@@ -101,19 +117,20 @@ def _best_change(system: System, state: RepairState, row: int) -> tuple[int, flo
         helps = (system.row_entries[first + offset] > 0) == (too_low != is_chosen)
         if not helps or state.variables[RESTS_UNTIL, variable] > state.seed[2]:
             continue
-        start, width = pair, 1
+        start = pair
+        width = 1
         if is_chosen:
-            start, width = (
-                system.starts[variable],
-                system.starts[variable + 1] - system.starts[variable],
-            )
+            start = system.starts[variable]
+            width = system.starts[variable + 1] - system.starts[variable]
         turn = below(state.seed, width)
         for other in range(min(width, _VALUES)):
             new = start + (turn + other) % width
             if new != chosen[variable]:
-                loss, tries = _loss(system, rows, chosen[variable], new), tries + 1
+                loss = _loss(system, rows, chosen[variable], new)
+                tries = tries + 1
                 if loss < least:
-                    best, least = new, loss
+                    best = new
+                    least = loss
         if tries >= _TRIES:
             break
     return best, least
@@ -133,9 +150,12 @@ def restart(system: System, state: RepairState) -> None:
 @kernel
 def mend(system: System, state: RepairState, steps: int) -> int:
     """Stops once no row is broken. Returns how many of the steps are left."""
-    rows, chosen, seed = state.rows, state.variables[CHOSEN], state.seed
+    rows = state.rows
+    chosen = state.variables[CHOSEN]
+    seed = state.seed
     while steps and seed[1]:
-        steps, seed[2] = steps - 1, seed[2] + 1
+        steps = steps - 1
+        seed[2] = seed[2] + 1
         new, loss = _best_change(system, state, state.broken[0, below(seed, seed[1])])
         if loss >= 0:
             for row in state.broken[0, : seed[1]]:

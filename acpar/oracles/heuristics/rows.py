@@ -15,25 +15,32 @@ from acpar.oracles.heuristics.row_moves import (
     UPPER,
     WEIGHT,
 )
+from acpar.oracles.heuristics.tuning import TUNING
 from acpar.structures.bins import Bins
 from acpar.structures.linear_system import LinearSystem
 
-_STEPS_A_PAIR = 40
-_MOST_STEPS = 200_000
-_SLICE = 5_000
-_STEPS_THROUGH = 300
 _FOREVER = 2**62
+"""A step that the search never reaches."""
 
 
 class RowRepair:
-    """Each bin of a `Bins` with opening costs is one more variable, which is closed or open."""
+    """The local search under linear rows.
+
+    Each bin of a `Bins` with opening costs is one more variable, which is closed or open.
+    """
 
     def __init__(self, structure: LinearSystem | Bins) -> None:
-        self._pairs, self._integral = structure.pairs, structure.cost_range.integral
-        starts, costs, self._bins = self._pairs.starts, self._pairs.costs, 0
+        self._pairs = structure.pairs
+        self._integral = structure.cost_range.integral
+        starts = self._pairs.starts
+        costs = self._pairs.costs
+        self._bins = 0
         if isinstance(structure, Bins) and structure.opening.any():
-            (matrix, room), self._bins = structure.opening_rows(), len(structure.opening)
-            lower, upper, count = room - np.inf, 0 * room, self._pairs.count
+            matrix, room = structure.opening_rows()
+            self._bins = len(structure.opening)
+            lower = room - np.inf
+            upper = 0 * room
+            count = self._pairs.count
             closed = np.repeat(matrix.starts[count:], 2)[:-1]
             matrix = SparseMatrix(
                 matrix.rows,
@@ -45,9 +52,12 @@ class RowRepair:
             costs = np.append(costs, np.column_stack([0 * structure.opening, structure.opening]))
         else:
             rows = structure if isinstance(structure, LinearSystem) else structure.loads
-            matrix, (lower, upper) = rows.columns, rows.limits
-        cheapest, variable_of = reduce_segments(np.minimum, costs, starts, 0.0), owners(starts)
-        self._floor, extra = float(cheapest.sum()), costs - cheapest[variable_of]
+            matrix = rows.columns
+            lower, upper = rows.limits
+        cheapest = reduce_segments(np.minimum, costs, starts, 0.0)
+        variable_of = owners(starts)
+        self._floor = float(cheapest.sum())
+        extra = costs - cheapest[variable_of]
         paid = np.append(0, np.cumsum(extra > 0))
         matrix = matrix.above(SparseMatrix(1, paid, np.zeros(paid[-1], np.int64), extra[extra > 0]))
         by_row = matrix.transposed.tocsc()
@@ -80,15 +90,23 @@ class RowRepair:
         effort: float,
         deadline: Deadline,
     ) -> IndexArray | None:
-        starts, found = self._pairs.starts, None
+        starts = self._pairs.starts
+        found = None
         order = np.lexsort((self._pairs.costs, scores, owners(starts)))
         self._restart(order[starts[:-1]], np.inf)
-        steps = int(effort * min(_STEPS_A_PAIR * self._pairs.count, _MOST_STEPS)) + 1
+        steps = (
+            int(
+                effort
+                * min(TUNING.repair_steps_a_pair * self._pairs.count, TUNING.most_repair_steps)
+            )
+            + 1
+        )
         while steps > 0 and not deadline.passed:
-            turn = min(steps, _SLICE)
+            turn = min(steps, TUNING.repair_slice)
             steps -= max(1, turn - row_moves.mend(self._system, self._state, turn))
             if not self._state.seed[1]:
-                found, extra = self._chosen(), self._state.rows[ACTIVITY, -1]
+                found = self._chosen()
+                extra = self._state.rows[ACTIVITY, -1]
                 if extra <= max(floor - self._floor, 0.0):
                     break
                 self._state.rows[UPPER, -1] = extra - (1 if self._integral else extra * 1e-6)
@@ -99,11 +117,14 @@ class RowRepair:
         self._start = start
 
     def through(self, pair: int, limit: float) -> IndexArray | None:
-        chosen, variable = self._start.copy(), self._system.variable_of[pair]
+        chosen = self._start.copy()
+        variable = self._system.variable_of[pair]
         chosen[variable] = pair
         self._restart(chosen, limit - self._floor)
         self._state.variables[RESTS_UNTIL, variable] = _FOREVER
-        row_moves.mend(self._system, self._state, min(_STEPS_THROUGH, 4 * self._pairs.count))
+        row_moves.mend(
+            self._system, self._state, min(TUNING.repair_steps_through, 4 * self._pairs.count)
+        )
         return None if self._state.seed[1] else self._chosen()
 
     def _restart(self, chosen: IndexArray, most: float) -> None:
@@ -111,8 +132,10 @@ class RowRepair:
         if self._bins:
             is_open = np.bincount(self._pairs.value_of(chosen), minlength=self._bins) > 0
             chosen = np.append(chosen, self._pairs.count + 2 * np.arange(self._bins) + is_open)
-        state.variables[CHOSEN], state.variables[RESTS_UNTIL] = chosen, 0
-        state.rows[WEIGHT], state.rows[UPPER, -1] = state.rows[INCREMENT], most
+        state.variables[CHOSEN] = chosen
+        state.variables[RESTS_UNTIL] = 0
+        state.rows[WEIGHT] = state.rows[INCREMENT]
+        state.rows[UPPER, -1] = most
         row_moves.restart(self._system, state)
 
     def _chosen(self) -> IndexArray:

@@ -10,9 +10,12 @@ from acpar.oracles.jit import kernel, routine, step
 
 ORDER, PLACE, SAVED, SPARE, STACK, WAITING = range(6)
 _STRETCH = 30
+"""The longest stretch that a kick moves. Short ones leave little for the descent to mend."""
 
 
 class Walk(NamedTuple):
+    """The present tour of the search, with the distances and its working arrays."""
+
     weights: FloatArray
     neighbours: IndexArray
     symmetric: bool
@@ -41,17 +44,20 @@ def _ahead(rows: IndexArray, start: int, city: int) -> int:
 def _rewrite(walk: Walk, first: int, count: int, turn: int) -> None:
     """Rotate `count` cities from the place `first` by `turn`, or with zero reverse them. The
     cities at the seams are looked at again."""
-    rows, size = walk.rows, walk.rows.shape[1]
+    rows = walk.rows
+    size = walk.rows.shape[1]
     for offset in range(count):
         source = offset + turn if turn else count - 1 - offset
         rows[SPARE, offset] = _at(rows, first + (source - count if source >= count else source))
     for offset in range(count):
         place = first + offset - size if first + offset >= size else first + offset
-        rows[ORDER, place], rows[PLACE, rows[SPARE, offset]] = rows[SPARE, offset], place
+        rows[ORDER, place] = rows[SPARE, offset]
+        rows[PLACE, rows[SPARE, offset]] = place
     for seam in range(6):
         city = rows[ORDER, (first + (0, count - turn, count)[seam >> 1] - (seam & 1)) % size]
         if not rows[WAITING, city]:
-            rows[WAITING, city], rows[STACK, walk.seed[1]] = 1, city
+            rows[WAITING, city] = 1
+            rows[STACK, walk.seed[1]] = city
             walk.seed[1] += 1
 
 
@@ -67,12 +73,16 @@ def _swap(walk: Walk, b: int, d: int, f: int) -> None:
 @step
 def _improve_at(walk: Walk, a: int) -> float:
     """Make the first move found that gains, and return the gain."""
-    weights, rows, size = walk.weights, walk.rows, walk.rows.shape[1]
-    b, z = _at(rows, rows[PLACE, a] + 1), _at(rows, rows[PLACE, a] - 1)
+    weights = walk.weights
+    rows = walk.rows
+    size = walk.rows.shape[1]
+    b = _at(rows, rows[PLACE, a] + 1)
+    z = _at(rows, rows[PLACE, a] - 1)
     for d in walk.neighbours[a]:
         if d == b:
             continue
-        c, opened = _at(rows, rows[PLACE, d] - 1), weights[a, b] - weights[a, d]
+        c = _at(rows, rows[PLACE, d] - 1)
+        opened = weights[a, b] - weights[a, d]
         if walk.symmetric:
             after = _at(rows, rows[PLACE, d] + 1)
             forward = opened + weights[d, after] - weights[b, after]
@@ -108,12 +118,11 @@ def descend(walk: Walk) -> float:
 
 @step
 def _loss(walk: Walk, b: int, d: int, f: int) -> float:
-    weights, rows = walk.weights, walk.rows
-    a, c, e = (
-        _at(rows, rows[PLACE, b] - 1),
-        _at(rows, rows[PLACE, d] - 1),
-        _at(rows, rows[PLACE, f] - 1),
-    )
+    weights = walk.weights
+    rows = walk.rows
+    a = _at(rows, rows[PLACE, b] - 1)
+    c = _at(rows, rows[PLACE, d] - 1)
+    e = _at(rows, rows[PLACE, f] - 1)
     added = weights[a, d] + weights[e, b] + weights[c, f]
     return added - weights[a, b] - weights[c, d] - weights[e, f]  # type: ignore[no-any-return]
 
@@ -121,37 +130,41 @@ def _loss(walk: Walk, b: int, d: int, f: int) -> float:
 @kernel
 def shake(walk: Walk, kicks: int) -> None:
     """Swap stretches at random and descend. Go back unless the tour is then as short."""
-    rows, size = walk.rows, walk.rows.shape[1]
+    rows = walk.rows
+    size = walk.rows.shape[1]
     for _ in range(kicks):
         for place in range(size):
             rows[SAVED, place] = rows[ORDER, place]
-        loss, start = 0.0, below(walk.seed, size)
+        loss = 0.0
+        start = below(walk.seed, size)
         for _ in range(2):
             reach = min(_STRETCH, (size - 1) // 2)
             start = (start + below(walk.seed, reach)) % size
             middle = start + 1 + below(walk.seed, reach)
-            b, d, f = (
-                _at(rows, start),
-                _at(rows, middle),
-                _at(rows, middle + 1 + below(walk.seed, reach)),
-            )
+            b = _at(rows, start)
+            d = _at(rows, middle)
+            f = _at(rows, middle + 1 + below(walk.seed, reach))
             loss += _loss(walk, b, d, f)
             _swap(walk, b, d, f)
         if loss - descend(walk) > walk.noise:
             for place in range(size):
-                rows[ORDER, place], rows[PLACE, rows[SAVED, place]] = rows[SAVED, place], place
+                rows[ORDER, place] = rows[SAVED, place]
+                rows[PLACE, rows[SAVED, place]] = place
 
 
 @kernel
 def insert(walk: Walk, tail: int, head: int) -> None:
     """The cheapest swap that makes `head` follow `tail`, which it must not do yet."""
-    rows, least, best = walk.rows, np.inf, tail
+    rows = walk.rows
+    least = np.inf
+    best = tail
     b = _at(rows, rows[PLACE, tail] + 1)
     for steps in range(1, _ahead(rows, head, tail) + 1):
         f = _at(rows, rows[PLACE, head] + steps)
         loss = _loss(walk, b, head, f)
         if loss < least:
-            least, best = loss, f
+            least = loss
+            best = f
     _swap(walk, b, head, best)
 
 
@@ -161,10 +174,14 @@ def sprinkle(
 ) -> None:
     """Go round from the successor of `first`, and pull in a city by a `wanted` arc wherever the
     tour grows by no more than `room` in all. `links` has successors, predecessors and zeros."""
-    after, before, done = links[0], links[1], links[2]
-    city, done[first] = after[first], 1
+    after = links[0]
+    before = links[1]
+    done = links[2]
+    city = after[first]
+    done[first] = 1
     while city != first:
-        done[city], follower = 1, after[city]
+        done[city] = 1
+        follower = after[city]
         for other in range(0 if wanted[city, follower] else len(after)):
             if wanted[city, other] and not done[other]:
                 left, right = before[other], after[other]
@@ -172,8 +189,11 @@ def sprinkle(
                 loss += weights[left, right] - weights[left, other] - weights[other, right]
                 if loss <= room:
                     room -= loss
-                    after[left], before[right] = right, left
-                    after[city], after[other] = other, follower
-                    before[other], before[follower] = city, other
+                    after[left] = right
+                    before[right] = left
+                    after[city] = other
+                    after[other] = follower
+                    before[other] = city
+                    before[follower] = other
                     break
         city = after[city]

@@ -6,29 +6,30 @@ from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.oracles.heuristics import tour_moves
 from acpar.oracles.heuristics.tour_moves import ORDER, PLACE, STACK, WAITING, Walk
+from acpar.oracles.heuristics.tuning import TUNING
 from acpar.structures.tour import Tour
-
-_NEIGHBOURS = 7
-_KICKS_A_CITY = 60
-_SLICE = 500
 
 
 class TourSearch:
-    """Works on a full table, in which a missing arc costs more than any tour."""
+    """The local search for circuits.
+
+    Works on a full table, in which a missing arc costs more than any tour.
+    """
 
     def __init__(self, tour: Tour) -> None:
-        self._tour, size, costs = tour, len(tour.pairs.values), tour.pairs.costs
-        self._cells, self._symmetric = (
-            tour.tails * size + tour.heads,
-            tour.mirror_images() is not None,
-        )
+        self._tour = tour
+        size = len(tour.pairs.values)
+        costs = tour.pairs.costs
+        self._cells = tour.tails * size + tour.heads
+        self._symmetric = tour.mirror_images() is not None
         self._penalty = 4 * size * float(np.abs(costs).max() + np.ptp(costs)) or 1.0
         self._weights = weights = np.full((size, size), self._penalty)
         weights.reshape(-1)[self._cells] = costs
         if not self._symmetric:  # a move's first step then tells more of its gain
             weights -= weights.min(axis=1, keepdims=True)
             weights -= weights.min(axis=0)
-        self._rows, self._seed = np.zeros((6, size), dtype=np.int64), np.zeros(2, dtype=np.int64)
+        self._rows = np.zeros((6, size), dtype=np.int64)
+        self._seed = np.zeros(2, dtype=np.int64)
         self._wanted = np.zeros((size, size), dtype=np.bool_)
         self._walk = self._near(self._table(costs))
 
@@ -40,17 +41,22 @@ class TourSearch:
         effort: float,
         deadline: Deadline,
     ) -> IndexArray | None:
-        size, table = len(self._weights), self._table(scores)
-        self._walk, rows = self._near(table), self._rows
+        size = len(self._weights)
+        table = self._table(scores)
+        self._walk = self._near(table)
+        rows = self._rows
         self._follow(self._greedy(table))
-        rows[STACK], rows[WAITING], self._seed[1] = np.arange(size), 1, size
+        rows[STACK] = np.arange(size)
+        rows[WAITING] = 1
+        self._seed[1] = size
         tour_moves.descend(self._walk)
         if start is not None and self._tour.pairs.costs[start].sum() < self._cost():
             self._follow(self._order_of(self._tour.heads[start]))
-        for _ in range(int(1 + effort * _KICKS_A_CITY * size / _SLICE) * (size > 4)):
+        slices = int(1 + effort * TUNING.kicks_a_city * size / TUNING.kick_slice)
+        for _ in range(slices if size > 4 else 0):  # a kick needs five cities
             if deadline.passed or self._cost() <= floor:
                 break
-            tour_moves.shake(self._walk, min(_SLICE, size * size))
+            tour_moves.shake(self._walk, min(TUNING.kick_slice, size * size))
         return self._pairs(self._successors())
 
     def want(self, pairs: IndexArray, start: IndexArray) -> None:
@@ -61,14 +67,16 @@ class TourSearch:
 
     def through(self, pair: int, limit: float) -> IndexArray | None:
         tail, head = int(self._tour.tails[pair]), int(self._tour.heads[pair])
-        weights, cities = self._weights, np.arange(len(self._weights))
+        weights = self._weights
+        cities = np.arange(len(self._weights))
         self._follow(self._start)
         if self._successors()[tail] != head:
             ends = ([tail, head], [head, tail]) if self._symmetric else ([tail], [head])
-            held, weights[ends] = weights[ends], -self._penalty
+            held = weights[ends]
+            weights[ends] = -self._penalty
             tour_moves.insert(self._walk, tail, head)
             tour_moves.descend(self._walk)
-            tour_moves.shake(self._walk, 20 * (4 < len(weights) < 200))
+            tour_moves.shake(self._walk, 20 if 4 < len(weights) < 200 else 0)
             weights[ends] = held
         if self._successors()[tail] != head:
             self._follow(self._rows[ORDER, ::-1].copy())
@@ -92,7 +100,7 @@ class TourSearch:
         return table
 
     def _near(self, table: FloatArray) -> Walk:
-        count = min(_NEIGHBOURS, len(table) - 1)
+        count = min(TUNING.neighbours, len(table) - 1)
         others = np.minimum(table, np.finfo(np.float64).max)
         np.fill_diagonal(others, np.inf)
         nearest = np.argpartition(others, count - 1, axis=1)[:, :count]
@@ -104,7 +112,8 @@ class TourSearch:
     @staticmethod
     def _greedy(table: FloatArray) -> IndexArray:
         """Always on to the best city left."""
-        order, left = [0], np.arange(1, len(table))
+        order = [0]
+        left = np.arange(1, len(table))
         while len(left):
             order.append(int(left[table[order[-1], left].argmin()]))
             left = left[left != order[-1]]
@@ -112,13 +121,15 @@ class TourSearch:
 
     @staticmethod
     def _order_of(successors: IndexArray) -> IndexArray:
-        order, after = [0], successors.tolist()
+        order = [0]
+        after = successors.tolist()
         while len(order) < len(after):
             order.append(after[order[-1]])
         return np.array(order)
 
     def _follow(self, order: IndexArray) -> None:
-        self._rows[ORDER], self._rows[PLACE, order] = order, np.arange(len(order))
+        self._rows[ORDER] = order
+        self._rows[PLACE, order] = np.arange(len(order))
 
     def _successors(self) -> IndexArray:
         return np.asarray(self._rows[ORDER].take(self._rows[PLACE] + 1, mode="wrap"))

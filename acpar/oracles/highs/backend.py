@@ -11,6 +11,7 @@ from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.lp.matrix import SparseMatrix
 from acpar.oracles.highs.interruptible import run_interruptibly
+from acpar.oracles.highs.tuning import TUNING
 
 _OPTIONS = {
     "output_flag": False,
@@ -32,19 +33,23 @@ _MIP_OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
 }
-_SLICE_SECONDS = 0.5
 _NEGLIGIBLE = 2e-9
 """Just over the 1e-9 up to which HiGHS drops entries with a warning."""
 
 
 class SolveStatus(Enum):
+    """How HiGHS says that a solve ended."""
+
     OPTIMAL = auto()
     INFEASIBLE = auto()
     FAILED = auto()
 
 
 class HighsModel:
-    """Once HiGHS has refused or altered any part of the model, every run fails."""
+    """One LP or MIP in HiGHS, with every status checked.
+
+    Once HiGHS has refused or altered any part of the model, every run fails.
+    """
 
     def __init__(self, lower: FloatArray, upper: FloatArray, *, scale_matrix: bool = True) -> None:
         """With the limits of the rows, and no columns yet."""
@@ -59,14 +64,16 @@ class HighsModel:
         self, matrix: SparseMatrix, costs: FloatArray, lower: FloatArray, upper: FloatArray
     ) -> None:
         matrix = _without_negligible_entries(matrix)
-        starts, rows = matrix.starts[:-1].astype(np.int32), matrix.row_indices.astype(np.int32)
+        starts = matrix.starts[:-1].astype(np.int32)
+        rows = matrix.row_indices.astype(np.int32)
         columns = len(costs), costs, lower, upper
         self._check(self._highs.addCols(*columns, len(rows), starts, rows, matrix.entries))
 
     def add_rows(self, rows: SparseMatrix, lower: FloatArray, upper: FloatArray) -> None:
         """`rows` is their transpose, over the model's columns."""
         rows = _without_negligible_entries(rows)
-        starts, columns = rows.starts[:-1].astype(np.int32), rows.row_indices.astype(np.int32)
+        starts = rows.starts[:-1].astype(np.int32)
+        columns = rows.row_indices.astype(np.int32)
         limits = len(lower), lower, upper
         self._check(self._highs.addRows(*limits, len(columns), starts, columns, rows.entries))
 
@@ -75,7 +82,8 @@ class HighsModel:
 
     def set_upper_bounds(self, positions: IndexArray, upper: FloatArray) -> None:
         """The lower bounds of those columns become zero."""
-        columns, zeros = positions.astype(np.int32), np.zeros(len(positions))
+        columns = positions.astype(np.int32)
+        zeros = np.zeros(len(positions))
         self._check(self._highs.changeColsBounds(len(columns), columns, zeros, upper))
 
     def basic_columns(self) -> IndexArray:
@@ -99,7 +107,7 @@ class HighsModel:
 
         The work is cut into slices, because Ctrl-C cannot interrupt C code.
         """
-        seconds = _SLICE_SECONDS
+        seconds = TUNING.slice_seconds
         while True:
             deadline.check()
             self._set_options(_SHORT_RUN if nearby and self._has_basis else _LONG_RUN)
@@ -127,7 +135,8 @@ class HighsModel:
         """Solve with the columns at `positions` integer, for a solution that costs under `most`:
         the `first` found, or the best. Also gives the solver's bound on the optimum."""
         deadline.check()
-        columns, kinds = positions.astype(np.int32), np.ones(len(positions), dtype=np.uint8)
+        columns = positions.astype(np.int32)
+        kinds = np.ones(len(positions), dtype=np.uint8)
         self._check(self._highs.changeColsIntegrality(len(columns), columns, kinds))
         self._set_options(
             _MIP_OPTIONS | {"objective_bound": most, "time_limit": deadline.remaining}

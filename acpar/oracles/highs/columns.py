@@ -33,7 +33,9 @@ def typical_cost(dual: DualBounds, columns: IndexArray) -> float:
     reduced = np.abs(dual.reduced_costs[columns])
     noise = dual.formulation.cost_range.tolerance(dual.value)
     telling = reduced[reduced > noise]
-    return float(np.median(telling)) if len(telling) else max(noise * 2**20, 1.0 * (not noise))
+    if len(telling):
+        return float(np.median(telling))
+    return noise * 2**20 if noise else 1.0
 
 
 def neighbourly_order(dual: DualBounds, columns: IndexArray) -> IndexArray:
@@ -44,9 +46,11 @@ def neighbourly_order(dual: DualBounds, columns: IndexArray) -> IndexArray:
     from scipy.sparse import csgraph, csr_array
 
     formulation = dual.formulation
-    taken, rows = formulation.matrix.take(columns), formulation.matrix.rows
+    taken = formulation.matrix.take(columns)
+    rows = formulation.matrix.rows
     ranks = 1.0 + np.argsort(np.argsort(dual.reduced_costs[columns]))
-    holders, hub = owners(taken.starts), rows + len(columns)
+    holders = owners(taken.starts)
+    hub = rows + len(columns)
     variables = np.arange(formulation.variables)
     # A hub joined to every variable, at a high price, makes the graph connected.
     tails = np.append(taken.row_indices, variables).astype(np.int32)

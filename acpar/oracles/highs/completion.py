@@ -21,14 +21,12 @@ from acpar.ledger.restriction import UNRESTRICTED
 from acpar.oracles.evidence_builder import EvidenceBuilder
 from acpar.oracles.highs.exact_search import ExactSearch
 from acpar.oracles.highs.mip import MipSearch
+from acpar.oracles.highs.tuning import TUNING
 from acpar.oracles.protocol import OracleContext, Plan, RelaxationWarmStart
 from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.tour import SubtourCuts
-
-_TURN_SECONDS = 1.0
-_SETS_A_WORKER = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +58,9 @@ class CompletionOracle:
     _task: CompletionTask
 
     def __init__(self, structure: Structure, certify: bool, context: OracleContext) -> None:
-        self._structure, self._certify, self._context = structure, certify, context
+        self._structure = structure
+        self._certify = certify
+        self._context = context
 
     def solve_root(self, deadline: Deadline) -> RootResult:
         return RootResult.uninformed(self._structure)
@@ -75,13 +75,15 @@ class CompletionOracle:
             self._certify,
             self._context.trusts_mip,
         )
-        sets, pairs = max(1, _SETS_A_WORKER * self._context.workers), np.flatnonzero(intervals.open)
+        sets = max(1, TUNING.completion_sets_a_worker * self._context.workers)
+        pairs = np.flatnonzero(intervals.open)
         family = Family(np.arange(sets + 1) * len(pairs) // sets, pairs)
         return Plan(self._task, family, np.arange(sets))
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """The optimum, if it is within the bound."""
-        cost_range, best = self._structure.cost_range, self._context.support
+        cost_range = self._structure.cost_range
+        best = self._context.support
         cost = math.inf if best is None else best.cost
         if not cost_range.closed(np.array([self._context.lower_bound]), np.array([cost]))[0]:
             yield from CompletionSolver(self._task).find_optimum(cost, deadline)
@@ -91,7 +93,8 @@ class CompletionSolver:
     """A worker's side of completion."""
 
     def __init__(self, task: CompletionTask) -> None:
-        self._task, self._cost_range = task, task.thresholds.cost_range
+        self._task = task
+        self._cost_range = task.thresholds.cost_range
         self._pairs = np.arange(len(task.lower))
         self._intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
         self._builder = EvidenceBuilder(UNRESTRICTED, self._intervals)
@@ -108,7 +111,9 @@ class CompletionSolver:
 
     def solve(self, chunk: Chunk) -> Evidence:
         """May return in the middle of a set, which then comes back with fewer open pairs."""
-        deadline, turn, solved = Deadline(chunk.seconds), Deadline(_TURN_SECONDS), 0
+        deadline = Deadline(chunk.seconds)
+        turn = Deadline(TUNING.reply_seconds)
+        solved = 0
         self._builder.set_thresholds(chunk.thresholds)
         with suppress(OutOfTime):
             for number, members in zip(chunk.sets.tolist(), chunk.open_pairs(), strict=True):
@@ -140,7 +145,7 @@ class CompletionSolver:
             lambda: np.full(len(self._pairs), cutoff()),
             self._keep,
         )
-        while not search.advance(Deadline(min(_TURN_SECONDS, deadline.remaining)), deadline):
+        while not search.advance(Deadline(min(TUNING.reply_seconds, deadline.remaining)), deadline):
             yield self._report()
             deadline.check()
         self._take_bounds(search)
@@ -179,7 +184,8 @@ class CompletionSolver:
 
     def _cutoffs(self, members: IndexArray) -> FloatArray:
         """For each pair, the most that a support with it may cost and still tell something new."""
-        pairs, thresholds = self._builder.still_open(members), self._builder.thresholds
+        pairs = self._builder.still_open(members)
+        thresholds = self._builder.thresholds
         upper = self._intervals.upper[pairs]
         cheaper = np.minimum(
             [self._cost_range.under(cost) for cost in upper.tolist()], self._limit()

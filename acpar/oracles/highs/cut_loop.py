@@ -16,16 +16,15 @@ from acpar.oracles.highs.restricted_master import (
 )
 from acpar.oracles.highs.root_lp import trivial_dual
 from acpar.oracles.highs.separation import broken_subtours
+from acpar.oracles.highs.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.side_constrained import tour_in
 from acpar.structures.tour import SubtourCuts
 
-_WIDTH = 5
-_MANY_PAIRS = 50_000
-_ROUNDS = 400
-
 
 class CutLoopResult(NamedTuple):
+    """The cuts that were found, the LP that has them, and its solution."""
+
     subtours: SubtourCuts
     formulation: Formulation
     answer: LpSolution | FarkasRay | None
@@ -35,23 +34,27 @@ def solve_with_cuts(
     structure: Structure, known: SubtourCuts, near: IndexArray, deadline: Deadline
 ) -> CutLoopResult:
     """From the rows `known`. The pairs `near` are worth having in the first LP."""
-    tour, formulation = tour_in(structure), structure.formulation()
+    tour = tour_in(structure)
+    formulation = structure.formulation()
     assert tour is not None
     base = trivial_dual(formulation)
-    if formulation.pair_count > max(_MANY_PAIRS, 8 * _WIDTH * formulation.variables):
+    if formulation.pair_count > max(
+        TUNING.many_arcs, 8 * TUNING.first_columns_a_row * formulation.variables
+    ):
         # Most rows can be found on a few pairs, where pricing costs nothing.
-        few = np.union1d(sample(base, 2 * _WIDTH, deadline), near)
+        few = np.union1d(sample(base, 2 * TUNING.first_columns_a_row, deadline), near)
         few = few[few < formulation.pair_count]
         known = binding(
             solve_with_cuts(structure.restrict(few), known, few.searchsorted(near), deadline)
         )
         near = few
-    columns = np.union1d(sample(base, _WIDTH, deadline), near)
-    scale, first_slack = 2.0**8 * typical_cost(base, columns), len(formulation.costs)
+    columns = np.union1d(sample(base, TUNING.first_columns_a_row, deadline), near)
+    scale = 2.0**8 * typical_cost(base, columns)
+    first_slack = len(formulation.costs)
     formulation = tour.with_subtour_cuts(formulation, known)
     columns = np.append(columns, np.arange(first_slack, len(formulation.costs)))
     lp = RestrictedMaster(trivial_dual(formulation), columns)
-    for rounds_left in reversed(range(_ROUNDS)):
+    for rounds_left in reversed(range(TUNING.most_cut_rounds)):
         answer = lp.solve(NO_REWARDS, scale, deadline)
         if not (isinstance(answer, LpSolution) and rounds_left):
             break
@@ -59,7 +62,8 @@ def solve_with_cuts(
         broken = broken_subtours(tour, answer.columns[is_pair], answer.amounts[is_pair], deadline)
         if not len(broken):
             break
-        known, formulation = known + broken, tour.with_subtour_cuts(formulation, broken)
+        known = known + broken
+        formulation = tour.with_subtour_cuts(formulation, broken)
         lp.extend(formulation)
     return CutLoopResult(known, formulation, answer)
 

@@ -26,21 +26,22 @@ from acpar.oracles.highs.restricted_master import (
 )
 from acpar.oracles.highs.root_lp import trivial_dual
 from acpar.oracles.highs.separation import broken_subtours
+from acpar.oracles.highs.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.side_constrained import tour_in
 from acpar.structures.tour import SubtourCuts
 
 _FEW_ASSIGNMENTS = 24
 """Checking this many one by one takes about as long as a node's LP and its branching."""
-_SAMPLE_WIDTH = 5
 _FRACTIONAL = 1e-6
+"""A share this near to an integer counts as one. It is ten times HiGHS's tolerance."""
 
 
-class _Node(NamedTuple):
+class _Subtree(NamedTuple):
     """The supports that avoid some columns."""
 
     is_barred: BoolArray
-    """For each pair, then each switch, and then each switch's complement."""
+    """For each pair, then each binary auxiliary column, and then each one's complement."""
     lower: FloatArray
     """For each pair, a bound on the supports of this node that have it."""
 
@@ -59,8 +60,10 @@ class ExactSearch:
         cutoffs: Callable[[], FloatArray],
         found: Callable[[Support], None],
     ) -> None:
-        self._structure, self._tour = structure, tour_in(structure)
-        self._cutoffs, self._found = cutoffs, found
+        self._structure = structure
+        self._tour = tour_in(structure)
+        self._cutoffs = cutoffs
+        self._found = found
         own = structure.formulation()
         self._formulation = formulation = _with_complements(own)
         complements = np.arange(len(own.costs), len(formulation.costs))
@@ -69,15 +72,14 @@ class ExactSearch:
         )
         if self._tour is not None:
             self._formulation = self._tour.with_subtour_cuts(formulation, subtours)
-        self._count, self._variable_of = own.pair_count, owners(own.starts)
+        self._count = own.pair_count
+        self._variable_of = owners(own.starts)
         base = trivial_dual(self._formulation)
-        columns = sample(base, _SAMPLE_WIDTH, Deadline())
-        self._lp, self._scale = (
-            RestrictedMaster(base, columns),
-            2.0**8 * typical_cost(base, columns),
-        )
+        columns = sample(base, TUNING.first_columns_a_row, Deadline())
+        self._lp = RestrictedMaster(base, columns)
+        self._scale = 2.0**8 * typical_cost(base, columns)
         nothing = np.zeros(len(self._branching_columns), dtype=np.bool_)
-        self._stack = [_Node(nothing, np.full(self._count, -math.inf))]
+        self._stack = [_Subtree(nothing, np.full(self._count, -math.inf))]
         self.lower = np.full(self._count, math.inf)
         """Once the search has ended, a lower bound on each forced cost. It is over the pair's
         cutoff, unless it is the cost of a support that was found."""
@@ -90,7 +92,7 @@ class ExactSearch:
             self._stack[-1:] = children
         return not self._stack
 
-    def _expand(self, node: _Node, deadline: Deadline) -> list[_Node]:
+    def _expand(self, node: _Subtree, deadline: Deadline) -> list[_Subtree]:
         """The nodes that take its place. The last is searched first."""
         if not self._prune(node):
             return []
@@ -109,13 +111,14 @@ class ExactSearch:
             return [node]
         return self._branches(node, shares)
 
-    def _left(self, node: _Node) -> IndexArray:
+    def _left(self, node: _Subtree) -> IndexArray:
         return np.flatnonzero(~node.is_barred[: self._count])
 
-    def _prune(self, node: _Node) -> bool:
+    def _prune(self, node: _Subtree) -> bool:
         """Bar the pairs that are too dear to be of use. False if that finishes with the node."""
         left = self._left(node)
-        lower, cutoffs = node.lower[left], self._cutoffs()[left]
+        lower = node.lower[left]
+        cutoffs = self._cutoffs()[left]
         is_dear = lower > cutoffs[lower <= cutoffs].max(initial=-math.inf)
         if is_dear.any():
             # The supports that have a barred pair may have any of the others too.
@@ -146,7 +149,7 @@ class ExactSearch:
             self._found(support)
         return support
 
-    def _solve(self, node: _Node, deadline: Deadline) -> LpSolution | FarkasRay | None:
+    def _solve(self, node: _Subtree, deadline: Deadline) -> LpSolution | FarkasRay | None:
         costs = np.array(self._formulation.costs)
         costs[self._branching_columns[node.is_barred]] = math.inf
         self._lp.restrict(trivial_dual(replace(self._formulation, costs=costs)))
@@ -168,30 +171,30 @@ class ExactSearch:
         self._lp.extend(self._formulation)
         return True
 
-    def _branches(self, node: _Node, shares: FloatArray) -> list[_Node]:
+    def _branches(self, node: _Subtree, shares: FloatArray) -> list[_Subtree]:
         """Without one column, and with it."""
-        column, rivals = self._switch_to_branch_on(node, shares) or self._pair_to_branch_on(
+        column, rivals = self._binary_to_branch_on(node, shares) or self._pair_to_branch_on(
             node, shares
         )
         without, having = node.is_barred.copy(), node.is_barred.copy()
         without[column] = True
         having[rivals] = True
-        return [_Node(without, node.lower.copy()), _Node(having, node.lower.copy())]
+        return [_Subtree(without, node.lower.copy()), _Subtree(having, node.lower.copy())]
 
-    def _switch_to_branch_on(
-        self, node: _Node, shares: FloatArray
+    def _binary_to_branch_on(
+        self, node: _Subtree, shares: FloatArray
     ) -> tuple[int, IndexArray] | None:
-        """The most fractional, and its complement. Switches go first: they carry fixed costs."""
+        """The most fractional, and its complement. These go first, as they carry fixed costs."""
         binary_auxiliaries = self._formulation.binary_auxiliaries
         own = self._count + np.arange(binary_auxiliaries)
         doubts = np.minimum(shares[own], 1 - shares[own])
         doubts[node.is_barred[own] | node.is_barred[own + binary_auxiliaries]] = 0.0
         if doubts.max(initial=0.0) <= _FRACTIONAL:
             return None
-        switch = int(own[doubts.argmax()])
-        return switch, np.array([switch + binary_auxiliaries])
+        column = int(own[doubts.argmax()])
+        return column, np.array([column + binary_auxiliaries])
 
-    def _pair_to_branch_on(self, node: _Node, shares: FloatArray) -> tuple[int, IndexArray]:
+    def _pair_to_branch_on(self, node: _Subtree, shares: FloatArray) -> tuple[int, IndexArray]:
         """The most fractional or else the most promising, and the other pairs of its variable."""
         left = self._left(node)
         variables = self._variable_of[left]
@@ -206,8 +209,9 @@ class ExactSearch:
 
 
 def _with_complements(formulation: Formulation) -> Formulation:
-    """With a column for one minus each switch, so that barring it sets the switch to one."""
-    count, binary_auxiliaries = formulation.pair_count, formulation.binary_auxiliaries
+    """With a column for one minus each binary auxiliary. Barring that sets the binary to one."""
+    count = formulation.pair_count
+    binary_auxiliaries = formulation.binary_auxiliaries
     if not binary_auxiliaries:
         return formulation
     starts = np.append(np.zeros(count, dtype=np.int64), np.arange(binary_auxiliaries + 1))

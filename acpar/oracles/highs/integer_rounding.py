@@ -16,11 +16,16 @@ from acpar.lp.formulation import Formulation
 _LARGEST_ENTRY = 2.0**16
 """HiGHS takes a column within 1e-6 of an integer for one, which moves such a row by under 0.1."""
 _LARGEST_COST = 2.0**20
+"""Costs are scaled to this, where HiGHS's tolerances still tell one unit from none."""
 _MOST_DECIMALS = 6
+"""A row with up to so many decimals is scaled to integers exactly."""
 
 
 class IntegerRows(NamedTuple):
-    """`lower <= matrix @ x <= upper`, over the `columns` of a formulation that are no slacks."""
+    """The rows of a formulation, relaxed to small integers.
+
+    `lower <= matrix @ x <= upper`, over the `columns` of a formulation that are no slacks.
+    """
 
     columns: IndexArray
     matrix: Any
@@ -48,7 +53,8 @@ def integer_rows(formulation: Formulation) -> IntegerRows:
 
     columns, lower, upper = _without_slacks(formulation)
     matrix = formulation.matrix.take(columns).transposed.T.tocsr()
-    rows, entries = owners(matrix.indptr), matrix.data
+    rows = owners(matrix.indptr)
+    entries = matrix.data
     largest = reduce_segments(np.maximum, np.abs(entries), matrix.indptr, 0.0)
     is_rounded = np.bincount(rows, entries != np.rint(entries), len(lower)) > 0
     is_rounded |= largest > _LARGEST_ENTRY
@@ -57,7 +63,8 @@ def integer_rows(formulation: Formulation) -> IntegerRows:
     below, above = matrix.copy(), matrix.copy()
     below.data = entries // units[rows]
     above.data = -(-entries // units[rows])
-    lower, upper = -(-lower // units), upper // units
+    lower = -(-lower // units)
+    upper = upper // units
     matrix = vstack([below, above[np.flatnonzero(is_rounded)]], format="csc")
     matrix.eliminate_zeros()
     return IntegerRows(
@@ -73,7 +80,8 @@ def integer_costs(formulation: Formulation, columns: IndexArray, limit: float) -
     divisor if that gives small integers, and is otherwise rounded down to a coarser unit."""
     cheapest = reduce_segments(np.minimum, formulation.costs, formulation.starts, 0.0)
     extra = np.array(formulation.costs)
-    count, offset = formulation.pair_count, sum_down(cheapest)
+    count = formulation.pair_count
+    offset = sum_down(cheapest)
     extra[:count] = add_down(extra[:count], -cheapest[owners(formulation.starts)])
     room = sum_up(np.array([limit]), -cheapest)
     columns = columns[extra[columns] <= room]
@@ -81,7 +89,8 @@ def integer_costs(formulation: Formulation, columns: IndexArray, limit: float) -
     grain, drift = _decimal_grain(formulation)
     costs, unit = _in_common_unit(extra, grain)
     if not unit:
-        unit, drift = power_of_two_above(max(extra.max(initial=0.0), 1e-280)) / _LARGEST_COST, 0.0
+        unit = power_of_two_above(max(extra.max(initial=0.0), 1e-280)) / _LARGEST_COST
+        drift = 0.0
         costs = extra // unit
     dearest = float(costs @ upper_bounds(formulation, columns))
     most = math.floor(min((max(room, 0.0) + drift) / unit, dearest))

@@ -33,10 +33,14 @@ class MipAnswer(NamedTuple):
 
 
 class MipSearch:
-    """Searches a relaxation of the formulation whose figures are all small integers."""
+    """The search for supports by HiGHS's MIP solver.
+
+    Searches a relaxation of the formulation whose figures are all small integers.
+    """
 
     def __init__(self, structure: Structure, subtours: SubtourCuts) -> None:
-        self._structure, self._tour = structure, tour_in(structure)
+        self._structure = structure
+        self._tour = tour_in(structure)
         formulation = structure.formulation()
         if self._tour is not None:
             formulation = self._tour.with_subtour_cuts(formulation, subtours)
@@ -49,13 +53,14 @@ class MipSearch:
 
         A solution that fails its check is excluded, and the search starts again.
         """
-        cost_range, best = self._structure.cost_range, None
+        cost_range = self._structure.cost_range
+        best = None
         excluded: list[IndexArray] = []
         while len(excluded) < _MOST_EXCLUDED:
             outcome, chosen, bound = self._solve(among, limit, excluded, cheapest, deadline)
             if outcome is SolveStatus.INFEASIBLE:
                 return MipAnswer(
-                    best, math.inf if limit >= cost_range.dearest else limit + cost_range.integral
+                    best, math.inf if limit >= cost_range.dearest else limit + cost_range.unit
                 )
             if outcome is SolveStatus.FAILED:
                 break
@@ -69,10 +74,9 @@ class MipSearch:
                 break
             if not cheapest:
                 return MipAnswer(support)
-            best, limit = support, cost_range.under(support.cost)
-            lower = np.minimum(
-                cost_range.sharpen_lower(np.array([bound])), limit + cost_range.integral
-            )
+            best = support
+            limit = cost_range.under(support.cost)
+            lower = np.minimum(cost_range.sharpen_lower(np.array([bound])), limit + cost_range.unit)
             if cost_range.closed(lower, np.array([support.cost]))[0]:
                 return MipAnswer(support, float(lower[0]))
         return MipAnswer(best, gave_up=True)
@@ -90,7 +94,8 @@ class MipSearch:
         deadline: Deadline,
     ) -> tuple[SolveStatus, IndexArray, float]:
         """The solver's pairs, and its bound on their cost."""
-        formulation, rows = self._formulation, self._rows
+        formulation = self._formulation
+        rows = self._rows
         columns, costs, most, unit, offset = integer_costs(formulation, rows.columns, limit)
         if not len(columns):
             return SolveStatus.INFEASIBLE, columns, math.inf

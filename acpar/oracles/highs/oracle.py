@@ -22,6 +22,7 @@ from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
 from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
 from acpar.oracles.highs.root_lp import solve_once, trivial_dual, vertex_support
 from acpar.oracles.highs.set_solver import HighsTask
+from acpar.oracles.highs.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs, OracleContext, Plan, RelaxationWarmStart
 from acpar.structures.base import Problem
 from acpar.structures.incompatible_sets import Family
@@ -30,8 +31,6 @@ from acpar.structures.strategy import Probing
 from acpar.structures.tour import SubtourCuts
 
 _PLAIN = OracleContext()
-_WORKING_WIDTH = 4
-_MOST_COPIES = 1 << 18  # HiGHS takes about 0.5 kB a column, and cannot be stopped while loading
 
 
 class HighsOracle:
@@ -46,8 +45,11 @@ class HighsOracle:
     """Solve one LP for each domain even where, with no bound, one LP would do for all."""
 
     def __init__(self, problem: Problem, goal: Goal, context: OracleContext = _PLAIN) -> None:
-        self._problem, self._structure, self._goal = problem, problem.structure, goal
-        self._context, self._subtours = context, SubtourCuts.none()
+        self._problem = problem
+        self._structure = problem.structure
+        self._goal = goal
+        self._context = context
+        self._subtours = SubtourCuts.none()
         self._incumbents = Incumbents(problem.structure, goal, context)
 
     @cached_property
@@ -110,12 +112,13 @@ class HighsOracle:
         return self._root
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        root, full = self._root, self._formulation
+        root = self._root
+        full = self._formulation
         formulation = full.restrict(self._kept)
         dual = DualBounds(formulation, *self._dual.duals)
         basis = self._basis[self._basis >= full.pair_count] - full.pair_count + len(self._kept)
         basis = np.append(locate(self._kept, self._basis)[0], basis)
-        columns = np.union1d(sample(dual, _WORKING_WIDTH, deadline), basis)
+        columns = np.union1d(sample(dual, TUNING.working_columns_a_row, deadline), basis)
 
         if intervals.thresholds.unbounded and formulation.ideal and not self._by_domain:
             family = _in_pieces(len(self._kept))
@@ -131,7 +134,8 @@ class HighsOracle:
         if phase.probing is Probing.UNUSED:
             unprobed[locate(self._kept, self._basis)[0]] = True
         if unprobed.all() and not phase.solves_sets:
-            family, order = Family(np.zeros(1, dtype=np.int64)), order[:0]
+            family = Family(np.zeros(1, dtype=np.int64))
+            order = order[:0]
         self._task = HighsTask(
             structure=self._structure,
             formulation=formulation,
@@ -152,7 +156,9 @@ class HighsOracle:
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         """Supports by local search, or Property 4 for the pairs of zero reduced cost."""
         yield from self._incumbents.confirm(self._root, intervals, deadline)
-        root, formulation, thresholds = self._root, self._formulation, intervals.thresholds
+        root = self._root
+        formulation = self._formulation
+        thresholds = intervals.thresholds
         if root.support is None or thresholds.unbounded:
             return
         if not (formulation.ideal and formulation.integral):
@@ -165,9 +171,9 @@ class HighsOracle:
         if unique and len(ties) < intervals.open_count:
             return
         solver = self._task.solver(in_process=True)
-        for start in range(0, len(ties), _MOST_COPIES):
+        for start in range(0, len(ties), TUNING.most_rewards):
             deadline.check()
-            yield solver.find_ties(ties[start : start + _MOST_COPIES], deadline)
+            yield solver.find_ties(ties[start : start + TUNING.most_rewards], deadline)
 
     def cheapest_support(self, pair: int) -> Support | None:
         """Raises `FallBackToHighs` if the LP does not settle it."""
@@ -189,7 +195,8 @@ class HighsOracle:
     def _search_near(self, answer: LpSolution, deadline: Deadline) -> None:
         """The pairs that the LP uses most come first, and then the cheapest."""
         count = self._formulation.pair_count
-        scores, is_pair = np.array(answer.dual.reduced_costs[:count]), answer.columns < count
+        scores = np.array(answer.dual.reduced_costs[:count])
+        is_pair = answer.columns < count
         scores[answer.columns[is_pair]] -= answer.amounts[is_pair] * typical_cost(
             answer.dual, np.arange(count)
         )
@@ -203,10 +210,8 @@ class HighsOracle:
         if self._context.phase.cuts_subtours and tour_in(self._structure):
             from acpar.oracles.highs.cut_loop import solve_with_cuts
 
-            known, near = (
-                RelaxationWarmStart.of(self._context).subtours,
-                best.pairs if best else np.empty(0, dtype=np.int64),
-            )
+            known = RelaxationWarmStart.of(self._context).subtours
+            near = best.pairs if best else np.empty(0, dtype=np.int64)
             self._subtours, self._formulation, answer = solve_with_cuts(
                 self._structure, known, near, deadline
             )
@@ -214,7 +219,8 @@ class HighsOracle:
                 return answer, None
             return answer, vertex_support(self._structure, answer)
         for _ in range(2 if self._formulation.ideal else 1):
-            answer, support = solve_once(self._formulation, deadline, forced), None
+            answer = solve_once(self._formulation, deadline, forced)
+            support = None
             if isinstance(answer, FarkasRay):
                 break
             if answer is not None:
@@ -254,4 +260,4 @@ class HighsOracle:
 
 def _in_pieces(count: int) -> Family:
     """All pairs in one set, for Property 3, or in as few as a bounded LP size allows."""
-    return Family(np.append(np.arange(0, count, _MOST_COPIES), count))
+    return Family(np.append(np.arange(0, count, TUNING.most_rewards), count))

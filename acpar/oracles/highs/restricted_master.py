@@ -13,19 +13,21 @@ from acpar.lp.matrix import SparseMatrix
 from acpar.oracles.highs.backend import HighsModel, SolveStatus
 from acpar.oracles.highs.columns import most_promising
 from acpar.oracles.highs.scaling import Scaling
+from acpar.oracles.highs.tuning import TUNING
 
-# HiGHS's tolerances are absolute, so costs are scaled until those of interest reach _RANGE.
 _RANGE = 2.0**20
+"""HiGHS's tolerances are absolute, so the costs of interest are scaled up to this."""
 _LARGEST_COST = 2.0**24
+"""Costs are clipped here, since far larger ones would drown those."""
 _ZERO = 1e-6
-_REFINEMENTS = 8
+"""A smaller amount is noise. It is ten times HiGHS's tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
 class RewardColumns:
     """Second columns for some pairs, each between `least` and `most`, for one solve.
 
-    A copy costs its pair's reduced cost less its target. So the dual gains by raising that
+    Such a column costs its pair's reduced cost less its target. So the dual gains by raising that
     reduced cost as far as the target, which is what (D_I) asks for.
     """
 
@@ -50,7 +52,7 @@ class LpSolution:
 
 @dataclass(frozen=True, eq=False)
 class FarkasRay:
-    """A checked proof of infeasibility: prices under which no support can cost zero."""
+    """A checked proof of infeasibility: a dual under which no support can cost zero."""
 
     ray: DualBounds
 
@@ -58,13 +60,16 @@ class FarkasRay:
 class RestrictedMaster:
     """A formulation with every right-hand side multiplied by `total`, kept hot between solves.
 
-    A large `total` lets copies have integer bounds. A totally unimodular matrix then gives an
-    integer point, which can be checked exactly.
+    A large `total` gives reward columns integer bounds. A totally unimodular matrix then gives
+    an integer point, which can be checked exactly.
     """
 
     def __init__(self, base: DualBounds, columns: IndexArray, total: float = 1.0) -> None:
-        self._formulation, self._start, self._total = base.formulation, base, total
-        self._base, self._unit = base, 1.0
+        self._formulation = base.formulation
+        self._start = base
+        self._total = total
+        self._base = base
+        self._unit = 1.0
         """HiGHS sees the reduced costs of `_base`, divided by `_unit`."""
         all_ones = self._formulation.integral and self._formulation.matrix.row_scales.max() <= 1
         self._scaling = Scaling(self._formulation)
@@ -74,7 +79,9 @@ class RestrictedMaster:
         self._inside = np.zeros(len(self._formulation.costs), dtype=np.bool_)
         self._columns = np.empty(0, dtype=np.int64)
         self._is_reward = np.empty(0, dtype=np.bool_)
-        self._targets, self._least, self._most = np.empty(0), np.empty(0), np.empty(0)
+        self._targets = np.empty(0)
+        self._least = np.empty(0)
+        self._most = np.empty(0)
         self._enter(columns)
 
     def forget_basis(self) -> None:
@@ -82,14 +89,16 @@ class RestrictedMaster:
 
     def extend(self, formulation: Formulation) -> None:
         """Go on with `formulation`, which has more rows and their slacks at the end."""
-        rows, columns = self._formulation.matrix.rows, len(self._inside)
+        rows = self._formulation.matrix.rows
+        columns = len(self._inside)
         self._scaling = Scaling(formulation)
         taken = self._scaling.applied(formulation.matrix.take(self._columns), self._columns)
         added = taken.transposed[:, rows:]
         rhs = self._total * (formulation.rhs * self._scaling.rows)[rows:]
         self._model.add_rows(SparseMatrix.from_scipy(added), rhs, rhs)
         duals = (np.append(term, 0 * rhs) for term in self._start.duals)
-        self._formulation, self._start = formulation, DualBounds(formulation, *duals)
+        self._formulation = formulation
+        self._start = DualBounds(formulation, *duals)
         self._reprice(self._start, self._unit * _RANGE / 2)
         self._inside = np.append(self._inside, np.zeros(len(formulation.costs) - columns, np.bool_))
         self._enter(np.arange(columns, len(self._inside)))
@@ -97,7 +106,8 @@ class RestrictedMaster:
     def restrict(self, start: DualBounds) -> None:
         """Go on with the formulation of `start`, which differs from the present one only in the
         columns that an infinite cost bars."""
-        self._formulation, self._start = start.formulation, start
+        self._formulation = start.formulation
+        self._start = start
         most = self._total * self._formulation.upper_limits(self._columns)
         is_barred = self._is_reward | (self._formulation.costs[self._columns] == np.inf)
         self._most = np.where(is_barred, 0.0, most / self._scaling.columns(self._columns))
@@ -106,7 +116,7 @@ class RestrictedMaster:
     def solve(
         self, rewards: RewardColumns, scale: float, deadline: Deadline, precision: float = np.inf
     ) -> LpSolution | FarkasRay | None:
-        """Optimise over all columns and the copies. None if HiGHS fails, hot and cold.
+        """Optimise over all columns and the rewards. None if HiGHS fails, hot and cold.
 
         `scale` is the size of the largest costs that matter. The dual is refined until it is
         within `precision` of optimal, and in any case well within the costs' tolerance.
@@ -127,7 +137,9 @@ class RestrictedMaster:
     def _optimise(
         self, rewards: RewardColumns, deadline: Deadline, precision: float
     ) -> LpSolution | FarkasRay | None:
-        cost_range, width, refinements = self._formulation.cost_range, 2, 0
+        cost_range = self._formulation.cost_range
+        width = 2
+        refinements = 0
         while True:
             outcome = self._model.run(deadline, nearby=self._solves > 0)
             if outcome is SolveStatus.FAILED:
@@ -158,7 +170,7 @@ class RestrictedMaster:
                 width += 1 + width // 4
                 continue
             faults = self._faults(dual, amounts)
-            if faults.sum() <= enough or refinements == _REFINEMENTS:
+            if faults.sum() <= enough or refinements == TUNING.most_refinements:
                 return self._solved(dual, amounts)
             # Iterative refinement: solve again for what is left, magnified.
             self._reprice(dual, 2.0**8 * float(faults.max()))
@@ -226,7 +238,7 @@ class RestrictedMaster:
         self._most = np.concatenate([self._most, upper])
 
     def _retire_rewards(self) -> None:
-        """Deleting a basic column would lose the basis, so such a copy stays on, held at zero."""
+        """Deleting a basic column would lose the basis, so such a reward stays on, held at zero."""
         stay = ~self._is_reward
         basic = self._model.basic_columns()
         basic = np.sort(basic[self._is_reward[basic]])
@@ -235,14 +247,17 @@ class RestrictedMaster:
             self._least[basic] = self._most[basic] = 0.0
             stay[basic] = True
         self._model.delete_columns(np.flatnonzero(~stay))
-        self._columns, self._is_reward = self._columns[stay], self._is_reward[stay]
+        self._columns = self._columns[stay]
+        self._is_reward = self._is_reward[stay]
         self._targets = self._targets[stay]
-        self._least, self._most = self._least[stay], self._most[stay]
+        self._least = self._least[stay]
+        self._most = self._most[stay]
 
     def _reprice(self, base: DualBounds, scale: float) -> None:
         unit = power_of_two_above(max(scale, 1e-290)) / _RANGE
         if base is not self._base or unit != self._unit:
-            self._base, self._unit = base, unit
+            self._base = base
+            self._unit = unit
             self._model.set_costs(self._costs(self._columns, self._targets))
 
     def _costs(self, columns: IndexArray, targets: FloatArray) -> FloatArray:

@@ -16,10 +16,11 @@ from acpar.oracles.highs.restricted_master import (
     RestrictedMaster,
     RewardColumns,
 )
+from acpar.oracles.highs.tuning import TUNING
 from acpar.structures.base import Structure
 
-_SAMPLE_WIDTH = 5
 _INTEGER = 1e-6
+"""A share this near to an integer counts as one. It is ten times HiGHS's tolerance."""
 
 
 def trivial_dual(formulation: Formulation) -> DualBounds:
@@ -31,7 +32,7 @@ def trivial_dual(formulation: Formulation) -> DualBounds:
 
 
 def forcing(pair: int, base: DualBounds, total: float) -> RewardColumns:
-    """The copy that puts `pair` in every solution."""
+    """The reward column that puts `pair` in every solution."""
     pairs = np.array([pair])
     return RewardColumns(pairs, np.abs(base.reduced_costs[pairs]), total, total)
 
@@ -40,7 +41,7 @@ def solve_once(
     formulation: Formulation, deadline: Deadline, forced: int | None = None
 ) -> LpSolution | FarkasRay | None:
     base = trivial_dual(formulation)
-    columns = sample(base, _SAMPLE_WIDTH, deadline)
+    columns = sample(base, TUNING.first_columns_a_row, deadline)
     rewards = NO_REWARDS if forced is None else forcing(forced, base, 1.0)
     return RestrictedMaster(base, columns).solve(
         rewards, 2.0**8 * typical_cost(base, columns), deadline

@@ -20,9 +20,11 @@ class Scaling:
     """
 
     def __init__(self, formulation: Formulation) -> None:
-        matrix, count = formulation.matrix, formulation.pair_count
+        matrix = formulation.matrix
+        count = formulation.pair_count
         self.rows = _factors(_largest_entries(formulation))
-        self._count, self._is_needed = count, not formulation.integral or (self.rows != 1).any()
+        self._count = count
+        self._is_needed = not formulation.integral or (self.rows != 1).any()
         self._auxiliary = np.ones(len(formulation.capacities))
         if self._is_needed:
             auxiliary = matrix.take(np.arange(count, len(formulation.costs)))

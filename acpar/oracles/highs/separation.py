@@ -10,16 +10,22 @@ from acpar.core.deadline import Deadline
 from acpar.structures.tour import SubtourCuts, Tour
 
 _SLIGHT = 1e-4
-_UNIT = 1 << 20  # SciPy's flows are integer
+"""A row that is broken by less would hardly raise the bound."""
+_UNIT = 1 << 20
+"""Shares are scaled by this, because SciPy's flows are integer."""
 
 
 def broken_subtours(
     tour: Tour, pairs: IndexArray, shares: FloatArray, deadline: Deadline
 ) -> SubtourCuts:
     """For the point with these `shares` of the `pairs`. Empty only if no row is broken."""
-    tails, heads, size = tour.tails[pairs], tour.heads[pairs], len(tour.pairs.values)
+    tails = tour.tails[pairs]
+    heads = tour.heads[pairs]
+    size = len(tour.pairs.values)
     moves = tails != heads
-    tails, heads, shares = tails[moves], heads[moves], shares[moves]
+    tails = tails[moves]
+    heads = heads[moves]
+    shares = shares[moves]
     if tour.source is None:
         sets = _in_circuit(size, tails, heads, shares, deadline)
     else:
@@ -34,7 +40,9 @@ def _in_circuit(
 ) -> list[IndexArray]:
     """Two groups of vertices with a whole unit between them may be merged without hiding a broken
     row (Padberg and Rinaldi, 1990). Flows are needed only if that finds none."""
-    groups, count, sides = np.arange(size), size, []
+    groups = np.arange(size)
+    count = size
+    sides = []
     while count > 1:
         apart = groups[tails] != groups[heads]
         graph = _graph(count, groups[tails[apart]], groups[heads[apart]], shares[apart])
@@ -50,7 +58,8 @@ def _in_circuit(
             if len(sides) < 3:
                 sides += [side[groups] for _, side in _cuts(graph, np.ones(count), deadline)]
             break
-        groups, count = group_of[groups], merged
+        groups = group_of[groups]
+        count = merged
     smaller = (side if 2 * side.sum() <= size else ~side for side in sides)
     return [np.flatnonzero(side) for side in smaller if side.any()]
 
@@ -72,7 +81,8 @@ def _cuts(graph: Any, demands: FloatArray, deadline: Deadline) -> list[tuple[int
     """Each node that cannot send its demand to the last, with its side of the bottleneck. A node
     on a side already found is passed over."""
     capacities = (graph * _UNIT).ceil().astype(np.int32)
-    last, found = len(demands) - 1, []
+    last = len(demands) - 1
+    found = []
     is_covered = demands < _SLIGHT
     for node in np.argsort(-demands[:last], kind="stable").tolist():
         if is_covered[node]:

@@ -24,12 +24,9 @@ from acpar.oracles.highs.restricted_master import (
     RewardColumns,
 )
 from acpar.oracles.highs.root_lp import forcing, vertex_support
+from acpar.oracles.highs.tuning import TUNING
 from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
-
-_FIRST_REACH = 2.0**10
-_REACH_GROWTH = 2.0**16
-_CHUNK_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +117,8 @@ class SetSolver:
     _builder: EvidenceBuilder
 
     def __init__(self, task: HighsTask) -> None:
-        self._task, self._formulation = task, task.formulation
+        self._task = task
+        self._formulation = task.formulation
         self._total = power_of_two_above(task.largest_set)
         self._ready = False
 
@@ -143,7 +141,8 @@ class SetSolver:
         return DualBounds(self._formulation.costless, np.zeros(self._formulation.matrix.rows))
 
     def solve(self, chunk: Chunk) -> Evidence:
-        deadline, turn = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS)
+        deadline = Deadline(chunk.seconds)
+        turn = Deadline(TUNING.reply_seconds)
         solved = skipped = 0
         with suppress(OutOfTime):
             self._set_up(deadline)
@@ -177,7 +176,9 @@ class SetSolver:
 
     def _solve_set(self, pairs: IndexArray, deadline: Deadline) -> None:
         """All together if possible, hot and then cold. What is left, one pair at a time."""
-        builder, formulation, alone = self._builder, self._formulation, self._task.alone
+        builder = self._builder
+        formulation = self._formulation
+        alone = self._task.alone
         together = pairs if alone is None else pairs[~alone[pairs]]
         if builder.thresholds.unbounded and formulation.ideal:
             self._find_supported(together, deadline)
@@ -198,7 +199,8 @@ class SetSolver:
         Targets far above the costs would drown them, so they start low and rise for the pairs
         that still reach them.
         """
-        reach, enough = _FIRST_REACH * self._task.typical_cost, self._decisive_cost()
+        reach = TUNING.first_reach * self._task.typical_cost
+        enough = self._decisive_cost()
         while len(pairs):
             targets = np.minimum(np.abs(self._root.reduced_costs[pairs]) + reach, enough)
             share = 1.0 if self._formulation.ideal else self._total // (len(pairs) + 1)
@@ -213,11 +215,12 @@ class SetSolver:
                 return
             pairs = self._builder.still_open(pairs)
             pairs = pairs[~locate(answer.columns, pairs)[1]]
-            reach *= _REACH_GROWTH
+            reach *= TUNING.reach_growth
 
     def _decisive_cost(self) -> float:
         """A reduced cost just large enough to finish with a pair."""
-        thresholds, cost_range = self._builder.thresholds, self._formulation.cost_range
+        thresholds = self._builder.thresholds
+        cost_range = self._formulation.cost_range
         limit = thresholds.cutoff
         gap = max(limit - self._root.value, 0.0)
         over = max(0.5 if cost_range.integral else 4 * cost_range.tolerance(limit), gap * 2.0**-30)
@@ -250,7 +253,7 @@ class SetSolver:
     def _probe(self, pair: int, deadline: Deadline) -> None:
         """The LP with one pair forced, whose vertex may be a support."""
         rewards = forcing(pair, self._root, self._total)
-        scale = min(_FIRST_REACH * self._task.typical_cost, self._decisive_cost())
+        scale = min(TUNING.first_reach * self._task.typical_cost, self._decisive_cost())
         answer = self._lp.solve(rewards, scale, deadline)
         if isinstance(answer, FarkasRay):
             self._builder.add_ray(answer.ray)

@@ -13,14 +13,13 @@ from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.oracles.lagrangian import cutting_planes, line_search, subgradient
 from acpar.oracles.lagrangian.dual_function import DualFunction, RowLimits, StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
-
-_FEW_ROWS = 40
-_MEMORY = 0.7
+from acpar.oracles.lagrangian.tuning import TUNING
 
 
 def scale_of(form: LagrangianForm, evaluation: Evaluation) -> tuple[float, FloatArray]:
     """A typical cost, and for each row a multiplier that changes a price by about that much."""
-    costs, matrix = np.abs(form.costs[evaluation.columns]), form.matrix
+    costs = np.abs(form.costs[evaluation.columns])
+    matrix = form.matrix
     if not costs.any():
         costs = np.abs(form.costs)
     cost = float(costs.sum() / np.count_nonzero(costs)) if costs.any() else 1.0
@@ -46,13 +45,16 @@ def maximise(
     deadline: Deadline,
 ) -> Evaluation:
     """The best of `first` and up to `iterations` others. `evaluate` may raise `StopAscent`."""
-    best, left, rows = first, iterations, len(form.lower)
+    best = first
+    left = iterations
+    rows = len(form.lower)
 
     def counted(multipliers: FloatArray) -> Evaluation:
         nonlocal best, left
         if not left or deadline.passed:
             raise StopAscent
-        evaluation, left = evaluate(multipliers), left - 1
+        evaluation = evaluate(multipliers)
+        left = left - 1
         if evaluation.value > best.value:
             best = evaluation
         if evaluation.value > target():
@@ -63,17 +65,15 @@ def maximise(
         return first
     if method == "auto":
         method = _usual_method(rows, iterations)
-    function, patience = (
-        DualFunction(counted, form.lower, form.upper, *scale, target),
-        2 + iterations // 50,
-    )
+    function = DualFunction(counted, form.lower, form.upper, *scale, target)
+    patience = 2 + iterations // 50
     with suppress(StopAscent):
         if method == "harmonic":
             subgradient.harmonic(function, first)
         elif method == "geometric":
             subgradient.geometric(function, first, ratio=1 - min(0.2, 12 / iterations))
         elif method in ("held-karp", "deflected"):
-            memory = _MEMORY if method == "deflected" else 0.0
+            memory = TUNING.deflection if method == "deflected" else 0.0
             subgradient.held_karp(function, first, patience, memory)
         elif method == "golden":
             line_search.golden_section(function, first)
@@ -88,4 +88,4 @@ def _usual_method(rows: int, iterations: int) -> str:
     """Cutting planes need the fewest evaluations, but their own LP grows with the rows."""
     if rows == 1:
         return "kelley"
-    return "bundle" if rows <= _FEW_ROWS < iterations else "deflected"
+    return "bundle" if rows <= TUNING.bundle_rows < iterations else "deflected"

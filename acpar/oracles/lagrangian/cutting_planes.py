@@ -9,8 +9,11 @@ from acpar.oracles.lagrangian.dual_function import DualFunction
 from acpar.oracles.lagrangian.evaluation import Evaluation
 
 _CLOSE = 1e-7
+"""The method ends when its model promises a smaller relative gain. It is HiGHS's tolerance."""
 _WIDE = 2.0**10
+"""Kelley's box, in typical multipliers. It only keeps the first LPs bounded."""
 _LARGEST = 1e12
+"""Scaled costs are clipped here, to stay within what HiGHS accepts."""
 
 
 class _Master:
@@ -22,11 +25,15 @@ class _Master:
     def __init__(self, function: DualFunction, first: Evaluation) -> None:
         from acpar.oracles.highs.backend import HighsModel
 
-        self._function, self._zero = function, first.value
-        self._scales, rows = function.units / function.cost, len(function.units)
+        self._function = function
+        self._zero = first.value
+        self._scales = function.units / function.cost
+        rows = len(function.units)
         rhs = np.append(np.zeros(rows), 1.0)
-        self._model, self._never = HighsModel(rhs, rhs), Deadline()
-        signs, none = np.repeat([1.0, -1.0, -1.0], rows), np.zeros(2 * rows)
+        self._model = HighsModel(rhs, rhs)
+        self._never = Deadline()
+        signs = np.repeat([1.0, -1.0, -1.0], rows)
+        none = np.zeros(2 * rows)
         self._model.add_columns(
             SparseMatrix(rows + 1, np.arange(3 * rows + 1), np.arange(3 * rows) % rows, signs),
             np.zeros(3 * rows),
@@ -36,7 +43,8 @@ class _Master:
         self._cells = np.array([0, rows + 1]), np.arange(rows + 1)
 
     def add(self, evaluation: Evaluation) -> None:
-        function, entries = self._function, np.append(evaluation.activities * self._scales, 1.0)
+        function = self._function
+        entries = np.append(evaluation.activities * self._scales, 1.0)
         cost = (
             evaluation.value
             - float(evaluation.multipliers @ function.subgradient(evaluation))
@@ -73,13 +81,15 @@ def _ascend(
 ) -> None:
     if not function.subgradient(evaluation).any():
         return
-    master, best = _Master(function, evaluation), evaluation
+    master = _Master(function, evaluation)
+    best = evaluation
     master.confine(best.multipliers, width)
     while True:
         master.add(evaluation)
         if (found := master.highest()) is None:
             return
-        multipliers, promise = found[0], found[1] - best.value
+        multipliers = found[0]
+        promise = found[1] - best.value
         if promise <= _CLOSE * (abs(best.value) + function.cost):
             return
         evaluation = function.evaluate(multipliers)

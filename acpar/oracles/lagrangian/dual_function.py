@@ -24,6 +24,8 @@ class RowLimits(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DualFunction:
+    """The concave function that a method for the Lagrangian dual maximises."""
+
     evaluate: Callable[[FloatArray], Evaluation]
     lower: FloatArray
     upper: FloatArray
@@ -37,7 +39,8 @@ class DualFunction:
 
     def subgradient(self, evaluation: Evaluation) -> FloatArray:
         """The shortest supergradient: by how much each row misses the limit that it is held to."""
-        multipliers, activities = evaluation.multipliers, evaluation.activities
+        multipliers = evaluation.multipliers
+        activities = evaluation.activities
         nearest = np.minimum(np.maximum(activities, self.lower), self.upper)
         held = np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, nearest))
         return held - activities

@@ -6,6 +6,8 @@ from acpar.core.arrays import FloatArray, IndexArray
 
 
 class Evaluation(NamedTuple):
+    """The value of the dual function at some multipliers, and the solution that gives it."""
+
     multipliers: FloatArray
     value: float
     """As computed, for steering. Infinite if the graph has no solution."""

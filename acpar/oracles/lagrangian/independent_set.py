@@ -10,9 +10,11 @@ def independent_rows(form: LagrangianForm) -> FloatArray:
     """Greedily, the row that meets the fewest others, then those it meets are out (Bessiere et
     al., 2006). Each row chosen needs a column of its own, and pays for its cheapest."""
     holders = form.matrix.transposed
-    columns, rows = holders.T.tocsr(), form.matrix.rows
+    columns = holders.T.tocsr()
+    rows = form.matrix.rows
     meets = (columns @ holders).astype(np.bool_).astype(np.int64)
-    multipliers, is_left = np.zeros(rows), np.diff(columns.indptr) > 0
+    multipliers = np.zeros(rows)
+    is_left = np.diff(columns.indptr) > 0
     degrees = np.diff(meets.indptr).astype(np.int64)
     while is_left.any():
         row = int(np.where(is_left, degrees, rows + 1).argmin())

@@ -8,7 +8,9 @@ from acpar.oracles.lagrangian.dual_function import DualFunction, StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
+"""The share of its interval that a golden-section step keeps."""
 _CLOSE = 1e-10
+"""The search ends when the interval has shrunk to this share."""
 
 
 def golden_section(function: DualFunction, evaluation: Evaluation) -> None:
@@ -19,11 +21,14 @@ def golden_section(function: DualFunction, evaluation: Evaluation) -> None:
         point = left + share * (right - left)
         return point, function.evaluate(np.array([point])).value
 
-    near, far, width = evaluate(1 - _GOLDEN), evaluate(_GOLDEN), abs(right - left)
+    near = evaluate(1 - _GOLDEN)
+    far = evaluate(_GOLDEN)
+    width = abs(right - left)
     while abs(right - left) > _CLOSE * width:
         if near[1] < far[1]:
             left = near[0]
-            near, far = far, evaluate(_GOLDEN)
+            near = far
+            far = evaluate(_GOLDEN)
         else:
             right = far[0]
             near, far = evaluate(1 - _GOLDEN), near
@@ -33,10 +38,8 @@ def crossing(function: DualFunction, evaluation: Evaluation) -> None:
     """Kelley's method with no LP: only the nearest plane on each side matters."""
     ends = list(_bracket(function, evaluation))
     while True:
-        (a, b), (rise, fall) = (
-            (float(end.multipliers[0]) for end in ends),
-            (_slope(function, end) for end in ends),
-        )
+        a, b = (float(end.multipliers[0]) for end in ends)
+        rise, fall = (_slope(function, end) for end in ends)
         point = a + (ends[1].value - ends[0].value - fall * (b - a)) / (rise - fall)
         promised = ends[0].value + rise * (point - a)
         evaluation = function.evaluate(np.array([point]))
@@ -48,14 +51,17 @@ def crossing(function: DualFunction, evaluation: Evaluation) -> None:
 
 def _bracket(function: DualFunction, near: Evaluation) -> tuple[Evaluation, Evaluation]:
     """Two points whose slopes have opposite signs."""
-    slope, stride = _slope(function, near), float(function.units[0])
+    slope = _slope(function, near)
+    stride = float(function.units[0])
     while slope:
         step = math.copysign(stride, slope)
         point = float(near.multipliers[0])
         far = function.moved(near, np.array([-point if point * (point + step) < 0 else step]))
         if _slope(function, far) * slope < 0:
             return near, far
-        near, slope, stride = far, _slope(function, far), 4 * stride
+        near = far
+        slope = _slope(function, far)
+        stride = 4 * stride
     raise StopAscent
 
 

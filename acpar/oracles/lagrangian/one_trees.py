@@ -19,20 +19,25 @@ def lightest(
 ) -> bool:
     """Prim's algorithm. `found` gets the two arcs at node 0, the heavier second, and then the arc
     that joined each later node to the tree. False if there is no 1-tree."""
-    queue, places, nodes = heap[0], heap[1], len(keys)
+    queue = heap[0]
+    places = heap[1]
+    nodes = len(keys)
     first = second = np.inf
     for side in range(2):
         for arc in adjacency.arcs[side, : adjacency.starts[side, 1]]:
             if weights[arc] < first:
                 found[0], found[1], first, second = arc, found[0], weights[arc], first
             elif weights[arc] < second:
-                found[1], second = arc, weights[arc]
+                found[1] = arc
+                second = weights[arc]
     keys.fill(np.inf)
     places.fill(UNSEEN)
-    places[0], reached = SETTLED, 1
+    places[0] = SETTLED
+    reached = 1
     size = sift_up(queue, places, keys, nodes - nodes, nodes - nodes + 1)
     while size:
-        node, reached = queue[0], reached + 1
+        node = queue[0]
+        reached = reached + 1
         size = remove_top(queue, places, keys, size)
         keys[0] = keys[node] = -np.inf
         for side in range(2):
@@ -40,7 +45,8 @@ def lightest(
                 arc = adjacency.arcs[side, place]
                 other = ends[1 - side, arc]
                 if weights[arc] < keys[other]:
-                    keys[other], found[other] = weights[arc], arc
+                    keys[other] = weights[arc]
+                    found[other] = arc
                     size = sift_up(queue, places, keys, size, other)
     return reached == nodes and second < np.inf
 
@@ -72,10 +78,13 @@ def with_each(
             other = parents[other]
         if sizes[one] > sizes[other]:
             one, other = other, one
-        parents[one], heights[one] = other, weights[arc]
+        parents[one] = other
+        heights[one] = weights[arc]
         sizes[other] += sizes[one]
     for arc in range(len(weights)):
-        one, other, replaced = ends[0, arc], ends[1, arc], at_root
+        one = ends[0, arc]
+        other = ends[1, arc]
+        replaced = at_root
         while one != other and one and other:
             if heights[one] > heights[other]:
                 one, other = other, one

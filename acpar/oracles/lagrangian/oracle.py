@@ -19,15 +19,11 @@ from acpar.oracles.lagrangian.independent_set import independent_rows
 from acpar.oracles.lagrangian.probing import ProbeTask
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.oracles.lagrangian.solutions import FeasibleSolutions
+from acpar.oracles.lagrangian.tuning import TUNING
 from acpar.oracles.protocol import OracleContext, Plan, RelaxationWarmStart
 from acpar.structures.base import Structure
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.strategy import Probing
-
-_TURNS = 1000
-_WARM_TURNS = 150
-_ROUNDS = 20
-_FEW_PROBES = 200_000_000  # pairs times arcs
 
 
 class LagrangianOracle:
@@ -38,37 +34,44 @@ class LagrangianOracle:
     _root: RootResult
 
     def __init__(self, structure: Structure, goal: Goal, context: OracleContext) -> None:
-        self._structure, self._goal, self._context = structure, goal, context
+        self._structure = structure
+        self._goal = goal
+        self._context = context
         self._warm = RelaxationWarmStart.of(context)
         self._incumbents = Incumbents(structure, goal, context)
 
     def solve_root(self, deadline: Deadline) -> RootResult:
         """At the deadline it returns what it has."""
-        structure, incumbents = self._structure, self._incumbents
+        structure = self._structure
+        incumbents = self._incumbents
         assert isinstance(structure, HasLagrangianForm)
-        form, cost_range = structure.lagrangian_form(), structure.cost_range
+        form = structure.lagrangian_form()
+        cost_range = structure.cost_range
         self._relaxation = relaxation = LagrangianRelaxation(
             form, cost_range, incumbents.limit, self._goal.certify
         )
         self._solutions = FeasibleSolutions(structure, form)
         deadline.check()
-        start, iterations = self._warm.multipliers, _WARM_TURNS
+        start = self._warm.multipliers
+        iterations = TUNING.warm_iterations
         if self._context.phase.greedy:
-            start, iterations = independent_rows(form), 0
+            start = independent_rows(form)
+            iterations = 0
         elif start is None or len(start) != len(form.lower):
-            start, iterations = np.zeros(len(form.lower)), _TURNS
+            start = np.zeros(len(form.lower))
+            iterations = TUNING.cold_iterations
         self._best = self._evaluate(start)
         self._scale = scale_of(form, self._best)
         self._search(0.1, deadline)
         self._ascend(iterations, deadline)
         self._search(1.0, deadline)
-        for _ in range(_ROUNDS if iterations else 0):
+        for _ in range(TUNING.most_rounds if iterations else 0):
             removed = relaxation.removed
             self._check_resources(deadline)
             self._best = self._evaluate(self._best.multipliers)
             if relaxation.removed == removed or self._is_over(deadline):
                 break
-            self._ascend(_WARM_TURNS, deadline)
+            self._ascend(TUNING.warm_iterations, deadline)
         relaxation.at(self._best.multipliers, final=True)
 
         lower_bound = float(cost_range.sharpen_lower(np.array([relaxation.bound]))[0])
@@ -104,11 +107,12 @@ class LagrangianOracle:
         if probing is not Probing.IF_CHEAP:
             return probing is not Probing.NEVER
         form = self._relaxation.form
-        iterations = 30 if len(form.lower) else 1
-        return open_pairs * iterations * len(form.tails) <= _FEW_PROBES
+        iterations = TUNING.probe_iterations if len(form.lower) else 1
+        return open_pairs * iterations * len(form.tails) <= TUNING.cheap_probes
 
     def _evaluate(self, multipliers: FloatArray) -> Evaluation:
-        relaxation, removed = self._relaxation, self._relaxation.removed
+        relaxation = self._relaxation
+        removed = self._relaxation.removed
         evaluation = relaxation.at(multipliers)
         if self._incumbents.keep(self._solutions.support(evaluation)):
             relaxation.tighten(self._incumbents.limit)

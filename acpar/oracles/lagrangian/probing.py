@@ -19,11 +19,9 @@ from acpar.oracles.lagrangian.dual_function import StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.oracles.lagrangian.solutions import FeasibleSolutions
+from acpar.oracles.lagrangian.tuning import TUNING
 from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
-
-_TURNS = 30
-_CHUNK_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +60,16 @@ class Prober:
     """Maximises the dual again for each open pair, from the multipliers of the root."""
 
     def __init__(self, task: ProbeTask, relaxation: LagrangianRelaxation) -> None:
-        self._task, self._relaxation = task, relaxation
+        self._task = task
+        self._relaxation = relaxation
         intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
         self._builder = EvidenceBuilder(task.restriction, intervals)
         self._solutions = FeasibleSolutions(task.structure, relaxation.form)
 
     def solve(self, chunk: Chunk) -> Evidence:
-        deadline, turn, builder = Deadline(chunk.seconds), Deadline(_CHUNK_SECONDS), self._builder
+        deadline = Deadline(chunk.seconds)
+        turn = Deadline(TUNING.reply_seconds)
+        builder = self._builder
         builder.set_thresholds(chunk.thresholds)
         solved = skipped = 0
         with suppress(OutOfTime):
@@ -86,7 +87,9 @@ class Prober:
         return builder.flush(solved, skipped)
 
     def _probe(self, pair: int, deadline: Deadline) -> None:
-        task, builder, cost_range = self._task, self._builder, self._task.thresholds.cost_range
+        task = self._task
+        builder = self._builder
+        cost_range = self._task.thresholds.cost_range
         (own,) = task.restriction.lift(np.array([pair])).tolist()
         function = self._relaxation.forcing(task.structure.pairs, own)
 
@@ -105,7 +108,7 @@ class Prober:
             self._relaxation.form,
             task.scale,
             method=task.method,
-            iterations=_TURNS,
+            iterations=TUNING.probe_iterations,
             target=lambda: target,
             deadline=deadline,
         )

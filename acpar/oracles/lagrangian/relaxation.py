@@ -22,6 +22,7 @@ from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.oracles.lagrangian.subproblem import GraphSubproblem
 
 _LARGEST = 1e200
+"""Multipliers are clipped here, so that no price overflows."""
 
 
 class LagrangianRelaxation:
@@ -33,7 +34,9 @@ class LagrangianRelaxation:
     def __init__(
         self, form: LagrangianForm, cost_range: CostRange, limit: float, certify: bool = False
     ) -> None:
-        self.limit, self._cost_range, self._certify = limit, cost_range, certify
+        self.limit = limit
+        self._cost_range = cost_range
+        self._certify = certify
         self.bound = -math.inf
         """On the optimum."""
         self.restriction = UNRESTRICTED
@@ -42,7 +45,8 @@ class LagrangianRelaxation:
         self.removed = 0
         matrix = form.matrix
         self._matrix = matrix.starts.copy(), matrix.row_indices.copy(), matrix.entries.copy()
-        self._costs, self._prices = np.array(form.costs), np.empty(len(form.costs))
+        self._costs = np.array(form.costs)
+        self._prices = np.empty(len(form.costs))
         self.least = np.where(form.upper < math.inf, -_LARGEST, 0.0)
         self.most = np.where(form.lower > -math.inf, _LARGEST, 0.0)
         """The range of each multiplier."""
@@ -59,7 +63,8 @@ class LagrangianRelaxation:
         if `final`. O(entries + arcs), with a logarithm unless the graph is acyclic."""
         evaluation, offset = self._evaluate(multipliers, self._costs, None)
         worth = self.limit if self._certify and not final else -math.inf
-        bound, removed = self.restriction.cap(evaluation.bound), self.removed
+        bound = self.restriction.cap(evaluation.bound)
+        removed = self.removed
         self._filter(offset, self._cost_range.dearest, worth)
         if final or self.removed > removed or not self._certify:
             self._note(Multipliers(evaluation.multipliers))
@@ -68,7 +73,8 @@ class LagrangianRelaxation:
 
     def check_resource(self, row: int, sign: float) -> None:
         """Take out the arcs with which a row must miss its lower limit, or with -1 its upper."""
-        multipliers, removed = np.zeros(len(self.least)), self.removed
+        multipliers = np.zeros(len(self.least))
+        removed = self.removed
         multipliers[row] = sign
         evaluation, offset = self._evaluate(multipliers, 0 * self._costs, None)
         if evaluation.bound > 0:
@@ -79,7 +85,8 @@ class LagrangianRelaxation:
 
     def forcing(self, pairs: Pairs, pair: int) -> Callable[[FloatArray], Evaluation]:
         """The function for the supports with `pair`. It filters nothing."""
-        form, column = self.form, self.form.stands_for[pair]
+        form = self.form
+        column = self.form.stands_for[pair]
         costs = np.where(form.barred_by(pairs, pair), math.inf, self._costs)
         among = None if column < 0 else np.flatnonzero(form.columns == column)
         return lambda multipliers: self._evaluate(multipliers, costs, among)[0]
@@ -98,7 +105,8 @@ class LagrangianRelaxation:
 
     def shrink(self) -> None:
         """Rebuild the graph, if enough of its arcs are out."""
-        form, is_out = self.form, self._lower > self.limit
+        form = self.form
+        is_out = self._lower > self.limit
         if 3 * np.count_nonzero(is_out) > len(is_out):
             np.minimum.at(self._gone, form.columns[is_out], self._lower[is_out])
             left = np.flatnonzero(~is_out)
@@ -113,7 +121,9 @@ class LagrangianRelaxation:
             self._note_dropped_arcs()
 
     def _take(self, form: LagrangianForm, lower: FloatArray) -> None:
-        self.form, self._lower, self._subproblem = form, lower, GraphSubproblem(form)
+        self.form = form
+        self._lower = lower
+        self._subproblem = GraphSubproblem(form)
         self._columns = np.array(form.columns)
 
     def _evaluate(
@@ -129,7 +139,8 @@ class LagrangianRelaxation:
         graph = (self._columns, self._lower, self.limit, self._subproblem.weights)
         credit = pricing.weigh(starts, rows, entries, costs, multipliers, self._prices, *graph)
         length, arcs = self._subproblem.solve(among)
-        columns, activities = self._columns[arcs], np.zeros(len(multipliers))
+        columns = self._columns[arcs]
+        activities = np.zeros(len(multipliers))
         pricing.add_up(starts, rows, entries, columns, activities)
         constant = float(multipliers @ np.where(multipliers > 0, self._floors, self._caps))
         offset = constant - self._error * (float(np.abs(multipliers) @ self._sizes) - 4 * credit)

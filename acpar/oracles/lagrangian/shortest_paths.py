@@ -13,7 +13,10 @@ from acpar.oracles.jit import kernel, step
 
 
 class Adjacency(NamedTuple):
-    """Row 0 of each is for the arcs that leave a node, and row 1 for those that enter it."""
+    """The arcs at each node.
+
+    Row 0 of each is for the arcs that leave a node, and row 1 for those that enter it.
+    """
 
     starts: IndexArray
     arcs: IndexArray
@@ -38,14 +41,18 @@ def acyclic(
     lengths.fill(np.inf)
     lengths[0, source] = lengths[1, -1] = 0.0
     for arc in range(len(weights)):
-        length, head = lengths[0, ends[0, arc]] + weights[arc], ends[1, arc]
+        length = lengths[0, ends[0, arc]] + weights[arc]
+        head = ends[1, arc]
         if length < lengths[0, head]:
-            lengths[0, head], links[0, head] = length, arc
+            lengths[0, head] = length
+            links[0, head] = arc
     for arc in range(len(weights) - 1, -1, -1):
-        length, tail = lengths[1, ends[1, arc]] + weights[arc], ends[0, arc]
+        length = lengths[1, ends[1, arc]] + weights[arc]
+        tail = ends[0, arc]
         through[arc] = lengths[0, tail] + length
         if length < lengths[1, tail]:
-            lengths[1, tail], links[1, tail] = length, arc
+            lengths[1, tail] = length
+            links[1, tail] = arc
     return lengths[0, -1]  # type: ignore[no-any-return]
 
 
@@ -62,7 +69,8 @@ def cyclic(
 ) -> float:
     """Dijkstra's search both ways. A path leaves a node once at most, so each node's most negative
     weight is taken off its arcs and counted for every path. O(arcs + nodes log nodes)."""
-    nodes, credit = lengths.shape[1], 0.0
+    nodes = lengths.shape[1]
+    credit = 0.0
     for node in range(nodes):
         own = weights[adjacency.starts[0, node] : adjacency.starts[0, node + 1]]
         least = 0.0
@@ -74,7 +82,10 @@ def cyclic(
                 own[place] -= least
     lengths.fill(np.inf)
     for side in range(2):
-        keys, queue, places, first = lengths[side], heap[0], heap[1], nodes - 1 if side else source
+        keys = lengths[side]
+        queue = heap[0]
+        places = heap[1]
+        first = nodes - 1 if side else source
         places.fill(UNSEEN)
         keys[first] = 0.0 if side else credit
         size = sift_up(queue, places, keys, nodes - nodes, first)
@@ -83,9 +94,11 @@ def cyclic(
             size = remove_top(queue, places, keys, size)
             for place in range(adjacency.starts[side, node], adjacency.starts[side, node + 1]):
                 arc = adjacency.arcs[side, place]
-                length, other = keys[node] + weights[arc], ends[1 - side, arc]
+                length = keys[node] + weights[arc]
+                other = ends[1 - side, arc]
                 if length < keys[other]:
-                    keys[other], links[side, other] = length, arc
+                    keys[other] = length
+                    links[side, other] = arc
                     size = sift_up(queue, places, keys, size, other)
     _join(ends, weights, lengths, through)
     return lengths[0, -1]  # type: ignore[no-any-return]
@@ -94,14 +107,20 @@ def cyclic(
 @kernel
 def trace(ends: IndexArray, source: int, links: IndexArray, arc: int, found: IndexArray) -> int:
     """The arcs of a shortest walk through `arc`, or of any if it is -1. Returns their number."""
-    count, last = 0, links.shape[1] - 1
+    count = 0
+    last = links.shape[1] - 1
     behind = ahead = last
     if arc >= 0:
-        found[0], count, behind, ahead = arc, 1, ends[0, arc], ends[1, arc]
+        found[0] = arc
+        count = 1
+        behind = ends[0, arc]
+        ahead = ends[1, arc]
     while behind != source:
         found[count] = links[0, behind]
-        behind, count = ends[0, found[count]], count + 1
+        behind = ends[0, found[count]]
+        count = count + 1
     while ahead != last:
         found[count] = links[1, ahead]
-        ahead, count = ends[1, found[count]], count + 1
+        ahead = ends[1, found[count]]
+        count = count + 1
     return count

@@ -11,8 +11,12 @@ from acpar.structures.base import Structure
 
 
 class FeasibleSolutions:
+    """The test of whether a relaxation's solution is a support."""
+
     def __init__(self, structure: Structure, form: LagrangianForm) -> None:
-        self._structure, self._form, pairs = structure, form, structure.pairs
+        self._structure = structure
+        self._form = form
+        pairs = structure.pairs
         idle = np.flatnonzero(form.stands_for < 0)
         self._idle = np.full(len(pairs.variables), -1)
         """For each variable, the pair that it has when the solution gives it none."""
@@ -21,12 +25,15 @@ class FeasibleSolutions:
 
     def support(self, evaluation: Evaluation) -> Support | None:
         """None also if it has been returned before."""
-        form, pairs, activities = self._form, self._structure.pairs, evaluation.activities
+        form = self._form
+        pairs = self._structure.pairs
+        activities = evaluation.activities
         if evaluation.value == math.inf or np.count_nonzero(
             (activities < form.lower) | (activities > form.upper)
         ):
             return None
-        used, chosen = evaluation.columns[evaluation.columns < pairs.count], self._idle.copy()
+        used = evaluation.columns[evaluation.columns < pairs.count]
+        chosen = self._idle.copy()
         chosen[pairs.variable_of(used)] = used
         if (key := hash(chosen.tobytes())) in self._seen:
             return None

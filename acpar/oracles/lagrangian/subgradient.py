@@ -7,8 +7,7 @@ import numpy as np
 
 from acpar.oracles.lagrangian.dual_function import DualFunction
 from acpar.oracles.lagrangian.evaluation import Evaluation
-
-_SMALLEST_STEP = 1e-3
+from acpar.oracles.lagrangian.tuning import TUNING
 
 
 def harmonic(function: DualFunction, evaluation: Evaluation) -> None:
@@ -18,7 +17,7 @@ def harmonic(function: DualFunction, evaluation: Evaluation) -> None:
 def geometric(
     function: DualFunction, evaluation: Evaluation, first: float = 1.0, ratio: float = 0.95
 ) -> None:
-    iterations = int(np.log(_SMALLEST_STEP**2) / np.log(ratio))
+    iterations = int(np.log(TUNING.smallest_step**2) / np.log(ratio))
     follow(function, evaluation, (first * ratio**turn for turn in range(iterations)))
 
 
@@ -37,9 +36,12 @@ def held_karp(
 ) -> None:
     """Each step would reach a target if the function were linear, times a factor that halves
     after `patience` steps without gain. The direction keeps the share `memory` of the last."""
-    best, factor, waited, units = evaluation.value, 1.0, 0, function.units
+    best = evaluation.value
+    factor = 1.0
+    waited = 0
+    units = function.units
     direction = function.subgradient(evaluation) * units
-    while factor > _SMALLEST_STEP:
+    while factor > TUNING.smallest_step:
         subgradient = function.subgradient(evaluation) * units
         if not subgradient.any():
             return
@@ -55,4 +57,5 @@ def held_karp(
         waited = 0 if evaluation.value > best + 1e-4 * rise else waited + 1
         best = max(best, evaluation.value)
         if waited == patience:
-            factor, waited = factor / 2, 0
+            factor = factor / 2
+            waited = 0

@@ -1,4 +1,4 @@
-"""The graph of a split, solved under any weights."""
+"""The graph of a Lagrangian form, solved under any weights."""
 
 import math
 
@@ -10,11 +10,16 @@ from acpar.oracles.lagrangian import one_trees, shortest_paths
 
 
 class GraphSubproblem:
-    """Fill `weights`, and call `solve`."""
+    """The easy problem of a Lagrangian form: a shortest path or a 1-tree.
+
+    Fill `weights`, and call `solve`.
+    """
 
     def __init__(self, form: LagrangianForm) -> None:
-        self._form, self._ends = form, np.array([form.tails, form.heads])
-        nodes, arcs = form.nodes, len(form.tails)
+        self._form = form
+        self._ends = np.array([form.tails, form.heads])
+        nodes = form.nodes
+        arcs = len(form.tails)
         self.weights, self.through = np.empty((2, arcs))
         """`through` is the length of the best solution with each arc."""
         self._lengths = np.empty((2, nodes))
@@ -33,7 +38,9 @@ class GraphSubproblem:
             return math.inf, self._found[:0]
         if self._form.shape is SubproblemKind.ONE_TREE:
             return self._one_tree(among)
-        ends, source, arc = self._ends, self._form.source, -1
+        ends = self._ends
+        source = self._form.source
+        arc = -1
         arrays = (ends, self.weights, source, self._lengths, self._links, self.through)
         if self._form.shape is SubproblemKind.ACYCLIC:
             length = shortest_paths.acyclic(*arrays)
@@ -50,8 +57,11 @@ class GraphSubproblem:
         return length, self._found[:count]
 
     def _one_tree(self, among: IndexArray | None) -> tuple[float, IndexArray]:
-        ends, weights, keys = self._ends, self.weights, self._lengths[0]
-        found, first = self._found[: len(keys)], self._found[:0] if among is None else among
+        ends = self._ends
+        weights = self.weights
+        keys = self._lengths[0]
+        found = self._found[: len(keys)]
+        first = self._found[:0] if among is None else among
         held: FloatArray = weights[first]
         weights[first] = -np.finfo(np.float64).max
         exists = one_trees.lightest(ends, weights, self._adjacency, keys, self._heap, found)
@@ -61,6 +71,7 @@ class GraphSubproblem:
             return math.inf, found[:0]
         total = float(weights[found].sum())
         if among is None:
-            tree, at_root = found[2:][weights[found[2:]].argsort()], weights[found[1]]
+            tree = found[2:][weights[found[2:]].argsort()]
+            at_root = weights[found[1]]
             one_trees.with_each(ends, weights, tree, at_root, total, keys, self._heap, self.through)
         return total, found

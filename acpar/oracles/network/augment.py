@@ -33,16 +33,20 @@ from acpar.oracles.network.state import (
 )
 
 _READS_PER_ENTRY = 20
+"""What a heap operation is charged, in reads of a pair, against a call's budget."""
 
 
 @step
 def _choose_core(network: Network, state: FlowState, variable: int) -> None:
     """Keep the variable's cheapest pairs at the present potentials, cheapest first."""
-    start, stop = network.starts[variable], network.starts[variable + 1]
+    start = network.starts[variable]
+    stop = network.starts[variable + 1]
     pairs, values = state.core_pairs[variable], state.core_values[variable]
-    prices, potentials = state.core_costs[variable], state.potentials
+    prices = state.core_costs[variable]
+    potentials = state.potentials
     prices.fill(np.inf)
-    is_grid, worst = not len(network.values), np.inf
+    is_grid = not len(network.values)
+    worst = np.inf
     turn = start + variable % (stop - start)  # so that ties do not all go to the first values
     for first, last in ((turn, stop), (start, turn)):
         for pair in range(first, last):
@@ -53,7 +57,8 @@ def _choose_core(network: Network, state: FlowState, variable: int) -> None:
                 while slot and prices[slot - 1] > price:
                     prices[slot], pairs[slot] = prices[slot - 1], pairs[slot - 1]
                     slot -= 1
-                prices[slot], pairs[slot] = price, pair
+                prices[slot] = price
+                pairs[slot] = pair
                 worst = prices[CORE]
     state.rests[variable] = worst
     for slot in range(CORE):
@@ -66,12 +71,11 @@ def _choose_core(network: Network, state: FlowState, variable: int) -> None:
 @step
 def _move(state: FlowState, variable: int, value: int, pair: int) -> None:
     """Give the variable a value, keeping the lists of the variables that have each."""
-    nodes, variables = state.nodes, state.variables
-    old, after, before = (
-        variables[VALUE, variable],
-        variables[NEXT, variable],
-        variables[PREVIOUS, variable],
-    )
+    nodes = state.nodes
+    variables = state.variables
+    old = variables[VALUE, variable]
+    after = variables[NEXT, variable]
+    before = variables[PREVIOUS, variable]
     if old != NONE:
         nodes[WANT, old] += 1
         if before == NONE:
@@ -83,8 +87,10 @@ def _move(state: FlowState, variable: int, value: int, pair: int) -> None:
     after = nodes[FIRST, value]
     if after != NONE:
         variables[PREVIOUS, after] = variable
-    variables[PAIR, variable], variables[VALUE, variable] = pair, value
-    variables[NEXT, variable], variables[PREVIOUS, variable] = after, NONE
+    variables[PAIR, variable] = pair
+    variables[VALUE, variable] = value
+    variables[NEXT, variable] = after
+    variables[PREVIOUS, variable] = NONE
     nodes[FIRST, value] = variable
     nodes[WANT, value] -= 1
 
@@ -92,11 +98,18 @@ def _move(state: FlowState, variable: int, value: int, pair: int) -> None:
 @step
 def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, int]:
     """The nearest node with a want, or NONE; how many entries were seen; and the pairs read."""
-    potentials, nodes, variables = state.potentials, state.nodes, state.variables
-    keys, heap, places, seen = state.keys, state.heap, state.places, state.seen
-    sink, is_grid = len(potentials) - 1, not len(network.values)
+    potentials = state.potentials
+    nodes = state.nodes
+    variables = state.variables
+    keys = state.keys
+    heap = state.heap
+    places = state.places
+    seen = state.seen
+    sink = len(potentials) - 1
+    is_grid = not len(network.values)
     size = count = reads = source - source
-    end, best = NONE + count, np.inf
+    end = NONE + count
+    best = np.inf
 
     def reach(entry: int, key: float, parent: int, mover: int, via: int) -> None:
         nonlocal size, count, end, best
@@ -105,13 +118,19 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
             count += 1
         keys[entry] = key
         if entry <= sink:
-            nodes[PARENT, entry], nodes[MOVER, entry], nodes[VIA, entry] = parent, mover, via
+            nodes[PARENT, entry] = parent
+            nodes[MOVER, entry] = mover
+            nodes[VIA, entry] = via
         if entry <= sink and nodes[WANT, entry] > 0:
-            end, best = entry, key
+            end = entry
+            best = key
         else:
             size = sift_up(heap, places, keys, size, entry)
 
-    node, variable, distance, whole = end, source, 0.0, False
+    node = end
+    variable = source
+    distance = 0.0
+    whole = False
     source_price = np.inf
     for slot in range(CORE):
         price = state.core_costs[source, slot] - potentials[state.core_values[source, slot]]
@@ -126,7 +145,8 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
             reads += 2 * slots
             for slot in range(slots):
                 if whole:
-                    pair, cost = start + slot, network.costs[np.uint64(start + slot)]
+                    pair = start + slot
+                    cost = network.costs[np.uint64(start + slot)]
                     value = slot if is_grid else network.values[pair]
                 else:
                     pair, cost = state.core_pairs[variable, slot], state.core_costs[variable, slot]
@@ -152,14 +172,17 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
             node = variables[VALUE, variable]
             distance = 0.0 if variable == source else keys[node]
             continue
-        distance, variable = keys[node], nodes[FIRST, node]
+        distance = keys[node]
+        variable = nodes[FIRST, node]
         reads += sink if node == sink else 0
         for other in range(sink) if node == sink else range(sink, sink + 1):
             if node == sink:
-                level, is_open = nodes[LEVEL, other], nodes[LEVEL, other] > network.lower[other]
+                level = nodes[LEVEL, other]
+                is_open = nodes[LEVEL, other] > network.lower[other]
                 cost = -min(level - 1, network.penalty_cap)
             else:
-                level, is_open = nodes[LEVEL, node], nodes[LEVEL, node] < network.upper[node]
+                level = nodes[LEVEL, node]
+                is_open = nodes[LEVEL, node] < network.upper[node]
                 cost = min(level, network.penalty_cap)
             key = distance + (cost + potentials[node] - potentials[other])
             if is_open and key < best and key < keys[other] and places[other] != SETTLED:
@@ -173,7 +196,9 @@ def augment(network: Network, state: FlowState, first: int, budget: int) -> int:
     Returns the next variable, or -1 - v if variable v can reach no node with a want; `keys` is
     then finite on just the nodes that it can reach.
     """
-    potentials, nodes, keys = state.potentials, state.nodes, state.keys
+    potentials = state.potentials
+    nodes = state.nodes
+    keys = state.keys
     sink = len(potentials) - 1
     for source in range(first, len(state.rests)):
         if state.variables[VALUE, source] != NONE:
@@ -188,7 +213,8 @@ def augment(network: Network, state: FlowState, first: int, budget: int) -> int:
         for entry in state.seen[:count]:
             if entry <= sink and state.places[entry] == SETTLED and keys[entry] < length:
                 potentials[entry] -= length - keys[entry]
-            keys[entry], state.places[entry] = np.inf, UNSEEN
+            keys[entry] = np.inf
+            state.places[entry] = UNSEEN
         while node != NONE:
             parent = nodes[PARENT, node]
             if nodes[MOVER, node] != NONE:
@@ -217,7 +243,8 @@ def prepare(network: Network, state: FlowState, first: int, last: int, former: I
                 _move(state, variable, value, pair)
                 state.rests[variable] = network.costs[pair] - state.potentials[value]
                 for slot in range(CORE):
-                    state.core_costs[variable, slot], state.core_values[variable, slot] = np.inf, 0
+                    state.core_costs[variable, slot] = np.inf
+                    state.core_values[variable, slot] = 0
                 break
         else:
             _choose_core(network, state, variable)

@@ -34,10 +34,12 @@ class CertifyingOracle(HighsOracle):
 
     def __init__(self, problem: Problem, flow: Flow, goal: Goal, threads: int) -> None:
         super().__init__(problem, goal)
-        self._flow, self._threads = flow, threads
+        self._flow = flow
+        self._threads = threads
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
-        plan, support = super().plan(intervals, deadline), self._root.support
+        plan = super().plan(intervals, deadline)
+        support = self._root.support
         assert support is not None
         chosen = self._kept.searchsorted(support.pairs)
         return replace(
@@ -91,8 +93,11 @@ class _CertifyingSolver(SetSolver):
         from scipy.sparse.csgraph import dijkstra
 
         deadline.check()
-        (tails, heads), (reverse, keys, arcs) = self._ends, self._residual
-        target, cutoff, columns = tails[pairs[0]], self._decisive_cost(), len(tails)
+        tails, heads = self._ends
+        reverse, keys, arcs = self._residual
+        target = tails[pairs[0]]
+        cutoff = self._decisive_cost()
+        columns = len(tails)
         distances, ahead = dijkstra(reverse, indices=target, limit=cutoff, return_predecessors=True)
         shifts = np.minimum(distances, cutoff) - min(distances[-1], cutoff)
         shifts[self._formulation.variables :] *= -1
@@ -101,7 +106,8 @@ class _CertifyingSolver(SetSolver):
 
         # One cycle for each pair, on top of enough copies of the cheapest support.
         reached = pairs[distances[heads[pairs]] < np.inf]
-        total, at = len(reached) + 1.0, heads[reached]
+        total = len(reached) + 1.0
+        at = heads[reached]
         amounts = total * self._amounts
         amounts[reached] += 1
         while len(at := at[at != target]):
@@ -117,10 +123,8 @@ class _CertifyingSolver(SetSolver):
     def _ends(self) -> tuple[IndexArray, IndexArray]:
         formulation = self._formulation
         matrix = formulation.matrix.take(np.arange(len(formulation.costs)))
-        tails, heads = (
-            matrix.row_indices[matrix.starts[:-1]],
-            matrix.row_indices[matrix.starts[1:] - 1],
-        )
+        tails = matrix.row_indices[matrix.starts[:-1]]
+        heads = matrix.row_indices[matrix.starts[1:] - 1]
         is_slack = matrix.entries[matrix.starts[:-1]] > 0
         is_auxiliary = tails == heads
         tails[is_auxiliary & is_slack] = heads[is_auxiliary & ~is_slack] = matrix.rows
@@ -132,15 +136,11 @@ class _CertifyingSolver(SetSolver):
         column, or for its reverse the column plus the number of columns."""
         from scipy.sparse import csr_array
 
-        (tails, heads), nodes, amounts = (
-            self._ends,
-            self._formulation.matrix.rows + 1,
-            self._amounts,
-        )
-        limits, reduced = (
-            self._formulation.upper_limits(np.arange(len(tails))),
-            self._root.reduced_costs,
-        )
+        tails, heads = self._ends
+        nodes = self._formulation.matrix.rows + 1
+        amounts = self._amounts
+        limits = self._formulation.upper_limits(np.arange(len(tails)))
+        reduced = self._root.reduced_costs
         arcs = np.flatnonzero(np.append(amounts < limits, amounts > 0))
         keys = np.append(heads * nodes + tails, tails * nodes + heads)[arcs]
         weights = np.maximum(np.append(reduced, -reduced)[arcs], 0.0)
@@ -154,7 +154,8 @@ def _amounts(formulation: Formulation, chosen: IndexArray) -> FloatArray:
     """A slack takes the room that is left, and the steps of a penalty fill up in order."""
     others = np.arange(formulation.pair_count, len(formulation.costs))
     counts = formulation.matrix.take(chosen).times(np.ones(len(chosen)))
-    matrix, amounts = formulation.matrix.take(others), np.zeros(len(formulation.costs))
+    matrix = formulation.matrix.take(others)
+    amounts = np.zeros(len(formulation.costs))
     room = (formulation.rhs - counts)[matrix.row_indices] * matrix.entries
     amounts[chosen] = 1.0
     amounts[others] = np.clip(room - formulation.costs[others], 0.0, formulation.capacities)

@@ -19,13 +19,15 @@ from acpar.oracles.protocol import FallBackToHighs
 from acpar.structures.layered_graph import LayeredGraph
 
 MAX_CELLS = 1 << 24
+"""The limit on variables times states, since a certificate holds two such tables."""
 
 
-class _Table:
-    """For each layer and state, the distance to one end and the next step towards it."""
+class _DistanceTable:
+    """The distance from each layer and state to one end, and the next step towards it."""
 
     def __init__(self, layers: LayeredGraph, forward: bool, deadline: Deadline) -> None:
-        variables, costs = len(layers.pairs.variables), layers.pairs.costs
+        variables = len(layers.pairs.variables)
+        costs = layers.pairs.costs
         self.lengths = np.full((variables + 1, layers.states), np.inf)
         self.pairs, self.states = np.zeros((2, *self.lengths.shape), dtype=np.int32)
         self.lengths[(0, layers.start) if forward else (variables, layers.accepting)] = 0.0
@@ -37,10 +39,8 @@ class _Table:
             offers = add_down(self.lengths[known, sources], costs[pairs])
             np.minimum.at(self.lengths[found], ends, offers)
             best = np.flatnonzero(offers == self.lengths[found, ends])
-            self.pairs[found, ends[best]], self.states[found, ends[best]] = (
-                pairs[best],
-                sources[best],
-            )
+            self.pairs[found, ends[best]] = pairs[best]
+            self.states[found, ends[best]] = sources[best]
 
     def way(self, layers: Iterable[int], state: int) -> list[int]:
         chosen = []
@@ -54,19 +54,26 @@ class CertifyingLayersOracle:
     """Finds every forced cost of a state machine, and keeps the distances and supports."""
 
     def __init__(self, layers: LayeredGraph, goal: Goal) -> None:
-        self._layers, self._goal = layers, goal
+        self._layers = layers
+        self._goal = goal
 
     def solve_root(self, deadline: Deadline) -> RootResult:
-        layers, variables = self._layers, len(self._layers.pairs.variables)
+        layers = self._layers
+        variables = len(self._layers.pairs.variables)
         if variables * layers.states > MAX_CELLS:
             raise InputError(
                 f"the table is over the limit of {MAX_CELLS:,} cells for a certificate"
             )
-        before, after = _Table(layers, True, deadline), _Table(layers, False, deadline)
+        before, after = (
+            _DistanceTable(layers, True, deadline),
+            _DistanceTable(layers, False, deadline),
+        )
         steps: list[Step] = [LayerDistances(before.lengths.reshape(-1), after.lengths.reshape(-1))]
         lower, arcs = self._through_each_pair(before.lengths, after.lengths, deadline)
-        least, upper = float(lower.min()), np.full(len(lower), np.inf)
-        best, thresholds = None, self._goal.thresholds(layers.cost_range, least, math.inf)
+        least = float(lower.min())
+        upper = np.full(len(lower), np.inf)
+        best = None
+        thresholds = self._goal.thresholds(layers.cost_range, least, math.inf)
         for pair in np.argsort(lower)[: np.count_nonzero(lower < np.inf)].tolist():
             deadline.check()
             if (
@@ -75,10 +82,8 @@ class CertifyingLayersOracle:
             ):
                 continue
             variable, tail, head = arcs[pair].tolist()
-            back, on = (
-                before.way(range(variable, 0, -1), tail),
-                after.way(range(variable + 1, variables), head),
-            )
+            back = before.way(range(variable, 0, -1), tail)
+            on = after.way(range(variable + 1, variables), head)
             support = Support.checked(layers, np.array([*back[::-1], pair, *on]))
             if support is None:
                 raise FallBackToHighs
@@ -86,10 +91,8 @@ class CertifyingLayersOracle:
             if support.cost <= thresholds.remove:
                 steps.append(Witness(support.pairs))
             if best is None:
-                best, thresholds = (
-                    support,
-                    self._goal.thresholds(layers.cost_range, least, support.cost),
-                )
+                best = support
+                thresholds = self._goal.thresholds(layers.cost_range, least, support.cost)
         return RootResult(
             lower_bound=least,
             lower=lower,
@@ -106,7 +109,8 @@ class CertifyingLayersOracle:
     ) -> tuple[FloatArray, IndexArray]:
         """Each forced cost, rounded down, and the variable, tail and head of an arc that has it."""
         costs = self._layers.pairs.costs
-        lower, arcs = np.full(len(costs), np.inf), np.zeros((len(costs), 3), dtype=np.int64)
+        lower = np.full(len(costs), np.inf)
+        arcs = np.zeros((len(costs), 3), dtype=np.int64)
         for variable in range(len(before) - 1):
             deadline.check()
             pairs, tails, heads = self._layers.arcs_of(variable)

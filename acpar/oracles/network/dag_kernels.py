@@ -16,7 +16,8 @@ from acpar.oracles.network.double_double import is_less, plus
 def _offer(lengths: FloatArray, node: int, high: float, low: float) -> bool:
     if not is_less(high, low, lengths[node, 0], lengths[node, 1]):
         return False
-    lengths[node, 0], lengths[node, 1] = high, low
+    lengths[node, 0] = high
+    lengths[node, 1] = low
     return True
 
 
@@ -99,11 +100,13 @@ def path_trace(dag: Dag, entries: IndexArray, chosen: IndexArray) -> None:
     """Put the arcs of the shortest path among the `chosen` pairs."""
     pair = entries[-1]
     while pair >= 0:
-        low, high = 0, len(chosen)
+        low = 0
+        high = len(chosen)
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if dag.starts[middle] <= pair else (low, middle)
-        chosen[low], pair = pair, entries[low]
+        chosen[low] = pair
+        pair = entries[low]
 
 
 @kernel
@@ -117,12 +120,14 @@ def path_bypasses(dag: Dag, counts: IndexArray, forced: FloatArray, tree: FloatA
     leaves = len(tree) // 2
     for tail in range(len(dag.starts) - 1):
         for pair in range(dag.starts[tail], dag.starts[tail + 1]):
-            left, right = leaves + counts[tail, 1], leaves + counts[dag.heads[pair], 0]
+            left = leaves + counts[tail, 1]
+            right = leaves + counts[dag.heads[pair], 0]
             while left < right:
                 if left & 1:
                     tree[left] = min(tree[left], forced[pair])
                 if right & 1:
                     tree[right - 1] = min(tree[right - 1], forced[pair])
-                left, right = (left + 1) >> 1, right >> 1
+                left = (left + 1) >> 1
+                right = right >> 1
     for node in range(2, len(tree)):
         tree[node] = min(tree[node], tree[node >> 1])

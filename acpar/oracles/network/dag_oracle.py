@@ -9,12 +9,10 @@ from acpar.core.cost_range import TOLERANCE
 from acpar.core.deadline import Deadline
 from acpar.ledger.evidence import RootResult, Support
 from acpar.oracles.network import dag_kernels, layered_kernels
+from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.structures.dag_path import DagPath
 from acpar.structures.layered_graph import LayeredGraph
-
-_SLICE_ARCS = 4_000_000
-_TABLE_CELLS = 1 << 20
 
 Found = tuple[IndexArray, FloatArray] | None
 """The pairs of a cheapest support and all forced costs, or None if there is no support."""
@@ -27,7 +25,8 @@ class DagOracle:
         self._structure = structure
 
     def solve_root(self, deadline: Deadline) -> RootResult:
-        structure, cost_range = self._structure, self._structure.cost_range
+        structure = self._structure
+        cost_range = self._structure.cost_range
         if isinstance(structure, DagPath):
             found = _solve_path(structure, deadline)
         else:
@@ -42,7 +41,8 @@ class DagOracle:
         if not cost_range.integral:
             errors = TOLERANCE / 256 * (np.abs(forced) + 2 * cost_range.credit)
             errors[forced == np.inf] = 0.0
-            lower, upper = forced - errors, cost_range.sharpen_upper(forced + errors)
+            lower = forced - errors
+            upper = cost_range.sharpen_upper(forced + errors)
             upper[forced == np.inf] = np.inf
         return RootResult(
             lower_bound=float(lower.min()),
@@ -58,13 +58,15 @@ class DagOracle:
 def _solve_layers(layers: LayeredGraph, deadline: Deadline) -> Found:
     """A large table is kept only at every so many layers, and the rest is worked out again on the
     way back. That takes memory O(states * sqrt(variables))."""
-    pairs, variables, states = layers.pairs, len(layers.pairs.variables), layers.states
+    pairs = layers.pairs
+    variables = len(layers.pairs.variables)
+    states = layers.states
     steps = layered_kernels.Steps(
         pairs.starts, read_only(pairs.costs), layers.groups, layers.group_starts, layers.moves
     )
     shape = (1 if layers.cost_range.integral else 2, states)
-    depth = min(variables, max(_TABLE_CELLS // states, math.isqrt(variables)))
-    stride = 1 + _SLICE_ARCS * variables // (layers.arc_count + states * variables)
+    depth = min(variables, max(TUNING.table_cells // states, math.isqrt(variables)))
+    stride = 1 + TUNING.dag_slice_arcs * variables // (layers.arc_count + states * variables)
     table = np.empty((depth + 1, *shape))
 
     def slices(first: int) -> list[tuple[int, FloatArray]]:
@@ -88,8 +90,10 @@ def _solve_layers(layers: LayeredGraph, deadline: Deadline) -> Found:
     if ends.min(initial=np.inf) == np.inf:
         return None
 
-    state, chosen = int(layers.accepting[ends.argmin()]), np.empty(variables, dtype=np.int64)
-    ahead, forced = np.full((2, *shape), np.inf), np.empty(pairs.count)
+    state = int(layers.accepting[ends.argmin()])
+    chosen = np.empty(variables, dtype=np.int64)
+    ahead = np.full((2, *shape), np.inf)
+    forced = np.empty(pairs.count)
     ahead[variables % 2][:, layers.accepting] = 0.0
     for first in reversed(firsts):
         if first != firsts[-1]:
@@ -102,18 +106,21 @@ def _solve_layers(layers: LayeredGraph, deadline: Deadline) -> Found:
 
 
 def _solve_path(path: DagPath, deadline: Deadline) -> Found:
-    pairs, target = path.pairs, len(path.pairs.variables)
+    pairs = path.pairs
+    target = len(path.pairs.variables)
     assert pairs.value_indices is not None
     dag = dag_kernels.Dag(pairs.starts, pairs.value_indices, read_only(pairs.costs))
-    order, loops = np.empty(target + 1, dtype=np.int64), np.full(target, -1)
+    order = np.empty(target + 1, dtype=np.int64)
+    loops = np.full(target, -1)
     dag_kernels.sort_vertices(dag, np.zeros(target + 1, dtype=np.int64), order, loops)
     stages = _running_counts(order, np.append(loops < 0, False))
     if stages[path.source, 0]:
         return None
-    stride = 1 + _SLICE_ARCS // 4 * target // pairs.count
+    stride = 1 + TUNING.dag_slice_arcs // 4 * target // pairs.count
     slices = [order[first : min(target, first + stride)] for first in range(0, target, stride)]
 
-    lengths, entries = np.full((target + 1, 2), np.inf), np.full(target + 1, -1)
+    lengths = np.full((target + 1, 2), np.inf)
+    entries = np.full(target + 1, -1)
     lengths[path.source] = 0.0
     for vertices in slices:
         deadline.check()
@@ -123,7 +130,8 @@ def _solve_path(path: DagPath, deadline: Deadline) -> Found:
     chosen = loops.copy()
     dag_kernels.path_trace(dag, entries, chosen)
 
-    ahead, forced = np.full((target + 1, 2), np.inf), np.empty(pairs.count)
+    ahead = np.full((target + 1, 2), np.inf)
+    forced = np.empty(pairs.count)
     ahead[target] = 0.0
     for vertices in reversed(slices):
         deadline.check()

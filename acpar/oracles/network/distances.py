@@ -16,14 +16,9 @@ from acpar.oracles.jit import in_parallel, kernel
 from acpar.oracles.network import simd_distances
 from acpar.oracles.network.forced_costs import ForcedCostInputs, IntervalBuffer, record
 from acpar.oracles.network.graph import Arcs, Graph, Workspace, are_shortest, dijkstra
+from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.network.vector_relaxation import ROW_BYTES
 from acpar.oracles.proved_bounds import ProvedBounds
-
-# Rough nanoseconds, used only to choose between methods.
-_DIJKSTRA_NODE, _DIJKSTRA_ARC, _SWEEP_ARC, _CLOSURE_STEP, _RECORD_PAIR = 60, 4, 3, 1.2, 3
-_USUAL_SWEEPS = 8
-_BATCH_NANOSECONDS = 2e6
-_FEW_NODES = 1000
 
 
 class _TargetGroup(NamedTuple):
@@ -88,23 +83,28 @@ class DistanceSolver:
 
     def seconds(self, variables: int) -> float:
         """About how long so many domains take."""
-        targets, table = min(variables, self.graph.nodes), self.inputs.table
-        recording = _RECORD_PAIR * len(table.costs) * variables / len(table.variable_duals)
+        targets = min(variables, self.graph.nodes)
+        table = self.inputs.table
+        recording = TUNING.record_pair_ns * len(table.costs) * variables / len(table.variable_duals)
         return (
             (targets * min(self._dijkstra_cost, self._sweep_cost) + recording) / self.threads / 1e9
         )
 
     def closure_seconds(self) -> float:
         """About how long `fill_by_closure` takes, however many domains it is for."""
-        recording = _RECORD_PAIR * len(self.inputs.table.costs)
-        return (_CLOSURE_STEP * self.graph.nodes**3 / self._lanes + recording) / self.threads / 1e9
+        recording = TUNING.record_pair_ns * len(self.inputs.table.costs)
+        return (
+            (TUNING.closure_step_ns * self.graph.nodes**3 / self._lanes + recording)
+            / self.threads
+            / 1e9
+        )
 
     def fill(
         self, buffer: IntervalBuffer, deadline: Deadline, duals: list[NodeDistances] | None = None
     ) -> None:
         """Write the intervals of the buffer's variables. Any `duals` get the distances."""
         is_sweeping = self._sweep_cost < self._dijkstra_cost
-        targets_a_batch = _BATCH_NANOSECONDS / min(self._dijkstra_cost, self._sweep_cost)
+        targets_a_batch = TUNING.batch_ns / min(self._dijkstra_cost, self._sweep_cost)
         if is_sweeping:
             groups = _in_groups(buffer, self.inputs.tails, self._lanes)
             batch = max(1, int(targets_a_batch / self._lanes))
@@ -121,8 +121,9 @@ class DistanceSolver:
 
     def fill_by_closure(self, buffer: IntervalBuffer, arcs: Arcs, deadline: Deadline) -> None:
         """The same from the distances between all nodes. `arcs` are those of the graph."""
-        (dtype, far), nodes = self._lane_type, self.graph.nodes
-        threads = self.threads if nodes > _FEW_NODES // 2 else 1
+        dtype, far = self._lane_type
+        nodes = self.graph.nodes
+        threads = self.threads if nodes > TUNING.few_nodes // 2 else 1
         strips = simd_distances.closure(nodes, arcs, dtype, far, threads, deadline)
         indices, own_lanes = np.divmod(self.inputs.tails[buffer.variables], self._lanes)
 
@@ -150,9 +151,10 @@ class DistanceSolver:
     @cached_property
     def _dijkstra_cost(self) -> float:
         """For one target, going by a few. On a small graph the sample would cost too much."""
-        nodes, arcs = self.graph.nodes, len(self.graph.heads)
-        each_node = _DIJKSTRA_NODE + _DIJKSTRA_ARC * arcs / nodes
-        if nodes <= _FEW_NODES:
+        nodes = self.graph.nodes
+        arcs = len(self.graph.heads)
+        each_node = TUNING.dijkstra_node_ns + TUNING.dijkstra_arc_ns * arcs / nodes
+        if nodes <= TUNING.few_nodes:
             return nodes * each_node
         samples = np.array([[nodes // 3], [2 * nodes // 3], [nodes - 1]])
         reached = sum(
@@ -163,16 +165,18 @@ class DistanceSolver:
     @property
     def _sweep_cost(self) -> float:
         """For one target."""
-        steps = _USUAL_SWEEPS * (len(self.graph.heads) + 2 * self.graph.nodes)
-        return _SWEEP_ARC * steps / self._lanes
+        steps = TUNING.usual_sweeps * (len(self.graph.heads) + 2 * self.graph.nodes)
+        return TUNING.sweep_arc_ns * steps / self._lanes
 
     def _sweep(
         self, parts: list[_TargetGroup], duals: list[NodeDistances] | None
     ) -> Iterator[_TargetGroup]:
         """Yields those whose paths have so many arcs that Dijkstra's search would be quicker."""
-        (dtype, far), graph, reverse = self._lane_type, self.graph, self.reverse
+        dtype, far = self._lane_type
+        graph = self.graph
+        reverse = self.reverse
         (strip,) = simd_distances.empty_strips(1, graph.nodes, dtype)
-        budget = int(self._dijkstra_cost * self._lanes / _SWEEP_ARC)
+        budget = int(self._dijkstra_cost * self._lanes / TUNING.sweep_arc_ns)
         for part in parts:
             strip.fill(far)
             stale = np.zeros(graph.nodes, dtype=np.bool_)
@@ -220,10 +224,13 @@ def _in_groups(buffer: IntervalBuffer, tails: IndexArray, width: int) -> list[_T
     """The buffer sorted by its variables' nodes, and cut after every `width` of those."""
     own = tails[buffer.variables]
     order = own.argsort()
-    own, variables, offsets = own[order], buffer.variables[order], buffer.offsets[order]
+    own = own[order]
+    variables = buffer.variables[order]
+    offsets = buffer.offsets[order]
     is_new = np.ones(len(own), dtype=np.bool_)
     np.not_equal(own[1:], own[:-1], out=is_new[1:])
-    targets, own_lanes = own[is_new], (is_new.cumsum() - 1) % width
+    targets = own[is_new]
+    own_lanes = (is_new.cumsum() - 1) % width
     cuts = [*is_new.nonzero()[0][::width].tolist(), len(own)]
     return [
         _TargetGroup(
@@ -252,11 +259,13 @@ def _search_each(
     lane: IndexArray,
 ) -> None:
     """Dijkstra's search for each variable in turn. `strip` is the workspace's distances."""
-    target, reached = -1, 0
+    target = -1
+    reached = 0
     for index, variable in enumerate(buffer.variables):
         if inputs.tails[variable] != target:
             for node in workspace.seen[:reached]:
-                workspace.distances[node], workspace.places[node] = np.inf, UNSEEN
+                workspace.distances[node] = np.inf
+                workspace.places[node] = UNSEEN
             target = inputs.tails[variable]
             reached = dijkstra(reverse, inputs.tails[variable : variable + 1], cutoff, workspace)
         one = slice(index, index + 1)

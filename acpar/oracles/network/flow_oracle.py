@@ -19,13 +19,10 @@ from acpar.oracles.network.matching import Matching, cheapest_matching
 from acpar.oracles.network.pricing import CheckedMatching, price
 from acpar.oracles.network.reduced_costs import NO_INDICES, blocks_of
 from acpar.oracles.network.residual import Landmarks, Nodes, Residual
+from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs, InterruptedAfterRoot, OracleContext, Plan
 from acpar.structures.flow import Flow
 from acpar.structures.incompatible_sets import Family
-
-_BRIEF_SECONDS = 3.0
-_GRACE_SECONDS = 0.15  # in which to save the classic filter
-_WORTH_LANDMARKS = 6e6  # bytes of lanes in one sweep for every target
 
 
 class FlowOracle:
@@ -34,13 +31,17 @@ class FlowOracle:
     _checked: CheckedMatching
 
     def __init__(self, flow: Flow, goal: Goal, context: OracleContext) -> None:
-        self._flow, self._goal, self._context = flow, goal, context
+        self._flow = flow
+        self._goal = goal
+        self._context = context
         self._reduced: tuple[Residual, DistanceSolver] | None = None
 
     def solve_root(self, deadline: Deadline) -> RootResult:
         """The matching, and the classic filter. If nobody is watching and the rest is brief, that
         too, because the ledger would cost more than the work."""
-        flow, context, cost_range = self._flow, self._context, self._flow.cost_range
+        flow = self._flow
+        context = self._context
+        cost_range = self._flow.cost_range
         if cost_range.integral and abs(cost_range.dearest) + 2 * cost_range.credit >= 2.0**50:
             raise FallBackToHighs  # sums of potentials could be rounded
         if context.is_unobserved and (root := small_flow.solve(flow)) is not None:
@@ -58,7 +59,8 @@ class FlowOracle:
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         residual, solver = self._reduce(deadline)
-        family, order = Family(self._checked.table.starts), np.argsort(residual.nodes.tails)
+        family = Family(self._checked.table.starts)
+        order = np.argsort(residual.nodes.tails)
         return Plan(solver, family, order, solver.grain)
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
@@ -76,7 +78,8 @@ class FlowOracle:
     def _match(
         self, former: Matching | None, may_bid: bool, deadline: Deadline
     ) -> CheckedMatching | str:
-        flow, threads = self._flow, self._context.threads
+        flow = self._flow
+        threads = self._context.threads
         found = cheapest_matching(flow, former, may_bid, threads, deadline)
         return (
             found if isinstance(found, str) else price(flow, found, self._goal, threads, deadline)
@@ -99,22 +102,25 @@ class FlowOracle:
         except KeyboardInterrupt:
             raise InterruptedAfterRoot(checked.classic_root(Deadline())) from None
         except OutOfTime:
-            buffer, deadline = None, Deadline(_GRACE_SECONDS)
+            buffer = None
+            deadline = Deadline(TUNING.grace_seconds)
         if buffer is None:
             return checked.classic_root(deadline)
         return checked.root(buffer.lower, buffer.upper, sets_solved=len(buffer.variables))
 
     def _finish_briefly(self, deadline: Deadline) -> IntervalBuffer | None:
         """The final intervals and the variables that were searched, unless that would take long."""
-        thresholds, (residual, solver) = self._checked.thresholds, self._reduce(deadline)
+        thresholds = self._checked.thresholds
+        residual, solver = self._reduce(deadline)
         buffer = self._blank_buffer(shared=thresholds.exact and thresholds.cost_range.integral)
         if residual.landmarks and not thresholds.exact:
             waiting = self._enclose(solver.inputs, buffer, residual.landmarks, deadline)
             buffer = IntervalBuffer(waiting, buffer.offsets[waiting], buffer.lower, buffer.upper)
         if not len(buffer.variables):
             return buffer
-        searching, closing = solver.seconds(len(buffer.variables)), solver.closure_seconds()
-        if min(searching, closing) > min(_BRIEF_SECONDS, deadline.remaining / 4):
+        searching = solver.seconds(len(buffer.variables))
+        closing = solver.closure_seconds()
+        if min(searching, closing) > min(TUNING.brief_seconds, deadline.remaining / 4):
             return None
         if closing < searching:
             solver.fill_by_closure(buffer, residual.arcs, deadline)
@@ -125,22 +131,18 @@ class FlowOracle:
     def _reduce(self, deadline: Deadline) -> tuple[Residual, DistanceSolver]:
         """Made once."""
         if self._reduced is None:
-            checked, threads, integral = (
-                self._checked,
-                self._context.threads,
-                self._flow.cost_range.integral,
-            )
-            table, reach, nodes = (
-                checked.table,
-                checked.reach,
-                Nodes.of(self._flow, checked.matching),
-            )
+            checked = self._checked
+            threads = self._context.threads
+            integral = self._flow.cost_range.integral
+            table = checked.table
+            reach = checked.reach
+            nodes = Nodes.of(self._flow, checked.matching)
             sweeping = (
                 len(table.costs)
                 * nodes.count
                 * simd_distances.lane_type(reach, integral)[0].itemsize
             )
-            landmarks = reach == math.inf or sweeping > _WORTH_LANDMARKS
+            landmarks = reach == math.inf or sweeping > TUNING.landmark_bytes
             residual = Residual.of(table, nodes, reach, landmarks, threads, deadline)
             ends = residual.nodes.tails, residual.nodes.heads
             inputs = ForcedCostInputs(table, *ends, checked.bounds.errors, checked.beyond)
@@ -153,7 +155,8 @@ class FlowOracle:
 
     def _blank_buffer(self, shared: bool) -> IntervalBuffer:
         """With `shared`, one array serves for both ends of the intervals."""
-        starts, lower = self._checked.table.starts, np.empty(len(self._checked.table.costs))
+        starts = self._checked.table.starts
+        lower = np.empty(len(self._checked.table.costs))
         upper = lower if shared else np.empty_like(lower)
         return IntervalBuffer(np.arange(len(starts) - 1), starts, lower, upper)
 

@@ -17,7 +17,10 @@ from acpar.oracles.network.simd_distances import Strip
 
 
 class RoundingErrors(NamedTuple):
-    """With integer costs both ends are the optimum, and both shares are zero."""
+    """The bounds on the rounding errors in a flow's forced costs.
+
+    With integer costs both ends are the optimum, and both shares are zero.
+    """
 
     optimum_low: float
     optimum_high: float
@@ -30,6 +33,8 @@ class RoundingErrors(NamedTuple):
 
 
 class ForcedCostInputs(NamedTuple):
+    """All that a forced cost depends on, except the distance."""
+
     table: ReducedCosts
     tails: IndexArray
     """For each variable."""
@@ -87,25 +92,24 @@ def at_most(errors: RoundingErrors, reduced: float, distance: float) -> float:
 def record(
     inputs: ForcedCostInputs, buffer: IntervalBuffer, strip: Strip, lanes: IndexArray, far: float
 ) -> None:
-    """Write the intervals of the sheet's variables, whose tails are the targets of `lanes`."""
-    table, errors = inputs.table, inputs.errors
-    is_grid, is_exact = not len(table.values), errors.sum_share == 0
+    """Write the intervals of the buffer's variables, whose tails are the targets of `lanes`."""
+    table = inputs.table
+    errors = inputs.errors
+    is_grid = not len(table.values)
+    is_exact = errors.sum_share == 0
     for index, variable in enumerate(buffer.variables):
-        start, lane, variable_duals = (
-            table.starts[variable],
-            lanes[index],
-            table.variable_duals[variable],
-        )
+        start = table.starts[variable]
+        lane = lanes[index]
+        variable_duals = table.variable_duals[variable]
         for slot in range(table.starts[variable + 1] - start):
-            pair, place = np.uint64(start + slot), np.uint64(buffer.offsets[index] + slot)
+            pair = np.uint64(start + slot)
+            place = np.uint64(buffer.offsets[index] + slot)
             value = np.uint64(slot if is_grid else table.values[pair])
             reduced = max(0.0, (table.costs[pair] - table.potentials[value]) - variable_duals)
             distance = 1.0 * strip[np.uint64(inputs.heads[value]), np.uint64(lane)]
             if distance >= far:
-                buffer.upper[place], buffer.lower[place] = (
-                    np.inf,
-                    at_least(errors, reduced, inputs.beyond),
-                )
+                buffer.upper[place] = np.inf
+                buffer.lower[place] = at_least(errors, reduced, inputs.beyond)
             elif is_exact:
                 buffer.upper[place] = errors.optimum_low + reduced + distance
                 buffer.lower[place] = errors.optimum_low + reduced + min(distance, inputs.beyond)
@@ -127,21 +131,21 @@ def enclose(
     No cycle leaves a region. Within one, the way by the landmark is a way, and the shortest if
     the landmark is at either end.
     """
-    table, errors = inputs.table, inputs.errors
+    table = inputs.table
+    errors = inputs.errors
     is_grid = not len(table.values)
     for index, variable in enumerate(buffer.variables):
-        start, tail, variable_duals = (
-            table.starts[variable],
-            inputs.tails[variable],
-            table.variable_duals[variable],
-        )
+        start = table.starts[variable]
+        tail = inputs.tails[variable]
+        variable_duals = table.variable_duals[variable]
         for slot in range(table.starts[variable + 1] - start):
             value = slot if is_grid else table.values[start + slot]
             reduced = max(
                 0.0, (table.costs[start + slot] - table.potentials[value]) - variable_duals
             )
             head = inputs.heads[value]
-            shortest, longest = 0.0, inward[head] + outward[tail]
+            shortest = 0.0
+            longest = inward[head] + outward[tail]
             if head == tail:
                 longest = 0.0
             elif regions[head] != regions[tail]:

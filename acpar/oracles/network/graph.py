@@ -10,6 +10,8 @@ from acpar.oracles.jit import kernel
 
 
 class Arcs(NamedTuple):
+    """A list of weighted arcs, in any order."""
+
     tails: IndexArray
     heads: IndexArray
     weights: FloatArray
@@ -35,7 +37,7 @@ class Graph(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """For Dijkstra's search, which leaves `distances` infinite wherever it did not go."""
+    """The arrays of Dijkstra's search, which leaves `distances` infinite wherever it did not go."""
 
     distances: FloatArray
     heap: IndexArray
@@ -50,7 +52,8 @@ class Workspace(NamedTuple):
 
 def build(nodes: int, arcs: Arcs, heaviest: float = np.inf) -> Graph:
     """Without loops or arcs above `heaviest`, and with only the lightest of parallel arcs."""
-    starts, marks = np.zeros(nodes + 2, dtype=np.int64), np.full(nodes, -1)
+    starts = np.zeros(nodes + 2, dtype=np.int64)
+    marks = np.full(nodes, -1)
     heads, weights = np.empty_like(arcs.heads), np.empty_like(arcs.weights)
     count = _sort_by_tail(arcs, heaviest, Graph(starts, heads, weights), marks)
     return Graph(starts[:-1], heads[:count], weights[:count])
@@ -119,7 +122,7 @@ def _follow_tight_arcs(
 def dijkstra(graph: Graph, sources: IndexArray, cutoff: float, workspace: Workspace) -> int:
     """Fill in the distances up to `cutoff`. Returns how many nodes that is; `seen` lists them."""
     distances, heap, places, seen = workspace
-    size = count = len(sources) * 0
+    size = count = len(sources) * 0  # Numba would compile `sift_up` again for a literal 0
     for source in sources:
         distances[source] = 0.0
         size = sift_up(heap, places, distances, size, source)
@@ -128,7 +131,8 @@ def dijkstra(graph: Graph, sources: IndexArray, cutoff: float, workspace: Worksp
         count += 1
         size = remove_top(heap, places, distances, size)
         for arc in range(graph.starts[node], graph.starts[node + 1]):
-            head, distance = graph.heads[arc], distances[node] + graph.weights[arc]
+            head = graph.heads[arc]
+            distance = distances[node] + graph.weights[arc]
             if distance < distances[head] and distance <= cutoff:
                 distances[head] = distance
                 size = sift_up(heap, places, distances, size, head)
@@ -157,24 +161,34 @@ def _sort_by_tail(arcs: Arcs, heaviest: float, graph: Graph, marks: IndexArray) 
             if marks[head] >= starts[node]:
                 weights[marks[head]] = min(weights[marks[head]], weights[arc])
             else:
-                heads[count], weights[count], marks[head] = head, weights[arc], count
+                heads[count] = head
+                weights[count] = weights[arc]
+                marks[head] = count
                 count += 1
-        first, starts[node + 1] = last, count
+        first = last
+        starts[node + 1] = count
     return count
 
 
 @kernel
 def _tarjan(graph: Graph, work: IndexArray) -> int:
-    component, lows, next_arcs, path, stack = work[0], work[1], work[2], work[3], work[4]
+    component = work[0]
+    lows = work[1]
+    next_arcs = work[2]
+    path = work[3]
+    stack = work[4]
     count = depth = height = 0
     for root in range(len(component)):
         if lows[root] >= 0:
             continue
-        path[0], depth = root, 1
+        path[0] = root
+        depth = 1
         while depth:
             node = path[depth - 1]
             if lows[node] < 0:  # a node's index is its place on the stack
-                stack[height], lows[node], next_arcs[node] = node, height, graph.starts[node]
+                stack[height] = node
+                lows[node] = height
+                next_arcs[node] = graph.starts[node]
                 height += 1
             if next_arcs[node] < graph.starts[node + 1]:
                 head = graph.heads[next_arcs[node]]
@@ -190,5 +204,6 @@ def _tarjan(graph: Graph, work: IndexArray) -> int:
             if stack[lows[node]] == node:
                 for member in stack[lows[node] : height]:
                     component[member] = count
-                count, height = count + 1, lows[node]
+                count = count + 1
+                height = lows[node]
     return count

@@ -28,14 +28,16 @@ def _relax(known: FloatArray, at: int, cost: float, found: FloatArray, to: int, 
     """Offer `count` states of `found`, from `to` on, the lengths from `at` on plus the cost."""
     if len(known) == 1:
         for offset in range(count):
-            own, offer = np.uint64(to + offset), known[0, np.uint64(at + offset)] + cost
+            own = np.uint64(to + offset)
+            offer = known[0, np.uint64(at + offset)] + cost
             found[0, own] = offer if offer < found[0, own] else found[0, own]
         return
     for offset in range(count):
         own, other = np.uint64(to + offset), np.uint64(at + offset)
         high, low = plus(known[0, other], known[1, other], cost, 0.0)
         if is_less(high, low, found[0, own], found[1, own]):
-            found[0, own], found[1, own] = high, low
+            found[0, own] = high
+            found[1, own] = low
 
 
 @vector_step
@@ -58,7 +60,9 @@ def forward(steps: Steps, first: int, lengths: FloatArray) -> None:
         for pair in range(steps.starts[first + layer], steps.starts[first + layer + 1]):
             cost, group = steps.costs[pair], steps.groups[pair]
             for move in range(steps.group_starts[group], steps.group_starts[group + 1]):
-                tail, stop, shift = steps.moves[move, 0], steps.moves[move, 1], steps.moves[move, 2]
+                tail = steps.moves[move, 0]
+                stop = steps.moves[move, 1]
+                shift = steps.moves[move, 2]
                 _relax(lengths[layer], tail, cost, lengths[layer + 1], tail + shift, stop - tail)
 
 
@@ -69,16 +73,18 @@ def backward(
     """The forced costs, each within a few roundings. `ahead[i % 2]` holds the distances to the
     end from the layer before variable i."""
     for variable in range(first + len(lengths) - 2, first - 1, -1):
-        before, after, behind = (
-            lengths[variable - first],
-            ahead[1 - variable % 2],
-            ahead[variable % 2],
-        )
+        before = lengths[variable - first]
+        after = ahead[1 - variable % 2]
+        behind = ahead[variable % 2]
         behind.fill(np.inf)
         for pair in range(steps.starts[variable], steps.starts[variable + 1]):
-            cost, group, best = steps.costs[pair], steps.groups[pair], np.inf
+            cost = steps.costs[pair]
+            group = steps.groups[pair]
+            best = np.inf
             for move in range(steps.group_starts[group], steps.group_starts[group + 1]):
-                tail, stop, shift = steps.moves[move, 0], steps.moves[move, 1], steps.moves[move, 2]
+                tail = steps.moves[move, 0]
+                stop = steps.moves[move, 1]
+                shift = steps.moves[move, 2]
                 _relax(after, tail + shift, cost, behind, tail, stop - tail)
                 best = min(best, _shortest_link(before, tail, after, tail + shift, stop - tail))
             forced[pair] = best + cost
@@ -88,7 +94,9 @@ def backward(
 def trace(steps: Steps, first: int, lengths: FloatArray, state: int, chosen: IndexArray) -> int:
     """Choose the pairs of a shortest way into `state` of the last layer. Returns its start."""
     for layer in range(len(lengths) - 2, -1, -1):
-        came_from, best, best_low = state, np.inf, 0.0
+        came_from = state
+        best = np.inf
+        best_low = 0.0
         for pair in range(steps.starts[first + layer], steps.starts[first + layer + 1]):
             group = steps.groups[pair]
             for move in range(steps.group_starts[group], steps.group_starts[group + 1]):
@@ -97,6 +105,9 @@ def trace(steps: Steps, first: int, lengths: FloatArray, state: int, chosen: Ind
                     low = lengths[layer, 1, tail] if lengths.shape[1] == 2 else 0.0
                     high, low = plus(lengths[layer, 0, tail], low, steps.costs[pair], 0.0)
                     if is_less(high, low, best, best_low):
-                        chosen[first + layer], came_from, best, best_low = pair, tail, high, low
+                        chosen[first + layer] = pair
+                        came_from = tail
+                        best = high
+                        best_low = low
         state = came_from
     return state

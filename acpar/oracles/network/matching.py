@@ -24,11 +24,9 @@ from acpar.oracles.network.state import (
     reset,
     settle_potentials,
 )
+from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.structures.flow import Flow
-
-_SLICE_READS = 10_000_000
-_PATIENCE = 12  # reads of each pair; an auction takes about twice as many
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +47,8 @@ def cheapest_matching(
 
     If `may_bid`, a search that turns out long starts again from an auction.
     """
-    pairs, network = flow.pairs, Network.of(flow)
+    pairs = flow.pairs
+    network = Network.of(flow)
     variables, values = len(pairs.variables), len(pairs.values)
     state = lay_out(*buffers(variables, values), variables, values)
     blocks = blocks_of(pairs.starts)
@@ -69,16 +68,18 @@ def cheapest_matching(
         start(None, network.lower, NO_INDICES)
     else:
         start(former.potentials, former.counts, former.values)
-    patience = _PATIENCE * len(pairs.costs) if may_bid else math.inf
+    patience = TUNING.matching_patience * len(pairs.costs) if may_bid else math.inf
     done = 0
     while done < variables:
         deadline.check()
-        budget = int(min(_SLICE_READS, patience))
-        done, patience = augment(network, state, done, budget), patience - budget
+        budget = int(min(TUNING.matching_slice_reads, patience))
+        done = augment(network, state, done, budget)
+        patience = patience - budget
         if done < 0:
             return _bottleneck(flow, state.keys[: values + 1] < np.inf)
         if patience <= 0 and done < variables:
-            patience, bids = math.inf, auction(network, flow.cost_range, deadline)
+            patience = math.inf
+            bids = auction(network, flow.cost_range, deadline)
             if bids is not None:
                 start(*bids, NO_INDICES)
                 done = 0
@@ -86,20 +87,23 @@ def cheapest_matching(
         settle_potentials(network, state)
     elif not flow.cost_range.integral:  # a shift common to all is free, and smaller ones round less
         state.potentials[:values] -= np.median(state.potentials[:values])
-    chosen, counts = state.variables[: VALUE + 1].copy(), state.nodes[LEVEL, :values].copy()
+    chosen = state.variables[: VALUE + 1].copy()
+    counts = state.nodes[LEVEL, :values].copy()
     return Matching(chosen[PAIR], chosen[VALUE], counts, state.potentials[:values].copy())
 
 
 def _bottleneck(flow: Flow, reached: BoolArray) -> str:
     """Hall's condition for the values that a stuck search reached, checked by counting."""
-    pairs, inside = flow.pairs, reached[:-1]
+    pairs = flow.pairs
+    inside = reached[:-1]
     if pairs.value_indices is None:
         grid = pairs.costs.reshape(len(pairs.variables), -1)
         confined = grid.min(axis=1, where=~inside, initial=np.inf) == np.inf
     else:
         outside = np.where(inside[pairs.value_indices], 0.0, 1.0)
         confined = reduce_segments(np.maximum, outside, pairs.starts, 0.0) == 0
-    room, need = flow.upper[inside].sum(), flow.fewest[~inside].sum()
+    room = flow.upper[inside].sum()
+    need = flow.fewest[~inside].sum()
     if confined.sum() > room:
         return (
             f"{confined.sum():,} variables ({_some(pairs.variables, confined)}) share values "
@@ -114,4 +118,5 @@ def _bottleneck(flow: Flow, reached: BoolArray) -> str:
 
 def _some(labels: Labels, chosen: BoolArray) -> str:
     positions = np.flatnonzero(chosen)
-    return ", ".join([*map(labels.name, positions[:4].tolist()), *["..."] * (len(positions) > 4)])
+    listed = ", ".join(map(labels.name, positions[:4].tolist()))
+    return f"{listed}, ..." if len(positions) > 4 else listed

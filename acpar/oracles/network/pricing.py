@@ -77,7 +77,8 @@ class CheckedMatching:
         for block in blocks(len(lower)):
             deadline.check()
             pairs = self.restriction.lift(np.arange(*block.indices(len(lower))))
-            lower[block], upper[block] = self.bounds.lower(pairs), np.inf
+            lower[block] = self.bounds.lower(pairs)
+            upper[block] = np.inf
         upper[self.restriction.places_of(self.support.pairs)] = self.support.cost
         return self.root(lower, upper)
 
@@ -86,12 +87,16 @@ def price(
     flow: Flow, matching: Matching, goal: Goal, threads: int, deadline: Deadline
 ) -> CheckedMatching:
     """Raises `FallBackToHighs` unless the dual meets the support's cost within the tolerance."""
-    pairs, cost_range, potentials = flow.pairs, flow.cost_range, matching.potentials
+    pairs = flow.pairs
+    cost_range = flow.cost_range
+    potentials = matching.potentials
     support = Support.checked(flow, matching.pairs)
     if support is None or (cost_range.integral and np.abs(potentials).max() >= 2.0**51):
         raise FallBackToHighs
-    optimum, tolerance = support.cost, cost_range.tolerance(support.cost)
-    thresholds, reach = goal.thresholds(cost_range, optimum, optimum), math.inf
+    optimum = support.cost
+    tolerance = cost_range.tolerance(support.cost)
+    thresholds = goal.thresholds(cost_range, optimum, optimum)
+    reach = math.inf
     if not thresholds.exact and thresholds.remove < cost_range.dearest:
         gap = max(0.0, thresholds.remove - optimum)
         reach = gap if cost_range.integral else gap * (1 + 1e-7) + tolerance

@@ -8,9 +8,9 @@ import numpy as np
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline
 from acpar.oracles.jit import in_parallel, kernel
+from acpar.oracles.network.tuning import TUNING
 
 NO_INDICES = np.empty(0, dtype=np.int64)
-_BLOCK_PAIRS = 1 << 17
 
 
 class ReducedCosts(NamedTuple):
@@ -25,6 +25,8 @@ class ReducedCosts(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """What one scan of the reduced costs has found."""
+
     table: ReducedCosts
     """The pairs that were picked."""
     pairs: IndexArray
@@ -37,9 +39,9 @@ class Scan(NamedTuple):
 
 def blocks_of(starts: IndexArray) -> list[tuple[int, int]]:
     """Ranges of variables whose pairs fit in the cache."""
-    if starts[-1] <= _BLOCK_PAIRS:
+    if starts[-1] <= TUNING.block_pairs:
         return [(0, len(starts) - 1)]
-    cuts = np.searchsorted(starts, np.arange(_BLOCK_PAIRS, starts[-1], _BLOCK_PAIRS))
+    cuts = np.searchsorted(starts, np.arange(TUNING.block_pairs, starts[-1], TUNING.block_pairs))
     return list(pairwise(np.unique([0, *cuts, len(starts) - 1]).tolist()))
 
 
@@ -79,15 +81,22 @@ def _pick(
     sizes: IndexArray,
     picked: IndexArray,
 ) -> tuple[int, float, float]:
-    is_grid, count, deficit, least_left = not len(table.values), 0, 0.0, np.inf
+    is_grid = not len(table.values)
+    count = 0
+    deficit = 0.0
+    least_left = np.inf
     for variable in range(first, last):
-        start, before, least = table.starts[variable], count, 0.0
-        variable_duals, allowed = table.variable_duals[variable], by_variable[variable]
+        start = table.starts[variable]
+        before = count
+        least = 0.0
+        variable_duals = table.variable_duals[variable]
+        allowed = by_variable[variable]
         for pair in range(start, table.starts[variable + 1]):
             value = np.uint64(pair - start if is_grid else table.values[np.uint64(pair)])
             reduced = (table.costs[np.uint64(pair)] - table.potentials[value]) - variable_duals
             if reduced <= allowed + by_value[value] and reduced < np.inf:
-                picked[0, count], picked[1, count] = pair, value
+                picked[0, count] = pair
+                picked[1, count] = value
                 count += 1
                 least = min(least, reduced)
             elif reduced < least_left:

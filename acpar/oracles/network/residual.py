@@ -13,11 +13,11 @@ from acpar.oracles.network import graph as graphs
 from acpar.oracles.network.graph import Arcs, Graph
 from acpar.oracles.network.matching import Matching
 from acpar.oracles.network.reduced_costs import ReducedCosts, scan
+from acpar.oracles.network.tuning import TUNING
 from acpar.structures.flow import Flow
 
-_SAMPLE_DEGREE = 8
-_SPARSE_DEGREE = 24
 _ROUNDING_ROOM = 1 + 1e-7
+"""A distance times this is beyond any rounding error of the distance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,8 @@ class Nodes:
 
     @classmethod
     def of(cls, flow: Flow, matching: Matching) -> "Nodes":
-        counts, values = matching.counts, len(matching.counts)
+        counts = matching.counts
+        values = len(matching.counts)
         if flow.tight:
             return cls(values, matching.values, np.arange(values), None)
         own = (counts > 0) | (flow.upper == 0)
@@ -66,6 +67,8 @@ class Nodes:
 
 
 class Landmarks(NamedTuple):
+    """One node in each region, whose distances bound all others (Schmied and Régin, 2024)."""
+
     regions: IndexArray
     """Strongly connected components. A pair between two is in no support (Régin, 1994)."""
     inward: FloatArray
@@ -75,7 +78,10 @@ class Landmarks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """It has the same distances up to `cutoff` as the graph of all the pairs."""
+    """A matching's residual graph, contracted and thinned out.
+
+    It has the same distances up to `cutoff` as the graph of all the pairs.
+    """
 
     nodes: Nodes
     arcs: Arcs
@@ -127,10 +133,11 @@ def _contracted(
 ) -> tuple[Nodes, Arcs]:
     """With each cycle of no weight made one node and, if there are many arcs, without those to
     which the way round by a landmark is shorter."""
-    crowded = len(table.costs) > _SPARSE_DEGREE * nodes.count
+    crowded = len(table.costs) > TUNING.sparse_degree * nodes.count
     arcs = _lightest(table, nodes, threads, deadline) if crowded else nodes.arcs(table)
     numbers, count = graphs.components(graphs.build(nodes.count, arcs, 0.0))
-    nodes, arcs = nodes.merged(numbers, count), _renumbered(arcs, numbers)
+    nodes = nodes.merged(numbers, count)
+    arcs = _renumbered(arcs, numbers)
     if not crowded:
         return nodes, arcs
     deadline.check()
@@ -146,7 +153,7 @@ def _contracted(
 
 def _lightest(table: ReducedCosts, nodes: Nodes, threads: int, deadline: Deadline) -> Arcs:
     """A few light arcs for each node: those under a threshold, or a sample if many weigh zero."""
-    wanted = _SAMPLE_DEGREE * nodes.count
+    wanted = TUNING.sample_degree * nodes.count
     weights = _sample(table, nodes, 40 * len(table.costs) // wanted).weights
     zeros = np.count_nonzero(weights == 0) / len(weights)
     if zeros > 0.1 and zeros * len(table.costs) > 4 * wanted:
@@ -187,5 +194,6 @@ def _list_arcs(table: ReducedCosts, tails: IndexArray, heads: IndexArray, arcs: 
         for pair in range(start, table.starts[variable + 1]):
             value = table.values[pair] if len(table.values) else pair - start
             reduced = (table.costs[pair] - table.potentials[value]) - table.variable_duals[variable]
-            arcs.tails[pair], arcs.heads[pair] = tails[variable], heads[value]
+            arcs.tails[pair] = tails[variable]
+            arcs.heads[pair] = heads[value]
             arcs.weights[pair] = max(0.0, reduced)

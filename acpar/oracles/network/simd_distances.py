@@ -67,7 +67,8 @@ def sweep(
             if not stale[node]:
                 continue
             stale[node] = False
-            first, last = graph.starts[node], graph.starts[node + 1]
+            first = graph.starts[node]
+            last = graph.starts[node + 1]
             budget -= last - first + 1
             if relax(strip, node, graph.heads, weights, first, last):
                 again = True
@@ -107,7 +108,9 @@ def closure(
 def _enter_arcs(strips: Strip, arcs: Arcs) -> None:
     lanes = strips.shape[2]
     for arc in range(len(arcs.tails)):
-        index, tail, lane = arcs.heads[arc] // lanes, arcs.tails[arc], arcs.heads[arc] % lanes
+        index = arcs.heads[arc] // lanes
+        tail = arcs.tails[arc]
+        lane = arcs.heads[arc] % lanes
         if arcs.weights[arc] < strips[index, tail, lane]:
             strips[index, tail, lane] = arcs.weights[arc]
 

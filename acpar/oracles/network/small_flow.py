@@ -20,20 +20,22 @@ from acpar.oracles.network.state import (
     reset,
     settle_potentials,
 )
+from acpar.oracles.network.tuning import TUNING
 from acpar.structures.flow import Flow
-
-MOST_VALUES = 80
-_MOST_PAIRS = 10_000
 
 
 def solve(flow: Flow) -> RootResult | None:
     """None if the flow is too large, has no support, or is rounded too much."""
-    pairs, cost_range = flow.pairs, flow.cost_range
-    variables, values, cells = len(pairs.starts) - 1, len(flow.upper), len(pairs.costs)
-    if values > MOST_VALUES or cells > _MOST_PAIRS:
+    pairs = flow.pairs
+    cost_range = flow.cost_range
+    variables = len(pairs.starts) - 1
+    values = len(flow.upper)
+    cells = len(pairs.costs)
+    if values > TUNING.small_values or cells > TUNING.small_pairs:
         return None
     integers, floats = buffers(variables, values)
-    lower, distances = np.empty(cells), np.empty((values + 1, values + 1))
+    lower = np.empty(cells)
+    distances = np.empty((values + 1, values + 1))
     upper = lower if cost_range.integral else np.empty(cells)
     lower_bound = _solve(
         Network.of(flow),
@@ -76,12 +78,14 @@ def _reduced(network: Network, state: FlowState, variable: int, pair: int) -> tu
 @step
 def _enter_sink(network: Network, state: FlowState, distances: FloatArray) -> float:
     """Start the distances with the arcs to and from the sink. Returns the flow's penalty."""
-    sink, penalty = len(network.upper), 0.0
+    sink = len(network.upper)
+    penalty = 0.0
     for tail in range(sink + 1):
         for head in range(sink + 1):
             distances[tail, head] = 0.0 if tail == head else np.inf
     for value in range(sink):
-        level, potential = state.nodes[LEVEL, value], state.potentials[value]
+        level = state.nodes[LEVEL, value]
+        potential = state.potentials[value]
         if level < network.upper[value]:
             distances[value, sink] = min(level, network.penalty_cap) + potential
         if level > network.lower[value]:
@@ -98,7 +102,8 @@ def _floyd_warshall(distances: FloatArray) -> None:
             first = distances[tail, pivot]
             if first < np.inf and tail != pivot:
                 for head in range(len(distances)):
-                    held, offer = distances[tail, head], first + distances[pivot, head]
+                    held = distances[tail, head]
+                    offer = first + distances[pivot, head]
                     distances[tail, head] = offer if offer < held else held
 
 
@@ -114,7 +119,8 @@ def _solve(
     integral: bool,
 ) -> float:
     """Fill in the intervals. Returns a lower bound on the optimum, or inf if it found no flow."""
-    variables, zero = len(network.starts) - 1, 0 * len(distances)
+    variables = len(network.starts) - 1
+    zero = 0 * len(distances)  # Numba would compile its callees again for a literal 0
     state = lay_out(integers, floats, variables, len(network.upper))
     reset(network, state, network.lower)
     prepare(network, state, zero, variables, integers[:0])
@@ -122,12 +128,13 @@ def _solve(
         return np.inf
     settle_potentials(network, state)
 
-    optimum, rest, deficit, variable_duals = _enter_sink(network, state, distances), 0.0, 0.0, 0.0
+    optimum = _enter_sink(network, state, distances)
+    rest = 0.0
+    deficit = 0.0
+    variable_duals = 0.0
     for variable in range(variables):
-        tail, cost = (
-            state.variables[VALUE, variable],
-            network.costs[state.variables[PAIR, variable]],
-        )
+        tail = state.variables[VALUE, variable]
+        cost = network.costs[state.variables[PAIR, variable]]
         optimum, rest = plus(optimum, rest, cost, 0.0)
         variable_duals += abs(cost - state.potentials[tail])
         least = 0.0
@@ -142,7 +149,8 @@ def _solve(
     for variable in range(variables):
         for pair in range(network.starts[variable], network.starts[variable + 1]):
             head, reduced = _reduced(network, state, variable, pair)
-            reduced, distance = max(0.0, reduced), distances[head, state.variables[VALUE, variable]]
+            reduced = max(0.0, reduced)
+            distance = distances[head, state.variables[VALUE, variable]]
             lower[pair] = at_least(errors, reduced, distance)
             upper[pair] = at_most(errors, reduced, distance)
     return at_least(errors, 0.0, 0.0)

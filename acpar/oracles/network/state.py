@@ -11,6 +11,7 @@ from acpar.oracles.network.reduced_costs import NO_INDICES
 from acpar.structures.flow import Flow
 
 CORE = 10
+"""The cheapest pairs of each variable, which a search reads before any of the others."""
 NONE = UNSEEN
 
 # The rows of `State.nodes` and of `State.variables`.
@@ -38,6 +39,8 @@ class Network(NamedTuple):
 
 
 class FlowState(NamedTuple):
+    """The potentials, the partial matching and the heap of the search for a flow."""
+
     potentials: FloatArray
     nodes: IndexArray
     variables: IndexArray
@@ -62,7 +65,9 @@ def buffers(variables: int, values: int) -> tuple[IndexArray, FloatArray]:
 @shared_step
 def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: int) -> FlowState:
     """The state's arrays, as views of the two buffers. It begins with the chosen pairs."""
-    nodes, entries, cores = values + 1, values + 1 + variables, (CORE + 1) * variables
+    nodes = values + 1
+    entries = values + 1 + variables
+    cores = (CORE + 1) * variables
     at_nodes = 4 * variables
     at_cores = at_nodes + 6 * nodes
     at_heap = at_cores + 2 * cores
@@ -85,15 +90,18 @@ def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: in
 def reset(network: Network, state: FlowState, levels: IndexArray) -> None:
     """No variable has a value, and each value wants as many as it passes on to the sink."""
     for entry in range(len(state.keys)):
-        state.keys[entry], state.places[entry] = np.inf, UNSEEN
+        state.keys[entry] = np.inf
+        state.places[entry] = UNSEEN
     for variable in range(len(state.rests)):
         state.variables[VALUE, variable] = state.variables[NEXT, variable] = NONE
     sink = len(levels)
-    state.nodes[WANT, sink], state.nodes[FIRST, sink] = len(state.rests), NONE
+    state.nodes[WANT, sink] = len(state.rests)
+    state.nodes[FIRST, sink] = NONE
     state.potentials[sink] = 0.0
     for value in range(sink):
         state.nodes[LEVEL, value] = state.nodes[WANT, value] = levels[value]
-        state.nodes[FIRST, value], state.potentials[value] = NONE, 0.0
+        state.nodes[FIRST, value] = NONE
+        state.potentials[value] = 0.0
         state.nodes[WANT, sink] -= levels[value]
 
 
@@ -127,9 +135,11 @@ def settle_potentials(network: Network, state: FlowState) -> None:
 
     An unused value gets the lowest potential, which puts it at no distance from the sink.
     """
-    potentials, sink = state.potentials, len(network.upper)
+    potentials = state.potentials
+    sink = len(network.upper)
     for value in range(sink):
-        level, potential = state.nodes[LEVEL, value], potentials[value] - potentials[sink]
+        level = state.nodes[LEVEL, value]
+        potential = potentials[value] - potentials[sink]
         if level < network.upper[value]:
             potential = max(potential, -1.0 * min(level, network.penalty_cap)) if level else 0.0
         if level > network.lower[value]:

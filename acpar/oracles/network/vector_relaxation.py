@@ -14,6 +14,7 @@ from acpar.core.arrays import IndexArray
 from acpar.oracles.jit import step
 
 ROW_BYTES = 128
+"""The bytes of a strip's row: two cache lines, and a whole number of vectors on any processor."""
 
 
 def _in_a_loop(
@@ -65,10 +66,8 @@ def _in_vectors() -> Callable[..., bool]:
                 head, weight = (builder.load(builder.gep(a, [loop.index])) for a in (ends, costs))
                 spread = builder.insert_element(Constant(vector, None), weight, IntType(32)(0))
                 spread = builder.shuffle_vector(spread, spread, lane_zero)
-                offer, held = (
-                    add(builder.load(builder.gep(rows, [head]), align=1), spread),
-                    builder.load(best),
-                )
+                offer = add(builder.load(builder.gep(rows, [head]), align=1), spread)
+                held = builder.load(best)
                 builder.store(builder.select(compare("<", offer, held), offer, held), best)
             after = builder.load(best)
             builder.store(after, own, align=1)

@@ -28,7 +28,8 @@ from acpar.structures.layered_graph import LayeredGraph
 
 def warm_up() -> Iterator[None]:
     """Yields between kernels."""
-    ones, never = np.ones(2, dtype=np.int64), Deadline()
+    ones = np.ones(2, dtype=np.int64)
+    never = Deadline()
     for width in (2, 3):
         counts = np.ones(width, dtype=np.int64)
         flow = Flow(_pairs(2, width), 0 * counts, counts)
@@ -64,8 +65,10 @@ def warm_up() -> Iterator[None]:
 
 
 def _pairs(height: int, width: int) -> Pairs:
-    labels, count = (Labels.counting(height), Labels.counting(width)), height * width
-    starts, values = np.arange(height + 1) * width, np.arange(count) % width
+    labels = (Labels.counting(height), Labels.counting(width))
+    count = height * width
+    starts = np.arange(height + 1) * width
+    values = np.arange(count) % width
     cost_range = CostRange(0.0, 1.0 * count, 0.0, integral=True)
     return Pairs(
         *labels, starts, values, read_only(values.astype(np.float64)), cost_range, count, None

@@ -40,9 +40,11 @@ def first_bounds(model: Conjunction) -> dict[int, SubproblemBounds]:
         if isinstance(member.part, Problem)
         and (member.role is not Role.LP_ONLY or member.has_own_cost)
     }
-    rest, shares = np.append(model.pairs.costs, 0.0), {}
+    rest = np.append(model.pairs.costs, 0.0)
+    shares = {}
     for key, structure in problems.items():
-        images, cost_range = model.images[key], structure.cost_range
+        images = model.images[key]
+        cost_range = structure.cost_range
         if model.members[key].has_own_cost:
             bounds[key] = SubproblemBounds(
                 None, cost_range.cheapest, np.full(len(images), cost_range.cheapest)
@@ -51,7 +53,8 @@ def first_bounds(model: Conjunction) -> dict[int, SubproblemBounds]:
             shares[key] = np.where(images >= 0, structure.pairs.costs, 0.0)
             np.subtract.at(rest, images, shares[key])
     for key in sorted(shares, key=lambda key: (not shares[key].any(), -len(shares[key]))):
-        images, starts = model.images[key], problems[key].pairs.starts
+        images = model.images[key]
+        starts = problems[key].pairs.starts
         pairs, places = np.unique(images, return_index=True)
         shares[key][places] += rest[pairs]
         rest[pairs] = 0.0
@@ -65,19 +68,25 @@ def add_up(
     model: Conjunction, bounds: Mapping[int, SubproblemBounds], alive: BoolArray
 ) -> AdditiveBound:
     """For the supports among the pairs `alive`, of which each member has one. O(their pairs)."""
-    pairs, rest = np.flatnonzero(alive), np.append(model.pairs.costs, 0.0)
-    sizes, rises, parts = np.abs(rest), np.zeros(len(rest)), []
+    pairs = np.flatnonzero(alive)
+    rest = np.append(model.pairs.costs, 0.0)
+    sizes = np.abs(rest)
+    rises = np.zeros(len(rest))
+    parts = []
     for key, own in bounds.items():
-        images, is_own = model.images[key], model.members[key].has_own_cost
+        images = model.images[key]
+        is_own = model.members[key].has_own_cost
         if own.shares is not None:
             np.subtract.at(rest, images, own.shares)
             np.add.at(sizes, images, np.abs(own.shares))
         if own.shares is not None or is_own:
             parts.append(own.least)
             rises[images] += own.lower - own.least  # a pair that it has twice counts once
-    starts, variables = pairs.searchsorted(model.pairs.starts[:-1]), model.variable_of[pairs]
+    starts = pairs.searchsorted(model.pairs.starts[:-1])
+    variables = model.variable_of[pairs]
     cheapest = np.minimum.reduceat(rest[pairs], starts)
-    total, share = math.fsum([*parts, *cheapest.tolist()]), EPSILON * (2 * model.depth + 8)
+    total = math.fsum([*parts, *cheapest.tolist()])
+    share = EPSILON * (2 * model.depth + 8)
     total -= share * float(
         np.abs(parts).sum() + 2 * np.maximum.reduceat(sizes[pairs], starts).sum()
     )

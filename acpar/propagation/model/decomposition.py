@@ -11,7 +11,8 @@ from acpar.oracles.lagrangian.dual_function import RowLimits, StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.propagation.model.fixpoint import Fixpoint
 
-_FARTHEST = 2.0**20  # that a share moves, in typical costs
+_FARTHEST = 2.0**20
+"""The most that a share moves, in typical costs. Beyond that, rounding would drown them."""
 
 
 class Decomposition:
@@ -22,7 +23,9 @@ class Decomposition:
     """
 
     def __init__(self, fixpoint: Fixpoint) -> None:
-        self._fixpoint, members, alive = fixpoint, fixpoint.model.members, fixpoint.domains.alive
+        self._fixpoint = fixpoint
+        members = fixpoint.model.members
+        alive = fixpoint.domains.alive
         keys = [k for k in fixpoint.bounds if members[k].is_network and not members[k].has_own_cost]
         images = np.concatenate(
             [np.empty(0, np.int64), *(fixpoint.model.images[key] for key in keys)]
@@ -46,8 +49,10 @@ class Decomposition:
 
     def maximise(self, method: str, iterations: int) -> float:
         """Filters at every step, and ends on the best shares. Returns their unrounded bound."""
-        fixpoint, zeros = self._fixpoint, np.zeros(len(self._pairs))
-        domains, cost_range = fixpoint.domains, fixpoint.model.cost_range
+        fixpoint = self._fixpoint
+        zeros = np.zeros(len(self._pairs))
+        domains = fixpoint.domains
+        cost_range = fixpoint.model.cost_range
         try:
             best = maximise(
                 self._evaluate,
@@ -64,7 +69,8 @@ class Decomposition:
             return fixpoint.add_up()
 
     def _evaluate(self, multipliers: FloatArray) -> Evaluation:
-        fixpoint, farthest = self._fixpoint, _FARTHEST * self._cost
+        fixpoint = self._fixpoint
+        farthest = _FARTHEST * self._cost
         multipliers = np.fmin(np.fmax(multipliers, -farthest), farthest)
         moves = np.split(self._centred(multipliers), self._starts[1:-1])
         costs: dict[int, FloatArray | None] = {}
@@ -74,7 +80,8 @@ class Decomposition:
             if (first := self._first[key]) is not None:
                 own += first
         fixpoint.solve(costs)
-        total, used = fixpoint.add_up(), []
+        total = fixpoint.add_up()
+        used = []
         for key, places in self._places.items():
             if (chosen := fixpoint.bounds[key].chosen) is None:
                 raise StopAscent

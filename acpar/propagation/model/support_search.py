@@ -21,7 +21,8 @@ class SupportSearch:
     """A search in a model. Each node is filtered to a fixpoint, under the root's shares."""
 
     def __init__(self, model: Conjunction, goal: Goal, runner: SubproblemRunner) -> None:
-        self._model, self._runner = model, runner
+        self._model = model
+        self._runner = runner
         self._goal = Goal(effort=replace(goal.effort, probe=False, supports="none"))
         self._found: list[Support] = []
 
@@ -30,10 +31,13 @@ class SupportSearch:
     ) -> float:
         """Look for supports with `pair` within `limit`, for about so much `work`. Returns a lower
         bound for them, or minus infinity if the search did not run to its end."""
-        model, runner, pairs = self._model, self._runner, np.flatnonzero(root.domains.alive)
+        model = self._model
+        runner = self._runner
+        pairs = np.flatnonzero(root.domains.alive)
         if pair is not None:
             pairs = pairs[(model.variable_of[pairs] != model.variable_of[pair]) | (pairs == pair)]
-        search, end = DepthFirstSearch(model, self._narrow, limit), runner.work + work
+        search = DepthFirstSearch(model, self._narrow, limit)
+        end = runner.work + work
         try:
             is_over = search.explore(
                 pairs, root.warm_start(), lambda: runner.work < end, first=first

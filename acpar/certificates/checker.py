@@ -1,4 +1,4 @@
-"""Follows a whole certificate, pass by pass."""
+"""Follows a whole certificate, phase by phase."""
 
 import math
 
@@ -12,11 +12,16 @@ from acpar.ledger.proof_steps import Claim, Mirror, Narrow, Step
 from acpar.structures.base import Structure
 
 
-class Passes:
-    """`whole` has the facts of `Replay` for every pair, once `finish` has been called."""
+class Checker:
+    """The checker of a whole certificate, with one `Replay` for each phase of the run.
+
+    `whole` has the facts of `Replay` for every pair, once `finish` has been called.
+    """
 
     def __init__(self, structure: Structure, thresholds: Thresholds, least: float) -> None:
-        self._structure, self._thresholds, self._least = structure, thresholds, least
+        self._structure = structure
+        self._thresholds = thresholds
+        self._least = least
         self.whole = self._current = Replay(structure, thresholds, least)
         self._kept: IndexArray | slice = slice(None)
         self._inherited = [True, True]
@@ -35,8 +40,10 @@ class Passes:
                 self._current.follow(step)
 
     def finish(self) -> None:
-        """Hand what the present pass has proved to the whole."""
-        whole, current, kept = self.whole, self._current, self._kept
+        """Hand what the present phase has proved to the whole."""
+        whole = self.whole
+        current = self._current
+        kept = self._kept
         whole.within[kept] |= current.within
         whole.used_promise |= current.used_promise
         starts = self._structure.pairs.starts[:-1]
@@ -47,7 +54,8 @@ class Passes:
 
     def _narrow(self, pairs: IndexArray | None) -> None:
         self.finish()
-        whole, structure = self.whole, self._structure
+        whole = self.whole
+        structure = self._structure
         if pairs is not None:
             if not np.array_equal(np.intersect1d(pairs, structure.pairs.present()), pairs):
                 raise CertificateError("the pairs to keep are not among the constraint's")

@@ -1,0 +1,35 @@
+"""The figures that tune presolve. None of them can make a mark wrong."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class BridgeTuning:
+    """How presolve spends its time, and what it takes on.
+
+    The benchmarks `presolve_cp_sat` and `presolve_mip` show the effect.
+    """
+
+    solver_gap: float = 0.01
+    """The user's solver stops at this relative gap. Closing it would be solving the model."""
+    global_domain_values: int = 10_000
+    """The largest domain that is listed for a variable of a global constraint."""
+    root_lp_cities: int = 500
+    """Up to this size a circuit gets only its root LP, which is quick and removes the most."""
+    bound_rounds: int = 3
+    """Rounds of bound propagation. They only have to make infinite bounds finite."""
+    search_share: float = 0.4
+    """Of the time left, the share for each search for a solution. The rest is for filtering."""
+    near_gap: float = 0.01
+    """The first search is among the values within this share of the relaxation's optimum."""
+    good_gap: float = 0.05
+    """A solution this close to the lower bound filters well, so no better one is sought."""
+    longest_search_seconds: float = 60.0
+    """The cap on one search, which matters when there is no time limit."""
+    cut_entries_an_arc: int = 3
+    """The room for added subtour rows, so that they do not outweigh the smaller model."""
+    row_domain_values: int = 64
+    """An integer that is only in rows is relaxed to continuous if it has more values."""
+
+
+TUNING = BridgeTuning()

@@ -1,0 +1,38 @@
+"""The figures that tune local search. None of them can make a mark wrong."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class HeuristicTuning:
+    """How long local search runs.
+
+    The benchmark `circuits` shows the effect. A figure that a kernel reads is compiled in, so it
+    stays beside that kernel.
+    """
+
+    most_cities: int = 4096
+    """A larger circuit gets no local search, whose full table would pass 128 MiB."""
+    patience: int = 200
+    """The search for a support with each open pair ends after so many failures in a row."""
+    reward: int = 8
+    """Each success pays for so many failures, so it goes on while one try in nine succeeds."""
+    report_seconds: float = 0.2
+    """How often that search reports, which is often enough for a progress bar."""
+    repair_steps_a_pair: int = 40
+    """Steps of local search under rows, in proportion to the size."""
+    most_repair_steps: int = 200_000
+    """The cap on those, so that the search stays small beside the LP that follows."""
+    repair_slice: int = 5_000
+    """Steps in one call of the kernel. The deadline is checked between calls."""
+    repair_steps_through: int = 300
+    """Steps to mend a support once a pair is forced. It is tried for thousands of pairs."""
+    neighbours: int = 7
+    """The successors tried for a city. Good tours seldom use one that is further down."""
+    kicks_a_city: int = 60
+    """Kicks of iterated local search, in proportion to the size of the circuit."""
+    kick_slice: int = 500
+    """Kicks in one call of the kernel. The deadline is checked between calls."""
+
+
+TUNING = HeuristicTuning()

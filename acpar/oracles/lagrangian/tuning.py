@@ -1,0 +1,33 @@
+"""The figures that tune the Lagrangian oracle. None of them can make a mark wrong."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LagrangianTuning:
+    """How long an ascent runs, and by which method.
+
+    The benchmarks `circuits` and `resource_paths` show the effect.
+    """
+
+    bundle_rows: int = 40
+    """Up to so many side rows, the bundle method's own LP is cheap beside an evaluation."""
+    deflection: float = 0.7
+    """The weight of the last direction in a deflected step, which damps zigzagging."""
+    cold_iterations: int = 1000
+    """The most evaluations in an ascent from zero multipliers."""
+    warm_iterations: int = 150
+    """The same from the multipliers of an earlier ascent, which are already close."""
+    most_rounds: int = 20
+    """The most further ascents at the root. Each runs only if the last removed arcs."""
+    cheap_probes: int = 200_000_000
+    """Arcs visited by all probes together, up to which they take about a second."""
+    probe_iterations: int = 30
+    """The most evaluations for one forced pair. It starts from the root's multipliers."""
+    reply_seconds: float = 1.0
+    """A worker replies after this long even in mid-chunk, so that others learn its news."""
+    smallest_step: float = 1e-3
+    """A step that has shrunk to this share of the first no longer moves the bound."""
+
+
+TUNING = LagrangianTuning()

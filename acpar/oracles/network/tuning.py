@@ -1,0 +1,62 @@
+"""The figures that tune the network oracle. None of them can make a mark wrong."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class NetworkTuning:
+    """Which search is used, and how work is sliced.
+
+    The benchmarks `network_speed` and `large` show the effect. A figure that a kernel reads is
+    compiled in, so it stays beside that kernel.
+    """
+
+    auction_slice_pairs: int = 20_000_000
+    """Pairs read in one call of the auction. The deadline is checked between calls."""
+    most_bids: int = 100
+    """For each variable in one round. More suggests that there is no assignment."""
+    bid_shrink: float = 6.0
+    """The factor of epsilon scaling, within the usual range of 4 to 10."""
+    dag_slice_arcs: int = 4_000_000
+    """Arcs in one call of a kernel on an acyclic graph: a few milliseconds."""
+    table_cells: int = 1 << 20
+    """A larger table of distances is kept only at some layers, to save memory."""
+    dijkstra_node_ns: int = 60
+    """Rough nanoseconds for a node of Dijkstra's search. These five only choose a method."""
+    dijkstra_arc_ns: int = 4
+    """For one of its arcs."""
+    sweep_arc_ns: int = 3
+    """For an arc of a sweep, in all lanes at once."""
+    closure_step_ns: float = 1.2
+    """For a step of Floyd-Warshall, in all lanes at once."""
+    record_pair_ns: int = 3
+    """For writing the interval of one pair."""
+    usual_sweeps: int = 8
+    """How often a sweep is expected to visit each node. If it is far more, Dijkstra takes over."""
+    batch_ns: float = 2e6
+    """The work that a thread takes at a time: far more than handing it over costs."""
+    few_nodes: int = 1000
+    """On a smaller graph, sampling searches to choose a method costs more than it saves."""
+    brief_seconds: float = 3.0
+    """Searches that take less are done within the root solve, where they need no ledger."""
+    grace_seconds: float = 0.15
+    """The time past a deadline in which to save the classic filter."""
+    landmark_bytes: float = 6e6
+    """Bytes of lanes in one sweep for every target, from which landmarks repay their searches."""
+    matching_slice_reads: int = 10_000_000
+    """Pairs read in one call of the matching. The deadline is checked between calls."""
+    matching_patience: int = 12
+    """Reads of each pair before an auction takes over, which needs about twice as many."""
+    block_pairs: int = 1 << 17
+    """Pairs that a thread scans at a time: a megabyte of costs."""
+    sample_degree: int = 8
+    """Light arcs for each node, which are usually enough to connect the graph."""
+    sparse_degree: int = 24
+    """With more arcs for each node, it pays to drop those that a landmark makes needless."""
+    small_values: int = 80
+    """Up to so many values one kernel does everything, since Python's overhead would dominate."""
+    small_pairs: int = 10_000
+    """The same limit for the pairs."""
+
+
+TUNING = NetworkTuning()
