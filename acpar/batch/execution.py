@@ -1,7 +1,6 @@
 """What a job asks for, and what becomes of it on a worker."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 from acpar.constraints.base import Constraint, check_constraint
@@ -28,7 +27,7 @@ def encode_request(constraint: Constraint, options: Options) -> bytes:
     stored = {
         name: getattr(options, name)
         for name in OPTION_NAMES
-        if name in _ALWAYS_STORED or getattr(options, name) != getattr(Options, name)
+        if name in _ALWAYS_STORED or getattr(options, name) != Options._field_defaults[name]
     }
     return envelope.pack({"constraint": document_of(constraint), "options": stored})
 
@@ -70,7 +69,7 @@ class Attempt:
         self._is_last = left <= most_seconds
         earlier = None if work.checkpoint is None else result_in(work.checkpoint)
         resources = Resources(pool, time_limit=min(left, most_seconds))
-        self.run = run_for(replace(request, resources=resources), earlier=earlier)
+        self.run = run_for(request._replace(resources=resources), earlier=earlier)
 
     def outcome(self, *, paused: bool = False) -> JobUpdate:
         result = self.run.result()

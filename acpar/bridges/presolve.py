@@ -88,7 +88,7 @@ class _Presolve:
         self.bridge = bridge
         self._bound = bound
         self._deadline = Deadline(resources.time_limit)
-        self._resources = replace(resources, deadline=self._deadline)
+        self._resources = resources._replace(deadline=self._deadline)
         self._least = -math.inf
         self._most = math.inf
         if bound is not None and bridge.objective is not None:
@@ -173,7 +173,7 @@ class _Presolve:
         """The model's solver checks acpar's solution, or searches among the values that are near
         the relaxation's optimum. Unless that gives a good one, it searches the whole model."""
         share = Deadline(TUNING.search_share * self._deadline.remaining)
-        run = _finished(translation, goal, replace(self._resources, deadline=share))
+        run = _finished(translation, goal, self._resources._replace(deadline=share))
         least = run.snapshot.lower_bound + translation.constant
         if least == math.inf:
             return run

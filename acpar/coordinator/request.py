@@ -3,16 +3,15 @@
 import math
 import numbers
 import re
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.machine import available_cores
-from acpar.ledger.goal import METHODS, Effort, Goal, Number
+from acpar.ledger.goal import METHODS, USUAL_EFFORT, Effort, Goal, Number
 from acpar.pool.pool import Pool, check_open, checked_workers
 from acpar.structures.base import Problem
 from acpar.structures.strategy import OracleName
@@ -20,13 +19,12 @@ from acpar.structures.strategy import OracleName
 Workers = int | Literal["auto"]
 
 _PERCENT = re.compile(r"\s*([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*%\s*")
-_BEYOND_ALL_COSTS = 10**200
+BEYOND_ALL_COSTS = 10**200
 """Stands for infinity in exact arithmetic. No total may come near it."""
 ORACLES = {name.value: name for name in OracleName if name is not OracleName.COMPLETION}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
+class Options(NamedTuple):
     """The options of `stream`, as the user gave them. The methods check them."""
 
     bound: float | None = None
@@ -73,6 +71,8 @@ class Options:
         return limit_of(self.time_limit, "time_limit")
 
     def _effort(self) -> Effort:
+        if self.complete is False and self.probe is None and self.method is METHODS[0]:
+            return USUAL_EFFORT
         if not isinstance(self.method, str) or self.method not in METHODS:
             names = ", ".join(METHODS)
             raise InputError(f"unknown method {quote(self.method)}: choose from {names}")
@@ -83,8 +83,7 @@ class Options:
         )
 
 
-@dataclass(frozen=True)
-class Resources:
+class Resources(NamedTuple):
     """Where a run may work, and for how long."""
 
     pool: Pool | None = None
@@ -114,8 +113,7 @@ class Resources:
 _THIS_PROCESS = Resources()
 
 
-@dataclass(frozen=True, eq=False)
-class Request:
+class Request(NamedTuple):
     """All that a run is asked to do. It has been checked, and is passed on whole."""
 
     problem: Problem
@@ -136,7 +134,7 @@ def _bound_of(given: float | None, maximize: bool) -> Number | None:
     if given is None:
         return None
     bound = -_number(given, "bound") if maximize else _number(given, "bound")
-    return bound if bound < _BEYOND_ALL_COSTS else None
+    return bound if bound < BEYOND_ALL_COSTS else None
 
 
 def _gap_of(given: float | str | None) -> Number | None:
@@ -151,7 +149,7 @@ def _gap_of(given: float | str | None) -> Number | None:
         raise InputError(f'gap must be a number or a percentage such as "2%", not {quote(given)}')
     if gap < 0:
         raise InputError(f"gap must not be negative, but is {quote(given)}")
-    return gap if gap < _BEYOND_ALL_COSTS else None
+    return gap if gap < BEYOND_ALL_COSTS else None
 
 
 def _number(value: object, name: str) -> Number:
@@ -164,4 +162,4 @@ def _number(value: object, name: str) -> Number:
         exact = value
     else:
         exact = Fraction(max(-1e201, min(float(value), 1e201)))
-    return max(-_BEYOND_ALL_COSTS, min(exact, _BEYOND_ALL_COSTS))
+    return max(-BEYOND_ALL_COSTS, min(exact, BEYOND_ALL_COSTS))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from acpar.coordinator.request import Request
+from acpar.coordinator.request import BEYOND_ALL_COSTS, Request
 from acpar.ledger.goal import Number
 from acpar.ledger.snapshot import Snapshot
 from acpar.results.result import Result, Stats, Status
@@ -60,6 +60,6 @@ def result_of(
 
 def _shown(figure: Number | float, integral: bool) -> float:
     """An int where the costs are integers and so is the figure."""
-    if not -(10**200) < figure < 10**200:
+    if not -BEYOND_ALL_COSTS < figure < BEYOND_ALL_COSTS:
         return math.inf if figure > 0 else -math.inf
     return int(figure) if integral and figure == int(figure) else float(figure) + 0.0

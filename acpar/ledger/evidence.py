@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -60,8 +60,7 @@ class WarmStart:
     """
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class RootResult:
+class RootResult(NamedTuple):
     """What the root solve proved. Later messages number the pairs by their place in `kept`."""
 
     lower_bound: float

@@ -29,7 +29,7 @@ class Effort:
     """Finish as soon as filtering has tailed off."""
 
 
-_USUAL = Effort()
+USUAL_EFFORT = Effort()
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Goal:
     exact: bool = False
     certify: bool = False
     """The evidence is to be kept."""
-    effort: Effort = _USUAL
+    effort: Effort = USUAL_EFFORT
 
     def bound_at(self, optimum: float) -> Number | None:
         """The bound, if the optimum were `optimum`. None if that leaves every support in."""
@@ -100,9 +100,12 @@ class Goal:
         if self.gap is None:
             limit = self._limit(cost_range, self.bound)
             return Thresholds(limit, limit, self.exact, cost_range)
-        optima = {lower_bound, upper_bound}
+        if lower_bound == upper_bound:
+            limit = self._limit(cost_range, self.bound_at(lower_bound))
+            return Thresholds(limit, limit, self.exact, cost_range)
+        optima = [lower_bound, upper_bound]
         if lower_bound < 0 < upper_bound:
-            optima.add(0.0)  # past 100%, a relative gap gives its least bound here
+            optima.append(0.0)  # past 100%, a relative gap gives its least bound here
         figures = [self._limit(cost_range, self.bound_at(optimum)) for optimum in optima]
         return Thresholds(min(figures), max(figures), self.exact, cost_range)
 

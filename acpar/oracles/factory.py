@@ -1,7 +1,9 @@
 """Makes the oracle for a phase. Each is imported only when it is chosen."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -108,10 +110,16 @@ def cheapest_support(problem: Problem, pair: int, context: OracleContext) -> Sup
 
 def _network(structure: Structure, goal: Goal, context: OracleContext) -> Oracle:
     if isinstance(structure, Flow):
-        from acpar.oracles.network.flow_oracle import FlowOracle
-
-        return FlowOracle(structure, goal, context)
+        return _flow_oracle()(structure, goal, context)
     from acpar.oracles.network.dag_oracle import DagOracle
 
     assert isinstance(structure, DagPath | LayeredGraph)
     return DagOracle(structure)
+
+
+@cache
+def _flow_oracle() -> Callable[[Flow, Goal, OracleContext], Oracle]:
+    """Even a repeated import takes a noticeable share of the time for a small flow."""
+    from acpar.oracles.network.flow_oracle import FlowOracle
+
+    return FlowOracle

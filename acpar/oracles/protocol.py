@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
@@ -26,8 +26,7 @@ class InterruptedAfterRoot(KeyboardInterrupt):
         self.root = root
 
 
-@dataclass(frozen=True, kw_only=True)
-class OracleContext:
+class OracleContext(NamedTuple):
     """The circumstances in which an oracle works: the phase, the machine and the earlier phases."""
 
     phase: Phase = ALGORITHM_1

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from acpar.coordinator.request import Request
@@ -44,7 +43,7 @@ def _by_search(request: Request, pair: int) -> Cheapest:
     problem = request.problem
     kept = factory.only_with(problem.structure, pair)
     goal = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
-    run = run_for(replace(request, problem=problem.restrict(kept), goal=goal))
+    run = run_for(request._replace(problem=problem.restrict(kept), goal=goal))
     run.finish()
     snapshot = run.snapshot
     if snapshot.support is None and snapshot.lower_bound < math.inf:

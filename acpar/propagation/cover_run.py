@@ -103,7 +103,7 @@ class CoverRun(ConstraintRun):
 def _on_the_cover(request: Request) -> Request:
     problem = request.problem
     assert isinstance(problem.structure, ValueCover)
-    return replace(request, problem=problem.with_structure(problem.structure.cover))
+    return request._replace(problem=problem.with_structure(problem.structure.cover))
 
 
 def _root_of(

@@ -45,7 +45,7 @@ class BranchAndBound:
         self._oracle = request.oracle
         self._effort = replace(request.goal.effort, supports="none")
         self._deadline = Deadline(request.resources.time_limit)
-        self._resources = replace(request.resources, deadline=self._deadline)
+        self._resources = request.resources._replace(deadline=self._deadline)
         structure = request.problem.structure
         cost_range = structure.cost_range
         limit = request.goal.thresholds(cost_range, cost_range.cheapest, np.inf).remove

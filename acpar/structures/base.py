@@ -1,6 +1,6 @@
 """Structures and problems: what a constraint tells the oracles about itself."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,8 +16,11 @@ from acpar.structures.incompatible_sets import Family
 from acpar.structures.strategy import Strategy
 
 
-class Structure(ABC):
-    """The supports of a constraint, in a form that some oracle can solve."""
+class Structure:
+    """The supports of a constraint, in a form that some oracle can solve.
+
+    mypy enforces the abstract methods. As an `ABC` it would make every small call slower.
+    """
 
     if TYPE_CHECKING:  # each structure has these two, as fields or as properties
 

@@ -76,7 +76,7 @@ class Strategy:
 
     def phases(self, oracle: OracleName, probe: bool | None = None) -> tuple[Phase, ...]:
         """What to run for these options of `filter_domains`."""
-        phases: tuple[Phase, ...] = getattr(self, oracle.value)
+        phases: tuple[Phase, ...] = getattr(self, oracle)
         if not phases:
             raise InputError(self._why_not(oracle))
         if probe is None or self.network:  # an exact filter leaves nothing to probe

@@ -68,8 +68,8 @@ class HighsOracle:
         answer, support = self._solve(deadline)
         steps: tuple[Step, ...] = (self._subtours,) if len(self._subtours) else ()
         if isinstance(answer, FarkasRay):
-            return replace(
-                RootResult.without_support(), steps=(*steps, Dual(answer.ray.duals, costless=True))
+            return RootResult.without_support()._replace(
+                steps=(*steps, Dual(answer.ray.duals, costless=True))
             )
         self._incumbents.keep(support)
         if answer is not None and self._incumbents.can_search:

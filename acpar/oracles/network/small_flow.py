@@ -4,7 +4,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.ledger.evidence import RootResult, Support
-from acpar.ledger.restriction import Restriction
+from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.augment import augment, prepare
 from acpar.oracles.network.double_double import plus
@@ -50,16 +50,17 @@ def solve(flow: Flow) -> RootResult | None:
     support = Support.checked(flow, integers[:variables]) if lower_bound < np.inf else None
     if support is None or abs(support.cost - lower_bound) > cost_range.tolerance(lower_bound) / 4:
         return None
-    kept = None
+    restriction = UNRESTRICTED
     if pairs.count < cells:
         kept = pairs.present()
+        restriction = Restriction(kept)
         lower, upper = lower[kept], upper[kept]
     return RootResult(
         lower_bound=lower_bound,
         lower=lower,
         upper=upper,
         support=support,
-        restriction=Restriction(kept),
+        restriction=restriction,
         is_final=True,
         sets_total=variables,
         sets_solved=variables,

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -39,7 +38,7 @@ class SubproblemRunner:
 
     def __init__(self, resources: Resources, executors: ExecutorChoice, deadline: Deadline) -> None:
         self.deadline = deadline
-        self._resources = replace(resources, deadline=deadline)
+        self._resources = resources._replace(deadline=deadline)
         self._here = Resources(deadline=deadline)
         self._executors = executors
         self.work = 0
