@@ -38,7 +38,7 @@ def certified(oracle, **options):
 def with_steps(result, steps):
     """The same claims on other evidence."""
     forged = object_in(envelope.unpack(envelope.pack(document_of(result))))
-    snapshot = replace(forged._snapshot, root=replace(forged._snapshot.root, steps=tuple(steps)))
+    snapshot = replace(forged._snapshot, root=forged._snapshot.root._replace(steps=tuple(steps)))
     return replace(forged, _snapshot=snapshot)
 
 

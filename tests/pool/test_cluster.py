@@ -13,6 +13,7 @@ import pytest
 
 import acpar
 from acpar.pool import ray_internals, ray_session, supervisor
+from acpar.pool.executor import Reply
 from acpar.pool.ray_executor import RayExecutor
 from tests.pool.workers import eventually, processes
 from tests.reference import assert_sound, forced_costs, random_costs
@@ -60,8 +61,8 @@ def solved_by(monkeypatch):
 
     def receiving(executor, timeout):
         reply = receive(executor, timeout)
-        if reply and reply.evidence:
-            counts[workers[reply.ticket]] += reply.evidence.solved
+        if isinstance(reply, Reply):
+            counts[workers[reply.ticket]] += reply.answer.solved
         return reply
 
     monkeypatch.setattr(RayExecutor, "send", sending)
