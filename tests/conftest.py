@@ -1,9 +1,11 @@
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import acpar
+from tests.pool.workers import eventually
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -24,7 +26,31 @@ def data():
     return folder
 
 
+class SharedPool(ExitStack):
+    """Ray takes seconds to start, so one pool serves every module that asks for it."""
+
+    pool = None
+
+    def get(self):
+        if self.pool is None:
+            self.pool = self.enter_context(acpar.Pool(workers=2))
+            self.callback(setattr, self, "pool", None)
+        eventually(lambda: self.pool.workers == 2)
+        return self.pool
+
+
+@pytest.fixture(scope="session")
+def shared_pool():
+    with SharedPool() as shared:
+        yield shared
+
+
 @pytest.fixture(scope="module")
-def pool():
-    with acpar.Pool(workers=2) as running:
-        yield running
+def pool(shared_pool):
+    return shared_pool.get()
+
+
+@pytest.fixture(scope="module")
+def no_ray(shared_pool):
+    """For a module that starts or joins a Ray of its own."""
+    shared_pool.close()

@@ -1,6 +1,7 @@
 """Whatever the docs show is run."""
 
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -10,7 +11,16 @@ import pytest
 
 import acpar
 
-PAGES = ["usage", "constraints", "relaxations", "models", "presolve", "batches", "results"]
+PAGES = [
+    "tutorial",
+    "usage",
+    "constraints",
+    "relaxations",
+    "models",
+    "presolve",
+    "batches",
+    "results",
+]
 
 
 def blocks(root, page, language):
@@ -18,7 +28,10 @@ def blocks(root, page, language):
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
-def test_the_examples_run_and_their_assertions_hold(root, page):
+def test_the_examples_run_and_their_assertions_hold(root, page, tmp_path, monkeypatch, pool):
+    """The `pool` only saves the examples the start of Ray."""
+    shutil.copytree(root / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     code = blocks(root, page, "python")
     assert code
     exec("\n".join(code), {})
@@ -31,7 +44,7 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
     assert acpar.filter_domains(acpar.read(path), gap=0).status == "complete"
 
 
-@pytest.mark.parametrize("page", ["docs/presolve.md", "docs/results.md"])
+@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/presolve.md", "docs/results.md"])
 def test_the_commands_succeed(root, tmp_path, page):
     shutil.copytree(root / "examples", tmp_path / "examples")
     lines = "".join(blocks(root, page, "sh")).splitlines()
@@ -47,4 +60,14 @@ def test_every_link_leads_somewhere(root):
             target = page.parent / file if file else page
             assert target.exists(), (page.name, file)
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
-            assert anchor in [each.lower().replace(" ", "-") for each in headings], page.name
+            assert anchor in [each.strip("`").lower().replace(" ", "-") for each in headings], page.name
+
+
+def test_the_reference_has_every_public_name_and_is_up_to_date(root):
+    def words(text):
+        """Without the layout, which depends on the formatters that are installed."""
+        return re.findall(r"\w+", text)
+
+    written = (root / "docs" / "reference.md").read_text()
+    assert set(re.findall(r"^### `(\w+)`", written, re.M)) >= set(acpar.__all__)
+    assert words(written) == words(runpy.run_path(root / "scripts" / "reference.py")["page"]())

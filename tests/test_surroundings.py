@@ -60,6 +60,7 @@ print(acpar.exact_costs(bins, **{WEAK}).forced_costs == before)
     assert run(code) == "True"
 
 
+@pytest.mark.system
 def test_a_child_forked_while_kernels_compile_can_compile_too(tmp_path):
     code = """
 path = acpar.ShortestPath([(0, 1, 1), (1, 2, 1), (0, 2, 5)], 0, 2)

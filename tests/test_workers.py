@@ -62,6 +62,7 @@ def test_the_start_script_is_quiet_and_insists_on_a_token(
     assert output in process.communicate(timeout=30)[0]
 
 
+@pytest.mark.system
 def test_the_start_script_makes_a_head_that_the_command_can_use(root):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = str(probe.getsockname()[1])

@@ -20,10 +20,12 @@ class Job:
 
     @property
     def id(self) -> str:
+        """What identifies it in the store."""
         return self._info.id
 
     @property
     def name(self) -> str:
+        """The name that it was submitted under."""
         return self._info.name
 
     @property
@@ -38,9 +40,11 @@ class Job:
         return self.state not in UNFINISHED
 
     def running(self) -> bool:
+        """Whether it has started and not ended."""
         return self.state == "running"
 
     def cancelled(self) -> bool:
+        """Whether it was cancelled."""
         return self.state == "cancelled"
 
     def result(self, timeout: float | None = None) -> Result:

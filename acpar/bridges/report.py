@@ -12,21 +12,29 @@ class PresolveReport:
     """What `presolve` recognised and removed. Printing it gives a summary."""
 
     status: Literal["reduced", "unchanged", "infeasible"]
+    """It is "reduced", "unchanged" or "infeasible"."""
     reason: str | None
     """Why nothing or no more was removed, if the filters did not simply finish."""
     bound: float | None
     """The one given, or the cost of the solution found."""
     lower_bound: float
+    """No solution within the bound has a smaller objective."""
     upper_bound: float
-    """They enclose the optimum, if it is within the bound."""
+    """With `lower_bound`, encloses the optimum, if that is within the bound."""
     recognised: dict[str, int]
+    """How many constraints of each kind were used."""
     passed_through: dict[str, int]
-    """How many constraints of each kind were used, and how many were left out."""
+    """How many of each kind were only copied."""
     variables: int
+    """How many the model has."""
     variables_fixed: int
+    """How many of them presolve has left with one value."""
     values_removed: int
+    """How many values went, over all the variables."""
     hinted: bool
+    """Whether a solution is passed on to the solver."""
     seconds: float
+    """How long presolve took."""
     bound_caveat: str | None = None
     """Why the new model does not state the bound in full, and may have solutions beyond it."""
 
@@ -55,6 +63,7 @@ class Presolved(Generic[_Model]):
     model: _Model
     """A new model, in which the original's variables keep their places."""
     report: PresolveReport
+    """What was recognised and removed."""
 
 
 def _listed(counts: dict[str, int]) -> str:

@@ -19,10 +19,13 @@ class VerifyReport:
     """How many marks were proved."""
 
     consistent: int
+    """Pairs marked consistent."""
     inconsistent: int
+    """Pairs marked inconsistent."""
     unknown: int
     """Pairs with no mark, of which nothing is claimed."""
     steps: int
+    """The length of the certificate."""
     on_promise: bool
     """Consistent marks rest on the user's `ideal=True`, which cannot be checked."""
     unproved: int = 0
@@ -32,6 +35,7 @@ class VerifyReport:
 
     @property
     def proved(self) -> int:
+        """The marks that the certificate proves."""
         return self.consistent + self.inconsistent - self.unproved
 
 

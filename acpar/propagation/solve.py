@@ -25,12 +25,18 @@ class Outcome:
     """What a search found, and the size of its tree."""
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    """"feasible" and "unknown" mean that it stopped early, with a solution or with none."""
+    """It is "optimal" or "infeasible". If the search stopped early, it is "feasible" with a
+    solution and "unknown" with none."""
     solution: dict[Hashable, Hashable] | None
+    """The best support found, as `{variable: value}`."""
     cost: float | None
+    """What that support costs."""
     nodes: int
+    """The size of the search tree."""
     failures: int
+    """The nodes at which filtering left no support."""
     seconds: float
+    """How long the search took."""
 
 
 class BranchAndBound:

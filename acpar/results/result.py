@@ -39,11 +39,18 @@ class Stats(Mapping[str, Any]):
     """The work done. Read a figure as an attribute or by key."""
 
     oracle: str
+    """Which oracle answered: "network", "highs" or "lagrangian". For a model it is the strongest
+    that worked, or "propagation" if the classic propagators did everything."""
     sets_total: int
+    """How many incompatible sets there were to solve, over all phases."""
     sets_solved: int
+    """How many of them an oracle solved."""
     sets_skipped: int
+    """How many needed no solve, because other evidence had decided their pairs."""
     seconds: float
+    """The time since the run began."""
     workers: int
+    """The most Ray workers that the run had."""
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
@@ -74,14 +81,17 @@ class Result:
     """
 
     status: Status
+    """How the run ended, or that it has not."""
     reason: str | None
     """Why the status is not "complete"."""
     bound: float | None
     """The bound that the marks refer to."""
     lower_bound: float
+    """With `upper_bound`, encloses the optimum."""
     upper_bound: float
     """With `lower_bound`, encloses the optimum."""
     stats: Stats = field(repr=False)
+    """The work done."""
     _snapshot: Snapshot = field(repr=False)
     _maximize: bool = field(repr=False)
 

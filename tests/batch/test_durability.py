@@ -83,6 +83,7 @@ def check_full_disk(service, fill, empty):
     return str(refusal.value)
 
 
+@pytest.mark.system
 def test_kills_lose_no_job_and_repeat_none(tmp_path):
     unfinished = check_kills(tmp_path, kills=3, jobs=60, size=25)
     assert all(unfinished), "a kill that hits no unfinished job tests nothing"
@@ -96,6 +97,7 @@ def test_a_full_disk_gives_a_clear_error_and_loses_no_job(tmp_path):
         check_full_disk(service, limit_files(1000), limit_files(-1))
 
 
+@pytest.mark.system
 def test_a_long_job_resumes_from_its_saved_ledger(tmp_path):
     costs = random_costs(700)
     with Service(tmp_path) as service:

@@ -192,6 +192,7 @@ def test_a_service_that_cannot_start_says_why(service, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not available")
+@pytest.mark.system
 def test_tls_with_ray_workers(tmp_path):
     cert, key = tmp_path / "cert", tmp_path / "key"
     make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test"

@@ -18,13 +18,15 @@ from acpar.pool.ray_executor import RayExecutor
 from tests.pool.workers import eventually, processes
 from tests.reference import assert_sound, forced_costs, random_costs
 
+pytestmark = pytest.mark.system
+
 COSTS = random_costs(250)
 CONSTRAINT, FORCED = acpar.AllDifferent(COSTS), forced_costs(COSTS)
 OPTIONS = {"bound": FORCED.min() + 100, "oracle": "highs"}
 
 
 @pytest.fixture(scope="module")
-def cluster():
+def cluster(no_ray):
     """A head and one more node, with a core each, under the settings of acpar's own start."""
     with (
         tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home,

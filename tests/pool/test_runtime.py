@@ -104,11 +104,13 @@ def test_the_quiet_settings_are_in_force_when_ray_would_start(tmp_path, ray):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.system
 def test_a_real_run_is_quiet_and_leaves_nothing_behind(root):
     done = python(REAL, root / "examples" / "deliveries.csv")
     assert (done.stdout, done.stderr) == ("complete 2\n", "")
 
 
+@pytest.mark.system
 def test_a_real_run_names_no_address_but_loopback(root, tmp_path):
     log = tmp_path / "trace"
     strace = ["strace", "-f", "--seccomp-bpf", "-o", log, "-e", "trace=connect,bind,sendto"]
@@ -121,5 +123,6 @@ def test_a_real_run_names_no_address_but_loopback(root, tmp_path):
     assert [address for address in addresses if not address.is_loopback] == []
 
 
+@pytest.mark.system
 def test_a_ray_that_the_user_started_is_used_and_left_running():
     assert python(USERS_OWN).stdout.splitlines()[-2:] == ["[3.0, 10.0, 10.0, 3.0]", "still running"]
