@@ -33,7 +33,8 @@ class AuditSample:
     """Chooses the chunks to audit: each worker's first, and then some at random, within a budget.
 
     The budget is a share of the workers' time. An audit is charged when its chunk is sent, at what
-    the last audit cost for each set, and again later if it took longer.
+    the last audit cost for each set, and again later if it took longer. The first audits are
+    charged too, so they are kept short.
     """
 
     def __init__(self, grain: int) -> None:
@@ -48,7 +49,7 @@ class AuditSample:
     def size(self, worker: int) -> int:
         """How many sets of the worker's next chunk could be audited. Zero if no audit is due."""
         if worker not in self._passed:
-            return self._grain
+            return min(self._grain, TUNING.first_audit_sets)
         if self._budget < self._due_at:
             return 0
         return int(self._budget / self._seconds_a_set) // self._grain * self._grain

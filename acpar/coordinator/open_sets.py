@@ -51,8 +51,9 @@ class OpenSets:
 
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
         grain = self.plan.grain
-        if self._sample is not None:
-            count = min(count, self._sample.size(worker) or count)
+        if self._sample is not None and (audited := self._sample.size(worker)):
+            count = min(count, audited)
+            grain = min(grain, audited)
         sets = np.empty(0, dtype=np.int64)
         while not len(sets) and self.waiting:
             sets = self.unfinished(self._waiting.take(worker, max(count, grain)))

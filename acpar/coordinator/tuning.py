@@ -22,6 +22,8 @@ class CoordinatorTuning:
 
     audit_share: float = 0.03
     """The most that sampled audits may take, as a share of the workers' time."""
+    first_audit_sets: int = 2
+    """The most sets in a worker's first chunk. A fault that is always there shows in any set."""
     audit_gap_seconds: float = 0.02
     """The mean of the random amount that the budget must reach before the next audit."""
 

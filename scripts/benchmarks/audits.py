@@ -47,13 +47,13 @@ def measure(name: str, call: Callable[[], Any]) -> None:
 
 def main() -> None:
     dense = acpar.AllDifferent(random_costs(900))
-    large = acpar.AllDifferent(sparse_costs(30_000, 20))
+    large = acpar.AllDifferent(sparse_costs(20_000, 20))
     paths = acpar.read(public_data() / "atsp" / "ftv70.atsp", relaxation="1-tree")
     with acpar.Pool(workers=2) as pool:
         for oracle in ("highs", "network"):  # the workers load their kernels
             acpar.exact_costs(acpar.AllDifferent(random_costs(200)), oracle=oracle, pool=pool)
         measure("HiGHS, n = 900", lambda: acpar.exact_costs(dense, oracle="highs", pool=pool))
-        measure("network, 30,000 variables", lambda: acpar.exact_costs(large, pool=pool))
+        measure("network, 20,000 variables", lambda: acpar.exact_costs(large, pool=pool))
         measure("Lagrangian, ftv70", lambda: acpar.exact_costs(paths, probe=True, pool=pool))
 
 
