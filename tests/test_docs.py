@@ -60,7 +60,9 @@ def test_every_link_leads_somewhere(root):
             target = page.parent / file if file else page
             assert target.exists(), (page.name, file)
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
-            assert anchor in [each.strip("`").lower().replace(" ", "-") for each in headings], page.name
+            assert anchor in [each.strip("`").lower().replace(" ", "-") for each in headings], (
+                page.name
+            )
 
 
 def test_the_reference_has_every_public_name_and_is_up_to_date(root):
