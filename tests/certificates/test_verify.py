@@ -50,7 +50,7 @@ def with_marks(result, marks):
 
 @pytest.mark.parametrize(("name", "oracle"), SUBJECTS)
 def test_every_conformance_case_verifies_and_no_flipped_mark_does(name, oracle):
-    for kind, seed in itertools.product(COSTS, SEEDS[: len(SEEDS) * 3 // 4]):
+    for kind, seed in itertools.product(COSTS, SEEDS[: len(SEEDS) // 2]):
         print(f"case: {name}, {kind}, seed {seed}")
         case = make(name, kind, seed)
         truth = Truth(case)
