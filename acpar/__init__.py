@@ -17,6 +17,7 @@ from acpar.constraints.bin_packing import BinPacking
 from acpar.constraints.binary_csp import BinaryCSP
 from acpar.constraints.cardinality import Cardinality
 from acpar.constraints.circuit import Circuit
+from acpar.constraints.distances import Distances
 from acpar.constraints.element import Element
 from acpar.constraints.knapsack import Knapsack
 from acpar.constraints.linear import Linear
@@ -65,6 +66,7 @@ __all__ = [
     "Constraint",
     "Cumulative",
     "Disjunctive",
+    "Distances",
     "Element",
     "EvidenceError",
     "InputError",

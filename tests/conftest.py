@@ -6,7 +6,11 @@ import pytest
 from hypothesis import settings
 
 import acpar
+from acpar.coordinator import executor_choice
+from acpar.coordinator.tuning import TUNING as COORDINATOR_TUNING
+from acpar.oracles.network.tuning import TUNING as NETWORK_TUNING
 from tests.pool.workers import eventually
+from tests.tuning import tune
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -61,3 +65,13 @@ def pool(shared_pool):
 def no_ray(shared_pool):
     """For a module that starts or joins a Ray of its own."""
     shared_pool.close()
+
+
+@pytest.fixture
+def eager_pool(monkeypatch):
+    """The network oracle sends even a little work to the workers, as if it had only one thread."""
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    monkeypatch.setattr(executor_choice, "available_cores", lambda: 2)
+    tune(monkeypatch, COORDINATOR_TUNING, least_saving_seconds=0.0)
+    tune(monkeypatch, NETWORK_TUNING, brief_seconds_with_help=0.0, closure_step_ns=1e9)
+    tune(monkeypatch, NETWORK_TUNING, small_values=0)

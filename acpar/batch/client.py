@@ -13,7 +13,8 @@ from typing import Any, Self
 from acpar.batch import bulk
 from acpar.batch.execution import OPTION_NAMES, encode_request
 from acpar.batch.job import Job
-from acpar.batch.protocol import Backend, Entry, Info, check_id
+from acpar.batch.mapping import OrderedMap
+from acpar.batch.protocol import Backend, Entry, Info, check_id, new_id
 from acpar.constraints.base import Constraint, check_constraint
 from acpar.coordinator.request import Options, limit_of
 from acpar.core.deadline import Deadline
@@ -113,6 +114,7 @@ class Client:
 
         A failed job raises when its turn comes, or with `return_exceptions` yields its exception.
         The jobs are deleted as their results are taken, and the rest when the loop is left.
+        Small dense assignments of one shape are sent and solved as stacks, which is far faster.
         """
         checked = _options(options)
         source = _iterated(constraints)
@@ -121,12 +123,13 @@ class Client:
             raise InputError(f"buffersize must be a whole number from 1, not {quote(buffersize)}")
 
         def results() -> Generator[Any, None, None]:
-            entries = (
-                _entry(encode_request(constraint, checked), priority) for constraint in source
-            )
-            with closing(bulk.in_order(self._open(), entries, buffersize)) as jobs:
-                for job in jobs:
-                    yield (return_exceptions and job.exception()) or job.result()
+            mapping = OrderedMap(self._open(), source, checked, int(priority))
+            with closing(mapping.outcomes(buffersize)) as outcomes:
+                for outcome in outcomes:
+                    if isinstance(outcome, Job):
+                        yield (return_exceptions and outcome.exception()) or outcome.result()
+                    else:
+                        yield outcome
 
         return results()
 
@@ -215,7 +218,7 @@ def _options(options: dict[str, Any]) -> Options:
 def _entry(request: bytes, priority: Any, name: str = "", id: str | None = None) -> Entry:
     if isinstance(priority, numbers.Integral):
         priority = int(priority)
-    return Entry(os.urandom(10).hex() if id is None else id, name, priority, request).check()
+    return Entry(new_id() if id is None else id, name, priority, request).check()
 
 
 def _iterated(items: Any) -> Iterator[Any]:

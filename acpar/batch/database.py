@@ -15,7 +15,7 @@ from acpar.batch.tuning import TUNING
 from acpar.core.errors import QueueError, printable
 from acpar.formats.atomic import write_atomically
 
-VERSION = 1
+VERSION = 2
 """The version of the store's format."""
 _APPLICATION = 0x41435052
 """The letters "ACPR", by which SQLite's header marks the file as a store."""
@@ -50,7 +50,20 @@ CREATE TABLE blobs (
     PRIMARY KEY (job, kind)
 );
 PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 1;
+COMMIT;
+"""
+_TO_VERSION_2 = """
+BEGIN;
+CREATE TABLE stacks (
+    number INTEGER PRIMARY KEY,             -- no job has it, and the stack's jobs come right after
+    id TEXT NOT NULL UNIQUE,
+    size INTEGER NOT NULL,
+    digest BLOB NOT NULL
+);
+ALTER TABLE jobs ADD COLUMN stack INTEGER;  -- whose blobs hold this job's request and result
+CREATE INDEX stacked ON jobs (stack) WHERE stack NOT NULL;
+PRAGMA user_version = 2;
 COMMIT;
 """
 
@@ -166,12 +179,16 @@ class Database:
         if tables and application != _APPLICATION:
             raise self._error("holds a database that is not acpar's")
         if version > VERSION:
-            raise self._error(f"is version {version}, from a newer acpar; this one reads {VERSION}")
+            raise self._error(
+                f"is version {version}, from a newer acpar; this one reads up to {VERSION}"
+            )
         if not tables:
             sql.execute("PRAGMA auto_vacuum = INCREMENTAL")
         sql.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
         if not tables:
             sql.executescript(_SCHEMA)
+        if not tables or version < 2:
+            sql.executescript(_TO_VERSION_2)
 
     def _sweep(self) -> None:
         """Remove the files that a crash left without a row."""

@@ -1,7 +1,7 @@
 """What a job asks for, and what becomes of it on a worker."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from acpar.constraints.base import Constraint, check_constraint
 from acpar.coordinator.request import Options, Request, Resources
@@ -23,17 +23,27 @@ OPTION_NAMES = _ALWAYS_STORED + _STORED_IF_SET
 
 def encode_request(constraint: Constraint, options: Options) -> bytes:
     """A job as it is sent and stored."""
-    check_constraint(constraint)
-    stored = {
+    document = document_of(check_constraint(constraint))
+    return envelope.pack({"constraint": document, "options": stored_options(options)})
+
+
+def stored_options(options: Options) -> dict[str, Any]:
+    return {
         name: getattr(options, name)
         for name in OPTION_NAMES
         if name in _ALWAYS_STORED or getattr(options, name) != Options._field_defaults[name]
     }
-    return envelope.pack({"constraint": document_of(constraint), "options": stored})
+
+
+def options_from(stored: dict[str, Any]) -> Options:
+    """Raises `InputError`, or `TypeError` for an unknown name."""
+    options = Options(**stored)
+    options.check()
+    return options
 
 
 class ClaimedJob(NamedTuple):
-    """A job that has been taken from the store to be run."""
+    """A job, or a stack of jobs, that has been taken from the store to be run."""
 
     number: int
     """Not the id, which a new job may take once this one is deleted."""
@@ -42,6 +52,10 @@ class ClaimedJob(NamedTuple):
     """Spent on it so far."""
     checkpoint: bytes | None = None
     priority: int = 0
+    stack_size: int = 0
+    """How many jobs the request holds, if it is a stack."""
+    is_suspect: bool = False
+    """It may be what killed a process."""
 
 
 class JobUpdate(NamedTuple):
@@ -55,6 +69,8 @@ class JobUpdate(NamedTuple):
     status: str | None = None
     error: str | None = None
     bad_input: bool = False
+    loose: tuple[tuple[int, bytes], ...] = ()
+    """For a stack: the place and the request of each job that is to go on alone."""
 
 
 class Attempt:
@@ -66,13 +82,20 @@ class Attempt:
         _load_kernels(request)  # on the queue's time, not the job's
         left = max(0.0, request.resources.time_limit - work.seconds)
         self._work = work
+        self._is_paused = False
         self._is_last = left <= most_seconds
         earlier = None if work.checkpoint is None else result_in(work.checkpoint)
         resources = Resources(pool, time_limit=min(left, most_seconds))
         self.run = run_for(request._replace(resources=resources), earlier=earlier)
 
+    def pause(self, reason: str) -> None:
+        """Stop the run, so that it goes on later. Any thread may call this."""
+        self._is_paused = True
+        self.run.stop(reason)
+
     def outcome(self, *, paused: bool = False) -> JobUpdate:
         result = self.run.result()
+        paused = paused or self._is_paused
         unfinished = result.status == Status.STOPPED and (paused or not self._is_last)
         seconds = self._work.seconds + result.stats.seconds
         state = "queued" if unfinished else "done"
@@ -88,6 +111,8 @@ def failure(work: ClaimedJob, error: Exception) -> JobUpdate:
         return JobUpdate(work.number, "queued", work.seconds)  # the interpreter's, not the job's
     bad_input = isinstance(error, InputError)
     text = str(error) if bad_input else f"{type(error).__name__}: {error}"
+    if isinstance(error, MemoryError):
+        text = "it ran out of memory"
     return JobUpdate(
         work.number, "failed", work.seconds, error=printable(text[:2000]), bad_input=bad_input
     )
@@ -105,9 +130,8 @@ def _load_kernels(request: Request) -> None:
 def _read(request: bytes) -> tuple[Constraint, Options]:
     try:
         document = envelope.unpack(request)
-        options = Options(**document["options"])
+        options = options_from(document["options"])
         constraint = object_in(document["constraint"])
-        options.check()
     except (InputError, KeyError, TypeError) as error:
         raise InputError(f"the request cannot be read: {envelope.describe(error)}") from None
     return check_constraint(constraint), options

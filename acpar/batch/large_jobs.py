@@ -4,6 +4,7 @@ import time
 from contextlib import closing, suppress
 
 from acpar.batch.execution import Attempt, ClaimedJob, JobUpdate, failure
+from acpar.batch.log import log
 from acpar.batch.shared_state import QueueState
 from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
@@ -25,12 +26,13 @@ class LargeJobRunner:
         shared = self._shared
 
         def claim() -> list[ClaimedJob]:
-            if lane >= 2 and self._pool and lane * TUNING.workers_a_lane >= self._pool.workers:
+            needed = 1 if lane < 2 else 1 + lane * TUNING.workers_a_lane
+            if self._pool is not None and self._pool.workers < needed:
                 return []
             return shared.retry_write(lambda: shared.store.claim(1, large=True))
 
         while not shared.closing.is_set():
-            for work in shared.large_queued.wait_for(claim, 5.0):
+            for work in shared.large_queued.wait_for(claim, TUNING.look_again_seconds):
                 try:
                     outcome = self._attempt(work)
                 except Exception as error:  # a job fails alone, unless the fault is the pool's
@@ -44,6 +46,8 @@ class LargeJobRunner:
 
     def _attempt(self, work: ClaimedJob) -> JobUpdate:
         store = self._shared.store
+        if work.checkpoint is not None:
+            log.info("job %s resumes after %.1f s of work", store.id_of(work.number), work.seconds)
         self.attempts[work.number] = attempt = Attempt(work, self._pool)
         if self._shared.closing.is_set() or not store.is_running(work.number):
             return attempt.outcome(paused=True)
@@ -54,7 +58,8 @@ class LargeJobRunner:
                     if store.outranked(work.priority):
                         return attempt.outcome(paused=True)
                     checkpoint = self._save(attempt)
-        return attempt.outcome(paused=self._shared.closing.is_set())
+        has_no_worker = self._pool is not None and not self._pool.workers
+        return attempt.outcome(paused=has_no_worker or self._shared.closing.is_set())
 
     def _save(self, attempt: Attempt) -> Deadline:
         """Returns when to save next."""

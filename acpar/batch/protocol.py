@@ -1,5 +1,6 @@
 """What a client asks of a queue, in its own process or over HTTP."""
 
+import os
 import re
 from typing import NamedTuple, Protocol
 
@@ -27,6 +28,8 @@ class Entry(NamedTuple):
     name: str
     priority: int
     request: bytes
+    stack_size: int = 0
+    """If the request is a stack, how many jobs it holds. See `id_in_stack`."""
 
     def check(self) -> "Entry":
         check_id(self.id)
@@ -38,7 +41,32 @@ class Entry(NamedTuple):
             )
         if type(self.request) is not bytes:
             raise InputError("a job's request must be bytes")
+        if type(self.stack_size) is not int or not 0 <= self.stack_size <= MAX_JOBS_PER_CALL:
+            raise InputError(f"a stack holds up to {MAX_JOBS_PER_CALL:,} jobs")
+        if self.stack_size:
+            check_id(id_in_stack(self.id, self.stack_size))
         return self
+
+
+def id_in_stack(stack_id: str, place: int) -> str:
+    """The id of one job of a stack."""
+    return f"{stack_id}.{place}"
+
+
+class StackLimits(NamedTuple):
+    """The largest stack that a queue takes. A service of acpar 0.1 takes none."""
+
+    jobs: int
+    size: int
+    """In bytes."""
+
+
+class StackReport(NamedTuple):
+    """What became of a stack. The names of its fields are keys on the wire."""
+
+    solved: list[int]
+    """The places of the jobs whose answers are in `result`. Ask after the others by their ids."""
+    result: bytes | None
 
 
 class Info(NamedTuple):
@@ -74,6 +102,11 @@ class Backend(Protocol):
         With `in_order`, only up to the first that has not. Results may cut the list short.
         """
 
+    def stack_limits(self) -> StackLimits: ...
+
+    def stack_report(self, id: str, wait: float) -> StackReport | None:
+        """None if the stack has not had its turn within `wait`."""
+
     def describe(self, id: str) -> Info: ...
 
     def listing(self, after: int) -> list[Info]:
@@ -84,9 +117,14 @@ class Backend(Protocol):
     def cancel(self, id: str) -> bool:
         """Whether the job is now cancelled."""
 
-    def delete(self, ids: list[str]) -> None: ...
+    def delete(self, ids: list[str]) -> None:
+        """The id of a stack stands for all its jobs."""
 
     def close(self) -> None: ...
+
+
+def new_id() -> str:
+    return os.urandom(10).hex()
 
 
 def check_id(id: object) -> str:

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from acpar.batch.execution import JobUpdate, encode
 from acpar.batch.large_jobs import LargeJobRunner
-from acpar.batch.protocol import Entry, Info
+from acpar.batch.protocol import Entry, Info, StackLimits, StackReport
 from acpar.batch.shared_state import Closing, QueueState
 from acpar.batch.small_jobs import SmallJobRunner
+from acpar.batch.stacked_jobs import StackedJobs
 from acpar.batch.store import Store
 from acpar.batch.tuning import TUNING
 from acpar.core.errors import QueueError
@@ -27,6 +28,7 @@ class Queue:
         self.store = Store(folder)
         self.max_queue = max_queue
         self.shared = QueueState(self.store)
+        self._stacked = StackedJobs(self.store)
         self._large_jobs = LargeJobRunner(self.shared, None)
         self._small_jobs: SmallJobRunner | None = None
         self._threads: list[threading.Thread] = []
@@ -58,6 +60,11 @@ class Queue:
         finally:
             self.store.close()
 
+    def pause_large_jobs(self, reason: str) -> None:
+        """They are saved as they stand, and go on when the pool has workers."""
+        for attempt in list(self._large_jobs.attempts.values()):
+            attempt.pause(reason)
+
     def submit(self, entries: list[Entry], wait: float) -> int:
         def add() -> int:
             return self.store.add(entries, self.max_queue)
@@ -78,20 +85,42 @@ class Queue:
                 self._check_faults()
             return found
 
+        ended = []
+        size = 0
+        for info in self.shared.changed.wait_for(look, wait):
+            ended.append(self._stacked.completed(info, with_result=results))
+            size += len(ended[-1].result or b"")
+            if size > TUNING.reply_bytes:
+                break
+        return ended
+
+    def stack_limits(self) -> StackLimits:
+        """A stack is accepted whole, so it must not need most of the queue."""
+        return StackLimits(min(TUNING.jobs_a_stack, self.max_queue // 4), TUNING.stack_bytes)
+
+    def stack_report(self, id: str, wait: float) -> StackReport | None:
+        def look() -> StackReport | None:
+            report = self.store.stack_report(id)
+            if report is None and wait:
+                self._check_faults()
+            return report
+
         return self.shared.changed.wait_for(look, wait)
 
     def describe(self, id: str) -> Info:
-        return self.store.describe(id)
+        return self._stacked.completed(self.store.describe(id))
 
     def listing(self, after: int) -> list[Info]:
-        return self.store.listing(after)
+        infos = map(self._stacked.completed, self.store.listing(after))
+        return [info for info in infos if info.state != "deleted"]
 
     def snapshot(self, id: str) -> bytes | None:
-        info = self.describe(id)
+        info = self.store.describe(id)
         attempt = self._large_jobs.attempts.get(info.number)
         if attempt is not None and info.state == "running":
             return encode(attempt.run.result())
-        return self.store.result(info.number)
+        stacked = self._stacked.completed(info, with_result=True)
+        return stacked.result or self.store.result(info.number)
 
     def cancel(self, id: str) -> bool:
         """What a large job has proved stays as its snapshot."""

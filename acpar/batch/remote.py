@@ -8,7 +8,7 @@ from typing import Any
 
 import httpx
 
-from acpar.batch.protocol import Entry, Info
+from acpar.batch.protocol import Entry, Info, StackLimits, StackReport
 from acpar.batch.tokens import checked_token
 from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
@@ -42,7 +42,9 @@ class Remote:
         self._verify = _trust(ca_file) if self._url.scheme == "https" else False
         self._http: httpx.Client | None = None
         self._most_bytes: int | None = None
-        self._most_bytes = self._call("hello")["max_request_bytes"]
+        greeting = self._call("hello")
+        self._most_bytes = greeting["max_request_bytes"]
+        self._stack_limits = StackLimits(*greeting.get("stack_limits", (0, 0)))
 
     def submit(self, entries: list[Entry], wait: float) -> int:
         """Sends only as many as fit in one request."""
@@ -53,10 +55,19 @@ class Remote:
             if room < 0 and jobs:
                 break
             jobs.append(entry._asdict())
+            if not entry.stack_size:
+                del jobs[-1]["stack_size"]  # as a service of acpar 0.1 expects
         return int(self._call("submit", jobs=jobs, wait=wait)["accepted"])
 
     def finished(self, ids: list[str], wait: float, in_order: bool, results: bool) -> list[Info]:
         return self._infos("finished", ids=ids, wait=wait, in_order=in_order, results=results)
+
+    def stack_limits(self) -> StackLimits:
+        return self._stack_limits
+
+    def stack_report(self, id: str, wait: float) -> StackReport | None:
+        report = self._call("stack_report", id=id, wait=wait)["report"]
+        return None if report is None else StackReport(*map(report.get, StackReport._fields))
 
     def describe(self, id: str) -> Info:
         return self._infos("describe", id=id)[0]

@@ -19,12 +19,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
+from acpar.batch.log import log
 from acpar.batch.protocol import MAX_JOBS_PER_CALL, MAX_WAIT_SECONDS, Entry, Info, check_id
 from acpar.batch.queue import Queue
-from acpar.core.errors import InputError, QueueError
+from acpar.core.errors import InputError, QueueError, printable
 from acpar.core.version import VERSION
 from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import typed
+from acpar.pool.pool import Pool
 
 Fields = dict[str, Any]
 
@@ -39,12 +41,10 @@ class _TooLarge(Exception):
 class Routes(Collector):
     """The web application of a queue, which also collects its metrics."""
 
-    def __init__(
-        self, queue: Queue, token: str, max_request_bytes: int, workers: Callable[[], int]
-    ) -> None:
+    def __init__(self, queue: Queue, token: str, max_request_bytes: int, pool: Pool | None) -> None:
         self._queue = queue
         self._most_bytes = max_request_bytes
-        self._workers = workers
+        self._pool = pool
         self._authorization = f"Bearer {token}".encode()
         self._threads = CapacityLimiter(_MOST_CALLS)
         self._replies: Counter[int] = Counter()
@@ -52,9 +52,10 @@ class Routes(Collector):
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
         self._calls: dict[str, Callable[[Fields], Fields]] = {
-            "hello": lambda _: {"version": VERSION, "max_request_bytes": max_request_bytes},
+            "hello": self._hello,
             "submit": self._submit,
             "finished": self._finished,
+            "stack_report": self._stack_report,
             "describe": lambda fields: _jobs([queue.describe(check_id(fields["id"]))]),
             "listing": self._listing,
             "snapshot": lambda fields: {"result": queue.snapshot(check_id(fields["id"]))},
@@ -80,12 +81,16 @@ class Routes(Collector):
             "acpar_jobs_ended", "Jobs done or failed", self._queue.shared.ended
         )
         yield GaugeMetricFamily("acpar_queue_limit", "Most unfinished jobs", self._queue.max_queue)
-        yield GaugeMetricFamily("acpar_workers", "Ray workers", self._workers())
+        workers = 0 if self._pool is None else self._pool.workers
+        yield GaugeMetricFamily("acpar_workers", "Ray workers", workers)
 
     async def _health(self, _: Request) -> Response:
         """The one route without a token, for probes. It tells nothing else."""
-        stuck = bool(self._queue.shared.faults)
-        return JSONResponse({"status": "stuck" if stuck else "ok"}, 503 if stuck else 200)
+        if self._queue.shared.faults:
+            return JSONResponse({"status": "stuck"}, 503)
+        if self._pool is not None and self._pool._link.fault is not None:
+            return JSONResponse({"status": "no cluster"}, 503)
+        return JSONResponse({"status": "ok"})
 
     def _metrics(self, request: Request) -> Response:
         return self._refusal(request) or Response(
@@ -142,11 +147,32 @@ class Routes(Collector):
 
     def _reply(self, code: int, fields: Fields) -> Response:
         self._replies[code] += 1
+        if "error" in fields:
+            log.warning("refused a request with %d: %s", code, printable(fields["error"][:300]))
         return Response(envelope.pack(fields), code, media_type="application/msgpack")
+
+    def _hello(self, _: Fields) -> Fields:
+        jobs, size = self._queue.stack_limits()
+        return {
+            "version": VERSION,
+            "max_request_bytes": self._most_bytes,
+            "stack_limits": [jobs, min(size, self._most_bytes // 2)],
+        }
+
+    def _stack_report(self, fields: Fields) -> Fields:
+        report = self._queue.stack_report(check_id(fields["id"]), _wait(fields))
+        return {"report": None if report is None else report._asdict()}
 
     def _submit(self, fields: Fields) -> Fields:
         jobs = (typed(job, dict) for job in typed(fields["jobs"], list))
-        entries = [Entry(*(job[name] for name in Entry._fields)).check() for job in jobs]
+        entries = [
+            Entry(job["id"], job["name"], job["priority"], job["request"], job.get("stack_size", 0))
+            for job in jobs
+        ]
+        for entry in entries:
+            entry.check()
+        if sum(entry.stack_size or 1 for entry in entries) > MAX_JOBS_PER_CALL:
+            raise InputError(f"it is over the limit of {MAX_JOBS_PER_CALL:,} jobs")
         return {"accepted": self._queue.submit(entries, _wait(fields))}
 
     def _finished(self, fields: Fields) -> Fields:

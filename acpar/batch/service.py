@@ -4,20 +4,20 @@ import logging
 import signal
 import socket
 import ssl
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import uvicorn
 
+from acpar.batch.log import log
 from acpar.batch.queue import MAX_QUEUE, Queue
 from acpar.batch.routes import Routes
 from acpar.batch.tokens import service_token
 from acpar.core.errors import InputError, QueueError, quote
 from acpar.formats.atomic import write_atomically
 from acpar.pool.cluster import is_loopback
-from acpar.pool.pool import Pool
+from acpar.pool.relay import RelayedPool
 
 MAX_REQUEST_MIB = 1024
 """The default limit on one request."""
@@ -61,23 +61,22 @@ class Service:
             except OSError as error:
                 raise InputError(f"tls_cert and tls_key are no usable pair: {error}") from None
 
-    def run(
-        self,
-        open_pool: Callable[[], AbstractContextManager[Pool | None]],
-        say: Callable[[str], None],
-    ) -> None:
-        """Until SIGTERM or Ctrl-C, after which running jobs are saved for the next start."""
+    def run(self, workers: int | None, address: str | None) -> None:
+        """Until SIGTERM or Ctrl-C, after which running jobs are saved for the next start.
+
+        The arguments are those of `Pool`, except that zero workers means no pool.
+        """
         with ExitStack() as stack:
             # The store and the port come first, so that a clash is told before Ray starts.
             queue = stack.enter_context(closing(Queue(self.store, self.max_queue)))
             token, source = service_token(self.store)
             listener = stack.enter_context(self._listen())
-            pool = stack.enter_context(open_pool())
+            pool = None
+            if workers != 0 or address is not None:
+                pool = stack.enter_context(RelayedPool(workers, address=address))
+                pool.relay.on_loss = lambda: queue.pause_large_jobs("the cluster's head was lost")
             stack.callback(queue.close)
-            queue.start(pool)
-            routes = Routes(
-                queue, token, self.max_request_mib << 20, lambda: pool.workers if pool else 0
-            )
+            routes = Routes(queue, token, self.max_request_mib << 20, pool)
             server = uvicorn.Server(self._config(routes))
             for ending in (signal.SIGINT, signal.SIGTERM):
                 previous = signal.signal(ending, server.handle_exit)
@@ -88,11 +87,15 @@ class Service:
 
             url = self._url(listener.getsockname()[1])
             write_atomically(self.store / "url", f"{url}\n".encode())
-            workers = f"{pool.workers} Ray workers" if pool else "no Ray workers"
             if not (self.tls_cert or is_loopback(self.host)):
-                say("without TLS, anyone on the network can read the token and the jobs")
-            say(f"serving on {url} with {workers}; the token is in {source}")
+                log.warning("without TLS, anyone on the network can read the token and the jobs")
+            count = pool.workers if pool else "no"
+            log.info("serving on %s with %s Ray workers; the token is in %s", url, count, source)
+            if queue.store.unfinished:
+                log.info("resuming %d unfinished jobs from the store", queue.store.unfinished)
+            queue.start(pool)
             server.run([listener])
+        log.info("stopped, with %d unfinished jobs in the store", queue.store.unfinished)
 
     def _listen(self) -> socket.socket:
         family = socket.AF_INET6 if ":" in self.host else socket.AF_INET

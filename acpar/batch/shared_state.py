@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from acpar.batch.execution import JobUpdate
+from acpar.batch.log import log
 from acpar.batch.store import Store
 from acpar.batch.tuning import TUNING
 from acpar.core.deadline import Deadline
@@ -69,12 +70,16 @@ class QueueState:
                 return answer
 
     def record(self, outcomes: list[JobUpdate]) -> None:
-        self.retry_write(lambda: self.store.record(outcomes))
-        self.ended += sum(outcome.state in ("done", "failed") for outcome in outcomes)
+        for outcome, jobs in self.retry_write(lambda: self.store.record(outcomes)):
+            self.ended += jobs
+            if outcome.state == "failed":
+                log.warning("job %s failed: %s", self.store.id_of(outcome.number), outcome.error)
         self.changed.announce()
         if any(outcome.state == "queued" for outcome in outcomes):
             self.large_queued.announce()
 
     def report(self, fault: str) -> None:
+        if fault not in self.faults.values():
+            log.error("%s", fault)
         self.faults[threading.get_ident()] = fault
         self.changed.announce()

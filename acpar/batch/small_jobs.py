@@ -8,14 +8,15 @@ import numpy as np
 
 from acpar.batch.execution import Attempt, ClaimedJob, JobUpdate, failure
 from acpar.batch.shared_state import QueueState
+from acpar.batch.stack_solving import solve_stack
 from acpar.batch.tuning import TUNING
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
-from acpar.pool.executor import Executor, LocalExecutor, Reply
+from acpar.pool.executor import Death, Executor, LocalExecutor, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.pool import Pool
 from acpar.pool.ray_executor import RayExecutor
-from acpar.pool.scheduler import Scheduler
+from acpar.pool.scheduler import Scheduler, why_abandoned
 
 _Pack = list[ClaimedJob]
 
@@ -61,14 +62,18 @@ class _PackSolver:
         updates = []
         for job in pack:
             try:
-                attempt = Attempt(job, None, TUNING.slice_seconds)
-                attempt.run.finish()
-                updates.append(attempt.outcome())
+                updates.append(solve_stack(job) if job.stack_size else _solve_alone(job))
             except Exception as error:  # a job fails alone
                 updates.append(failure(job, error))
             if time.perf_counter() > end:
                 break
         return updates
+
+
+def _solve_alone(job: ClaimedJob) -> JobUpdate:
+    attempt = Attempt(job, None, TUNING.slice_seconds)
+    attempt.run.finish()
+    return attempt.outcome()
 
 
 class _SmallJobs:
@@ -83,12 +88,16 @@ class _SmallJobs:
     def is_finished(self) -> bool:
         return self._shared.closing.is_set()
 
+    @property
+    def waiting(self) -> int:
+        return max(0, self._shared.store.unfinished - len(self._claimed))
+
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
         """Fewer near the end, so that workers finish together."""
         store = self._shared.store
         fair_share = 1 + store.unfinished // (TUNING.packs.depth * workers)
-        count = min(count, fair_share, TUNING.most_jobs_a_pack)
-        pack = self._shared.retry_write(lambda: store.claim(count, large=False))
+        most = min(fair_share, TUNING.most_jobs_a_pack)
+        pack = self._shared.retry_write(lambda: store.claim(count, large=False, most_jobs=most))
         self._claimed.update((job.number, job) for job in pack)
         return np.array([job.number for job in pack], dtype=np.int64)
 
@@ -110,7 +119,11 @@ class _SmallJobs:
         self._shared.record([each for each in reply.answer if self._claimed.pop(each.number, None)])
         return len(reply.answer)
 
-    def abandon(self, item: int, reason: str) -> None:
+    def abandon(self, item: int, death: Death) -> None:
+        """A stack is first taken apart, so that the job to blame fails alone."""
         job = self._claimed.pop(item)
-        error = f"{reason} on it, perhaps out of memory"
+        if job.stack_size and not job.is_suspect:
+            self._shared.retry_write(lambda: self._shared.store.release([item], as_suspects=True))
+            return
+        error = why_abandoned(death, "it")
         self._shared.record([JobUpdate(job.number, "failed", job.seconds, error=error)])

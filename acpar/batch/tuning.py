@@ -20,6 +20,14 @@ class BatchTuning:
     most_jobs_a_pack: int = 500
     """The most, so that an urgent job or a cancellation does not wait behind thousands."""
 
+    jobs_a_stack: int = 256
+    """The most. A stack then takes far longer than its commits, and `map` keeps several open."""
+    stack_bytes: int = 2 << 20
+    """The same for its costs, so that a stack is quick to send and stays in the cache."""
+    log_lines: int = 20
+    log_seconds: float = 60.0
+    """The log gets at most so many lines of one kind in so long, so that nobody can flood it."""
+
     jobs_a_submit: int = 500
     """Jobs that the client submits in one call, so that they share one commit."""
     bytes_a_submit: int = 8 << 20
@@ -34,6 +42,8 @@ class BatchTuning:
     """The most large jobs that run at once. Each needs a coordinating thread."""
     workers_a_lane: int = 4
     """Past two lanes, one more opens for so many workers. More would only split them up."""
+    look_again_seconds: float = 2.0
+    """How soon an idle lane notices that the pool has workers for it."""
     checkpoint_seconds: float = 2.0
     """The least time between checkpoints, and so about the most work that a crash loses."""
     checkpoint_share: float = 0.05

@@ -63,9 +63,10 @@ def serve(
     )
     if chosen["store"] is None:
         raise acpar.InputError("name the folder that keeps the jobs, with --store DIR")
-    where = chosen.pop("workers"), chosen.pop("address")
+    wanted = chosen.pop("workers")
+    cluster = chosen.pop("address")
     service = Service(**{name: value for name, value in chosen.items() if value is not None})
-    service.run(lambda: settings.pool(*where), _say)
+    service.run(None if wanted == "auto" else wanted, cluster)
 
 
 @reads_files

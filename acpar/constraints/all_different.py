@@ -1,10 +1,12 @@
 """The minimum weight all-different constraint."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from acpar.constraints.base import Constraint
+from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import read_costs
 from acpar.constraints.inputs.integers import check_few, scope_of
 from acpar.core.errors import InputError, quote
@@ -19,7 +21,7 @@ class AllDifferent(Constraint):
 
     `costs` has a row for each variable and a column for each value. It is a 2-D array (`inf` or
     masked: no such pair), a SciPy sparse matrix (the stored entries are the pairs), a DataFrame,
-    `{variable: {value: cost}}`, or a list of `Variable`s.
+    `{variable: {value: cost}}`, `Distances`, or a list of `Variable`s.
 
     `consistency` is "domain", which decides every pair, or for integer values the weaker "range"
     or "bounds", which take each domain for an interval.
@@ -37,6 +39,7 @@ class AllDifferent(Constraint):
         pairs = read_costs(costs, maximize, grid=consistency == "domain")
         super().__init__(pairs, maximize)
         self._consistency = consistency
+        self._distances = costs if isinstance(costs, Distances) else None
         if consistency != "domain":
             check_few(pairs, f"{consistency} consistency")
             self._rule = HallIntervals(scope_of(pairs), only_ends=consistency == "bounds")
@@ -46,6 +49,10 @@ class AllDifferent(Constraint):
     def _arguments(self) -> dict[str, Any]:
         own = {} if self._consistency == "domain" else {"consistency": self._consistency}
         return super()._arguments() | own
+
+    def _stack_key(self) -> Hashable | None:
+        grid = self._pairs.grid_key()
+        return grid and (AllDifferent, self._maximize, grid)
 
     def _structure(self) -> Flow | Conjunction:
         if self._consistency != "domain":

@@ -1,10 +1,11 @@
 """What all constraints share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import table_of
 from acpar.constraints.inputs.join import share
 from acpar.core.arrays import IndexArray
@@ -28,6 +29,8 @@ class Constraint(ABC):
     _strategy: Strategy | None = None
     """None for that of its structure."""
     _needed: IndexArray | None = None
+    _distances: Distances | None = None
+    """The costs as they were given, if that was as points."""
 
     def __init__(self, pairs: Pairs, maximize: bool) -> None:
         self._pairs = pairs
@@ -48,7 +51,13 @@ class Constraint(ABC):
 
     def _arguments(self) -> dict[str, Any]:
         """Keyword arguments that make the same constraint, in types that can be stored."""
-        return {"costs": table_of(self._pairs, self._maximize), "maximize": bool(self._maximize)}
+        costs = self._distances or table_of(self._pairs, self._maximize)
+        return {"costs": costs, "maximize": bool(self._maximize)}
+
+    def _stack_key(self) -> Hashable | None:
+        """Equal for flows that differ only in a grid of costs, and so can be solved as one stack.
+        None for any other constraint."""
+        return None
 
     def _members(self) -> list[Member]:
         """What stands for it in a model, over its own pairs."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
+from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.coefficients import is_dict
 from acpar.constraints.inputs.costs import read_costs, table_of
 from acpar.constraints.inputs.integers import scope_of
@@ -49,6 +50,7 @@ class Cardinality(Constraint):
         self._counters = _counters(counts)
         self._own = pairs = read_costs(costs, maximize, grid=not self._counters)
         super().__init__(pairs, maximize)
+        self._distances = costs if isinstance(costs, Distances) else None
         values = pairs.values.array.tolist()
         variables = len(pairs.variables)
         if is_dict(costs):
@@ -83,9 +85,15 @@ class Cardinality(Constraint):
     def _arguments(self) -> dict[str, Any]:
         labels, *limits = self._given
         lower, upper = (FrozenDict(zip(labels, each.tolist(), strict=True)) for each in limits)
-        costs = {"costs": table_of(self._own, self._maximize), "maximize": bool(self._maximize)}
+        table = self._distances or table_of(self._own, self._maximize)
+        costs = {"costs": table, "maximize": bool(self._maximize)}
         counts = {"counts": self._counters} if self._counters else {}
         return costs | {"lower": lower, "upper": upper} | counts
+
+    def _stack_key(self) -> Hashable | None:
+        grid = None if self._counters or self._obstacle else self._pairs.grid_key()
+        _, least, most = self._given
+        return grid and (Cardinality, self._maximize, grid, least.tobytes(), most.tobytes())
 
     def _structure(self) -> Flow | Conjunction:
         return self._built

@@ -1,13 +1,17 @@
 """The weighted circuit constraint: the travelling salesman's tours."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from acpar.constraints.base import Constraint, strategy_for
+from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import Entries, Grid, read_costs, recognise
+from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.errors import InputError
+from acpar.core.pairs import Pairs
 from acpar.structures.strategy import (
     ASCENT_AND_PROBES,
     LP_BY_SET,
@@ -39,10 +43,25 @@ class Circuit(Constraint):
     def __init__(self, costs: Any, *, relaxation: str = "subtour", maximize: bool = False) -> None:
         self._relaxation = relaxation
         self._strategy = strategy_for(relaxation, _STRATEGIES)
-        super().__init__(
-            read_costs(_by_city(recognise(costs, grid=False)), maximize, grid=False), maximize
-        )
-        self._needed = np.arange(len(self._pairs.values))
+        self._maximize = as_flag(maximize, "maximize")
+        if isinstance(costs, Distances):
+            _check_square(*costs.shape)
+            self._distances = costs
+            self._needed = np.arange(costs.shape[0])
+        else:
+            self._pairs = _arcs(costs, maximize)
+            self._needed = np.arange(len(self._pairs.values))
+
+    @cached_property
+    def _pairs(self) -> Pairs:  # type: ignore[override]
+        """Distances are not worked out for a circuit that is only saved or sent."""
+        return _arcs(self._distances, self._maximize)
+
+    def _size(self) -> str:
+        if self._distances is None:
+            return super()._size()
+        cities, _ = self._distances.shape
+        return f"{cities:,} variables, {cities:,} values, {cities * (cities - 1):,} pairs"
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"relaxation": self._relaxation}
@@ -51,16 +70,23 @@ class Circuit(Constraint):
         return Tour(self._pairs)
 
 
+def _arcs(costs: Any, maximize: bool) -> Pairs:
+    return read_costs(_by_city(recognise(costs, grid=False)), maximize, grid=False)
+
+
+def _check_square(rows: int, columns: int) -> None:
+    if rows != columns:
+        raise InputError(f"costs must be square, but has {rows:,} rows and {columns:,} columns")
+
+
 def _by_city(table: Grid | Entries) -> Grid | Entries:
     """With the columns in the order of the rows, and no diagonal."""
     cities = table.variables
     labels = table.values.array.tolist()
     if cities.has_occurrences:
         raise InputError("the variables of a circuit are cities: none may repeat or be a constant")
-    if isinstance(table, Grid) and len(labels) != len(cities):
-        raise InputError(
-            f"costs must be square, but has {len(cities):,} rows and {len(labels):,} columns"
-        )
+    if isinstance(table, Grid):
+        _check_square(len(cities), len(labels))
     found = list(map(cities.get, labels))
     if None in found:
         name = table.values.name(found.index(None))

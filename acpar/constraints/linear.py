@@ -10,9 +10,10 @@ import numpy as np
 from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.costs import is_sparse, read_costs
 from acpar.constraints.inputs.row_scaling import without_decimals
-from acpar.constraints.inputs.scalars import as_flag, as_floats, as_limits, as_table, check_memory
+from acpar.constraints.inputs.scalars import as_flag, as_floats, as_limits, as_table
 from acpar.core.arrays import locate, starts_of
 from acpar.core.errors import InputError, quote
+from acpar.core.machine import check_memory
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
 from acpar.structures.incompatible_sets import Family

@@ -10,10 +10,11 @@ from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.coefficients import finite
 from acpar.constraints.inputs.costs import is_sparse
 from acpar.constraints.inputs.row_scaling import resource_rows
-from acpar.constraints.inputs.scalars import as_floats, as_limits, as_table, check_memory, is_single
+from acpar.constraints.inputs.scalars import as_floats, as_limits, as_table, is_single
 from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, first_true, locate, owners
 from acpar.core.errors import InputError, quote
+from acpar.core.machine import check_memory
 from acpar.structures.side_constrained import SideConstrained
 
 

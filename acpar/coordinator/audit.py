@@ -15,6 +15,7 @@ from acpar.ledger.proof_steps import Witness
 from acpar.ledger.restriction import Restriction
 from acpar.oracles.protocol import Plan
 from acpar.oracles.proved_bounds import ProvedBounds
+from acpar.pool.executor import THIS_PROCESS
 from acpar.structures.base import Structure
 
 
@@ -43,11 +44,15 @@ class AuditSample:
         """The workers that have passed an audit."""
         self._budget = 0.0
         self._seconds_a_set = 0.0
+        self._usual_seconds: float | None = None
+        """What a set takes a worker when it is not audited."""
         self._random = random.Random()
         self._draw()
 
     def size(self, worker: int) -> int:
         """How many sets of the worker's next chunk could be audited. Zero if no audit is due."""
+        if worker == THIS_PROCESS:
+            return 0
         if worker not in self._passed:
             return min(self._grain, TUNING.first_audit_sets)
         if self._budget < self._due_at:
@@ -56,14 +61,20 @@ class AuditSample:
 
     def includes(self, worker: int, sets: int) -> bool:
         """Decide on the chunk that is being sent."""
-        if worker in self._passed and sets > self.size(worker):
+        is_first = worker != THIS_PROCESS and worker not in self._passed
+        if not is_first and sets > self.size(worker):
             return False
         self._budget -= sets * self._seconds_a_set
         self._draw()
         return True
 
-    def earn(self, worker_seconds: float) -> None:
+    def earn(self, worker_seconds: float, sets: int, *, is_audited: bool) -> None:
+        """A worker may need longer to show its duals. That time is charged to the budget too."""
         self._budget += TUNING.audit_share * worker_seconds
+        if not is_audited:
+            self._usual_seconds = worker_seconds / max(1, sets)
+        elif self._usual_seconds is not None:
+            self._budget -= max(0.0, worker_seconds - 2 * sets * self._usual_seconds)
 
     @contextmanager
     def auditing(self, worker: int, sets: int) -> Iterator[None]:

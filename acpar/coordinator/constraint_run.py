@@ -181,17 +181,18 @@ class ConstraintRun(BaseRun):
         self, phase: Phase, problem: Problem, ledger: Ledger, streaming: bool
     ) -> OracleContext:
         resources = self._request.resources
-        alone = resources.pool is None and resources.workers in (0, "auto")
         is_large = problem.structure.pairs.count > TUNING.threaded_pairs
+        threads = kernel_threads() if is_large else 1
         search_effort = 0.0
         if phase.local_search and self._request.goal.effort.supports != "none":
             search_effort = TUNING.warm_search_effort if self._is_warm else 1.0
         return OracleContext(
             phase=phase,
-            threads=kernel_threads() if is_large else 1,
+            threads=threads,
             workers=resources.expected_workers(),
-            alone=alone,
-            is_unobserved=alone and not streaming,
+            helpers=self._executors.helpers(threads),
+            share=self._executors.share,
+            is_unobserved=not streaming and resources.workers in (0, "auto"),
             warm_start=self.warm_start,
             search_effort=search_effort,
             support=ledger.support if isinstance(ledger, SubLedger) else None,

@@ -4,17 +4,22 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from typing import Any
 
+from acpar.coordinator.open_blocks import OpenBlocks
 from acpar.coordinator.open_sets import OpenSets
 from acpar.coordinator.request import Resources
 from acpar.coordinator.tuning import TUNING
+from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.machine import available_cores
 from acpar.ledger.evidence import Chunk, Evidence
-from acpar.pool.executor import LocalExecutor
+from acpar.oracles.protocol import BlockTask, blocks_here
+from acpar.pool.executor import Executor, LocalExecutor, Task
+from acpar.pool.mixed_executor import MixedExecutor
 from acpar.pool.pool import Pool
 from acpar.pool.ray_executor import RayExecutor
-from acpar.pool.scheduler import Scheduler
+from acpar.pool.scheduler import Pacing, Scheduler
 from acpar.structures.strategy import OracleName
 
 _log = logging.getLogger(__name__)
@@ -26,6 +31,7 @@ class ExecutorChoice(ExitStack):
     def __init__(self, resources: Resources, deadline: Deadline) -> None:
         super().__init__()
         self._pool = resources.pool
+        self._was_given_pool = resources.pool is not None
         self._wanted = resources.workers
         self._deadline = deadline
         self._started = time.perf_counter()
@@ -40,8 +46,32 @@ class ExecutorChoice(ExitStack):
             self._start(self._wanted)
         return self._pool
 
+    def helpers(self, threads: int) -> int:
+        """The cores that workers would add to work that can use so many threads here."""
+        if self._pool is None:
+            return 0 if self._wanted == "auto" else self._wanted
+        here, elsewhere = self._cores_of(self._pool)
+        return elsewhere + max(0, here - threads)
+
     def solve(self, sets: OpenSets, oracle: OracleName) -> Iterator[None]:
         """Yields after each merge."""
+        plan = sets.plan
+        if plan.threads and self._was_given_pool:
+            yield from self._on_threads_first(sets, plan.task, plan.threads)
+        else:
+            yield from self._on_workers_if_any(sets, oracle)
+        sets.check_none_abandoned()
+
+    def share(self, task: BlockTask, deadline: Deadline) -> list[IndexArray]:
+        """The answer for each block. Ray is not started for this."""
+        if self._pool is None or not self.helpers(task.threads):
+            return blocks_here(task, deadline)
+        blocks = OpenBlocks(task)
+        for _ in self._on_threads_first(blocks, task, task.threads):
+            pass
+        return blocks.answers()
+
+    def _on_workers_if_any(self, sets: OpenSets, oracle: OracleName) -> Iterator[None]:
         scheduler = Scheduler(sets)
         if self.pool() is None:
             with closing(LocalExecutor(sets.plan.task)) as here:
@@ -51,12 +81,49 @@ class ExecutorChoice(ExitStack):
                         self._start(None)
                         break
         if self._pool is not None and not sets.is_finished:
-            with closing(RayExecutor(self._pool, sets.plan.task)) as workers:
-                sets.share_among(workers.workers())
-                for _ in scheduler.work(workers, TUNING.sets_on_ray, self._deadline):
-                    self.workers = max(self.workers, scheduler.most_workers)
-                    yield
-        sets.check_none_abandoned()
+            workers = RayExecutor(self._pool, sets.plan.task)
+            yield from self._on_pool(scheduler, sets, workers, TUNING.sets_on_ray)
+
+    def _on_threads_first(
+        self, work: OpenSets | OpenBlocks, task: Task[Any, Any], threads: int
+    ) -> Iterator[None]:
+        """The work starts here. The pool joins in once the measured pace shows that this pays."""
+        pool = self._pool
+        assert pool is not None
+        scheduler: Scheduler[Any, Any] = Scheduler(work)
+        with closing(LocalExecutor(task)) as here:
+            for _ in scheduler.work(here, TUNING.sets_here, self._deadline):
+                yield
+                helpers = self.helpers(threads)
+                ahead = scheduler.seconds_an_item * work.waiting
+                if ahead * helpers / (helpers + threads) > TUNING.least_saving_seconds:
+                    break
+        if work.is_finished:
+            return
+        cores_here, _ = self._cores_of(pool)
+        workers = RayExecutor(pool, task) if cores_here > threads else MixedExecutor(pool, task)
+        yield from self._on_pool(scheduler, work, workers, TUNING.threaded_work_on_ray)
+
+    def _on_pool(
+        self,
+        scheduler: Scheduler[Any, Any],
+        work: OpenSets | OpenBlocks,
+        workers: Executor[Any, Any],
+        pacing: Pacing,
+    ) -> Iterator[None]:
+        with closing(workers):
+            work.share_among(workers.workers())
+            for _ in scheduler.work(workers, pacing, self._deadline):
+                assert self._pool is not None
+                self.workers = max(self.workers, self._pool.workers)
+                yield
+
+    @staticmethod
+    def _cores_of(pool: Pool) -> tuple[int, int]:
+        """Those that its workers can use on this machine, and on others."""
+        workers = pool._link.workers()
+        here = sum(workers.values())
+        return min(here, available_cores()), len(workers) - here
 
     def _start(self, workers: int | None) -> None:
         self._pool = self.enter_context(Pool(workers))

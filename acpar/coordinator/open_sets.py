@@ -1,6 +1,7 @@
 """The loop of Algorithm 1, as a workload: hand out the open sets, and merge what comes back."""
 
 from collections.abc import Collection
+from itertools import islice
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from acpar.core.arrays import IndexArray, starts_of
 from acpar.ledger.evidence import Chunk, Evidence
 from acpar.ledger.ledger import Ledger
 from acpar.oracles.protocol import Plan
-from acpar.pool.executor import Reply
+from acpar.pool.executor import THIS_PROCESS, Death, Reply
 from acpar.pool.in_flight import Lease
-from acpar.pool.scheduler import WorkersLost
+from acpar.pool.scheduler import WorkersLost, why_abandoned
+from acpar.pool.tuning import TUNING as POOL_TUNING
 from acpar.structures.base import Structure
 
 
@@ -29,7 +31,7 @@ class OpenSets:
         self._waiting = WorkStealingQueue(plan.order)
         self._is_done = np.zeros(len(plan.family), dtype=np.bool_)
         self._abandoned: list[int] = []
-        self._why_abandoned = ""
+        self._last_death: Death | None = None
         self._auditor = Auditor(structure, ledger.snapshot.root.restriction, plan)
         self._sample: AuditSample | None = None
         self.solved = 0
@@ -46,7 +48,7 @@ class OpenSets:
 
     def share_among(self, workers: Collection[int]) -> None:
         """From now on other processes solve the sets, and their replies are audited."""
-        self._waiting.divide(workers or (0,))
+        self._waiting.divide(list(islice(workers, POOL_TUNING.first_workers)) or [THIS_PROCESS])
         self._sample = AuditSample(self.plan.grain)
 
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
@@ -94,24 +96,24 @@ class OpenSets:
         self.skipped += max(0, fresh - evidence.solved)
         return done
 
-    def abandon(self, item: int, reason: str) -> None:
+    def abandon(self, item: int, death: Death) -> None:
         self._is_done[item] = True
         self._abandoned.append(item)
-        self._why_abandoned = reason
+        self._last_death = death
         if len(self._abandoned) == TUNING.most_abandoned_sets:
             self.check_none_abandoned()
 
     def check_none_abandoned(self) -> None:
         """Raise `WorkersLost`, unless other sets have decided the abandoned ones' pairs."""
-        if self._abandoned and not self._ledger.complete:
+        if self._last_death is not None and not self._ledger.complete:
             sets = " and on ".join(f"set {number}" for number in self._abandoned)
-            raise WorkersLost(f"{self._why_abandoned} on {sets}, perhaps out of memory")
+            raise WorkersLost(why_abandoned(self._last_death, sets))
 
     def _audit(self, lease: Lease[Chunk], reply: Reply[Evidence]) -> None:
-        if self._sample is None:
+        if self._sample is None or lease.worker == THIS_PROCESS:
             return
         evidence = reply.answer
-        self._sample.earn(reply.seconds)
+        self._sample.earn(reply.seconds, evidence.solved, is_audited=lease.message.is_audited)
         support = evidence.support
         if support is not None and not support.cost >= self._ledger.snapshot.upper_bound:
             self._auditor.check_support(support)

@@ -6,6 +6,7 @@ from acpar.pool.scheduler import Pacing
 
 _SETS_HERE = Pacing(chunk_seconds=0.05)
 _SETS_ON_RAY = Pacing(depth=2, chunk_seconds=0.4, straggler_seconds=1.5)
+_THREADED_WORK_ON_RAY = Pacing(depth=2, chunk_seconds=0.4, straggler_seconds=0.05)
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,11 @@ class CoordinatorTuning:
     """In this process a chunk costs next to nothing, so it is short, for smooth progress."""
     sets_on_ray: Pacing = _SETS_ON_RAY
     """A message costs the coordinator about a millisecond, so at this length it can keep some
-    hundreds of workers busy. The benchmark `projection` measures that cost."""
+    hundreds of workers busy. The benchmark `simulation` shows the effect."""
+    threaded_work_on_ray: Pacing = _THREADED_WORK_ON_RAY
+    """For work that this process could finish alone. It must not wait long for a slow worker."""
+    least_saving_seconds: float = 0.1
+    """What a pool must save on such work. Sending the task and the first audits take less."""
     most_abandoned_sets: int = 3
     """The run stops once so many sets have killed their workers. The rest would probably too."""
 

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from acpar.core.arrays import IndexArray
+from acpar.pool.executor import THIS_PROCESS
 
 
 class WorkStealingQueue:
@@ -16,7 +17,8 @@ class WorkStealingQueue:
     """
 
     def __init__(self, order: IndexArray) -> None:
-        self._shares: defaultdict[int, deque[int]] = defaultdict(deque, {0: deque(order.tolist())})
+        self._shares: defaultdict[int, deque[int]] = defaultdict(deque)
+        self._shares[THIS_PROCESS] = deque(order.tolist())
         self._count = len(order)
 
     def __len__(self) -> int:

@@ -67,6 +67,14 @@ class Labels:
         """The label at `position`, as a message shows it."""
         return quote(self.array[position])
 
+    def key(self) -> Hashable | None:
+        """Equal for the same labels. None unless all are integers or all are text, because labels
+        of different types, such as 1 and True, can be equal."""
+        if self.array.dtype != object:
+            return self.array.tobytes()
+        labels = tuple(self.array.tolist())
+        return labels if set(map(type, labels)) == {str} else None
+
     def get(self, label: Hashable) -> int | None:
         """Where `label` stands, if it is one of these."""
         return self._positions.get(label)

@@ -7,6 +7,10 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 
+from acpar.core.errors import InputError
+
+_SURELY_FITS = 1 << 26
+"""An input of fewer bytes is copied without asking the system for its free memory."""
 _CGROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
 
@@ -39,6 +43,23 @@ def available_memory() -> float:
         if address_space != psutil.RLIM_INFINITY:
             limits.append(address_space - used.vms)
     return max(0.0, min(limits))
+
+
+def check_memory(name: str, shape: tuple[int, ...], bytes_a_cell: int) -> None:
+    """Refuse a dense table before it is copied, if the copy would not fit."""
+    needed = math.prod(shape) * bytes_a_cell
+    if not fits_in_memory(needed):
+        raise InputError(
+            f"{name} is a dense table of {' by '.join(f'{size:,}' for size in shape)}, which "
+            f"needs {needed / 2**30:,.1f} GiB of memory, but only "
+            f"{available_memory() / 2**30:,.1f} GiB is available: give only the pairs that matter, "
+            "as a sparse matrix"
+        )
+
+
+def fits_in_memory(size: float) -> bool:
+    """Whether so many more bytes can be allocated."""
+    return size <= _SURELY_FITS or size <= available_memory()
 
 
 @cache

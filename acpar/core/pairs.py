@@ -7,8 +7,14 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, read_only, reduce_segments, segment_of
 from acpar.core.cost_range import CostRange
+from acpar.core.errors import InputError
 from acpar.core.labels import Labels
+from acpar.core.machine import fits_in_memory
+from acpar.core.point_costs import PointCosts
 from acpar.core.rounding import EXACT_INTEGERS
+
+_BYTES_A_LISTED_PAIR = 32
+"""Its number, and the interval and the label that it is usually wanted for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +29,8 @@ class Pairs:
     values: Labels
     starts: IndexArray
     value_indices: IndexArray | None
-    costs: FloatArray
+    source: FloatArray | PointCosts
+    """The costs, or for a full grid the points that they come from. Either is indexed by pair."""
     cost_range: CostRange
     count: int
     """The number of pairs, empty cells excluded."""
@@ -33,9 +40,41 @@ class Pairs:
     """If each cost is a sum of several, the most that rebates and prices cancel in one total. The
     credit of `cost_range` includes it."""
 
+    @property
+    def costs(self) -> FloatArray:
+        """All the costs. Reading this stores those that come from points."""
+        source = self.source
+        return source.stored if isinstance(source, PointCosts) else source
+
+    @property
+    def points(self) -> PointCosts | None:
+        """What the costs come from, if they are not stored."""
+        return self.source if isinstance(self.source, PointCosts) else None
+
+    @property
+    def has_holes(self) -> bool:
+        """Whether it is a grid in which some cells hold no pair."""
+        return self.count < len(self.source)
+
+    def grid_key(self) -> Hashable | None:
+        """Equal for stored grids with the same plain labels. None for any other pairs."""
+        if self.value_indices is not None or self.empty_domain is not None or self.points:
+            return None
+        key = self.variables.key(), self.values.key()
+        return None if None in key else key
+
+    def check_room(self, bytes_a_pair: int) -> None:
+        """Before something is made for every pair. Stored pairs have passed such a check."""
+        if self.points is not None and not fits_in_memory(self.count * bytes_a_pair):
+            raise InputError(
+                f"this needs memory for all {self.count:,} pairs, and there is not enough: filter "
+                "them with a bound or a gap until the run finishes, and read the result by kept()"
+            )
+
     def present(self) -> IndexArray:
         """The numbers of all pairs."""
-        if self.count == len(self.costs):
+        if not self.has_holes:
+            self.check_room(_BYTES_A_LISTED_PAIR)
             return np.arange(self.count)
         return np.flatnonzero(self.costs < np.inf)
 
@@ -57,7 +96,7 @@ class Pairs:
             self,
             starts=starts,
             value_indices=self.value_of(kept),
-            costs=read_only(self.costs[kept]),
+            source=read_only(self.source[kept]),
             count=len(kept),
             empty_domain=int(is_empty.argmax()) if is_empty.any() else None,
         )
@@ -69,7 +108,7 @@ class Pairs:
         is_small = (np.abs(lowest) + np.abs(highest)).sum() < EXACT_INTEGERS / 2
         integral = bool(is_small and (costs == np.rint(costs)).all())
         cost_range = CostRange.of(lowest, highest, integral)
-        return replace(self, costs=read_only(costs), cost_range=cost_range)
+        return replace(self, source=read_only(costs), cost_range=cost_range)
 
     def without_constants(self) -> "Pairs":
         """The constants come last, so the other pairs keep their numbers."""
@@ -85,7 +124,8 @@ class Pairs:
         column = self.values.position(value, "value")
         start, stop = self.starts[row : row + 2].tolist()
         if self.value_indices is None:
-            return start + column if self.costs[start + column] < np.inf else None
+            is_hole = self.has_holes and self.costs[start + column] == np.inf
+            return None if is_hole else start + column
         pair = start + int(np.searchsorted(self.value_indices[start:stop], column))
         return pair if pair < stop and self.value_indices[pair] == column else None
 

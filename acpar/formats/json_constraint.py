@@ -9,6 +9,7 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import CONSTRAINTS
+from acpar.constraints.distances import distances_from
 from acpar.constraints.inputs.costs import Entries, Grid, recognise
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
@@ -16,8 +17,8 @@ from acpar.core.labels import Constant, Labels, Occurrence
 from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
-VERSION = 1
-"""The version of the JSON format for constraints."""
+VERSION = 2
+"""The newest version of the JSON format for constraints. The second adds distances."""
 _TABLES = ("costs", "domains", "variables", "starts")
 
 Declared = dict[Any, Variable]
@@ -38,9 +39,9 @@ def read_json(text: str) -> Constraint:
         raise InputError(str(error)) from None
     if not isinstance(fields, dict):
         raise InputError("the JSON must be an object")
-    if (version := fields.pop("version", VERSION)) != VERSION:
+    if (version := fields.pop("version", VERSION)) not in range(1, VERSION + 1):
         raise InputError(
-            f"version {quote(version)} is unknown or newer; this acpar reads {VERSION}"
+            f"version {quote(version)} is unknown or newer; this acpar reads up to {VERSION}"
         )
     try:
         return _constraint(fields, {})
@@ -162,6 +163,12 @@ def _cost(cost: Any) -> Any:
 
 
 def _table(costs: Any, rows: Any, columns: Any) -> Any:
+    if isinstance(costs, dict) and isinstance(costs.get("metric"), str):
+        if rows or columns or not {"points"} <= costs.keys() <= {"points", "others", "metric"}:
+            raise InputError(
+                'distances take "points", "metric" and perhaps "others", and no labels'
+            )
+        return distances_from(**costs)
     if _is_form(costs, "entries"):
         entries = costs["entries"]
         given = [dict.fromkeys(entry[side] for entry in entries) for side in (0, 1)]

@@ -8,18 +8,26 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import kind_of
+from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries, Grid, is_sparse
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Occurrence
-from acpar.formats.json_constraint import VERSION
 
 
 def write_json(constraint: Constraint) -> str:
-    fields = {"version": VERSION} | _fields(constraint)
+    """In the oldest version that can hold it."""
+    fields = _fields(constraint)
+    fields = {"version": 2 if _has_distances(fields) else 1} | fields
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _has_distances(fields: dict[str, Any]) -> bool:
+    costs = fields.get("costs")
+    is_own = isinstance(costs, dict) and "metric" in costs
+    return is_own or any(map(_has_distances, fields.get("constraints", ())))
 
 
 def _fields(constraint: Constraint) -> dict[str, Any]:
@@ -59,6 +67,8 @@ def _plain(value: Any, side: int = 0) -> Any:
         return {"$occurrence": [value.place, _plain(value.variable)]}
     if isinstance(value, Constant):
         return {"$constant": _plain(value.value)}
+    if isinstance(value, Distances):
+        return {key: _plain(each) for key, each in value._arguments().items()}
     if isinstance(value, Grid):
         return _plain(value.costs)
     if isinstance(value, Entries):

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.pairs import Pairs
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.proof_steps import Claim, Step
 from acpar.ledger.restriction import UNRESTRICTED, Restriction
@@ -93,6 +94,24 @@ class RootResult(NamedTuple):
             restriction=Restriction(np.empty(0, dtype=np.int64)),
             no_support=reason,
         )
+
+    @classmethod
+    def of_all_cells(
+        cls,
+        pairs: Pairs,
+        lower_bound: float,
+        lower: FloatArray,
+        upper: FloatArray,
+        support: Support,
+    ) -> "RootResult":
+        """The final one, from an interval for every pair and for every hole of a grid."""
+        restriction = UNRESTRICTED
+        if pairs.has_holes:
+            kept = pairs.present()
+            restriction = Restriction(kept)
+            lower, upper = lower[kept], upper[kept]
+        sets = len(support.pairs)
+        return cls(lower_bound, lower, upper, support, restriction, None, True, sets, sets)
 
     @classmethod
     def uninformed(cls, structure: Structure) -> "RootResult":

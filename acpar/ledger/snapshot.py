@@ -162,10 +162,7 @@ class Snapshot:
         if (certificate := self.certificate) is not None:
             afresh = Narrow(None)
             steps = (afresh, *certificate.steps, afresh, *root.steps, Keep(kept))
-        lower, upper = self.intervals()
-        if kept is not None:
-            places, _ = locate(self.pairs.present(), kept)
-            lower, upper = lower[places], upper[places]
+        lower, upper = self.intervals() if kept is None else self._intervals_of(kept)
         return Evidence(
             np.arange(len(lower)),
             lower,
@@ -175,3 +172,19 @@ class Snapshot:
             steps=steps,
             claimed=any(self.unproved()),
         )
+
+    def _intervals_of(self, pairs: IndexArray) -> tuple[FloatArray, FloatArray]:
+        """Of some sorted pairs. Where the costs are not stored, the others take no memory."""
+        if self.pairs.points is None or (self.root is not None and self.root.kept is None):
+            places, _ = locate(self.pairs.present(), pairs)
+            lower, upper = self.intervals()
+            return lower[places], upper[places]
+        lower = np.full(len(pairs), self.lower_bound)
+        upper = np.full(len(pairs), np.inf)
+        if self.root is not None:
+            kept, kept_lower, kept_upper = self.kept()
+            assert kept is not None
+            places, is_kept = locate(kept, pairs)
+            lower[is_kept] = kept_lower[places]
+            upper[is_kept] = kept_upper[places]
+        return lower, upper

@@ -99,6 +99,8 @@ def cheapest_support(problem: Problem, pair: int, context: OracleContext) -> Sup
     """
     with suppress(FallBackToHighs):
         if context.phase.oracle is OracleName.NETWORK:
+            if isinstance(problem.structure, Flow) and problem.structure.pairs.points is not None:
+                return _cheapest_on_points(problem.structure, pair, context)
             kept = only_with(problem.structure, pair)
             oracle = _network(problem.structure.restrict(kept), _ONLY_THE_OPTIMUM, context)
             found = oracle.solve_root(Deadline()).support
@@ -106,6 +108,22 @@ def cheapest_support(problem: Problem, pair: int, context: OracleContext) -> Sup
     from acpar.oracles.highs.oracle import HighsOracle
 
     return HighsOracle(problem, Goal(), context).cheapest_support(pair)
+
+
+def _cheapest_on_points(flow: Flow, pair: int, context: OracleContext) -> Support | None:
+    """Listing the other pairs would store them. So the rest of the flow is solved alone."""
+    width = len(flow.pairs.values)
+    variable, value = divmod(pair, width)
+    is_spoken_for = flow.lower.sum() == len(flow.pairs.variables) and not flow.lower[value]
+    if is_spoken_for or not flow.upper[value]:
+        return None
+    chosen = np.empty(0, dtype=np.int64)
+    if len(flow.pairs.variables) > 1:
+        oracle = _network(flow.after_taking(variable, value), _ONLY_THE_OPTIMUM, context)
+        rest = oracle.solve_root(Deadline()).support
+        assert rest is not None
+        chosen = rest.pairs + width * (np.arange(len(rest.pairs)) >= variable)
+    return Support.checked(flow, np.insert(chosen, variable, pair))
 
 
 def _network(structure: Structure, goal: Goal, context: OracleContext) -> Oracle:

@@ -1,9 +1,11 @@
 """What the coordinator and the pools ask of an oracle."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
@@ -26,6 +28,37 @@ class InterruptedAfterRoot(KeyboardInterrupt):
         self.root = root
 
 
+class BlockSolver(Protocol):
+    """What works on the blocks of a `BlockTask`."""
+
+    def solve(self, blocks: IndexArray, /) -> list[IndexArray]:
+        """The pairs that it picks in each of the blocks. Any machine picks the same."""
+
+
+class BlockTask(Protocol):
+    """A pass over the pairs within a root solve, cut into blocks that any worker can take."""
+
+    @property
+    def blocks(self) -> int: ...
+
+    @property
+    def threads(self) -> int:
+        """Those that its solver uses in the coordinator's process."""
+
+    def solver(self, *, in_process: bool) -> BlockSolver: ...
+
+
+def blocks_here(task: BlockTask, deadline: Deadline) -> list[IndexArray]:
+    """The answer for each block, worked out in this process."""
+    solver = task.solver(in_process=True)
+    stride = 4 * task.threads  # so that few threads wait for the last block of a turn
+    answers = []
+    for first in range(0, task.blocks, stride):
+        deadline.check()
+        answers += solver.solve(np.arange(first, min(first + stride, task.blocks)))
+    return answers
+
+
 class OracleContext(NamedTuple):
     """The circumstances in which an oracle works: the phase, the machine and the earlier phases."""
 
@@ -33,8 +66,10 @@ class OracleContext(NamedTuple):
     threads: int = 1
     workers: int = 0
     """How many Ray workers may take part."""
-    alone: bool = True
-    """No Ray worker has been asked for."""
+    helpers: int = 0
+    """The cores that Ray workers would add to those of the `threads`."""
+    share: Callable[[BlockTask, Deadline], list[IndexArray]] = blocks_here
+    """Gives the answer for each block of a task, from the threads or from workers."""
     is_unobserved: bool = True
     """Nobody reads snapshots, so the root solve may do all the work."""
     warm_start: WarmStart | None = None
@@ -89,6 +124,8 @@ class Plan:
     """The sets, so ordered that each is cheap to solve after the one before."""
     grain: int = 1
     """A chunk of fewer sets would take as long."""
+    threads: int = 0
+    """The cores that the task's solver uses in this process. Zero if it cannot use several."""
 
 
 class Oracle(Protocol):

@@ -14,7 +14,9 @@ Answer = TypeVar("Answer")
 _Message_contra = TypeVar("_Message_contra", contravariant=True)
 _Answer_co = TypeVar("_Answer_co", covariant=True)
 
-_THIS_PROCESS = (0,)
+THIS_PROCESS = -1
+"""Its number as a worker."""
+_ONLY_THIS_PROCESS = (THIS_PROCESS,)
 
 
 class Solver(Protocol[_Message_contra, _Answer_co]):
@@ -46,6 +48,9 @@ class Death:
     """Word that the worker died which held the message with this ticket."""
 
     ticket: int
+    out_of_memory: bool = False
+    blameless: bool = False
+    """Its work cannot have been the cause."""
 
 
 class Executor(Protocol[_Message_contra, Answer]):
@@ -76,7 +81,7 @@ class LocalExecutor(Generic[Message, Answer]):
         self._woken = threading.Event()
 
     def workers(self) -> Collection[int]:
-        return _THIS_PROCESS
+        return _ONLY_THIS_PROCESS
 
     def send(self, worker: int, ticket: int, message: Message) -> None:
         self._inbox.append((ticket, message))

@@ -43,6 +43,9 @@ class InFlight(Generic[Message]):
         self._suspects: dict[int, int] = {}
         """By worker, the ticket of its suspect work."""
         self._withheld: list[int] = []
+        self._reserve: deque[int] = deque()
+        """The workers that have not been enlisted."""
+        self._enlisted: set[int] = set()
         self.workers: Collection[int] = ()
 
     def __len__(self) -> int:
@@ -51,8 +54,17 @@ class InFlight(Generic[Message]):
     def sync_workers(self, workers: Collection[int]) -> None:
         """O(1) if `workers` is the same object as before."""
         if workers is not self.workers:
-            self._free.extend([each for each in workers if each not in self.workers] * self._depth)
+            self._enlisted.intersection_update(workers)
+            self._reserve = deque(each for each in workers if each not in self._enlisted)
             self.workers = workers
+
+    def enlist(self, most: int) -> int:
+        """Give more workers room for leases, up to `most` in all. Returns how many have it."""
+        count = min(len(self._reserve), most - len(self._enlisted))
+        recruits = [self._reserve.popleft() for _ in range(count)]
+        self._enlisted.update(recruits)
+        self._free.extend(recruits * self._depth)
+        return len(self._enlisted)
 
     def free_worker(self) -> int | None:
         """The one who gets the next lease."""

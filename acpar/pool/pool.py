@@ -9,6 +9,8 @@ import numpy as np
 from acpar.core.errors import InputError, quote
 from acpar.core.machine import available_cores
 from acpar.core.process import at_exit
+from acpar.pool.link import WorkerLink
+from acpar.pool.ray_link import RayLink
 from acpar.pool.supervisor import MAX_WORKERS, ActorSupervisor
 
 
@@ -47,14 +49,18 @@ class Pool:
             self._supervisor = ActorSupervisor(ray, workers, claims_cores)
             stack.callback(self._supervisor.close)
             self._supervisor.gather()
-            self._cleanup = stack.pop_all()
+            self._adopt(RayLink(ray, self._supervisor), stack.pop_all())
+
+    def _adopt(self, link: WorkerLink, cleanup: ExitStack) -> None:
+        self._link = link
+        self._cleanup = cleanup
         self._process = os.getpid()
         self._cancel_exit_handler = at_exit(self.close)
 
     @property
     def workers(self) -> int:
         """How many there are now."""
-        return len(self._supervisor.actors() if self._ray.is_initialized() else self._supervisor)
+        return len(self._link.workers())
 
     def close(self) -> None:
         """End the workers. A cluster keeps running. Closing twice does no harm."""
@@ -69,11 +75,7 @@ class Pool:
         self.close()
 
     def __repr__(self) -> str:
-        return (
-            "<Pool: closed>"
-            if self._supervisor.closed
-            else f"<Pool: {len(self._supervisor)} workers>"
-        )
+        return "<Pool: closed>" if self._link.closed else f"<Pool: {self.workers} workers>"
 
 
 def check_open(pool: object) -> None:
@@ -81,5 +83,5 @@ def check_open(pool: object) -> None:
         raise InputError(f"pool must be an acpar.Pool, not {quote(pool)}")
     if pool._process != os.getpid():
         raise InputError("a pool does not survive a fork: use it in the process that made it")
-    if pool._supervisor.closed or not pool._ray.is_initialized():
+    if pool._link.closed:
         raise InputError("the pool is closed")

@@ -4,13 +4,11 @@ import itertools
 import logging
 import pickle
 from collections.abc import Collection
-from concurrent.futures import Future
-from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import Any, Generic
+from typing import Generic
 
-from acpar.core.errors import InputError
 from acpar.pool.executor import Answer, Death, Message, Reply, Task
+from acpar.pool.link import Arrival, WorkerLoss
 from acpar.pool.pool import Pool, check_open
 from acpar.pool.tuning import TUNING
 
@@ -19,34 +17,26 @@ _task_numbers = itertools.count()
 
 
 class RayExecutor(Generic[Message, Answer]):
-    """The workers of a pool, for one task. Any number of executors may share a pool.
-
-    The task goes to Ray's object store once, and to each worker with its first message. Each
-    message and each reply costs O(1), which `ray.wait` on all of them would not.
-    """
+    """The workers of a pool, for one task. Any number of executors may share a pool."""
 
     def __init__(self, pool: Pool, task: Task[Message, Answer]) -> None:
         check_open(pool)
         self._pool = pool
+        self._link = pool._link
         self._number = next(_task_numbers)
-        self._task = pool._ray.put(task)
-        self._actors: dict[int, Any] = {}
-        self._has_task: set[int] = set()
-        self._arrivals: SimpleQueue[tuple[int, int, Future[bytes]] | None] = SimpleQueue()
+        self._arrivals: SimpleQueue[tuple[int, int, Arrival] | None] = SimpleQueue()
+        self._link.offer(self._number, task)
 
     def workers(self) -> Collection[int]:
         check_open(self._pool)
-        self._actors = self._pool._supervisor.actors()
-        return self._actors
+        return self._link.workers()
 
     def send(self, worker: int, ticket: int, message: Message) -> None:
-        actor = self._actors[worker]
-        if worker not in self._has_task:
-            self._has_task.add(worker)
-            actor.accept.remote(self._number, self._task)
         arrivals = self._arrivals
-        future = actor.solve.remote(self._number, pickle.dumps(message)).future()
-        future.add_done_callback(lambda done: arrivals.put((worker, ticket, done)))
+        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+        self._link.send(
+            worker, self._number, data, lambda news: arrivals.put((worker, ticket, news))
+        )
 
     def receive(self, timeout: float) -> Reply[Answer] | Death | None:
         try:
@@ -55,23 +45,18 @@ class RayExecutor(Generic[Message, Answer]):
             return None
         if arrival is None:
             return None
-        worker, ticket, future = arrival
-        error = future.exception()
-        if error is None:
-            answer, seconds, process = pickle.loads(future.result())
-            return Reply(ticket, answer, seconds, f"worker {worker} ({process})")
-        if isinstance(error, self._pool._ray.exceptions.RayTaskError):
-            raise error.cause from None
-        if self._pool._supervisor.lose(worker):
-            _log.warning("worker %d died, and its work goes to the others", worker)
-        return Death(ticket)
+        worker, ticket, news = arrival
+        if isinstance(news, Exception):
+            raise news from None
+        if isinstance(news, WorkerLoss):
+            if self._link.lose(worker):
+                _log.warning("worker %d was lost, and its work goes to the others", worker)
+            return Death(ticket, news.out_of_memory, news.blameless)
+        answer, seconds, process = pickle.loads(news)
+        return Reply(ticket, answer, seconds, f"worker {worker} ({process})")
 
     def wake(self) -> None:
         self._arrivals.put(None)
 
     def close(self) -> None:
-        with suppress(InputError):  # the pool may be closed by now
-            for worker in self._has_task.intersection(self.workers()):
-                self._actors[worker].release.remote(self._number)
-        self._has_task = set()
-        self._task = None
+        self._link.withdraw(self._number)

@@ -4,6 +4,7 @@ It schedules the sets of a constraint, the members of a model and the small jobs
 """
 
 import math
+import time
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +23,13 @@ _NO_ITEMS = np.empty(0, dtype=np.int64)
 
 class WorkersLost(Exception):
     """Some work keeps killing its workers, or no worker is left."""
+
+
+def why_abandoned(death: Death, work: str) -> str:
+    """In plain words, for the last death that `work` caused."""
+    if death.out_of_memory:
+        return f"the workers ran out of memory on {work}"
+    return f"a worker died {TUNING.most_deaths} times on {work}, perhaps out of memory"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +55,10 @@ class Workload(Protocol[Message, Answer]):
     @property
     def is_finished(self) -> bool: ...
 
+    @property
+    def waiting(self) -> int:
+        """About how many items no worker has taken."""
+
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
         """About `count` waiting items for one of so many `workers`. Empty if none is waiting."""
 
@@ -62,7 +74,7 @@ class Workload(Protocol[Message, Answer]):
     def merge(self, lease: Lease[Message], reply: Reply[Answer]) -> int:
         """Take in a reply. Returns how many of the items, from the first on, it finishes."""
 
-    def abandon(self, item: int, reason: str) -> None:
+    def abandon(self, item: int, death: Death) -> None:
         """The item keeps killing its worker, and is not tried again. May raise `WorkersLost`."""
 
 
@@ -82,6 +94,9 @@ class Scheduler(Generic[Message, Answer]):
         self._reissues: Counter[int] = Counter()
         self._seconds = 0.0
         self._items_done = 0
+        self._own_seconds = 0.0
+        """What this process has spent on sending and merging."""
+        self._replies = 0
         self.most_workers = 0
 
     @property
@@ -103,7 +118,9 @@ class Scheduler(Generic[Message, Answer]):
         grace = None
         while not self._workload.is_finished:
             if not deadline.passed:
+                started = time.perf_counter()
                 self._keep_busy(executor, in_flight, pacing, deadline)
+                self._own_seconds += time.perf_counter() - started
             elif grace is None:
                 grace = Deadline(TUNING.grace_seconds)
             if self._workload.is_finished:
@@ -116,7 +133,7 @@ class Scheduler(Generic[Message, Answer]):
                 raise WorkersLost("the pool has no worker left")
             news = executor.receive((grace or deadline).remaining)
             if isinstance(news, Death):
-                self._recover(in_flight.fail_worker(news.ticket))
+                self._recover(in_flight.fail_worker(news.ticket), news)
             elif news is not None and (lease := in_flight.complete(news.ticket)):
                 self._merge(lease, news, pacing)
                 yield
@@ -130,7 +147,7 @@ class Scheduler(Generic[Message, Answer]):
     ) -> None:
         workload = self._workload
         in_flight.sync_workers(executor.workers())
-        workers = len(in_flight.workers)
+        workers = in_flight.enlist(self._useful_workers())
         self.most_workers = max(self.most_workers, workers)
         while (worker := in_flight.free_worker()) is not None:
             items = self._next_suspects()
@@ -144,6 +161,15 @@ class Scheduler(Generic[Message, Answer]):
             message = workload.message(worker, items, deadline.remaining)
             lease = in_flight.assign(items, message, suspect=is_suspect)
             executor.send(worker, lease.ticket, message)
+
+    def _useful_workers(self) -> int:
+        """Each worker costs this process some time c. With w workers, work t takes t / w + w c,
+        which is least where w is the square root of t / c."""
+        if self._replies < TUNING.first_workers:
+            return TUNING.first_workers
+        cost = TUNING.messages_a_worker * self._own_seconds / self._replies
+        work = self.seconds_an_item * self._workload.waiting
+        return max(TUNING.first_workers, int(math.sqrt(work / cost)))
 
     def _next_suspects(self) -> IndexArray:
         while self._suspects:
@@ -166,7 +192,10 @@ class Scheduler(Generic[Message, Answer]):
         return _NO_ITEMS
 
     def _merge(self, lease: Lease[Message], reply: Reply[Answer], pacing: Pacing) -> None:
+        started = time.perf_counter()
         done = self._workload.merge(lease, reply)
+        self._own_seconds += time.perf_counter() - started
+        self._replies += 1
         if done < len(lease.items) and not lease.overdue:
             self._workload.put_back(lease.worker, lease.items[done:])
         self._seconds += reply.seconds
@@ -174,14 +203,16 @@ class Scheduler(Generic[Message, Answer]):
         fitting = int(done * pacing.chunk_seconds / max(reply.seconds, 1e-6))
         self._chunk_size = max(1, min(TUNING.chunk_growth * self._chunk_size, fitting))
 
-    def _recover(self, lost: list[Lease[Message]]) -> None:
+    def _recover(self, lost: list[Lease[Message]], death: Death) -> None:
         """An item is blamed for a death only if the worker had nothing else."""
         for lease in lost:
             items = lease.items
-            if len(lost) == 1 and len(items) == 1 and len(self._workload.unfinished(items)):
+            is_alone = len(lost) == 1 and len(items) == 1
+            if is_alone and not death.blameless and len(self._workload.unfinished(items)):
                 item = int(items[0])
                 self._deaths[item] += 1
                 if self._deaths[item] == TUNING.most_deaths:
-                    self._workload.abandon(item, f"a worker died {TUNING.most_deaths} times")
+                    del self._deaths[item]
+                    self._workload.abandon(item, death)
                     continue
             self._suspects += np.array_split(items, min(len(items), TUNING.suspect_parts))

@@ -4,7 +4,7 @@ import itertools
 import threading
 import time
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, NamedTuple
 
 from acpar.core.deadline import Deadline
 from acpar.core.errors import PoolError
@@ -14,6 +14,14 @@ from acpar.pool.worker import Worker
 
 MAX_WORKERS = 4096
 """The limit on a pool, so that a mistyped number does not flood a cluster."""
+
+
+class _Starting(NamedTuple):
+    """An actor that has been asked for its version of acpar and for its machine."""
+
+    actor: Any
+    version: Future[str]
+    node: Future[str]
 
 
 class ActorSupervisor:
@@ -32,12 +40,14 @@ class ActorSupervisor:
         self._lock = threading.Lock()
         self._numbers = itertools.count()
         self._ready: dict[int, Any] = {}
-        self._starting: list[tuple[Any, Future[str]]] = []
+        self._starting: list[_Starting] = []
         self._next_review = self._next_count = Deadline(0)
         self._failures = 0
         self.fault: str | None = None
         """Why the last worker that failed to start did so."""
         self.closed = False
+        self.on_this_node: set[int] = set()
+        self._node = ray.get_runtime_context().get_node_id()
 
     def __len__(self) -> int:
         return len(self._ready)
@@ -80,7 +90,7 @@ class ActorSupervisor:
 
     def close(self) -> None:
         with self._lock:
-            actors = [*self._ready.values(), *(actor for actor, _ in self._starting)]
+            actors = [*self._ready.values(), *(each.actor for each in self._starting)]
             self.closed = True
             self._ready = {}
             self._starting = []
@@ -96,22 +106,26 @@ class ActorSupervisor:
     def _review(self) -> None:
         starting = self._starting
         self._starting = []
-        for actor, greeting in starting:
-            if greeting.done():
-                self._admit(actor, greeting)
+        for each in starting:
+            if each.version.done() and each.node.done():
+                self._admit(*each)
             else:
-                self._starting.append((actor, greeting))
+                self._starting.append(each)
         if self._next_count.passed:
             for _ in range(self._target() - len(self._ready) - len(self._starting)):
                 actor = self._actor_class.remote()
-                self._starting.append((actor, actor.warm_up.remote().future()))
+                greetings = actor.warm_up.remote().future(), actor.node.remote().future()
+                self._starting.append(_Starting(actor, *greetings))
             self._next_count = Deadline(TUNING.count_seconds * 2 ** min(self._failures, 6))
         self._next_review = Deadline(TUNING.review_seconds)
 
-    def _admit(self, actor: Any, greeting: Future[str]) -> None:
+    def _admit(self, actor: Any, greeting: Future[str], node: Future[str]) -> None:
         error = greeting.exception()
         if error is None and greeting.result() == VERSION:
-            self._ready = self._ready | {next(self._numbers): actor}
+            number = next(self._numbers)
+            if node.exception() is None and node.result() == self._node:
+                self.on_this_node.add(number)
+            self._ready = self._ready | {number: actor}
             self._failures = 0
             return
         self._failures += 1

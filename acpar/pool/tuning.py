@@ -20,6 +20,21 @@ class PoolTuning:
     grace_seconds: float = 0.15
     """The wait for replies after a deadline. Workers stop at it, and then send what they have."""
 
+    first_workers: int = 64
+    """The most workers that get work before any has replied. A coordinator can keep so many
+    busy on any work that is worth sending."""
+    messages_a_worker: int = 6
+    """About how many more replies there are for each further worker, whose first and last chunks
+    are short."""
+
+    heartbeat_seconds: float = 1.0
+    """How often a relay asks the head for a sign of life."""
+    head_silence_seconds: float = 10.0
+    """A head counts as lost after so long. A busy one answers far sooner."""
+    rejoin_seconds: float = 2.0
+    """The pause between attempts to join again, each of which starts a process."""
+    relay_stop_seconds: float = 10.0
+    """The wait for a relay to end its Ray in good order."""
     connect_seconds: int = 4
     """The wait for a cluster's head, so that a wrong address fails soon."""
     idle_seconds: float = 60.0

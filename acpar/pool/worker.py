@@ -4,10 +4,22 @@ import os
 import pickle
 import socket
 import time
+from dataclasses import dataclass
 from typing import Any
 
 from acpar.core.version import VERSION
 from acpar.pool.executor import Solver, Task
+
+
+@dataclass(frozen=True)
+class PickledTask:
+    """A task that has passed through a relay, which has no need to open it."""
+
+    data: bytes
+
+    def solver(self, *, in_process: bool) -> Solver[Any, Any]:
+        task: Task[Any, Any] = pickle.loads(self.data)
+        return task.solver(in_process=in_process)
 
 
 class Worker:
@@ -25,6 +37,12 @@ class Worker:
         import acpar.oracles.highs.set_solver  # noqa: F401
 
         return VERSION
+
+    def node(self) -> str:
+        """Ray's name for the machine."""
+        import ray
+
+        return str(ray.get_runtime_context().get_node_id())
 
     def accept(self, number: int, task: Task[Any, Any]) -> None:
         self._tasks[number] = task

@@ -175,6 +175,9 @@ class Result:
     @cached_property
     def counts(self) -> dict[str, int]:
         """How many pairs are `consistent`, `inconsistent` and `unknown`."""
+        snapshot = self._snapshot
+        if snapshot.root is None and snapshot.lower_bound <= snapshot.thresholds.remove:
+            return FrozenDict(consistent=0, inconsistent=0, unknown=snapshot.pairs.count)
         marks = self._kept_marks
         consistent = int(np.count_nonzero(marks > 0))
         unknown = int(np.count_nonzero(marks == 0))
@@ -200,7 +203,8 @@ class Result:
         kept = self._replayed[0]
         if kept is None:
             return read_only(self._kept_marks)
-        marks = np.full(len(pairs.costs), -1, dtype=np.int8)
+        pairs.check_room(1)
+        marks = np.full(len(pairs.source), -1, dtype=np.int8)
         marks[kept] = self._kept_marks
         return read_only(marks if len(marks) == pairs.count else marks[pairs.costs < np.inf])
 

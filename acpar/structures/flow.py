@@ -1,11 +1,12 @@
 """Pairs whose values are each taken a limited number of times: a bipartite flow."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
 from acpar.core.cost_range import CostRange
+from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import sum_up
 from acpar.lp.formulation import Formulation
@@ -86,7 +87,7 @@ class Flow(Structure):
             return None
         if self.penalty_cap:
             return self.pairs.cost_range.cheapest + self._penalty(counts)
-        costs = self.pairs.costs[chosen]
+        costs = self.pairs.source[chosen]
         return float(costs.sum()) if self.pairs.cost_range.integral else sum_up(costs)
 
     def trivial_infeasibility(self) -> str | None:
@@ -99,6 +100,22 @@ class Flow(Structure):
 
     def restrict(self, kept: IndexArray) -> "Flow":
         return Flow(self.pairs.restrict(kept), self.lower, self.upper, self.penalty_cap)
+
+    def after_taking(self, variable: int, value: int) -> "Flow":
+        """For costs from points: the flow of the other variables, once this one has the value."""
+        pairs = self.pairs
+        assert pairs.points is not None
+        costs = replace(pairs.points, points=np.delete(pairs.points.points, variable, axis=0))
+        others = replace(
+            pairs,
+            variables=Labels(np.delete(pairs.variables.array, variable)),
+            starts=pairs.starts[:-1],
+            source=costs,
+            cost_range=costs.cost_range(),
+            count=len(costs),
+        )
+        taken = np.arange(len(self.upper)) == value
+        return Flow(others, np.maximum(self.lower - taken, 0), self.upper - taken)
 
     def _penalty(self, counts: IndexArray) -> float:
         rising = np.minimum(counts, self.penalty_cap)

@@ -28,7 +28,8 @@ def client(request, tmp_path_factory):
     if request.param == "http":
         with Service(tmp_path_factory.mktemp("store")) as service:
             yield service.client()
-            assert service.stop() == (0, "")
+            code, log = service.stop()
+            assert (code, "Traceback" in log) == (0, False)
     else:
         client = acpar.Client(
             pool=request.getfixturevalue("pool") if request.param == "pool" else None

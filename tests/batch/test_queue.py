@@ -163,7 +163,7 @@ def test_a_store_that_cannot_be_used_is_named(tmp_path):
     with acpar.Client(store=tmp_path), pytest.raises(acpar.QueueError, match="in use by another"):
         acpar.Client(store=tmp_path)
     for pragma, message in (
-        ("user_version = 2", "newer acpar"),
+        ("user_version = 3", "newer acpar"),
         ("application_id = 1", "not acpar's"),
     ):
         with closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as sql:

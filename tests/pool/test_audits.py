@@ -43,6 +43,9 @@ FAULTS = {
 }
 
 
+pytestmark = pytest.mark.usefixtures("eager_pool")
+
+
 def run(oracle, pool):
     _, constraint, options = CALLS[oracle]
     return acpar.exact_costs(constraint, oracle=oracle, pool=pool, **options)
@@ -128,7 +131,7 @@ def test_sampled_audits_stay_within_their_share_of_the_workers_time(monkeypatch)
         sets = min(400, sample.size(worker) or 400)
         is_audited = sample.includes(worker, sets)
         working += sets * 1e-3
-        sample.earn(sets * 1e-3)
+        sample.earn(sets * 1e-3, sets, is_audited=is_audited)
         if is_audited:
             audits[worker] += 1
             with sample.auditing(worker, sets):

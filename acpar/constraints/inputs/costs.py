@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from acpar.constraints.inputs.scalars import Place, as_flag, as_floats, as_table, check_memory
+from acpar.constraints.distances import Distances
+from acpar.constraints.inputs.scalars import Place, as_flag, as_floats, as_table
 from acpar.constraints.variable import distinct_values, name_of, named_domains
 from acpar.core.arrays import (
     FloatArray,
@@ -21,9 +22,12 @@ from acpar.core.arrays import (
 from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
+from acpar.core.machine import check_memory
 from acpar.core.pairs import Pairs
 
 _LARGEST = sys.float_info.max
+_FEW_DISTANCES = 10_000
+"""So many distances take no memory worth saving, and are solved fastest when stored."""
 _GRID_BYTES = 9
 """For each cell, while a dense table is read: its cost, and whether it is there."""
 _LISTED_BYTES = 40
@@ -57,6 +61,8 @@ def read_costs(costs: Any, maximize: bool, *, grid: bool = True) -> Pairs:
     With `grid=False` the pairs are listed even if the costs are dense.
     """
     as_flag(maximize, "maximize")
+    if grid and isinstance(costs, Distances) and (pairs := _from_points(costs, maximize)):
+        return pairs
     table = recognise(costs, grid=grid)
     if not len(table.variables):
         raise InputError("costs has no rows: a constraint needs at least one variable")
@@ -84,6 +90,9 @@ def recognise(costs: Any, *, grid: bool = True) -> Grid | Entries:
         check_memory("costs", (len(costs.variables), len(costs.values)), cell_bytes)
     if isinstance(costs, Grid | Entries):
         return costs
+    if isinstance(costs, Distances):
+        check_memory("costs", costs.shape, cell_bytes + _GRID_BYTES)
+        return Grid(*costs._labels(), costs._matrix())
     costs = named_domains(costs) or costs
     if not isinstance(costs, np.ndarray):
         if is_sparse(costs):
@@ -148,6 +157,16 @@ def _dict_entries(domains: Mapping[Hashable, Any]) -> Entries:
     indices = np.array([rows, columns], dtype=np.int64)
     variables = _distinct(map(name_of, domains), "row")
     return Entries(variables, Labels.of(positions), indices[0], indices[1], costs)
+
+
+def _from_points(distances: Distances, maximize: bool) -> Pairs | None:
+    """None if the costs are better stored."""
+    height, width = distances.shape
+    costs = distances._computed(maximize=maximize)
+    if costs is None or len(costs) <= _FEW_DISTANCES:
+        return None
+    starts = np.arange(height + 1) * width
+    return Pairs(*distances._labels(), starts, None, costs, costs.cost_range(), len(costs), None)
 
 
 def _from_grid(table: Grid, maximize: bool, stay_grid: bool) -> Pairs:

@@ -1,6 +1,5 @@
 """The user's numbers as float64 arrays, with errors that name the entry at fault."""
 
-import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -10,12 +9,10 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, quote
-from acpar.core.machine import available_memory
+from acpar.core.machine import check_memory
 
 _FLOAT_BYTES = 8
 """The size of one cost."""
-_SURELY_FITS = 1 << 26
-"""An input of fewer bytes is copied without asking the system for its free memory."""
 
 Place = Callable[[int], str]
 """Names the entry at a flat position."""
@@ -68,17 +65,6 @@ def as_table(table: Any, name: str) -> np.ndarray:
         found = f"has {array.ndim} dimension(s)" if array.ndim else f"is {quote(table)}"
         raise InputError(f"{name} must be a 2-D table, but it {found}")
     return array
-
-
-def check_memory(name: str, shape: tuple[int, ...], bytes_a_cell: int) -> None:
-    """Refuse a dense table before it is copied, if the copy would not fit."""
-    needed = math.prod(shape) * bytes_a_cell
-    if needed > _SURELY_FITS and needed > (available := available_memory()):
-        raise InputError(
-            f"{name} is a dense table of {' by '.join(f'{size:,}' for size in shape)}, which "
-            f"needs {needed / 2**30:,.1f} GiB of memory, but only {available / 2**30:,.1f} GiB is "
-            "available: give only the pairs that matter, as a sparse matrix"
-        )
 
 
 def as_limits(lower: Any, upper: Any, count: int, place: Place) -> tuple[FloatArray, FloatArray]:

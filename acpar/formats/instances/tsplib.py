@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from acpar.constraints.circuit import Circuit
+from acpar.constraints.distances import TsplibDistances
 from acpar.constraints.inputs.costs import Grid
+from acpar.constraints.inputs.tsplib_distances import DISTANCES
 from acpar.core.arrays import FloatArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.formats.instance import Instance
-from acpar.formats.instances.tsplib_distances import DISTANCES, distances
 from acpar.formats.number_stream import NumberStream
 from acpar.formats.words import size_in
 
 MAX_CITIES = 5_000
-"""The limit on an instance, whose distances are stored in full."""
+"""The limit on an instance, whose distances are stored in full while it is filtered."""
 
 _FIELDS = (
     "NAME",
@@ -63,18 +64,21 @@ def read_tsplib(text: str) -> Instance:
             raise InputError(f"line {part.line}: {quote(name)} is not supported")
     line, words = _needed(parts, "DIMENSION")
     size = size_in((line, [words.strip()]), 0, MAX_CITIES)
+    has_edges = kind == "HCP" or "EDGE_DATA_SECTION" in parts
+    costs: FloatArray | TsplibDistances
     if kind == "HCP":
         costs = np.zeros((size, size))
     elif (rule := _choice(parts, "EDGE_WEIGHT_TYPE", ("EXPLICIT", *DISTANCES))) == "EXPLICIT":
         costs = _explicit(parts, size)
     else:
-        costs = distances(rule, _points(parts, size, DISTANCES[rule][0]))
-    absent = _non_edges(parts, size) if kind == "HCP" or "EDGE_DATA_SECTION" in parts else None
+        costs = TsplibDistances(_points(parts, size, DISTANCES[rule][0]), metric=rule)
+    absent = _non_edges(parts, size) if has_edges else None
     if absent is not None and kind != "ATSP":
         absent = absent & absent.T
     cities = Labels.counting(size, first=1)
-    make = partial(Circuit, Grid(cities, cities, costs, absent))
-    return Instance(f"TSPLIB {kind}", make, ("maximize", "relaxation"))
+    stays_points = isinstance(costs, TsplibDistances) and not has_edges
+    table = costs if stays_points else Grid(cities, cities, np.asarray(costs), absent)
+    return Instance(f"TSPLIB {kind}", partial(Circuit, table), ("maximize", "relaxation"))
 
 
 def _parts(text: str) -> dict[str, _Part]:

@@ -9,20 +9,29 @@ from typing import Any
 
 import msgpack
 
+from acpar.constraints.distances import Distances
 from acpar.core.errors import InputError, quote
 from acpar.formats.stored.tagged import from_tagged, to_tagged
 
-VERSION = 1
-"""The version of the encoding."""
+VERSION = 2
+"""The newest version of the encoding. The second adds distances and stacks of jobs."""
 MAGIC = b"\x89ACPAR"
 _HEADER = struct.Struct("<6sHQI")
 _MOST_KEYS = 64
 """No stored map has more, so a larger one is damage."""
 
 
-def pack(document: dict[str, Any]) -> bytes:
+def pack(document: dict[str, Any], version: int = 1) -> bytes:
+    """In the oldest version that can hold it, from `version` on, so that older readers can too."""
+
+    def tagged(value: Any) -> Any:
+        nonlocal version
+        if isinstance(value, Distances):
+            version = 2
+        return to_tagged(value)
+
     packer = msgpack.Packer(
-        default=to_tagged,
+        default=tagged,
         strict_types=True,
         unicode_errors="surrogatepass",
         autoreset=False,
@@ -30,7 +39,7 @@ def pack(document: dict[str, Any]) -> bytes:
     )
     packer.pack(document)
     with packer.getbuffer() as body:
-        return b"".join((_HEADER.pack(MAGIC, VERSION, len(body), zlib.crc32(body)), body))
+        return b"".join((_HEADER.pack(MAGIC, version, len(body), zlib.crc32(body)), body))
 
 
 def unpack(data: bytes, most_items: int | None = None) -> dict[str, Any]:

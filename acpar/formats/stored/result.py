@@ -1,18 +1,22 @@
 """A result as plain fields, from which every attribute comes back the same."""
 
 import copyreg
-import math
 from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import IndexArray
 from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.formats.stored.certificate import certificate_fields, certificate_from
-from acpar.formats.stored.tagged import floats, indices, typed
+from acpar.formats.stored.point_result import (
+    is_on_points,
+    point_pairs_from,
+    point_result_fields,
+    point_root_from,
+)
+from acpar.formats.stored.tagged import floats, indices, real, rising, typed
 from acpar.ledger.evidence import ListedBounds, RootResult, Support
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.restriction import Restriction
@@ -32,13 +36,10 @@ _STATS = {
 def result_fields(result: Result) -> dict[str, Any]:
     """The figures of the pairs are those of the minimised problem."""
     snapshot = result._snapshot
-    kept, lower, upper = result._replayed
     pairs = snapshot.pairs
     thresholds = snapshot.thresholds
     support = snapshot.support
     cost_range = thresholds.cost_range
-    has_holes = pairs.count < len(pairs.costs)
-    is_whole = len(lower) == pairs.count
     return {
         "status": result.status.value,
         "reason": result.reason,
@@ -50,7 +51,7 @@ def result_fields(result: Result) -> dict[str, Any]:
         "values": pairs.values,
         "starts": None if pairs.value_indices is None else pairs.starts,
         "value_indices": pairs.value_indices,
-        "present": np.packbits(pairs.costs < np.inf) if has_holes else None,
+        "present": np.packbits(pairs.costs < np.inf) if pairs.has_holes else None,
         "span": [cost_range.cheapest, cost_range.dearest, cost_range.credit, cost_range.integral],
         "limits": [thresholds.confirm, thresholds.remove, thresholds.exact],
         "least": snapshot.lower_bound,
@@ -62,54 +63,45 @@ def result_fields(result: Result) -> dict[str, Any]:
         "unproved": result.unproved,
         "unproved_costs": result.unproved_costs,
         "bound_unproved": result.bound_unproved,
+    } | (point_result_fields(result) if is_on_points(result) else _interval_fields(result))
+
+
+def _interval_fields(result: Result) -> dict[str, Any]:
+    """A lower bound for every pair, and an upper one for those that are kept."""
+    kept, lower, upper = result._replayed
+    is_whole = len(lower) == result._snapshot.pairs.count
+    return {
         "kept": None if is_whole else kept,
-        "lower": lower if is_whole else snapshot.with_dropped(lower, upper)[0],
+        "lower": lower if is_whole else result._snapshot.with_dropped(lower, upper)[0],
         "upper": None if upper is lower and is_whole else upper,
     }
 
 
 def result_from(stored: dict[str, Any]) -> Result:
     cheapest, dearest, credit, integral = stored["span"]
-    cost_range = CostRange(_real(cheapest), _real(dearest), _real(credit), typed(integral, bool))
+    cost_range = CostRange(real(cheapest), real(dearest), real(credit), typed(integral, bool))
     confirm, remove, exact = stored["limits"]
-    thresholds = Thresholds(_real(confirm), _real(remove), typed(exact, bool), cost_range)
-    lower = floats(stored["lower"])
-    pairs = _pairs(stored, len(lower), cost_range)
-    least = _real(stored["least"])
+    thresholds = Thresholds(real(confirm), real(remove), typed(exact, bool), cost_range)
+    has_points = "points" in stored
+    pairs = point_pairs_from(stored, cost_range) if has_points else _pairs(stored, cost_range)
+    least = real(stored["least"])
     support = None
     if stored["support"] is not None:
         chosen, cost = stored["support"]
-        support = Support(indices(chosen, len(pairs.costs), len(pairs.variables)), _real(cost))
+        support = Support(indices(chosen, len(pairs.source), len(pairs.variables)), real(cost))
         if np.count_nonzero((chosen < pairs.starts[:-1]) | (chosen >= pairs.starts[1:])):
             raise InputError("the solution does not fit the pairs")
 
-    kept = stored["kept"]
-    dropped = None
-    if kept is not None:
-        kept = _rising(indices(kept, len(pairs.costs)), 1)
-        dropped = ListedBounds(lower)
-        if np.count_nonzero(pairs.costs[kept]):
-            raise InputError("a kept pair is absent")
-        is_dense = pairs.count == len(pairs.costs)
-        lower = lower[kept if is_dense else pairs.present().searchsorted(kept)]
-    elif pairs.count < len(pairs.costs):
-        kept = pairs.present()
-    upper = lower if stored["upper"] is None else floats(stored["upper"], len(lower))
     proof = None if stored.get("certificate") is None else certificate_from(stored["certificate"])
-    root = RootResult(
-        lower_bound=least,
-        lower=lower,
-        upper=upper,
-        support=support,
-        restriction=Restriction(kept),
-        dropped=dropped,
-        is_final=True,
-        steps=proof.steps if proof else (),
-    )
+    root = (point_root_from if has_points else _root)(stored, pairs, least)
+    if root is not None:
+        root = root._replace(support=support, is_final=True, steps=proof.steps if proof else ())
     needed = None if stored.get("needed") is None else indices(stored["needed"], len(pairs.values))
-    snapshot = Snapshot.final(
+    snapshot = Snapshot(
         pairs,
         thresholds,
+        least,
+        support,
         root,
         certified=proof.goal if proof else None,
         needed=needed,
@@ -117,7 +109,7 @@ def result_from(stored: dict[str, Any]) -> Result:
     )
     lower_bound, upper_bound = stored["optimum"]
     for figure in (lower_bound, upper_bound, stored["bound"] or 0):
-        _real(figure)
+        real(figure)
     return Result(
         Status(stored["status"]),
         typed(stored["reason"], str, type(None)),
@@ -130,6 +122,22 @@ def result_from(stored: dict[str, Any]) -> Result:
     )
 
 
+def _root(stored: dict[str, Any], pairs: Pairs, least: float) -> RootResult:
+    lower = floats(stored["lower"])
+    kept = stored["kept"]
+    dropped = None
+    if kept is not None:
+        kept = rising(indices(kept, len(pairs.costs)), 1)
+        dropped = ListedBounds(lower)
+        if np.count_nonzero(pairs.costs[kept]):
+            raise InputError("a kept pair is absent")
+        lower = lower[pairs.present().searchsorted(kept) if pairs.has_holes else kept]
+    elif pairs.has_holes:
+        kept = pairs.present()
+    upper = lower if stored["upper"] is None else floats(stored["upper"], len(lower))
+    return RootResult(least, lower, upper, restriction=Restriction(kept), dropped=dropped)
+
+
 def _unproved(stored: dict[str, Any]) -> Unproved:
     """A file from acpar 0.1.0 counts only removals. If it has any, its bound is in doubt too."""
     removals = typed(stored.get("unproved", 0), int)
@@ -140,13 +148,14 @@ def _unproved(stored: dict[str, Any]) -> Unproved:
     )
 
 
-def _pairs(stored: dict[str, Any], count: int, cost_range: CostRange) -> Pairs:
+def _pairs(stored: dict[str, Any], cost_range: CostRange) -> Pairs:
     """A result needs no costs, so each pair has zero."""
+    count = len(floats(stored["lower"]))
     variables, values = typed(stored["variables"], Labels), typed(stored["values"], Labels)
     height = len(variables)
     width = len(values)
     if stored["starts"] is not None:
-        starts = _rising(indices(stored["starts"], count + 1, height + 1), 0)
+        starts = rising(indices(stored["starts"], count + 1, height + 1), 0)
         if starts[0] or starts[-1] != count:
             raise InputError("the domains do not cover the pairs")
         positions = indices(stored["value_indices"], width, count)
@@ -161,18 +170,6 @@ def _pairs(stored: dict[str, Any], count: int, cost_range: CostRange) -> Pairs:
     return Pairs(
         variables, values, np.arange(height + 1) * width, None, costs, cost_range, count, None
     )
-
-
-def _rising(array: IndexArray, step: int) -> IndexArray:
-    if np.count_nonzero(array[1:] < array[:-1] + step):
-        raise InputError("an array of indices is out of order")
-    return array
-
-
-def _real(figure: Any) -> float:
-    if math.isnan(typed(figure, float, int)):
-        raise InputError("a figure is NaN")
-    return float(figure)
 
 
 def _reduced(result: Result) -> tuple[Any, ...]:

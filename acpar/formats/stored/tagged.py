@@ -15,6 +15,7 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import CONSTRAINTS, kind_of
+from acpar.constraints.distances import Distances, distances_from
 from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries, Grid, is_sparse
 from acpar.constraints.variable import Variable
@@ -29,7 +30,7 @@ _LONGEST_INTEGER = 256
 """The limit on the bytes of a stored integer."""
 _PIECE = 1 << 30
 """An array is stored in pieces of this size, because one msgpack bin holds under 4 GiB."""
-_DTYPES = {name: np.dtype(name) for name in ("<f8", "<i8", "|u1")}
+_DTYPES = {name: np.dtype(name) for name in ("<f8", "<f4", "<i8", "|u1")}
 _TABLES: dict[type, tuple[str, tuple[str, ...]]] = {
     Grid: ("grid", ("variables", "values", "costs", "absent")),
     Entries: ("entries", ("variables", "values", "rows", "columns", "costs")),
@@ -51,6 +52,8 @@ def to_tagged(value: Any) -> Any:
         return {"$": tag, **{name: getattr(value, name) for name in names}}
     if isinstance(value, Constraint):
         return {"$": "constraint", "kind": kind_of(value), "fields": value._arguments()}
+    if isinstance(value, Distances):
+        return {"$": "distances", "axes": value._points.shape[1], **value._arguments()}
     if isinstance(value, Variable):
         return {"$": "variable", "name": value.name, "values": list(value.values)}
     if isinstance(value, FrozenDict):
@@ -89,6 +92,20 @@ def typed(value: Any, *kinds: type) -> Any:
     if type(value) not in kinds:
         raise InputError(f"expected {kinds[0].__name__}, not {type(value).__name__}")
     return value
+
+
+def rising(array: IndexArray, step: int) -> IndexArray:
+    """`array`, if each entry is at least `step` above the last."""
+    if np.count_nonzero(array[1:] < array[:-1] + step):
+        raise InputError("an array of indices is out of order")
+    return array
+
+
+def real(figure: Any) -> float:
+    """`figure`, if it is a number."""
+    if math.isnan(typed(figure, float, int)):
+        raise InputError("a figure is NaN")
+    return float(figure)
 
 
 def _tagged_labels(array: np.ndarray) -> dict[str, Any]:
@@ -202,6 +219,12 @@ def _graph(fields: dict[str, Any]) -> ArcList:
     return ArcList(vertices, tails, heads, costs)
 
 
+def _distances(fields: dict[str, Any]) -> Distances:
+    axes = typed(fields["axes"], int)
+    others = None if fields["others"] is None else floats(fields["others"]).reshape(-1, axes)
+    return distances_from(floats(fields["points"]).reshape(-1, axes), others, fields["metric"])
+
+
 def _sparse(fields: dict[str, Any]) -> Any:
     from scipy.sparse import coo_array
 
@@ -221,6 +244,7 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Any]] = {
     "entries": _entries,
     "graph": _graph,
     "sparse": _sparse,
+    "distances": _distances,
     "constraint": lambda fields: CONSTRAINTS[fields["kind"]](**fields["fields"]),
     "variable": lambda fields: Variable(fields["name"], fields["values"]),
     "occurrence": lambda fields: Occurrence(typed(fields["place"], int), fields["variable"]),

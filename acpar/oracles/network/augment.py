@@ -96,6 +96,23 @@ def _move(state: FlowState, variable: int, value: int, pair: int) -> None:
 
 
 @step
+def follow_path(state: FlowState, node: int) -> None:
+    """Send one unit along the path that a search has found to `node`."""
+    nodes = state.nodes
+    sink = len(state.potentials) - 1
+    while node != NONE:
+        parent = nodes[PARENT, node]
+        if nodes[MOVER, node] != NONE:
+            _move(state, nodes[MOVER, node], node, nodes[VIA, node])
+        else:
+            value, change = (parent, 1) if node == sink else (node, -1)
+            nodes[LEVEL, value] += change
+            nodes[WANT, value] += change
+            nodes[WANT, sink] -= change
+        node = parent
+
+
+@step
 def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, int]:
     """The nearest node with a want, or NONE; how many entries were seen; and the pairs read."""
     potentials = state.potentials
@@ -197,7 +214,6 @@ def augment(network: Network, state: FlowState, first: int, budget: int) -> int:
     then finite on just the nodes that it can reach.
     """
     potentials = state.potentials
-    nodes = state.nodes
     keys = state.keys
     sink = len(potentials) - 1
     for source in range(first, len(state.rests)):
@@ -215,16 +231,7 @@ def augment(network: Network, state: FlowState, first: int, budget: int) -> int:
                 potentials[entry] -= length - keys[entry]
             keys[entry] = np.inf
             state.places[entry] = UNSEEN
-        while node != NONE:
-            parent = nodes[PARENT, node]
-            if nodes[MOVER, node] != NONE:
-                _move(state, nodes[MOVER, node], node, nodes[VIA, node])
-            else:
-                value, change = (parent, 1) if node == sink else (node, -1)
-                nodes[LEVEL, value] += change
-                nodes[WANT, value] += change
-                nodes[WANT, sink] -= change
-            node = parent
+        follow_path(state, node)
     return len(state.rests)
 
 

@@ -20,7 +20,7 @@ from acpar.lp.formulation import Formulation
 from acpar.oracles.highs.oracle import HighsOracle
 from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
 from acpar.oracles.highs.set_solver import HighsTask, SetSolver
-from acpar.oracles.network.matching import cheapest_matching
+from acpar.oracles.network.matching import IfSlow, cheapest_matching
 from acpar.oracles.protocol import FallBackToHighs, Plan
 from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Problem
@@ -52,7 +52,7 @@ class CertifyingOracle(HighsOracle):
     def _solve(
         self, deadline: Deadline, forced: int | None = None
     ) -> tuple[LpSolution | FarkasRay | None, Support | None]:
-        found = cheapest_matching(self._flow, None, True, self._threads, deadline)
+        found = cheapest_matching(self._flow, None, IfSlow.BID, self._threads, deadline)
         support = None if isinstance(found, str) else Support.checked(self._structure, found.pairs)
         if isinstance(found, str) or support is None:
             raise FallBackToHighs  # HiGHS has a ray to show for it

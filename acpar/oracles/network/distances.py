@@ -1,7 +1,7 @@
 """Solves (D_I) for domains, by finding the distances into the nodes of their variables."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -51,18 +51,26 @@ class DistanceSolver:
             return self
         inputs, graph, reverse = map(_writable, (self.inputs, self.graph, self.reverse))
         inputs.table.costs.flags.writeable = False
-        return DistanceSolver(inputs, graph, reverse, self.cutoff, self.integral, 1)
+        return replace(self, inputs=inputs, graph=graph, reverse=reverse, threads=1)
 
     def solve(self, chunk: Chunk) -> Evidence:
-        pairs, buffer = self._blank_buffer(chunk.sets)
+        """The reply has only the pairs that were open."""
+        _, buffer = self.blank_buffer(chunk.sets)
+        shifts = buffer.offsets[:-1] - self.inputs.table.starts[chunk.sets]
+        places = chunk.members + np.repeat(shifts, np.diff(chunk.starts))
+        buffer.lower.fill(np.inf)  # which makes the others look settled
+        buffer.upper.fill(np.inf)
+        buffer.lower[places] = -np.inf
         duals: list[NodeDistances] = []
         try:
             self.fill(buffer, Deadline(chunk.seconds), duals if chunk.is_audited else None)
         except OutOfTime:
             return Evidence.nothing()
-        return Evidence(
-            pairs, buffer.lower, buffer.upper, solved=len(chunk.sets), distances=tuple(duals)
-        )
+        lower = buffer.lower[places]
+        upper = buffer.upper[places]
+        if np.array_equal(lower, upper):
+            upper = lower  # and so is sent once
+        return Evidence(chunk.members, lower, upper, solved=len(chunk.sets), distances=tuple(duals))
 
     def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
         """O(arcs into the nodes that each search reached), with no search of its own."""
@@ -71,7 +79,7 @@ class DistanceSolver:
             distances = np.full(self.graph.nodes, np.inf)
             distances[dual.nodes] = dual.distances
             if are_shortest(self.reverse, dual.target, distances, self.cutoff):
-                pairs, buffer = self._blank_buffer(chunk.sets[tails == dual.target])
+                pairs, buffer = self.blank_buffer(chunk.sets[tails == dual.target])
                 lanes = np.zeros(len(buffer.variables), dtype=np.int64)
                 record(self.inputs, buffer, distances.reshape(-1, 1), lanes, np.inf)
                 proved.add(pairs, lower=buffer.lower, upper=buffer.upper)
@@ -208,7 +216,7 @@ class DistanceSolver:
         _search_each(self.inputs, buffer, self.reverse, self.cutoff, workspace, strip, lane)
         return workspace.distances
 
-    def _blank_buffer(self, variables: IndexArray) -> tuple[IndexArray, IntervalBuffer]:
+    def blank_buffer(self, variables: IndexArray) -> tuple[IndexArray, IntervalBuffer]:
         """The pairs of these variables, and room for their intervals."""
         pairs, offsets = gather(self.inputs.table.starts, variables)
         lower = np.empty(len(pairs))

@@ -2,27 +2,35 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import IndexArray, read_only
+from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.ledger.evidence import Evidence, RootResult
+from acpar.ledger.evidence import Evidence, RootResult, Support
 from acpar.ledger.goal import Goal
 from acpar.ledger.intervals import Intervals
 from acpar.ledger.restriction import Restriction
 from acpar.oracles.jit import in_parallel
 from acpar.oracles.network import simd_distances, small_flow
+from acpar.oracles.network.candidates import matching_by_pricing
 from acpar.oracles.network.distances import DistanceSolver
 from acpar.oracles.network.forced_costs import ForcedCostInputs, IntervalBuffer, enclose
-from acpar.oracles.network.matching import Matching, cheapest_matching
+from acpar.oracles.network.matching import IfSlow, Matching, SlowMatching, cheapest_matching
+from acpar.oracles.network.point_pricing import PointPricer
 from acpar.oracles.network.pricing import CheckedMatching, price
 from acpar.oracles.network.reduced_costs import NO_INDICES, blocks_of
 from acpar.oracles.network.residual import Landmarks, Nodes, Residual
 from acpar.oracles.network.tuning import TUNING
+from acpar.oracles.network.two_way import faster_solver
 from acpar.oracles.protocol import FallBackToHighs, InterruptedAfterRoot, OracleContext, Plan
 from acpar.structures.flow import Flow
 from acpar.structures.incompatible_sets import Family
+
+_BYTES_A_PAIR = 32
+"""If no pair is dropped: its cost, its interval and its mark."""
 
 
 class FlowOracle:
@@ -44,14 +52,18 @@ class FlowOracle:
         cost_range = self._flow.cost_range
         if cost_range.integral and abs(cost_range.dearest) + 2 * cost_range.credit >= 2.0**50:
             raise FallBackToHighs  # sums of potentials could be rounded
+        if self._goal.exact or self._is_unbounded:
+            flow.pairs.check_room(_BYTES_A_PAIR)
         if context.is_unobserved and (root := small_flow.solve(flow)) is not None:
             return root
         former = context.warm_start if isinstance(context.warm_start, Matching) else None
         try:
-            answer = self._match(former, True, deadline)
+            answer = self._match(former, self._if_slow(), deadline)
+        except SlowMatching:
+            return self._root_without_costs(deadline)
         except FallBackToHighs:
             # A plain start has the smallest potentials, and so the least rounding.
-            answer = self._match(None, False, deadline)
+            answer = self._match(None, IfSlow.GO_ON, deadline)
         if isinstance(answer, str):
             return RootResult.without_support(answer)
         self._checked = answer
@@ -61,33 +73,81 @@ class FlowOracle:
         residual, solver = self._reduce(deadline)
         family = Family(self._checked.table.starts)
         order = np.argsort(residual.nodes.tails)
-        return Plan(solver, family, order, solver.grain)
+        return Plan(solver, family, order, solver.grain, solver.threads)
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
-        """Landmarks. Then, if the graph is dense and no other process will help, its closure."""
+        """Landmarks. Then the closure of the graph, if that beats searching with any help."""
         residual, solver = self._reduce(deadline)
         if residual.landmarks is None:
             return
         buffer = self._blank_buffer(shared=False)
         waiting = self._enclose(solver.inputs, buffer, residual.landmarks, deadline)
         yield from _in_blocks(buffer, deadline)
-        if self._context.alone and solver.closure_seconds() < solver.seconds(len(waiting)):
+        own_share = solver.threads / (solver.threads + self._context.helpers)
+        if solver.closure_seconds() < own_share * solver.seconds(len(waiting)):
             solver.fill_by_closure(buffer, residual.arcs, deadline)
             yield from _in_blocks(buffer, deadline)
 
+    @property
+    def _is_unbounded(self) -> bool:
+        return self._goal.bound is None and self._goal.gap is None
+
+    def _if_slow(self) -> IfSlow:
+        """Without a bound the marks do not depend on the costs, so the optimum is only a bonus."""
+        cost_range = self._flow.cost_range
+        has_costs = cost_range.cheapest < cost_range.dearest and not self._flow.has_own_cost
+        is_bonus = self._is_unbounded and not self._goal.exact and has_costs
+        is_large = self._flow.pairs.count > TUNING.always_optimal_pairs
+        return IfSlow.GIVE_UP if is_bonus and is_large else IfSlow.BID
+
     def _match(
-        self, former: Matching | None, may_bid: bool, deadline: Deadline
+        self, former: Matching | None, if_slow: IfSlow, deadline: Deadline
     ) -> CheckedMatching | str:
         flow = self._flow
         threads = self._context.threads
-        found = cheapest_matching(flow, former, may_bid, threads, deadline)
-        return (
-            found if isinstance(found, str) else price(flow, found, self._goal, threads, deadline)
+        points = flow.pairs.points
+        pricer = None
+        found: Matching | str
+        if points is None or self._goal.exact or self._is_unbounded:
+            found = cheapest_matching(flow, former, if_slow, threads, deadline)
+        else:
+            pricer = PointPricer(points, self._context)
+            found = matching_by_pricing(flow, pricer, if_slow, threads, deadline)
+        if isinstance(found, str):
+            return found
+        return price(flow, found, self._goal, pricer, threads, deadline)
+
+    def _root_without_costs(self, deadline: Deadline) -> RootResult:
+        """Any matching, and the strongly connected components of its residual graph (Régin)."""
+        flow = self._flow
+        zeros = read_only(np.where(flow.pairs.costs < np.inf, 0.0, np.inf))
+        free = replace(flow.pairs, source=zeros, cost_range=CostRange(0.0, 0.0, 0.0, True))
+        context = self._context._replace(is_unobserved=True, warm_start=None)
+        try:
+            root = FlowOracle(replace(flow, pairs=free), Goal(), context).solve_root(deadline)
+        except InterruptedAfterRoot:
+            raise KeyboardInterrupt from None  # that root has the wrong costs
+        if root.support is None:
+            return root
+        support = Support.checked(flow, root.support.pairs)
+        if support is None or not root.is_final:
+            deadline.check()
+            raise FallBackToHighs
+        cheapest = flow.cost_range.cheapest
+        upper = np.where(root.upper > 0, np.inf, flow.cost_range.dearest)
+        upper[root.restriction.places_of(support.pairs)] = support.cost
+        return root._replace(
+            lower_bound=cheapest,
+            lower=np.where(root.lower > 0, np.inf, cheapest),
+            upper=upper,
+            support=support,
+            dropped=None,
+            warm_start=None,
         )
 
     def _root(self, deadline: Deadline) -> RootResult:
         checked = self._checked
-        optimum = checked.bounds.errors.optimum_low
+        optimum = checked.errors.optimum_low
         if optimum > checked.thresholds.remove and not checked.thresholds.exact:
             return RootResult(
                 lower_bound=optimum,
@@ -120,7 +180,8 @@ class FlowOracle:
             return buffer
         searching = solver.seconds(len(buffer.variables))
         closing = solver.closure_seconds()
-        if min(searching, closing) > min(TUNING.brief_seconds, deadline.remaining / 4):
+        brief = TUNING.brief_seconds_with_help if self._context.helpers else TUNING.brief_seconds
+        if min(searching, closing) > min(brief, deadline.remaining / 4):
             return None
         if closing < searching:
             solver.fill_by_closure(buffer, residual.arcs, deadline)
@@ -145,12 +206,13 @@ class FlowOracle:
             landmarks = reach == math.inf or sweeping > TUNING.landmark_bytes
             residual = Residual.of(table, nodes, reach, landmarks, threads, deadline)
             ends = residual.nodes.tails, residual.nodes.heads
-            inputs = ForcedCostInputs(table, *ends, checked.bounds.errors, checked.beyond)
+            inputs = ForcedCostInputs(table, *ends, checked.errors, checked.beyond)
             graphs = residual.graph, residual.reverse
-            self._reduced = (
-                residual,
-                DistanceSolver(inputs, *graphs, residual.cutoff, integral, threads),
-            )
+            solver = DistanceSolver(inputs, *graphs, residual.cutoff, integral, threads)
+            is_large = residual.graph.nodes > TUNING.few_nodes
+            if is_large and residual.landmarks is not None and reach < math.inf:
+                solver = faster_solver(solver, checked.thresholds, residual.landmarks)
+            self._reduced = residual, solver
         return self._reduced
 
     def _blank_buffer(self, shared: bool) -> IntervalBuffer:

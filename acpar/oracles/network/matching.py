@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from acpar.ledger.evidence import WarmStart
 from acpar.oracles.jit import in_parallel
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.augment import augment, prepare
+from acpar.oracles.network.few_values import augment_by_heaps, has_few_values
 from acpar.oracles.network.reduced_costs import NO_INDICES, blocks_of
 from acpar.oracles.network.state import (
     LEVEL,
@@ -40,13 +42,25 @@ class Matching(WarmStart):
     """Of the values. The sink's is zero."""
 
 
-def cheapest_matching(
-    flow: Flow, former: Matching | None, may_bid: bool, threads: int, deadline: Deadline
-) -> Matching | str:
-    """`former` is the answer for the same flow with more pairs, which is then only repaired.
+class IfSlow(Enum):
+    """What to do once the augmenting paths turn out long, unless the values are few."""
 
-    If `may_bid`, a search that turns out long starts again from an auction.
-    """
+    GO_ON = auto()
+    BID = auto()
+    """Start again from an auction."""
+    GIVE_UP = auto()
+    """Raise `SlowMatching`."""
+
+
+class SlowMatching(Exception):
+    """The cheapest matching would take a while, and the caller can do without it."""
+
+
+def cheapest_matching(
+    flow: Flow, former: Matching | None, if_slow: IfSlow, threads: int, deadline: Deadline
+) -> Matching | str:
+    """A `former` answer is only repaired. Each variable that still has the pair for its former
+    value keeps it, so that must be its cheapest under the former potentials."""
     pairs = flow.pairs
     network = Network.of(flow)
     variables, values = len(pairs.variables), len(pairs.values)
@@ -68,21 +82,24 @@ def cheapest_matching(
         start(None, network.lower, NO_INDICES)
     else:
         start(former.potentials, former.counts, former.values)
-    patience = TUNING.matching_patience * len(pairs.costs) if may_bid else math.inf
+    patience: float = TUNING.matching_patience * len(pairs.costs)
     done = 0
     while done < variables:
         deadline.check()
         budget = int(min(TUNING.matching_slice_reads, patience))
         done = augment(network, state, done, budget)
         patience = patience - budget
-        if done < 0:
-            return _bottleneck(flow, state.keys[: values + 1] < np.inf)
-        if patience <= 0 and done < variables:
+        if patience <= 0 and 0 <= done < variables:
             patience = math.inf
-            bids = auction(network, flow.cost_range, deadline)
-            if bids is not None:
+            if has_few_values(network):
+                done = augment_by_heaps(network, state, deadline)
+            elif if_slow is IfSlow.GIVE_UP:
+                raise SlowMatching
+            elif if_slow is IfSlow.BID and (bids := auction(network, flow.cost_range, deadline)):
                 start(*bids, NO_INDICES)
                 done = 0
+        if done < 0:
+            return _bottleneck(flow, state.keys[: values + 1] < np.inf)
     if not flow.tight:
         settle_potentials(network, state)
     elif not flow.cost_range.integral:  # a shift common to all is free, and smaller ones round less

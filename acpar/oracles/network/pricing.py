@@ -5,36 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, blocks
+from acpar.core.arrays import FloatArray, blocks
 from acpar.core.deadline import Deadline
-from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import RootResult, Support
 from acpar.ledger.goal import Goal, Thresholds
+from acpar.ledger.reduced_cost_bounds import ReducedCostBounds
 from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.oracles.network.forced_costs import RoundingErrors, rounding_errors
 from acpar.oracles.network.matching import Matching
+from acpar.oracles.network.point_pricing import PointPricer
 from acpar.oracles.network.reduced_costs import NO_INDICES, ReducedCosts, scan
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.structures.flow import Flow
-
-
-@dataclass(frozen=True, eq=False)
-class ReducedCostBounds:
-    """The classic bound: the optimum plus the reduced cost."""
-
-    pairs: Pairs
-    potentials: FloatArray
-    variable_duals: FloatArray
-    errors: RoundingErrors
-
-    def lower(self, pairs: IndexArray) -> FloatArray:
-        prices = self.pairs.costs[pairs] - self.potentials[self.pairs.value_of(pairs)]
-        return self.above(prices - self.variable_duals[self.pairs.variable_of(pairs)])
-
-    def above(self, reduced_costs: FloatArray) -> FloatArray:
-        share = self.errors.sum_share
-        totals = self.errors.optimum_low + np.maximum(reduced_costs, 0.0) * (1 - share)
-        return totals * np.where(totals > 0, 1 - share, 1 + share) if share else totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +26,7 @@ class CheckedMatching:
     matching: Matching
     support: Support
     bounds: ReducedCostBounds
+    errors: RoundingErrors
     thresholds: Thresholds
     reach: float
     table: ReducedCosts
@@ -52,14 +35,14 @@ class CheckedMatching:
     @property
     def beyond(self) -> float:
         """The least length of a way that takes a dropped pair."""
-        return self.reach + 1 if self.thresholds.cost_range.integral else self.reach or 5e-324
+        return _just_beyond(self.reach, self.thresholds.cost_range.integral)
 
     def root(
         self, lower: FloatArray, upper: FloatArray, sets_solved: int | None = None
     ) -> RootResult:
         """It is final if `sets_solved` is given."""
         return RootResult(
-            lower_bound=self.bounds.errors.optimum_low,
+            lower_bound=self.errors.optimum_low,
             lower=lower,
             upper=upper,
             support=self.support,
@@ -84,9 +67,17 @@ class CheckedMatching:
 
 
 def price(
-    flow: Flow, matching: Matching, goal: Goal, threads: int, deadline: Deadline
+    flow: Flow,
+    matching: Matching,
+    goal: Goal,
+    pricer: PointPricer | None,
+    threads: int,
+    deadline: Deadline,
 ) -> CheckedMatching:
-    """Raises `FallBackToHighs` unless the dual meets the support's cost within the tolerance."""
+    """Raises `FallBackToHighs` unless the dual meets the support's cost within the tolerance.
+
+    With a `pricer`, only the pairs that it picks are ever listed.
+    """
     pairs = flow.pairs
     cost_range = flow.cost_range
     potentials = matching.potentials
@@ -101,10 +92,16 @@ def price(
         gap = max(0.0, thresholds.remove - optimum)
         reach = gap if cost_range.integral else gap * (1 + 1e-7) + tolerance
 
-    variable_duals = pairs.costs[matching.pairs] - potentials[matching.values]
-    values = NO_INDICES if pairs.value_indices is None else pairs.value_indices
-    table = ReducedCosts(pairs.starts, values, pairs.costs, potentials, variable_duals)
-    keeps_all = reach == math.inf and pairs.count == len(pairs.costs)
+    variable_duals = pairs.source[matching.pairs] - potentials[matching.values]
+    keeps_all = reach == math.inf and not pairs.has_holes
+    near = UNRESTRICTED
+    listed = pairs
+    if pricer is not None and not keeps_all:
+        picked = pricer.within(potentials, variable_duals, reach, deadline)
+        near = Restriction(picked)
+        listed = pairs.restrict(picked)
+    values = NO_INDICES if listed.value_indices is None else listed.value_indices
+    table = ReducedCosts(listed.starts, values, listed.costs, potentials, variable_duals)
     # If all pairs are kept, the scan lists none, and is needed only for the dual's deficit.
     allowed = np.full(len(variable_duals), -5e-324 if keeps_all else reach)
     found = scan(table, allowed, np.zeros(len(potentials)), threads, deadline)
@@ -122,10 +119,20 @@ def price(
     if not cost_range.integral:
         thresholds = goal.thresholds(cost_range, errors.optimum_low, optimum)
 
-    bounds = ReducedCostBounds(pairs, potentials, variable_duals, errors)
-    if keeps_all:
-        return CheckedMatching(matching, support, bounds, thresholds, reach, table, UNRESTRICTED)
-    restriction = Restriction(found.pairs).after_dropping(
-        bounds.above(np.array([found.least_left]))
+    bounds = ReducedCostBounds(
+        pairs, potentials, variable_duals, errors.optimum_low, errors.sum_share
     )
-    return CheckedMatching(matching, support, bounds, thresholds, reach, found.table, restriction)
+    restriction = UNRESTRICTED
+    if not keeps_all:
+        table = found.table
+        least_left = found.least_left
+        if len(table.costs) < pairs.count and near.kept is not None:
+            least_left = _just_beyond(reach, cost_range.integral)
+        dropped = bounds.above(np.array([least_left]))
+        restriction = Restriction(near.lift(found.pairs)).after_dropping(dropped)
+    return CheckedMatching(matching, support, bounds, errors, thresholds, reach, table, restriction)
+
+
+def _just_beyond(reach: float, integral: bool) -> float:
+    """At most any reduced cost that exceeds `reach`."""
+    return reach + 1 if integral else reach or 5e-324

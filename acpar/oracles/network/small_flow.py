@@ -1,10 +1,11 @@
 """Every forced cost of a small flow in one kernel, because there the calls outweigh the work."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, read_only
 from acpar.ledger.evidence import RootResult, Support
-from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.augment import augment, prepare
 from acpar.oracles.network.double_double import plus
@@ -30,7 +31,7 @@ def solve(flow: Flow) -> RootResult | None:
     cost_range = flow.cost_range
     variables = len(pairs.starts) - 1
     values = len(flow.upper)
-    cells = len(pairs.costs)
+    cells = len(pairs.source)
     if values > TUNING.small_values or cells > TUNING.small_pairs:
         return None
     integers, floats = buffers(variables, values)
@@ -50,21 +51,35 @@ def solve(flow: Flow) -> RootResult | None:
     support = Support.checked(flow, integers[:variables]) if lower_bound < np.inf else None
     if support is None or abs(support.cost - lower_bound) > cost_range.tolerance(lower_bound) / 4:
         return None
-    restriction = UNRESTRICTED
-    if pairs.count < cells:
-        kept = pairs.present()
-        restriction = Restriction(kept)
-        lower, upper = lower[kept], upper[kept]
-    return RootResult(
-        lower_bound=lower_bound,
-        lower=lower,
-        upper=upper,
-        support=support,
-        restriction=restriction,
-        is_final=True,
-        sets_total=variables,
-        sets_solved=variables,
+    return RootResult.of_all_cells(pairs, lower_bound, lower, upper, support)
+
+
+class StackIntervals(NamedTuple):
+    """A row for each flow of a stack. Nothing in it has been checked."""
+
+    lower_bounds: FloatArray
+    """Infinite for a flow that has no support."""
+    chosen: IndexArray
+    lower: FloatArray
+    upper: FloatArray
+
+
+def solve_stack(
+    flow: Flow, costs: FloatArray, dearest: FloatArray, integral: BoolArray
+) -> StackIntervals:
+    """`flow`, which is a small grid, under each row of `costs`. One call of a kernel does all."""
+    variables = len(flow.pairs.variables)
+    values = len(flow.upper)
+    lower = np.zeros(costs.shape)
+    found = StackIntervals(
+        np.empty(len(costs)),
+        np.zeros((len(costs), variables), dtype=np.int64),
+        lower,
+        lower if integral.all() else np.zeros(costs.shape),
     )
+    scratch = *buffers(variables, values), np.empty((values + 1, values + 1))
+    _solve_each(Network.of(flow), read_only(costs), dearest, integral, *scratch, found)
+    return found
 
 
 @step
@@ -155,3 +170,27 @@ def _solve(
             lower[pair] = at_least(errors, reduced, distance)
             upper[pair] = at_most(errors, reduced, distance)
     return at_least(errors, 0.0, 0.0)
+
+
+@kernel
+def _solve_each(
+    network: Network,
+    costs: FloatArray,
+    dearest: FloatArray,
+    integral: BoolArray,
+    integers: IndexArray,
+    floats: FloatArray,
+    distances: FloatArray,
+    found: StackIntervals,
+) -> None:
+    starts, values, _, fewest, most, penalty_cap = network
+    for row in range(len(costs)):
+        own = Network(starts, values, costs[row], fewest, most, penalty_cap)
+        lower = found.lower[row]
+        upper = found.upper[row]
+        found.lower_bounds[row] = _solve(
+            own, integers, floats, distances, lower, upper, dearest[row], integral[row]
+        )
+        if found.lower_bounds[row] < np.inf:
+            for variable in range(len(starts) - 1):
+                found.chosen[row, variable] = integers[variable]

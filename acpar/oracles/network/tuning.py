@@ -39,6 +39,14 @@ class NetworkTuning:
     """On a smaller graph, sampling searches to choose a method costs more than it saves."""
     brief_seconds: float = 3.0
     """Searches that take less are done within the root solve, where they need no ledger."""
+    brief_seconds_with_help: float = 0.3
+    """The same if a pool has more cores to offer. Less work would not repay sending it."""
+    two_way_node_ns: int = 100
+    """For a node that a search from both ends settles, with its arcs."""
+    two_way_sample: int = 32
+    """Variables on which that search is tried, to learn what it costs."""
+    two_way_batch_ns: float = 3e7
+    """The work that a thread takes at a time. Each batch first clears two arrays over the nodes."""
     grace_seconds: float = 0.15
     """The time past a deadline in which to save the classic filter."""
     landmark_bytes: float = 6e6
@@ -47,12 +55,21 @@ class NetworkTuning:
     """Pairs read in one call of the matching. The deadline is checked between calls."""
     matching_patience: int = 12
     """Reads of each pair before an auction takes over, which needs about twice as many."""
+    always_optimal_pairs: int = 200_000
+    """Up to so many pairs, even a slow matching is brief enough to finish without being needed."""
+    crowded_value: int = 16
+    """Variables for each value, from which heaps of their moves repay their upkeep."""
     block_pairs: int = 1 << 17
     """Pairs that a thread scans at a time: a megabyte of costs."""
     sample_degree: int = 8
     """Light arcs for each node, which are usually enough to connect the graph."""
     sparse_degree: int = 24
     """With more arcs for each node, it pays to drop those that a landmark makes needless."""
+    candidates_a_round: int = 8
+    """The cheapest pairs of each variable that a round of pricing adds. With fewer there are more
+    rounds, and with more each matching is slower."""
+    pricing_rows: int = 512
+    """Variables in a block of pricing: a few milliseconds, or more where few tiles are skipped."""
     small_values: int = 80
     """Up to so many values one kernel does everything, since Python's overhead would dominate."""
     small_pairs: int = 10_000

@@ -10,16 +10,21 @@ from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
+from acpar.core.point_costs import PointCosts
 from acpar.ledger.goal import Goal
 from acpar.ledger.intervals import Intervals
 from acpar.oracles.network import simd_distances, small_flow
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.dag_oracle import DagOracle
 from acpar.oracles.network.distances import DistanceSolver
+from acpar.oracles.network.few_values import augment_by_heaps
 from acpar.oracles.network.flow_oracle import FlowOracle
 from acpar.oracles.network.forced_costs import IntervalBuffer
 from acpar.oracles.network.graph import Arcs, are_shortest
-from acpar.oracles.network.state import Network
+from acpar.oracles.network.point_pricing import PointPricer
+from acpar.oracles.network.residual import Landmarks
+from acpar.oracles.network.state import Network, buffers, lay_out, reset
+from acpar.oracles.network.two_way import faster_solver
 from acpar.oracles.protocol import OracleContext
 from acpar.structures.dag_path import DagPath
 from acpar.structures.flow import Flow
@@ -55,6 +60,21 @@ def warm_up() -> Iterator[None]:
     auction(Network.of(Flow(_pairs(2, 2), ones, ones)), CostRange(0.0, 999.0, 0.0, True), never)
     yield
     small_flow.solve(flow)
+    yield
+    grid = Flow(replace(flow.pairs, value_indices=None), flow.lower, flow.upper)
+    small_flow.solve_stack(grid, np.zeros((1, 6)), np.zeros(1), np.ones(1, dtype=np.bool_))
+    yield
+    state = lay_out(*buffers(2, 3), 2, 3)
+    reset(Network.of(flow), state, flow.lower)
+    augment_by_heaps(Network.of(flow), state, never)
+    yield
+    landmarks = Landmarks(np.zeros(solver.graph.nodes, np.int64), *np.ones((2, solver.graph.nodes)))
+    faster_solver(solver, intervals.thresholds, landmarks)
+    yield
+    pricer = PointPricer(PointCosts(np.eye(2), np.eye(2), True, True, 1.0), OracleContext())
+    pricer.cheapest(np.zeros(2), never)
+    yield
+    pricer.within(np.zeros(2), np.zeros(2), 1.0, never)
     yield
     DagOracle(DagPath(_pairs(1, 2), 0)).solve_root(never)
     yield

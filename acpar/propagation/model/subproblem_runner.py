@@ -13,11 +13,11 @@ from acpar.coordinator.request import Resources
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.ledger.goal import Effort, Goal
-from acpar.pool.executor import Reply
+from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.pool import Pool
 from acpar.pool.ray_executor import RayExecutor
-from acpar.pool.scheduler import Scheduler, WorkersLost
+from acpar.pool.scheduler import Scheduler, WorkersLost, why_abandoned
 from acpar.propagation.model.subproblems import Subproblem, SubproblemBounds
 from acpar.propagation.tuning import TUNING
 from acpar.results.result import Stats
@@ -124,6 +124,10 @@ class _Round:
     def is_finished(self) -> bool:
         return not self._unanswered
 
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
         return np.array([self._waiting.popleft()] if self._waiting else [], dtype=np.int64)
 
@@ -145,5 +149,5 @@ class _Round:
             self.answers[key] = reply.answer
         return 1
 
-    def abandon(self, item: int, reason: str) -> None:
-        raise WorkersLost(f"{reason} on a constraint of the model, perhaps out of memory")
+    def abandon(self, item: int, death: Death) -> None:
+        raise WorkersLost(why_abandoned(death, "a constraint of the model"))

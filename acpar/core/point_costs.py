@@ -1,0 +1,84 @@
+"""Costs that are distances between points, worked out when they are needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acpar.core.arrays import FloatArray, IndexArray, blocks, read_only
+from acpar.core.cost_range import CostRange
+from acpar.core.machine import check_memory
+
+
+@dataclass(frozen=True, eq=False)
+class PointCosts:
+    """The costs of a grid, which can be indexed by pair like the flat array that they stand for.
+
+    A cost is a sum over the axes, in order. The kernels take the same steps, so that both give the
+    same float.
+    """
+
+    points: FloatArray
+    others: FloatArray
+    """A row of coordinates for each variable, and for each value."""
+    squares: bool
+    """The differences are squared. Otherwise their absolute values are summed."""
+    root: bool
+    """The square root of the sum is taken."""
+    scale: float
+    """The last factor: a power of two, which is negative when maximising."""
+
+    def __len__(self) -> int:
+        return len(self.points) * len(self.others)
+
+    def __getitem__(self, pairs: IndexArray) -> FloatArray:
+        costs = np.empty(len(pairs))
+        for block in blocks(len(pairs)):
+            rows, columns = np.divmod(pairs[block], len(self.others))
+            ends = self.points.take(rows, axis=0), self.others.take(columns, axis=0)
+            costs[block] = self._between(*ends)
+        return costs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the matrix."""
+        return PointCosts, (self.points, self.others, self.squares, self.root, self.scale)
+
+    @cached_property
+    def stored(self) -> FloatArray:
+        """All the costs, for work that needs them in memory."""
+        return read_only(self.matrix().reshape(-1))
+
+    def matrix(self) -> FloatArray:
+        """A new array. Raises `InputError` if it would not fit."""
+        shape = len(self.points), len(self.others)
+        check_memory("costs", shape, 8)
+        matrix = np.empty(shape)
+        others = np.asfortranarray(self.others)
+        stride = 1 + (1 << 15) // len(others)  # the temporaries stay in the cache
+        for first in range(0, len(matrix), stride):
+            rows = slice(first, first + stride)
+            matrix[rows] = self._between(self.points[rows, None], others)
+        return matrix
+
+    def cost_range(self) -> CostRange:
+        """From the box around `others`, in O(coordinates)."""
+        points = self.points
+        low = self.others.min(axis=0)
+        high = self.others.max(axis=0)
+        nearest = self._between(points, points.clip(low, high))
+        farthest = self._between(points, np.where(points - low > high - points, low, high))
+        keeps_integers = abs(self.scale) == 1 and (not self.root or points.shape[1] == 1)
+        integral = keeps_integers and all(
+            np.array_equal(each, np.rint(each)) for each in (points, self.others)
+        )
+        return CostRange.of(np.minimum(nearest, farthest), np.maximum(nearest, farthest), integral)
+
+    def _between(self, points: FloatArray, others: FloatArray) -> FloatArray:
+        total = np.zeros(np.broadcast_shapes(points.shape, others.shape)[:-1])
+        for axis in range(points.shape[-1]):
+            difference = points[..., axis] - others[..., axis]
+            total += difference * difference if self.squares else np.abs(difference)
+        if self.root:
+            np.sqrt(total, out=total)
+        return total if self.scale == 1 else total * self.scale + 0.0
