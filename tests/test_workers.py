@@ -89,6 +89,14 @@ def test_the_launcher_manifest_meets_rays_schema(root):
     assert list(validator.iter_errors(manifest)) == []
 
 
+def test_the_launcher_manifest_restarts_nodes_as_rays_own_defaults_do(root):
+    defaults = Path(find_spec("ray").origin).parent / "autoscaler" / "local" / "defaults.yaml"
+    theirs = yaml.safe_load(defaults.read_text())
+    ours = yaml.safe_load((root / "workers" / "launcher.yaml").read_text())
+    for role in ("head_start_ray_commands", "worker_start_ray_commands"):
+        assert ours[role][0].endswith(theirs[role][0])
+
+
 def test_the_kuberay_manifest_gives_the_head_its_store_and_all_pods_one_image(root):
     claim, cluster = yaml.safe_load_all((root / "workers" / "kuberay.yaml").read_text())
     groups = [cluster["spec"]["headGroupSpec"], *cluster["spec"]["workerGroupSpecs"]]

@@ -165,6 +165,7 @@ class StackResults:
         lower = solved.lower[place].copy()
         upper = lower if pairs.cost_range.integral else solved.upper[place].copy()
         root = RootResult.of_all_cells(pairs, least, lower, upper, support)
+        least = max(least, pairs.cost_range.cheapest)
         thresholds = request.goal.thresholds(pairs.cost_range, least, support.cost)
         snapshot = Snapshot(pairs, thresholds, least, support, root, needed=request.problem.needed)
         complete = thresholds.all_settled(root.lower, root.upper)

@@ -46,6 +46,9 @@ class AuditSample:
         self._seconds_a_set = 0.0
         self._usual_seconds: float | None = None
         """What a set takes a worker when it is not audited."""
+        self._spare_seconds = 0.0
+        """What the clock allows. With many workers, that is less than their share."""
+        self._earned_at = time.perf_counter()
         self._random = random.Random()
         self._draw()
 
@@ -70,7 +73,12 @@ class AuditSample:
 
     def earn(self, worker_seconds: float, sets: int, *, is_audited: bool) -> None:
         """A worker may need longer to show its duals. That time is charged to the budget too."""
-        self._budget += TUNING.audit_share * worker_seconds
+        now = time.perf_counter()
+        self._spare_seconds += TUNING.audit_clock_share * (now - self._earned_at)
+        self._earned_at = now
+        earned = min(TUNING.audit_share * worker_seconds, self._spare_seconds)
+        self._spare_seconds -= earned
+        self._budget += earned
         if not is_audited:
             self._usual_seconds = worker_seconds / max(1, sets)
         elif self._usual_seconds is not None:

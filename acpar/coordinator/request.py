@@ -5,7 +5,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.deadline import Deadline
@@ -152,9 +152,10 @@ def _gap_of(given: float | str | None) -> Number | None:
     return gap if gap < BEYOND_ALL_COSTS else None
 
 
-def _number(value: object, name: str) -> Number:
+def _number(value: Any, name: str) -> Number:
     """`value` in exact arithmetic. Infinity becomes a figure beyond every cost."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal) or value != value:
+    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    if not is_number or (value.is_nan() if isinstance(value, Decimal) else value != value):
         raise InputError(f"{name} must be a number, not {quote(value)}")
     if isinstance(value, numbers.Integral):
         exact: Number = int(value)

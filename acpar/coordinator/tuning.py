@@ -27,6 +27,9 @@ class CoordinatorTuning:
 
     audit_share: float = 0.03
     """The most that sampled audits may take, as a share of the workers' time."""
+    audit_clock_share: float = 0.15
+    """The most of the coordinator's own time that they may take, or it would hold up many
+    workers."""
     first_audit_sets: int = 2
     """The most sets in a worker's first chunk. A fault that is always there shows in any set."""
     audit_gap_seconds: float = 0.02

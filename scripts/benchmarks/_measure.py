@@ -105,3 +105,18 @@ def scipy_forced_costs(costs: np.ndarray) -> np.ndarray:
     forced = np.empty(costs.shape)
     forced[:, columns] = matched.sum() + steps + distances.T
     return forced
+
+
+def sparse_costs(size: int, degree: int = 20, seed: int = 0) -> sparse.csr_array:
+    """Random values for each variable, one of them from a hidden permutation."""
+    rng = np.random.default_rng(seed)
+    columns = np.column_stack([rng.permutation(size), rng.integers(0, size, (size, degree - 1))])
+    cells = np.arange(size).repeat(degree), columns.ravel()
+    return sparse.csr_array((rng.integers(0, 10**6, size * degree), cells), (size, size))
+
+
+def moved_points(count: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Points in a cube, and the same moved by noise. The density is that of 40,000 in a unit."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((count, 3)) * (count / 40_000) ** (1 / 3)
+    return points, points + rng.normal(0, 0.01, points.shape)

@@ -1,23 +1,14 @@
 """The coordinator's time for audits, as a share of the time of two warm workers."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 from unittest.mock import patch
 
-import numpy as np
-from _measure import public_data, random_costs, timed
-from scipy import sparse
+from _measure import public_data, random_costs, sparse_costs, timed
 
 import acpar
 from acpar.coordinator.audit import Auditor, AuditSample
-
-
-def sparse_costs(size: int, degree: int) -> sparse.coo_array:
-    rng = np.random.default_rng(0)
-    rows = np.repeat(np.arange(size), degree)
-    columns = rng.integers(0, size, len(rows))
-    columns[::degree] = np.arange(size)
-    return sparse.coo_array((rng.integers(1, 10**6, len(rows)), (rows, columns))).tocsr()
 
 
 def measure(name: str, call: Callable[[], Any]) -> None:
@@ -29,9 +20,9 @@ def measure(name: str, call: Callable[[], Any]) -> None:
     def timed_check(*arguments: Any) -> None:
         audits.append(timed(lambda: check_bounds(*arguments))[0])
 
-    def noted_earning(sample: AuditSample, seconds: float) -> None:
+    def noted_earning(sample: AuditSample, seconds: float, *rest: Any, **named: Any) -> None:
         replies.append(seconds)
-        earn(sample, seconds)
+        earn(sample, seconds, *rest, **named)
 
     with (
         patch.object(Auditor, "check_bounds", timed_check),
@@ -49,6 +40,7 @@ def main() -> None:
     dense = acpar.AllDifferent(random_costs(900))
     large = acpar.AllDifferent(sparse_costs(20_000, 20))
     paths = acpar.read(public_data() / "atsp" / "ftv70.atsp", relaxation="1-tree")
+    os.environ["NUMBA_NUM_THREADS"] = "1"  # or threads would do the network oracle's searches
     with acpar.Pool(workers=2) as pool:
         for oracle in ("highs", "network"):  # the workers load their kernels
             acpar.exact_costs(acpar.AllDifferent(random_costs(200)), oracle=oracle, pool=pool)

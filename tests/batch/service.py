@@ -51,3 +51,11 @@ class Service:
     def __exit__(self, *_):
         if self.process.poll() is None:
             self.stop()
+
+
+def assert_stops_cleanly(service):
+    """Returns its log."""
+    code, log = service.stop()
+    assert (code, "Traceback" in log) == (0, False)
+    assert log.splitlines()[-1].startswith("acpar: stopped")
+    return log

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import acpar
-from tests.batch.service import Service
+from tests.batch.service import Service, assert_stops_cleanly
 from tests.conformance.cases import MAKERS, make
 from tests.conformance.truth import Truth
 from tests.pool.workers import eventually
@@ -28,8 +28,7 @@ def client(request, tmp_path_factory):
     if request.param == "http":
         with Service(tmp_path_factory.mktemp("store")) as service:
             yield service.client()
-            code, log = service.stop()
-            assert (code, "Traceback" in log) == (0, False)
+            assert_stops_cleanly(service)
     else:
         client = acpar.Client(
             pool=request.getfixturevalue("pool") if request.param == "pool" else None

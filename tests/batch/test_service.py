@@ -18,7 +18,7 @@ import acpar
 from acpar.batch.execution import encode_request
 from acpar.coordinator.request import Options
 from acpar.formats.stored import envelope
-from tests.batch.service import ACPAR, CLEAN, Service
+from tests.batch.service import ACPAR, CLEAN, Service, assert_stops_cleanly
 from tests.batch.test_client import CYCLE, numbered
 from tests.conformance.test_conformance import SEEDS
 from tests.mutation import mutated, sealed
@@ -29,7 +29,7 @@ from tests.reference import random_costs
 def service(tmp_path_factory):
     with Service(tmp_path_factory.mktemp("store"), "--max-request-mib", 1) as running:
         yield running
-        assert running.stop() == (0, "")
+        assert_stops_cleanly(running)
 
 
 @pytest.fixture
@@ -204,5 +204,5 @@ def test_tls_with_ray_workers(tmp_path):
         with pytest.raises(acpar.QueueError, match="CERTIFICATE_VERIFY_FAILED"):
             secure.client()
         family = psutil.Process(secure.process.pid).children(recursive=True)
-        assert secure.stop() == (0, "")
+        assert_stops_cleanly(secure)
     assert not [each for each in family if each.is_running() and each.status() != "zombie"]

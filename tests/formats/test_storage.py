@@ -140,7 +140,7 @@ def test_every_cut_and_every_flipped_byte_is_noticed(tmp_path):
     [
         (b"", "empty"),
         (b"1,2\n3,4\n", "not in acpar's format"),
-        (sealed(b"\x80", version=2), "version 2 of the format, from a newer acpar"),
+        (sealed(b"\x80", version=3), "version 3 of the format, from a newer acpar"),
         (envelope.pack({"kind": "Novel", "fields": {}}), '"Novel", is unknown or from a newer'),
         (sealed(b"\x91" * 5000 + b"\x00"), "nested over the limit"),
         (sealed(b"\xdd\x00\x00\x20\x00" * 900 + b"\x00" * 9000), "corrupt"),

@@ -89,7 +89,7 @@ def test_distances_that_are_not_the_shortest_prove_nothing(pool, change):
 
 
 def test_a_worker_that_goes_wrong_later_is_caught_by_the_sample(pool, monkeypatch):
-    tune(monkeypatch, TUNING, audit_share=10.0, audit_gap_seconds=1e-6)
+    tune(monkeypatch, TUNING, audit_share=10.0, audit_clock_share=10.0, audit_gap_seconds=1e-6)
     with (
         faulty_worker(pool, SetSolver, FAULTS["both ends shifted down"], honest_replies=2) as name,
         pytest.raises(acpar.EvidenceError, match=f"{re.escape(name)}.* its duals prove only"),
@@ -126,17 +126,19 @@ def test_sampled_audits_stay_within_their_share_of_the_workers_time(monkeypatch)
     """On a simulated clock, where auditing a set takes twice as long as solving it."""
     clock = SimpleNamespace(now=0.0)
     monkeypatch.setattr(audit, "time", SimpleNamespace(perf_counter=lambda: clock.now))
+    tune(monkeypatch, TUNING, audit_clock_share=1.0)
     sample, working, audits = audit.AuditSample(grain=4), 0.0, [0, 0, 0]
     for worker in itertools.islice(itertools.cycle(range(3)), 3000):
         sets = min(400, sample.size(worker) or 400)
         is_audited = sample.includes(worker, sets)
         working += sets * 1e-3
+        clock.now += sets * 1e-3
         sample.earn(sets * 1e-3, sets, is_audited=is_audited)
         if is_audited:
             audits[worker] += 1
             with sample.auditing(worker, sets):
                 clock.now += sets * 2e-3
-    assert 0.025 < clock.now / working <= 0.03
+    assert 0.025 < clock.now / working - 1 <= 0.03
     assert min(audits) > 50
 
 

@@ -52,7 +52,7 @@ def test_a_member_whose_worker_dies_is_solved_again(pool, monkeypatch, messages,
     poison(monkeypatch, lambda _: not messages)
     with caplog.at_level(logging.WARNING, "acpar"):
         assert filtered(pool=pool).status == "complete"
-    assert re.fullmatch(r"worker \d+ died, and its work goes to the others", *caplog.messages)
+    assert re.fullmatch(r"worker \d+ was lost, and its work goes to the others", *caplog.messages)
     processes(pool, 2)
     assert capfd.readouterr() == ("", "")
 
