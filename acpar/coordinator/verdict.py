@@ -29,7 +29,7 @@ def result_of(
     best = _shown(sign * snapshot.lower_bound, integral)
     found = _shown(sign * snapshot.upper_bound, integral)
     exact_bound = goal.bound_at(snapshot.upper_bound)
-    bound = None if exact_bound is None else _shown(sign * exact_bound, integral)
+    bound = None if exact_bound is None else _shown(-exact_bound if maximize else exact_bound, integral)
 
     reason: str | None
     if snapshot.lower_bound == math.inf:
@@ -60,6 +60,7 @@ def result_of(
 
 def _shown(figure: Number | float, integral: bool) -> float:
     """An int where the costs are integers and so is the figure."""
-    if not -BEYOND_ALL_COSTS < figure < BEYOND_ALL_COSTS:
-        return math.inf if figure > 0 else -math.inf
-    return int(figure) if integral and figure == int(figure) else float(figure) + 0.0
+    whole = figure if isinstance(figure, float) else int(figure)
+    if abs(whole) >= BEYOND_ALL_COSTS:
+        return math.inf if whole > 0 else -math.inf
+    return int(whole) if integral and figure == int(whole) else float(figure) + 0.0

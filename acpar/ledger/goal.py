@@ -90,8 +90,12 @@ class Goal:
             return self.bound
         if math.isinf(optimum):
             return None
-        base: Number = int(optimum) if optimum.is_integer() else Fraction(optimum)
-        return base + (self.gap * max(base, -base) if self.relative else self.gap)
+        # In whole numbers, since each operator of a Fraction takes as long as all of this.
+        numerator, denominator = optimum.as_integer_ratio()
+        allowance = self.gap.numerator * (abs(numerator) if self.relative else denominator)
+        total = numerator * self.gap.denominator + allowance
+        denominator *= self.gap.denominator
+        return total if denominator == 1 else Fraction(total, denominator)
 
     def thresholds(
         self, cost_range: CostRange, lower_bound: float, upper_bound: float
@@ -112,14 +116,14 @@ class Goal:
     def _limit(self, cost_range: CostRange, bound: Number | None) -> float:
         """The most that a support may cost. The tolerance is applied here and nowhere else."""
         far = 2 * (abs(cost_range.cheapest) + abs(cost_range.dearest)) + 1
-        if bound is None or float(bound) > far:
+        if bound is None or (nearest := float(bound)) > far:
             return cost_range.dearest
-        if float(bound) < -far:
+        if nearest < -far:
             return -math.inf
         if cost_range.integral:
             limit = float(math.ceil(bound) - 1 if self.strict else math.floor(bound))
         elif self.strict:
-            limit = math.nextafter(float(bound) - cost_range.tolerance(float(bound)), -math.inf)
+            limit = math.nextafter(nearest - cost_range.tolerance(nearest), -math.inf)
         else:
-            limit = float(bound) + cost_range.tolerance(float(bound))
+            limit = nearest + cost_range.tolerance(nearest)
         return min(limit, cost_range.dearest)

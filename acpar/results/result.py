@@ -180,7 +180,7 @@ class Result:
             return FrozenDict(consistent=0, inconsistent=0, unknown=snapshot.pairs.count)
         marks = self._kept_marks
         consistent = int(np.count_nonzero(marks > 0))
-        unknown = int(np.count_nonzero(marks == 0))
+        unknown = len(marks) - int(np.count_nonzero(marks))
         inconsistent = self._snapshot.pairs.count - consistent - unknown
         return FrozenDict(consistent=consistent, inconsistent=inconsistent, unknown=unknown)
 

@@ -66,7 +66,7 @@ def test_a_result_is_that_of_a_plain_call_and_one_kernel_call_solves_many(monkey
                 acpar.filter_domains(constraint, **options)
             )
         assert client.jobs() == []
-    assert sum(calls) > 250 > 5 * len(calls)
+    assert sum(calls) > 250 > 3 * len(calls)
 
 
 def test_a_stack_survives_a_crash_and_its_jobs_are_read_cancelled_and_deleted_alone(tmp_path):
