@@ -21,6 +21,8 @@ _APPLICATION = 0x41435052
 """The letters "ACPR", by which SQLite's header marks the file as a store."""
 _MOST_RESERVE = 64 << 20
 """New jobs are refused this many bytes before the disk is full, to leave room for results."""
+_SPARE_PAGES = 8192
+"""Up to so many free pages, which are 32 MiB, are not worth giving back."""
 _OUR_FILE = re.compile(r"[0-9a-f]{32}|\.acpar-[0-9a-f]+\.part")
 
 _SCHEMA = f"""
@@ -157,9 +159,12 @@ class Database:
             raise self._error(f"is on a disk that is nearly full, with {free >> 10:,} KiB free")
 
     def shrink(self) -> None:
-        """Give the disk back the room of what was deleted, if that is much."""
+        """Give the disk back the room of what was deleted, if that is most of the database.
+        A busy queue would soon take a smaller part again."""
         with self.reading() as sql:
-            if sql.execute("PRAGMA freelist_count").fetchone()[0] > 8192 or self._is_tight():
+            (free,) = sql.execute("PRAGMA freelist_count").fetchone()
+            (pages,) = sql.execute("PRAGMA page_count").fetchone()
+            if free > max(_SPARE_PAGES, pages * 3 // 4) or self._is_tight():
                 sql.executescript("PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(TRUNCATE)")
 
     def _is_tight(self) -> bool:
@@ -185,6 +190,7 @@ class Database:
         if not tables:
             sql.execute("PRAGMA auto_vacuum = INCREMENTAL")
         sql.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+        sql.execute("PRAGMA secure_delete = FAST")  # some builds would write every blob again
         if not tables:
             sql.executescript(_SCHEMA)
         if not tables or version < 2:

@@ -153,7 +153,7 @@ class OrderedMap:
             return parcel.results.result(place, parcel.constraints[place])
         id = _id_of(parcel, place)
         while id not in self._ended:
-            ids = list(islice(self._ids_to_ask_after(), MAX_JOBS_PER_CALL))
+            ids = list(islice(self._ids_to_ask_after(), TUNING.jobs_a_submit))
             for info in self._backend.finished(ids, MAX_WAIT_SECONDS, True, True):
                 self._ended[info.id] = info
         return Job(self._backend, self._ended.pop(id))

@@ -42,6 +42,8 @@ class AuditSample:
         self._grain = grain
         self._passed: set[int] = set()
         """The workers that have passed an audit."""
+        self._on_trial: set[int] = set()
+        """Those whose first audit is under way. They get ordinary chunks meanwhile."""
         self._budget = 0.0
         self._seconds_a_set = 0.0
         self._usual_seconds: float | None = None
@@ -56,20 +58,28 @@ class AuditSample:
         """How many sets of the worker's next chunk could be audited. Zero if no audit is due."""
         if worker == THIS_PROCESS:
             return 0
-        if worker not in self._passed:
-            return min(self._grain, TUNING.first_audit_sets)
-        if self._budget < self._due_at:
+        if self._is_new(worker):
+            return TUNING.first_audit_sets
+        if self._budget < self._due_at or not self._passed:
             return 0
         return int(self._budget / self._seconds_a_set) // self._grain * self._grain
 
     def includes(self, worker: int, sets: int) -> bool:
         """Decide on the chunk that is being sent."""
-        is_first = worker != THIS_PROCESS and worker not in self._passed
-        if not is_first and sets > self.size(worker):
+        if self._is_new(worker):
+            self._on_trial.add(worker)
+        elif sets > self.size(worker):
             return False
         self._budget -= sets * self._seconds_a_set
         self._draw()
         return True
+
+    def has_passed(self, worker: int) -> bool:
+        return worker in self._passed
+
+    def try_again(self, worker: int) -> None:
+        """The reply that was to be audited had nothing in it to check."""
+        self._on_trial.discard(worker)
 
     def earn(self, worker_seconds: float, sets: int, *, is_audited: bool) -> None:
         """A worker may need longer to show its duals. That time is charged to the budget too."""
@@ -93,6 +103,10 @@ class AuditSample:
         self._budget -= max(0.0, seconds - sets * self._seconds_a_set)
         self._seconds_a_set = seconds / sets
         self._passed.add(worker)
+
+    def _is_new(self, worker: int) -> bool:
+        is_known = worker in self._passed or worker in self._on_trial
+        return worker != THIS_PROCESS and not is_known
 
     def _draw(self) -> None:
         self._due_at = self._random.expovariate(1 / TUNING.audit_gap_seconds)

@@ -88,7 +88,8 @@ class OpenSets:
     def merge(self, lease: Lease[Chunk], reply: Reply[Evidence]) -> int:
         evidence = reply.answer
         with blamed_on(reply.sender):
-            self._audit(lease, reply)
+            if not self._admits(lease, reply):
+                return 0
             self._ledger.merge(evidence)
         done = evidence.solved + evidence.skipped
         fresh = self._finish(lease.items[:done])
@@ -109,9 +110,10 @@ class OpenSets:
             sets = " and on ".join(f"set {number}" for number in self._abandoned)
             raise WorkersLost(why_abandoned(self._last_death, sets))
 
-    def _audit(self, lease: Lease[Chunk], reply: Reply[Evidence]) -> None:
+    def _admits(self, lease: Lease[Chunk], reply: Reply[Evidence]) -> bool:
+        """Audit the reply if it was chosen. No news counts until its worker has passed an audit."""
         if self._sample is None or lease.worker == THIS_PROCESS:
-            return
+            return True
         evidence = reply.answer
         self._sample.earn(reply.seconds, evidence.solved, is_audited=lease.message.is_audited)
         support = evidence.support
@@ -121,6 +123,9 @@ class OpenSets:
         if lease.message.is_audited and has_news:
             with self._sample.auditing(lease.worker, sets=max(1, evidence.solved)):
                 self._auditor.check_bounds(lease.message, evidence)
+        elif lease.message.is_audited:
+            self._sample.try_again(lease.worker)
+        return self._sample.has_passed(lease.worker) or not has_news
 
     def _finish(self, sets: IndexArray) -> int:
         """Returns how many of them were not finished before."""

@@ -30,7 +30,7 @@ class CoordinatorTuning:
     audit_clock_share: float = 0.15
     """The most of the coordinator's own time that they may take, or it would hold up many
     workers."""
-    first_audit_sets: int = 2
+    first_audit_sets: int = 1
     """The most sets in a worker's first chunk. A fault that is always there shows in any set."""
     audit_gap_seconds: float = 0.02
     """The mean of the random amount that the budget must reach before the next audit."""

@@ -16,7 +16,7 @@ import acpar
 from tests.pool import hosts
 from tests.pool.workers import eventually
 
-JOBS = {"all forced costs": (13_000, None), "a middling gap": (100_000, 300_000)}
+JOBS = {"all forced costs": (19_000, None), "a middling gap": (100_000, 300_000)}
 ROUNDS = 2
 
 

@@ -28,7 +28,7 @@ from acpar.coordinator.open_sets import OpenSets
 from acpar.ledger.evidence import Chunk, Evidence
 from acpar.pool.ray_executor import RayExecutor
 
-VARIABLES = 60_000
+VARIABLES = 90_000
 DISTINCT_JOBS = 100
 JOB_SECONDS = 600
 
@@ -67,7 +67,8 @@ def record(constraint: acpar.Constraint) -> Recording:
     merge = OpenSets.merge
 
     def noting(sets: OpenSets, lease: Any, reply: Any) -> int:
-        seconds[lease.items] = reply.seconds / len(lease.items)
+        if len(lease.items) >= sets.plan.grain:
+            seconds[lease.items] = reply.seconds / len(lease.items)
         return merge(sets, lease, reply)
 
     with acpar.Pool(workers=2) as pool, patch.object(OpenSets, "merge", noting):
@@ -75,22 +76,23 @@ def record(constraint: acpar.Constraint) -> Recording:
         snapshots = acpar.stream(constraint, exact=True, pool=pool)
         root, _ = timed(lambda: next(snapshots))
         *_, result = snapshots
+    seconds[seconds == 0] = np.median(seconds)  # the few sets that were not in a full chunk
     return Recording(result.upper, seconds, root, overhead)
 
 
 def replay_sets(recording: Recording) -> Replay:
     """The duals for an audit are too large to record, so they are worked out when first asked."""
-    audited: dict[bytes, Evidence] = {}
+    audited: dict[bytes, tuple[float, Evidence]] = {}
 
     def replay(task: Any, chunk: Chunk) -> tuple[Evidence, float]:
+        if chunk.is_audited:
+            if (key := chunk.sets.tobytes()) not in audited:
+                audited[key] = timed(lambda: task.solve(chunk))
+            return audited[key][::-1]
         costs = recording.forced_costs[chunk.members]
         sweeps = -(-len(chunk.sets) // task.grain)  # one takes as long however few lanes are used
         seconds = recording.seconds_a_set[chunk.sets].mean() * sweeps * task.grain
-        if not chunk.is_audited:
-            return Evidence(chunk.members, costs, costs, solved=len(chunk.sets)), seconds
-        if (key := chunk.sets.tobytes()) not in audited:
-            audited[key] = task.solve(chunk)
-        return audited[key], seconds
+        return Evidence(chunk.members, costs, costs, solved=len(chunk.sets)), seconds
 
     return replay
 

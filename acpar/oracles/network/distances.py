@@ -111,7 +111,8 @@ class DistanceSolver:
         self, buffer: IntervalBuffer, deadline: Deadline, duals: list[NodeDistances] | None = None
     ) -> None:
         """Write the intervals of the buffer's variables. Any `duals` get the distances."""
-        is_sweeping = self._sweep_cost < self._dijkstra_cost
+        full_lanes = min(len(buffer.variables), self._lanes)
+        is_sweeping = self._sweep_cost * self._lanes < self._dijkstra_cost * full_lanes
         targets_a_batch = TUNING.batch_ns / min(self._dijkstra_cost, self._sweep_cost)
         if is_sweeping:
             groups = _in_groups(buffer, self.inputs.tails, self._lanes)
