@@ -29,7 +29,9 @@ def result_of(
     best = _shown(sign * snapshot.lower_bound, integral)
     found = _shown(sign * snapshot.upper_bound, integral)
     exact_bound = goal.bound_at(snapshot.upper_bound)
-    bound = None if exact_bound is None else _shown(-exact_bound if maximize else exact_bound, integral)
+    bound = (
+        None if exact_bound is None else _shown(-exact_bound if maximize else exact_bound, integral)
+    )
 
     reason: str | None
     if snapshot.lower_bound == math.inf:

@@ -1,0 +1,38 @@
+"""What version 2 of each format added: costs from points, and stacks. Never rewrite these files."""
+
+import shutil
+
+import pytest
+
+import acpar
+
+
+@pytest.fixture
+def samples(root):
+    return root / "tests" / "samples" / "v2"
+
+
+@pytest.mark.parametrize("ending", ["acpar", "json"])
+def test_points_open(samples, ending):
+    """The city-block distances are 1, 6, 18 and 5, 2, 14."""
+    result = acpar.exact_costs(acpar.read(samples / f"Distances.{ending}"))
+    assert result.upper.tolist() == [3, 11, 20, 11, 3, 15]
+
+
+@pytest.mark.parametrize("ending", ["acpar", "json"])
+def test_the_cities_of_a_tsplib_file_open(samples, ending):
+    """They are the corners of a rectangle of 3 by 4."""
+    result = acpar.filter_domains(acpar.read(samples / f"cities.{ending}"), gap=0, complete=True)
+    assert (result.upper_bound, result.domains[1]) == (14, [2, 4])
+
+
+def test_a_result_on_points_opens(samples):
+    """Of 120 points on a line, 10 apart, each has moved by 1."""
+    result = acpar.load(samples / "points-result.acpar")
+    assert result.upper_bound == pytest.approx(120)
+    assert result.domains == {point: [point] for point in range(120)}
+
+
+def test_a_store_with_stacks_opens_and_finishes_them(samples, tmp_path):
+    with acpar.Client(store=shutil.copytree(samples / "store", tmp_path / "store")) as client:
+        assert [job.result().lower_bound for job in client.jobs()] == list(range(7))
