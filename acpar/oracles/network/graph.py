@@ -89,32 +89,40 @@ def are_shortest(graph: Graph, source: int, distances: FloatArray, cutoff: float
     """
     if distances[source] != 0:
         return False
-    queue = np.full(graph.nodes, source)
     is_reached = np.zeros(graph.nodes, dtype=np.bool_)
     is_reached[source] = True
-    reached = _follow_tight_arcs(graph, distances, cutoff, queue, is_reached)
-    return reached == np.count_nonzero(distances != np.inf)
+    ties = np.empty((2, len(graph.heads)), dtype=np.int64)
+    count = _scan_tight_arcs(graph, distances, cutoff, is_reached, ties)
+    if count < 0:
+        return False
+    level = build(graph.nodes, Arcs(ties[0, :count], ties[1, :count], np.zeros(count)))
+    sources = np.flatnonzero(is_reached & (np.diff(level.starts) > 0))
+    is_reached |= distances_from(level, sources) == 0
+    return np.array_equal(is_reached, distances != np.inf)
 
 
 @kernel
-def _follow_tight_arcs(
-    graph: Graph, distances: FloatArray, cutoff: float, queue: IndexArray, is_reached: BoolArray
+def _scan_tight_arcs(
+    graph: Graph, distances: FloatArray, cutoff: float, is_reached: BoolArray, ties: IndexArray
 ) -> int:
-    """Breadth first, from the head of the queue. Returns the nodes reached, or -1 at a shortcut."""
-    done = 0
-    count = 1
-    while done < count:
-        node = queue[done]
-        done += 1
-        for arc in range(graph.starts[node], graph.starts[node + 1]):
-            head = graph.heads[arc]
-            distance = distances[node] + graph.weights[arc]
-            if distance < distances[head] and distance <= cutoff:
-                return -1
-            if distance <= distances[head] < np.inf and not is_reached[head]:
-                is_reached[head] = True
-                queue[count] = head
-                count += 1
+    """Mark each node that a tight arc enters from a nearer one, which is enough by induction. List
+    the tight arcs between nodes at one distance. Returns their number, or -1 at a shortcut."""
+    count = 0
+    for node in range(len(distances)):
+        if distances[node] < np.inf:
+            for arc in range(graph.starts[node], graph.starts[node + 1]):
+                head = np.uint64(graph.heads[np.uint64(arc)])
+                distance = distances[node] + graph.weights[np.uint64(arc)]
+                if distance > distances[head]:
+                    continue
+                if distance < distances[head] and distance <= cutoff:
+                    return -1
+                if distances[node] < distances[head] < np.inf:
+                    is_reached[head] = True
+                elif distances[node] == distances[head]:
+                    ties[0, count] = node
+                    ties[1, count] = head
+                    count += 1
     return count
 
 
