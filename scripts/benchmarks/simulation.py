@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 from unittest.mock import patch
 
@@ -31,6 +32,7 @@ from acpar.pool.ray_executor import RayExecutor
 VARIABLES = 90_000
 DISTINCT_JOBS = 100
 JOB_SECONDS = 600
+ROUNDS = 3
 
 
 @dataclass
@@ -112,11 +114,15 @@ def replay_packs(recorded: dict[bytes, tuple[JobUpdate, float]]) -> Replay:
 def compare(
     name: str, alone: float, run: Callable[[acpar.Pool], None], replay: Replay, overhead: float
 ) -> None:
-    figures = []
-    for workers in (64, 1000):
-        with SimulatedPool(workers, replay, overhead) as pool:
-            seconds, _ = timed(lambda pool=pool: run(pool))
-        figures.append(f"{alone / seconds:.1f} times on {workers:,}")
+    speed_ups: dict[int, list[float]] = {64: [], 1000: []}
+    for _ in range(ROUNDS):
+        for workers, found in speed_ups.items():
+            with SimulatedPool(workers, replay, overhead) as pool:
+                found.append(alone / timed(lambda pool=pool: run(pool))[0])
+    figures = [
+        f"{median(found):.1f} times ({min(found):.1f} to {max(found):.1f}) on {workers:,}"
+        for workers, found in speed_ups.items()
+    ]
     print(f"{name}, {alone:.0f} s on one worker: {', '.join(figures)}", flush=True)
 
 
@@ -131,8 +137,9 @@ def one_constraint(constraint: acpar.Constraint, recording: Recording) -> None:
         assert np.array_equal(result.lower, recording.forced_costs)
 
     replay = replay_sets(recording)
-    with SimulatedPool(64, replay, 0.0) as pool:
-        directly(pool)  # which records the first audits
+    for workers in (64, 1000):
+        with SimulatedPool(workers, replay, recording.message_seconds) as pool:
+            directly(pool)  # which records most first audits
     alone = recording.root_seconds + recording.seconds_a_set.sum()
     compare("one constraint", alone, directly, replay, recording.message_seconds)
     compare("the same through the queue", alone, queued, replay, recording.message_seconds)
