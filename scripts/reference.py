@@ -1,6 +1,8 @@
 """Writes docs/reference.md from the docstrings of the public names, with griffe2md."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import griffe
@@ -66,4 +68,6 @@ def page():
 
 
 if __name__ == "__main__":
-    (ROOT / "docs" / "reference.md").write_text(page())
+    file = ROOT / "docs" / "reference.md"
+    file.write_text(page())
+    subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", file], check=True)
