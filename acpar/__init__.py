@@ -5,12 +5,14 @@ The names in `__all__` are the public interface. Everything else is private.
 
 import logging
 
-from acpar.api import exact_costs, filter_domains, solve, stream, support
+from acpar.api import exact_costs, filter_domains, solutions, solve, stream, support
+from acpar.assignment.assign import assign
 from acpar.batch.client import Client
 from acpar.batch.job import Job
 from acpar.bridges.presolve import presolve
 from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
+from acpar.constraints.allocation import Allocation
 from acpar.constraints.among_sequence import AmongSequence
 from acpar.constraints.base import Constraint
 from acpar.constraints.bin_packing import BinPacking
@@ -54,6 +56,7 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 __all__ = [
     "AllDifferent",
+    "Allocation",
     "AmongSequence",
     "AtLeastNValue",
     "AtMostNValue",
@@ -91,12 +94,14 @@ __all__ = [
     "Sum",
     "Table",
     "Variable",
+    "assign",
     "exact_costs",
     "filter_domains",
     "load",
     "presolve",
     "read",
     "save",
+    "solutions",
     "solve",
     "stream",
     "support",

@@ -1,6 +1,6 @@
 """The public calls."""
 
-from collections.abc import Generator, Hashable
+from collections.abc import Generator, Hashable, Iterator
 from contextlib import closing
 
 from acpar.constraints.base import Constraint
@@ -9,11 +9,13 @@ from acpar.coordinator.base_run import BaseRun
 from acpar.coordinator.request import (
     Options,
     Workers,
+    count_of,
     limit_of,
 )
 from acpar.core.errors import Interrupted
 from acpar.pool.pool import Pool
 from acpar.propagation.cheapest import cheapest_support
+from acpar.propagation.k_best import RankedSolution, best_first
 from acpar.propagation.runs import checked_request, run_for
 from acpar.propagation.solve import BranchAndBound, Outcome
 from acpar.results.result import Result
@@ -157,6 +159,25 @@ def support(
     request = checked_request(constraint, Options(oracle=oracle))
     found = cheapest_support(request, variable, value).support
     return None if found is None else request.problem.structure.pairs.assignment(found.pairs)
+
+
+def solutions(
+    constraint: Constraint,
+    *,
+    bound: float | None = None,
+    gap: float | str | None = None,
+    strict: bool = False,
+    limit: int | None = None,
+    oracle: str = "auto",
+) -> Iterator[RankedSolution]:
+    """Yield the distinct supports within the bound, best first, as `(cost, solution)`.
+
+    Each is worked out only when you ask for it. `limit` is the most to yield, and knowing it in
+    advance saves some work. The other options are those of `filter_domains`.
+    """
+    options = Options(bound=bound, gap=gap, strict=strict, oracle=oracle)
+    request = checked_request(constraint, options)
+    return best_first(request, count_of(limit, "limit"))
 
 
 def solve(

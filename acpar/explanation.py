@@ -1,13 +1,16 @@
-"""What forcing one pair costs, and which other variables must then change."""
+"""What forcing or forbidding one pair costs, and the chain of changes that follows."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from acpar import api
 from acpar.constraints.base import Constraint
 from acpar.coordinator.request import Options
+from acpar.core.cell_labels import CellLabels
 from acpar.core.deadline import Deadline
-from acpar.propagation.cheapest import cheapest_support
+from acpar.propagation.cheapest import cheapest_support, cheapest_without
 from acpar.propagation.propagator import Propagator
 from acpar.propagation.runs import checked_request
 from acpar.results.result import Result
@@ -18,50 +21,134 @@ _TRIMMING_SECONDS = 10.0
 Assignment = dict[Hashable, Hashable]
 
 
+class Change(NamedTuple):
+    """A variable that moves from one value to another."""
+
+    variable: Hashable
+    before: Hashable
+    after: Hashable
+
+
 @dataclass(frozen=True)
 class Explanation:
-    """The best support, beside the best one that has a given pair."""
+    """The best support, beside the best one that has a given pair, or lacks it."""
 
     best: Result
     """Holds the optimum and a solution, or the reason why there is none."""
     forced_cost: float | None = None
-    """None if no support has the pair."""
+    """None if there is no such support."""
     forced: Assignment | None = None
+    changes: list[Change] = field(default_factory=list)
+    """From the one support to the other, each followed by the change that it makes necessary."""
     unproved: bool = False
     """The optimum or the forced cost rests on the MIP solver's word."""
 
 
 def explain(
-    constraint: Constraint, variable: Hashable, value: Hashable, oracle: str
+    constraint: Constraint,
+    variable: Hashable,
+    value: Hashable,
+    oracle: str,
+    *,
+    forbid: bool = False,
 ) -> Explanation:
-    """Of the cheapest supports with the pair, one that makes no needless change to the best."""
+    """Of the cheapest supports with the pair, or without it, one that makes no needless change."""
     request = checked_request(constraint, Options(oracle=oracle))
     problem = request.problem
-    support, unproved = cheapest_support(request, variable, value)
+    pairs = problem.structure.pairs
+    pair = pairs.find(variable, value)
     best = api.filter_domains(constraint, gap=0, oracle=oracle, complete=problem.strategy.is_hard)
+    if best.solution is None:
+        return Explanation(best, unproved=best.bound_unproved)
+    if not forbid:
+        support, unproved = cheapest_support(request, variable, value)
+    elif pair is not None and best.solution[variable] == value:
+        support, unproved = cheapest_without(request, pair)
+    else:
+        support, unproved = best._snapshot.support, False
     unproved = unproved or best.bound_unproved
-    if support is None or best.solution is None:
+    if support is None:
         return Explanation(best, unproved=unproved)
-    forced = problem.structure.pairs.assignment(support.pairs)
+
     cost = 0.0 - support.cost if problem.maximize else support.cost
     propagator = Propagator(constraint, bound=cost, oracle=oracle)
-    propagator.assign(variable, value)
-    return Explanation(best, cost, _trimmed(propagator, best.solution, forced), unproved)
+    (propagator.remove if forbid else propagator.assign)(variable, value)
+    if (best.solution[variable] == value) != forbid:
+        forced = best.solution
+    else:
+        forced = _trimmed(propagator, best.solution, pairs.assignment(support.pairs))
+    are_cells = isinstance(pairs.variables, CellLabels)
+    changes = in_chains(best.solution, forced, variable, are_cells=are_cells)
+    return Explanation(best, cost, forced, changes, unproved)
+
+
+def in_chains(
+    before: Assignment, after: Assignment, first: Hashable = None, *, are_cells: bool
+) -> list[Change]:
+    """The changes, from that of the variable `first` on. Each is followed by the one that makes
+    room for it. Where a chain ends, it goes on with the one that fills the room left at its start.
+    """
+    changed = sorted((x for x in before if before[x] != after[x]), key=lambda x: x != first)
+    waiting = {x: Change(x, before[x], after[x]) for x in changed}
+    ends = {x: _places(change, are_cells) for x, change in waiting.items()}
+    leaving: defaultdict[Hashable, list[Hashable]] = defaultdict(list)
+    entering: defaultdict[Hashable, list[Hashable]] = defaultdict(list)
+    for variable in reversed(changed):
+        leaving[ends[variable][0]].append(variable)
+        entering[ends[variable][1]].append(variable)
+
+    def follow(
+        place: Hashable, links: dict[Hashable, list[Hashable]], end: int
+    ) -> Iterator[Change]:
+        while links[place]:
+            if (variable := links[place].pop()) in waiting:
+                yield waiting.pop(variable)
+                place = ends[variable][end]
+
+    ordered: list[Change] = []
+    for variable in changed:
+        if variable in waiting:
+            left, entered = ends[variable]
+            ordered.append(waiting.pop(variable))
+            ordered += follow(entered, leaving, 1)
+            ordered += follow(left, entering, 0)
+    return ordered
+
+
+def _places(change: Change, are_cells: bool) -> tuple[Hashable, Hashable]:
+    """What it leaves and what it enters. A cell is with its column if taken, else with its row."""
+    if not are_cells:
+        return change.before, change.after
+    assert isinstance(change.variable, tuple)
+    row, column = change.variable
+    sides = ("row", row), ("column", column)
+    return sides if change.after else sides[::-1]
 
 
 def _trimmed(propagator: Propagator, best: Assignment, forced: Assignment) -> Assignment:
-    """Where supports tie, most differences from the best one have nothing to do with the pair."""
+    """Where supports tie, most differences from the best one have nothing to do with the pair.
+
+    On a flow the propagator repairs the best support by one chain, which is a better start.
+    """
     deadline = Deadline(_TRIMMING_SECONDS)
+    forced = _support_left(propagator, deadline) or forced
     for variable in sorted(best, key=lambda each: forced[each] != best[each]):
+        if forced[variable] == best[variable]:
+            propagator.assign(variable, best[variable])
+            continue
         propagator.push()
         propagator.assign(variable, best[variable])
-        if forced[variable] == best[variable]:
-            continue
-        result = propagator.propagate(time_limit=deadline.remaining)
-        if result.counts["consistent"] and result.solution is not None:
-            forced = result.solution
+        if found := _support_left(propagator, deadline):
+            forced = found
         elif deadline.passed:
             break
         else:
             propagator.pop()
     return forced
+
+
+def _support_left(propagator: Propagator, deadline: Deadline) -> Assignment | None:
+    """One within the bound."""
+    result = propagator.propagate(time_limit=deadline.remaining)
+    snapshot = result._snapshot
+    return result.solution if snapshot.upper_bound <= snapshot.thresholds.confirm else None

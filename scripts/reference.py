@@ -17,6 +17,8 @@ This page describes every public name. It is built from the docstrings by
 RETURNED = (
     "results.result.Stats",
     "results.result.Kept",
+    "propagation.k_best.RankedSolution",
+    "assignment.plan.AssignmentPlan",
     "propagation.solve.Outcome",
     "bridges.report.Presolved",
     "bridges.report.PresolveReport",

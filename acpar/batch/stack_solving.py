@@ -34,7 +34,7 @@ def solve_stack(work: ClaimedJob) -> JobUpdate:
     tolerance = np.where(integral, 0.0, TOLERANCE * (np.abs(costs) + 2 * stack.credits))
     with np.errstate(invalid="ignore"):
         is_solved = np.abs(costs - found.lower_bounds) <= tolerance / 4
-    is_solved &= np.isfinite(costs) & _are_supports(found.chosen, flow)
+    is_solved &= np.isfinite(costs) & flow.are_supports(found.chosen, flow.counts_of(found.chosen))
     is_solved &= ~integral | (np.abs(stack.dearest) + 2 * stack.credits < _EXACT_POTENTIALS)
     seconds = (time.perf_counter() - started) / work.stack_size
     solved = SolvedStack(found.lower_bounds, found.chosen, costs, found.lower, found.upper, seconds)
@@ -48,17 +48,6 @@ def _costs_of(chosen: IndexArray, costs: FloatArray, integral: BoolArray) -> Flo
     for row in np.flatnonzero(~integral):
         totals[row] = sum_up(terms[row])
     return totals
-
-
-def _are_supports(chosen: IndexArray, flow: Flow) -> BoolArray:
-    """For each row: it has one pair for each variable, and meets the counts."""
-    rows, variables = chosen.shape
-    width = len(flow.upper)
-    owners, values = np.divmod(chosen, width)
-    cells = values + width * np.arange(rows)[:, None]
-    counts = np.bincount(cells.reshape(-1), minlength=rows * width).reshape(rows, width)
-    meets_counts = ((counts >= flow.lower) & (counts <= flow.upper)).all(axis=1)
-    return np.asarray(meets_counts & (owners == np.arange(variables)).all(axis=1))
 
 
 def _loose(stack: Stack, leaves: np.ndarray) -> tuple[tuple[int, bytes], ...]:

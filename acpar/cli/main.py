@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import acpar
-from acpar.cli import batches, filtering, inspecting, presolving
+from acpar.cli import batches, explaining, filtering, inspecting, presolving, solving
 
 _EXPLAINED = (
     acpar.CertificateError,
@@ -52,7 +52,8 @@ def _overview(
 app.command("filter", help="Mark each pair consistent or inconsistent.")(filtering.command(False))
 app.command("costs", help="Find what forcing each pair would cost.")(filtering.command(True))
 for _command in (
-    inspecting.explain,
+    solving.solve,
+    explaining.explain,
     filtering.plot,
     inspecting.verify,
     inspecting.convert,

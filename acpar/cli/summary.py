@@ -111,12 +111,16 @@ def _in_solution(result: Result, variable: Hashable, value: Hashable) -> bool:
 
 
 def _value(result: Result, variable: Hashable, value: Hashable) -> str:
-    return label_text(value) + "*" * _in_solution(result, variable, value)
+    return value_text(value) + "*" * _in_solution(result, variable, value)
 
 
 def label_text(label: Hashable) -> str:
     text = printable(str(label))
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+
+
+def value_text(value: Hashable) -> str:
+    return "unmatched" if value is None else label_text(value)
 
 
 def figure_text(figure: float) -> str:

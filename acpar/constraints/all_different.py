@@ -9,6 +9,7 @@ from acpar.constraints.base import Constraint
 from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import read_costs
 from acpar.constraints.inputs.integers import check_few, scope_of
+from acpar.constraints.inputs.unmatched import with_unmatched
 from acpar.core.errors import InputError, quote
 from acpar.filters.all_different_bounds import HallIntervals
 from acpar.structures.conjunction import Conjunction
@@ -26,24 +27,39 @@ class AllDifferent(Constraint):
     `consistency` is "domain", which decides every pair, or for integer values the weaker "range"
     or "bounds", which take each domain for an interval.
 
+    `unmatched` is a price, or one for each variable. Any number of variables may then take the
+    value None at that cost, which is a profit like the others when maximising.
+
     Sellmann, "An arc-consistency algorithm for the minimum weight all different constraint", 2002.
     """
 
     _no_support = "the variables cannot all take different values"
 
-    def __init__(self, costs: Any, *, consistency: str = "domain", maximize: bool = False) -> None:
+    def __init__(
+        self,
+        costs: Any,
+        *,
+        consistency: str = "domain",
+        maximize: bool = False,
+        unmatched: Any = None,
+    ) -> None:
         if not isinstance(consistency, str) or consistency not in ("domain", "range", "bounds"):
             raise InputError(
                 f'consistency must be "domain", "range" or "bounds", not {quote(consistency)}'
             )
         pairs = read_costs(costs, maximize, grid=consistency == "domain")
+        if unmatched is not None:
+            if consistency != "domain":
+                raise InputError(f'unmatched needs consistency="domain", not "{consistency}"')
+            pairs = with_unmatched(pairs, unmatched, maximize)
         super().__init__(pairs, maximize)
+        self._has_unmatched = unmatched is not None
         self._consistency = consistency
         self._distances = costs if isinstance(costs, Distances) else None
         if consistency != "domain":
             check_few(pairs, f"{consistency} consistency")
             self._rule = HallIntervals(scope_of(pairs), only_ends=consistency == "bounds")
-        elif len(pairs.variables) == len(pairs.values):
+        elif len(pairs.variables) == len(pairs.values) and unmatched is None:
             self._needed = np.arange(len(pairs.values))
 
     def _arguments(self) -> dict[str, Any]:
@@ -58,4 +74,7 @@ class AllDifferent(Constraint):
         if self._consistency != "domain":
             return Conjunction.of(self._pairs, [Member(self._rule, self._pairs.present())])
         none = np.zeros(len(self._pairs.values), dtype=np.int64)
-        return Flow(self._pairs, none, none + 1)
+        most = none + 1
+        if self._has_unmatched:
+            most[-1] = len(self._pairs.variables)
+        return Flow(self._pairs, none, most)

@@ -8,6 +8,7 @@ from typing import Any
 from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import table_of
 from acpar.constraints.inputs.join import share
+from acpar.constraints.inputs.unmatched import matched_table, unmatched_prices
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
 from acpar.core.pairs import Pairs
@@ -31,6 +32,8 @@ class Constraint(ABC):
     _needed: IndexArray | None = None
     _distances: Distances | None = None
     """The costs as they were given, if that was as points."""
+    _has_unmatched = False
+    """Its last value is the None of `unmatched`."""
 
     def __init__(self, pairs: Pairs, maximize: bool) -> None:
         self._pairs = pairs
@@ -51,8 +54,19 @@ class Constraint(ABC):
 
     def _arguments(self) -> dict[str, Any]:
         """Keyword arguments that make the same constraint, in types that can be stored."""
-        costs = self._distances or table_of(self._pairs, self._maximize)
-        return {"costs": costs, "maximize": bool(self._maximize)}
+        return self._cost_arguments(self._pairs)
+
+    def _cost_arguments(self, pairs: Pairs) -> dict[str, Any]:
+        """Those that make these pairs."""
+        maximize = bool(self._maximize)
+        if not self._has_unmatched:
+            return {"costs": self._distances or table_of(pairs, maximize), "maximize": maximize}
+        costs = self._distances or matched_table(pairs, maximize)
+        return {
+            "costs": costs,
+            "maximize": maximize,
+            "unmatched": unmatched_prices(pairs, maximize),
+        }
 
     def _stack_key(self) -> Hashable | None:
         """Equal for flows that differ only in a grid of costs, and so can be solved as one stack.

@@ -9,10 +9,11 @@ import numpy as np
 from acpar.constraints.base import Constraint
 from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.coefficients import is_dict
-from acpar.constraints.inputs.costs import read_costs, table_of
+from acpar.constraints.inputs.costs import read_costs
+from acpar.constraints.inputs.counts import by_number, labels_named, read_counts
 from acpar.constraints.inputs.integers import scope_of
 from acpar.constraints.inputs.join import pairs_of, share
-from acpar.constraints.inputs.scalars import as_limits, is_single
+from acpar.constraints.inputs.unmatched import with_unmatched
 from acpar.constraints.variable import Variable
 from acpar.core.arrays import first_true
 from acpar.core.errors import InputError, quote
@@ -32,6 +33,7 @@ class Cardinality(Constraint):
     A count is one number for all values, a sequence with an entry for each column of `costs`, or
     `{value: count}`, in which a value that is left out has no limit. None is no limit too.
     `counts` is `{value: Variable}`, for variables that equal how often a value is taken.
+    `unmatched` is as for `AllDifferent`. Only a dict of counts can limit its value None.
 
     Régin, "Cost-based arc consistency for global cardinality constraints", 2002.
     """
@@ -46,29 +48,29 @@ class Cardinality(Constraint):
         *,
         counts: Mapping[Hashable, Variable] | None = None,
         maximize: bool = False,
+        unmatched: Any = None,
     ) -> None:
         self._counters = _counters(counts)
-        self._own = pairs = read_costs(costs, maximize, grid=not self._counters)
-        super().__init__(pairs, maximize)
-        self._distances = costs if isinstance(costs, Distances) else None
+        pairs = read_costs(costs, maximize, grid=not self._counters)
         values = pairs.values.array.tolist()
         variables = len(pairs.variables)
         if is_dict(costs):
-            lower, upper = _by_number(lower, "lower", values), _by_number(upper, "upper", values)
-        named = [each for each in (lower, upper) if hasattr(each, "keys")]
+            lower, upper = by_number(lower, "lower", values), by_number(upper, "upper", values)
+        if unmatched is not None:
+            pairs = with_unmatched(pairs, unmatched, maximize)
+            lower, upper = _by_value(lower, upper, values)
+            values.append(None)
+        super().__init__(pairs, maximize)
+        self._own = pairs
+        self._distances = costs if isinstance(costs, Distances) else None
+        self._has_unmatched = unmatched is not None
         # A count may name a value that is in no domain. Those come last.
-        labels = list(dict.fromkeys([*values, *(key for each in named for key in each.keys())]))  # noqa: SIM118
+        labels = list(dict.fromkeys([*values, *labels_named(lower, upper)]))
 
         def place(at: int) -> str:
             return f"value {quote(labels[at])}"
 
-        given = (_in_order(lower, labels, len(values)), _in_order(upper, labels, len(values)))
-        least, most = as_limits(*given, len(labels), place)
-        least[least == -np.inf] = 0
-        for name, figures in (("lower", least), ("upper", most)):
-            if (at := first_true((figures < 0) | (figures != np.rint(figures)))) is not None:
-                raise InputError(f"{name}, {place(at)}: {figures[at]:g} is not a count")
-
+        least, most = read_counts(labels, len(values), lower, upper, place)
         if (extra := first_true(least[len(values) :] > 0)) is not None:
             at = len(values) + extra
             self._obstacle = f"{place(at)} has the lower count {least[at]:g}, but is in no domain"
@@ -85,8 +87,7 @@ class Cardinality(Constraint):
     def _arguments(self) -> dict[str, Any]:
         labels, *limits = self._given
         lower, upper = (FrozenDict(zip(labels, each.tolist(), strict=True)) for each in limits)
-        table = self._distances or table_of(self._own, self._maximize)
-        costs = {"costs": table, "maximize": bool(self._maximize)}
+        costs = self._cost_arguments(self._own)
         counts = {"counts": self._counters} if self._counters else {}
         return costs | {"lower": lower, "upper": upper} | counts
 
@@ -119,20 +120,10 @@ def _counters(counts: Any) -> dict[Hashable, Variable]:
     return FrozenDict(counts)
 
 
-def _by_number(counts: Any, name: str, values: list[Hashable]) -> Any:
-    """Nested dicts have no columns, so a sequence can only be indexed by the values themselves."""
-    if is_single(counts) or hasattr(counts, "keys"):
-        return counts
-    numbered = dict(enumerate(counts))
-    if any(value not in numbered for value in values):
-        raise InputError(f"costs is a dict, so give {name} as {{value: count}} or as one number")
-    return numbered
-
-
-def _in_order(counts: Any, labels: list[Hashable], known: int) -> Any:
-    """One entry for each label, of which the first `known` are the columns of the costs."""
-    if hasattr(counts, "keys"):
-        return list(map(dict(counts.items()).get, labels))
-    if is_single(counts) or known == len(labels):
-        return counts
-    return [*counts, *[None] * (len(labels) - known)]
+def _by_value(lower: Any, upper: Any, values: list[Hashable]) -> list[Any]:
+    """The same counts as dicts, which leave any further value without limits."""
+    read = read_counts(values, len(values), lower, upper, lambda at: f"value {quote(values[at])}")
+    return [
+        given if hasattr(given, "keys") else dict(zip(values, counts.tolist(), strict=True))
+        for given, counts in zip((lower, upper), read, strict=True)
+    ]

@@ -1,6 +1,7 @@
 """Every constraint, by the name under which it is stored."""
 
 from acpar.constraints.all_different import AllDifferent
+from acpar.constraints.allocation import Allocation
 from acpar.constraints.among_sequence import AmongSequence
 from acpar.constraints.base import Constraint
 from acpar.constraints.bin_packing import BinPacking
@@ -23,6 +24,7 @@ from acpar.constraints.table import Table
 
 CONSTRAINTS: dict[str, type[Constraint]] = {
     "AllDifferent": AllDifferent,
+    "Allocation": Allocation,
     "AmongSequence": AmongSequence,
     "AtLeastNValue": AtLeastNValue,
     "AtMostNValue": AtMostNValue,

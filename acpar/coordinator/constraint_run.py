@@ -202,7 +202,10 @@ class ConstraintRun(BaseRun):
 
     def _open_with(self, ledger: Ledger, root: RootResult) -> bool:
         """Record a root solve, and say whether it leaves work."""
-        self._progress.no_support = root.no_support or self._progress.no_support
+        reason = root.no_support
+        if reason is None and root.lower_bound == math.inf:
+            reason = self._request.problem.structure.why_infeasible()
+        self._progress.no_support = reason or self._progress.no_support
         self.warm_start = root.warm_start or self.warm_start
         if root.is_final:
             self._sets_total = root.sets_total

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from typing import Any
 
+import numpy as np
+
 from acpar.coordinator.open_blocks import OpenBlocks
 from acpar.coordinator.open_sets import OpenSets
 from acpar.coordinator.request import Resources
 from acpar.coordinator.tuning import TUNING
-from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.machine import available_cores
 from acpar.ledger.evidence import Chunk, Evidence
@@ -62,7 +63,7 @@ class ExecutorChoice(ExitStack):
             yield from self._on_workers_if_any(sets, oracle)
         sets.check_none_abandoned()
 
-    def share(self, task: BlockTask, deadline: Deadline) -> list[IndexArray]:
+    def share(self, task: BlockTask, deadline: Deadline) -> list[np.ndarray]:
         """The answer for each block. Ray is not started for this."""
         if self._pool is None or not self.helpers(task.threads):
             return blocks_here(task, deadline)

@@ -1,4 +1,4 @@
-"""A pass over the pairs within a root solve, as a workload."""
+"""The blocks of a task, as a workload."""
 
 from collections import deque
 from collections.abc import Collection
@@ -21,7 +21,7 @@ class OpenBlocks:
         self._task = task
         self._waiting = deque(range(task.blocks))
         self._sample = AuditSample(grain=1)
-        self._answers: dict[int, IndexArray] = {}
+        self._answers: dict[int, np.ndarray] = {}
 
     @property
     def is_finished(self) -> bool:
@@ -31,7 +31,7 @@ class OpenBlocks:
     def waiting(self) -> int:
         return len(self._waiting)
 
-    def answers(self) -> list[IndexArray]:
+    def answers(self) -> list[np.ndarray]:
         return [self._answers[block] for block in range(self._task.blocks)]
 
     def share_among(self, workers: Collection[int]) -> None:
@@ -54,21 +54,23 @@ class OpenBlocks:
     def message(self, worker: int, blocks: IndexArray, seconds: float) -> IndexArray:
         return blocks
 
-    def merge(self, lease: Lease[IndexArray], reply: Reply[list[IndexArray]]) -> int:
+    def merge(self, lease: Lease[IndexArray], reply: Reply[list[np.ndarray]]) -> int:
         if lease.worker != THIS_PROCESS:
             self._sample.earn(reply.seconds, len(lease.items), is_audited=False)
             if self._sample.includes(lease.worker, 1):
                 with blamed_on(reply.sender), self._sample.auditing(lease.worker, sets=1):
                     self._check(lease.items, reply.answer)
-        for block, pairs in zip(lease.items.tolist(), reply.answer, strict=True):
-            self._answers.setdefault(block, pairs)
+        for block, answer in zip(lease.items.tolist(), reply.answer, strict=True):
+            self._answers.setdefault(block, answer)
         return len(lease.items)
 
     def abandon(self, item: int, death: Death) -> None:
-        raise WorkersLost(why_abandoned(death, "pricing the pairs"))
+        raise WorkersLost(why_abandoned(death, f"block {item} of the work"))
 
-    def _check(self, blocks: IndexArray, answers: list[IndexArray]) -> None:
+    def _check(self, blocks: IndexArray, answers: list[np.ndarray]) -> None:
         place = int(np.random.default_rng().integers(len(blocks)))
         (expected,) = self._task.solver(in_process=True).solve(blocks[[place]])
-        if len(answers) != len(blocks) or not np.array_equal(answers[place], expected):
-            raise EvidenceError("the pairs that it picked are not those that the dual picks")
+        if len(answers) != len(blocks) or not np.array_equal(
+            answers[place], expected, equal_nan=True
+        ):
+            raise EvidenceError("a block that was worked out again gave another answer")

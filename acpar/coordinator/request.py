@@ -129,6 +129,15 @@ def limit_of(given: float | None, name: str) -> float:
     return limit
 
 
+def count_of(given: object, name: str) -> float:
+    """A whole number, or infinity for None."""
+    if given is None:
+        return math.inf
+    if not isinstance(given, numbers.Integral) or isinstance(given, bool) or int(given) < 0:
+        raise InputError(f"{name} must be a whole number from 0, not {quote(given)}")
+    return min(int(given), 2**62)
+
+
 def _bound_of(given: float | None, maximize: bool) -> Number | None:
     """For costs that are minimised. None if it leaves every support in."""
     if given is None:

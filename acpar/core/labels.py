@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import LabelArray
+from acpar.core.arrays import IndexArray, LabelArray
 from acpar.core.errors import InputError, quote
 
 MAX_LABELS = 20_000_000
 """The limit on variables, and on values."""
+_LISTED = 8
+"""The most labels that a message lists."""
 _MANY = 10_000
 """Beyond so many labels, a dict of them all is worth avoiding."""
 
@@ -42,23 +44,23 @@ def variable_at(label: Hashable) -> Hashable:
     return label.variable if isinstance(label, Occurrence) else label
 
 
-@dataclass(frozen=True, eq=False)
 class Labels:
     """Distinct labels, in order. The array holds integers if all of them are, else objects."""
 
-    array: LabelArray
+    def __init__(self, array: LabelArray) -> None:
+        self.array = array
 
-    @classmethod
-    def counting(cls, count: int, first: int = 0) -> "Labels":
+    @staticmethod
+    def counting(count: int, first: int = 0) -> "Labels":
         if count > MAX_LABELS:
             raise InputError(f"{count:,} variables or values is over the limit of {MAX_LABELS:,}")
-        return cls(np.arange(first, first + count))
+        return Labels(np.arange(first, first + count))
 
-    @classmethod
-    def of(cls, items: Collection[Hashable]) -> "Labels":
+    @staticmethod
+    def of(items: Collection[Hashable]) -> "Labels":
         plain = [item.item() if isinstance(item, np.number | np.str_) else item for item in items]
         integers = all(type(item) is int and abs(item) < 2**63 for item in plain)
-        return cls(np.fromiter(plain, dtype=np.int64 if integers else object, count=len(plain)))
+        return Labels(np.fromiter(plain, dtype=np.int64 if integers else object, count=len(plain)))
 
     def __len__(self) -> int:
         return len(self.array)
@@ -66,6 +68,12 @@ class Labels:
     def name(self, position: int) -> str:
         """The label at `position`, as a message shows it."""
         return quote(self.array[position])
+
+    def some(self, positions: IndexArray) -> str:
+        """The labels at these positions as a message lists them, which is only the first few."""
+        listed = ", ".join(map(self.name, positions[:_LISTED].tolist()))
+        hidden = len(positions) - _LISTED
+        return f"{listed} and {hidden:,} more" if hidden > 0 else listed
 
     def key(self) -> Hashable | None:
         """Equal for the same labels. None unless all are integers or all are text, because labels

@@ -1,6 +1,6 @@
 """Variable-value pairs and their costs, in flat arrays."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -142,3 +142,10 @@ class Pairs:
         variables = self.variables.array[self.variable_of(pairs)].tolist()
         values = self.values.array[self.value_of(pairs)].tolist()
         return dict(zip(variables, values, strict=True))
+
+    def assignments(self, supports: IndexArray) -> Iterator[dict[Hashable, Hashable]]:
+        """The same for each row of `supports`, which has a pair for every variable."""
+        shown = self.variables.shown
+        variables = self.variables.array[:shown].tolist()
+        for values in self.values.array[self.value_of(supports[:, :shown])].tolist():
+            yield dict(zip(variables, values, strict=True))

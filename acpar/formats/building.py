@@ -33,10 +33,13 @@ class Choices:
     upper: Any = None
     relaxation: str | None = None
 
+    def given(self) -> list[str]:
+        return [each.name for each in fields(self) if getattr(self, each.name) is not each.default]
+
     def allow_only(self, what: str, *names: str) -> None:
-        for field in fields(self):
-            if field.name not in names and getattr(self, field.name) is not field.default:
-                raise InputError(f"{field.name} does not apply to {what}")
+        for name in self.given():
+            if name not in names:
+                raise InputError(f"{name} does not apply to {what}")
 
 
 def build(content: Content, choices: Choices) -> tuple[Constraint, str]:

@@ -93,9 +93,9 @@ def parse(path: Path, hints: Hints) -> tuple[str, Content]:
         return "NumPy archive", numpy_files.read_npz(data, hints.problem)
     if found is None:
         return _parse_text(decode(data, hints.encoding), hints)
-    _check_single(hints)
     if found == "npy":
-        return "NumPy array", numpy_files.read_npy(data)
+        return "NumPy array", numpy_files.read_npy(data, hints.problem)
+    _check_single(hints)
     saved = object_in(envelope.unpack(data))
     if not isinstance(saved, Constraint):
         raise HoldsResult(saved)

@@ -18,7 +18,8 @@ from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
 VERSION = 2
-"""The newest version of the JSON format for constraints. The second adds distances."""
+"""The newest version of the JSON format for constraints. The second adds distances, `unmatched` and
+`Allocation`."""
 _TABLES = ("costs", "domains", "variables", "starts")
 
 Declared = dict[Any, Variable]

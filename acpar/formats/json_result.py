@@ -16,31 +16,33 @@ def to_json(result: Result, *, forced_costs: bool, **about: object) -> str:
         "lower_bound": _finite(result.lower_bound),
         "upper_bound": _finite(result.upper_bound),
         "bound": _finite(result.bound),
-        "solution": result.solution and _keyed(result.solution),
-        "mandatory": _keyed(result.mandatory),
+        "solution": result.solution and keyed(result.solution),
+        "mandatory": keyed(result.mandatory),
         "mandatory_values": result.mandatory_values,
         "forbidden_values": result.forbidden_values,
         "unproved": result.unproved,
         "unproved_costs": result.unproved_costs,
         "bound_unproved": result.bound_unproved,
         "counts": result.counts,
-        "domains": _keyed(result.domains),
+        "domains": keyed(result.domains),
         "stats": dict(result.stats),
     }
     if forced_costs:
-        document["forced_costs"] = _keyed(
+        document["forced_costs"] = keyed(
             {
-                variable: _keyed({value: _finite(cost) for value, cost in costs.items()})
+                variable: keyed({value: _finite(cost) for value, cost in costs.items()})
                 for variable, costs in result.forced_costs.items()
             }
         )
+        margins = result.margins.items()
+        document["margins"] = keyed({variable: _finite(extra) for variable, extra in margins})
     return json.dumps(document, allow_nan=False, default=str)
 
 
-def _keyed(rows: Mapping[Hashable, Any]) -> dict[str, Any]:
+def keyed(rows: Mapping[Hashable, Any]) -> dict[str, Any]:
     """JSON's keys are text, so 1 and "1" could clash. Then all are written as Python does."""
-    keyed = {str(label): row for label, row in rows.items()}
-    return keyed if len(keyed) == len(rows) else {repr(label): row for label, row in rows.items()}
+    plain = {str(label): row for label, row in rows.items()}
+    return plain if len(plain) == len(rows) else {repr(label): row for label, row in rows.items()}
 
 
 def _finite(figure: float | None) -> float | None:

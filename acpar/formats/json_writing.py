@@ -19,15 +19,16 @@ from acpar.core.labels import Constant, Occurrence
 def write_json(constraint: Constraint) -> str:
     """In the oldest version that can hold it."""
     fields = _fields(constraint)
-    fields = {"version": 2 if _has_distances(fields) else 1} | fields
+    fields = {"version": 2 if _needs_version_2(fields) else 1} | fields
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _has_distances(fields: dict[str, Any]) -> bool:
+def _needs_version_2(fields: dict[str, Any]) -> bool:
     costs = fields.get("costs")
-    is_own = isinstance(costs, dict) and "metric" in costs
-    return is_own or any(map(_has_distances, fields.get("constraints", ())))
+    has_distances = isinstance(costs, dict) and "metric" in costs
+    is_new = has_distances or "unmatched" in fields or fields.get("constraint") == "Allocation"
+    return is_new or any(map(_needs_version_2, fields.get("constraints", ())))
 
 
 def _fields(constraint: Constraint) -> dict[str, Any]:

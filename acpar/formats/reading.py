@@ -9,6 +9,7 @@ from acpar.constraints.base import Constraint
 from acpar.core.errors import InputError, printable
 from acpar.formats.building import Choices, build
 from acpar.formats.detect import Hints, parse
+from acpar.formats.instances.numpy_files import HoldsStack
 from acpar.formats.stored.documents import as_path
 
 
@@ -49,7 +50,7 @@ def read(
         source: With `target`, the ends of a `ShortestPath` whose arcs are the file's entries.
         lower: With `upper`, counts for each value, as in `Cardinality`.
         relaxation: For a TSPLIB or a set cover file, as in `Circuit` and `AtMostNValue`.
-        problem: A sheet, array or problem in a file of several: its name, or its number from 1.
+        problem: A sheet, array, matrix or problem in a file of several: its name, or its number from 1.
         layout: "matrix" or "long". Needed only if a table can be read both ways.
         encoding: Needed only if the file is neither UTF-8 nor UTF-16.
         decimal: "." or ",". Needed only if the numbers can be read both ways.
@@ -66,6 +67,9 @@ def read_described(path: str | os.PathLike[str], hints: Hints, choices: Choices)
         kind, content = parse(file, hints)
         constraint, remark = build(content, choices)
     except InputError as error:
+        if isinstance(error, HoldsStack):
+            error.maximize = bool(choices.maximize)
+            error.is_plain = set(choices.given()) <= {"maximize"}
         joint = ", " if str(error).startswith(("row ", "line ")) else ": "
         name = "standard input" if str(file) == "-" else printable(os.fspath(path))
         error.args = (f"{name}{joint}{error}",)

@@ -46,12 +46,7 @@ def write(obj: Constraint | Result, path: Path) -> None:
     if kind in ENCODED:
         save(obj, path)
     elif kind != "json":
-        rows = _result_rows(obj) if isinstance(obj, Result) else _matrix_rows(obj)
-        text = io.StringIO()
-        csv.writer(text, delimiter="\t" if kind == "tsv" else ",").writerows(rows)
-        # Without the mark, Excel takes the file for a legacy code page.
-        encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
-        write_atomically(path, text.getvalue().encode(encoding, "backslashreplace"))
+        write_rows(_result_rows(obj) if isinstance(obj, Result) else _matrix_rows(obj), path)
     elif isinstance(obj, Result):
         write_atomically(
             path, f"{to_json(obj, forced_costs=obj._snapshot.thresholds.exact)}\n".encode()
@@ -60,16 +55,25 @@ def write(obj: Constraint | Result, path: Path) -> None:
         write_atomically(path, write_json(obj).encode())
 
 
+def write_rows(rows: Iterable[Iterable[object]], path: Path) -> None:
+    """Separated by tabs if the name ends in .tsv, and otherwise by commas."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t" if kind_of(path) == "tsv" else ",").writerows(rows)
+    # Without the mark, Excel takes the file for a legacy code page.
+    encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
+    write_atomically(path, text.getvalue().encode(encoding, "backslashreplace"))
+
+
 def _result_rows(result: Result) -> Iterable[Iterable[object]]:
     yield "variable", "value", "mark", "lower", "upper"
     labels = (map(defused, each.tolist()) for each in (result.variables, result.values))
-    figures = (map(_figure, each.tolist()) for each in (result.lower, result.upper))
+    figures = (map(cell_figure, each.tolist()) for each in (result.lower, result.upper))
     yield from zip(*labels, map(_MARKS.get, result.marks.tolist()), *figures, strict=True)
 
 
 def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
     is_plain = isinstance(constraint, AllDifferent) and constraint._consistency == "domain"
-    if not is_plain or constraint._pairs.variables.has_occurrences:
+    if not is_plain or constraint._has_unmatched or constraint._pairs.variables.has_occurrences:
         raise InputError(
             f"a table cannot hold all of a {type(constraint).__name__}: write .json or .acpar"
         )
@@ -79,10 +83,10 @@ def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
     cells = frames.matrix(pairs, sign * pairs.costs[present] + 0.0, math.inf)
     yield "", *map(defused, pairs.values.array.tolist())
     for variable, row in zip(pairs.variables.array.tolist(), cells, strict=True):
-        yield defused(variable), *map(_figure, row.tolist())
+        yield defused(variable), *map(cell_figure, row.tolist())
 
 
-def _figure(figure: float) -> object:
+def cell_figure(figure: float) -> object:
     """Empty if infinite: a spreadsheet would take -inf for a formula."""
     return (
         ""

@@ -37,6 +37,15 @@ class Support:
         return Support(restriction.lift(self.pairs), self.cost)
 
 
+class Supports(NamedTuple):
+    """Several checked supports, as the rows of an array."""
+
+    pairs: IndexArray
+    costs: FloatArray
+    unproved: bool = False
+    """That no other should have come before them rests on the MIP solver's word."""
+
+
 class LowerBounds(Protocol):
     """Lower bounds on forced costs, worked out only if somebody reads them."""
 

@@ -15,6 +15,7 @@ from acpar.ledger.goal import Goal
 from acpar.lp.lagrangian_form import HasLagrangianForm
 from acpar.oracles import warmup
 from acpar.oracles.protocol import FallBackToHighs, Oracle, OracleContext
+from acpar.structures.b_matching import BMatching
 from acpar.structures.base import Problem, Structure
 from acpar.structures.dag_path import DagPath
 from acpar.structures.flow import Flow
@@ -79,8 +80,10 @@ def make(problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
         return CertifyingLayersOracle(structure, goal)
     from acpar.oracles.network.certifying import CertifyingOracle
 
-    flow = structure.assignment if isinstance(structure, DagPath) else structure
-    assert isinstance(flow, Flow)
+    flow = structure.assignment if isinstance(structure, DagPath) else structure.as_flow()
+    assert flow is not None
+    if flow.pairs.count > structure.pairs.count:  # its fillers would need a proof of their own
+        raise FallBackToHighs
     return CertifyingOracle(problem, flow, goal, context.threads)
 
 
@@ -129,6 +132,10 @@ def _cheapest_on_points(flow: Flow, pair: int, context: OracleContext) -> Suppor
 def _network(structure: Structure, goal: Goal, context: OracleContext) -> Oracle:
     if isinstance(structure, Flow):
         return _flow_oracle()(structure, goal, context)
+    if isinstance(structure, BMatching):
+        from acpar.oracles.network.b_matching_oracle import BMatchingOracle
+
+        return BMatchingOracle(structure, goal, context)
     from acpar.oracles.network.dag_oracle import DagOracle
 
     assert isinstance(structure, DagPath | LayeredGraph)

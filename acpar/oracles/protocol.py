@@ -31,12 +31,12 @@ class InterruptedAfterRoot(KeyboardInterrupt):
 class BlockSolver(Protocol):
     """What works on the blocks of a `BlockTask`."""
 
-    def solve(self, blocks: IndexArray, /) -> list[IndexArray]:
-        """The pairs that it picks in each of the blocks. Any machine picks the same."""
+    def solve(self, blocks: IndexArray, /) -> list[np.ndarray]:
+        """The answer for each of the blocks. Any machine gives the same."""
 
 
 class BlockTask(Protocol):
-    """A pass over the pairs within a root solve, cut into blocks that any worker can take."""
+    """Work in blocks that any worker can take, such as a pass over the pairs in a root solve."""
 
     @property
     def blocks(self) -> int: ...
@@ -48,7 +48,7 @@ class BlockTask(Protocol):
     def solver(self, *, in_process: bool) -> BlockSolver: ...
 
 
-def blocks_here(task: BlockTask, deadline: Deadline) -> list[IndexArray]:
+def blocks_here(task: BlockTask, deadline: Deadline) -> list[np.ndarray]:
     """The answer for each block, worked out in this process."""
     solver = task.solver(in_process=True)
     stride = 4 * task.threads  # so that few threads wait for the last block of a turn
@@ -68,7 +68,7 @@ class OracleContext(NamedTuple):
     """How many Ray workers may take part."""
     helpers: int = 0
     """The cores that Ray workers would add to those of the `threads`."""
-    share: Callable[[BlockTask, Deadline], list[IndexArray]] = blocks_here
+    share: Callable[[BlockTask, Deadline], list[np.ndarray]] = blocks_here
     """Gives the answer for each block of a task, from the threads or from workers."""
     is_unobserved: bool = True
     """Nobody reads snapshots, so the root solve may do all the work."""

@@ -12,6 +12,7 @@ import numpy as np
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, printable
 from acpar.core.labels import Labels
+from acpar.results.frames import Layout
 from acpar.results.result import Result
 
 KINDS = ("png", "svg")
@@ -78,12 +79,12 @@ def _heat_map(axes: Any, result: Result, costs: FloatArray) -> None:
     """Where there are more pairs than pixels, each pixel shows the best of its pairs."""
     from matplotlib import colormaps
 
-    pairs = result._snapshot.pairs
+    layout = Layout.of(result._snapshot.pairs)
+    costs = costs[layout.places]
     sign = -1 if result._maximize else 1
-    present = pairs.present()
-    height, width = (len(pairs.variables), len(pairs.values))
+    height, width = len(layout.rows), len(layout.columns)
     cells = np.full((min(height, _MOST_CELLS), min(width, _MOST_CELLS)), np.inf)
-    rows, columns = pairs.variable_of(present), pairs.value_of(present)
+    rows, columns = layout.row_of, layout.column_of
     np.minimum.at(
         cells, (rows * len(cells) // height, columns * cells.shape[1] // width), sign * costs
     )
@@ -98,13 +99,13 @@ def _heat_map(axes: Any, result: Result, costs: FloatArray) -> None:
     )
     axes.figure.colorbar(image, ax=axes)
     if result.bound is not None and max(height, width) <= _MOST_TICKS:
-        consistent = result.marks == 1
+        consistent = result.marks[layout.places] == 1
         axes.scatter(columns[consistent], rows[consistent], s=16, c="white", edgecolors="black")
         axes.set_title("Forced cost (dots: within the bound)")
     else:
         axes.set_title("Forced cost (grey: no support)")
-    axes.set_xticks(*_ticks(pairs.values), rotation=45, ha="right")
-    axes.set_yticks(*_ticks(pairs.variables))
+    axes.set_xticks(*_ticks(layout.columns), rotation=45, ha="right")
+    axes.set_yticks(*_ticks(layout.rows))
 
 
 def _ticks(labels: Labels) -> tuple[Iterable[int], list[str]]:

@@ -16,6 +16,7 @@ from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict, FrozenList
 from acpar.ledger.snapshot import Snapshot, Unproved
 from acpar.results import frames, html
+from acpar.results.margins import known_margins
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -173,6 +174,18 @@ class Result:
         return FrozenDict(zip(pairs.variables.array.tolist(), rows, strict=True))
 
     @cached_property
+    def margins(self) -> dict[Hashable, float]:
+        """`{variable: extra}`: how much worse than the optimum the best support is that gives the
+        variable another value than `solution` does. It is infinite if there is none. A variable is
+        listed once its margin is known, as all are after a complete `exact_costs`."""
+        known, extras = known_margins(self._snapshot, *self._replayed)
+        margins = extras.tolist()
+        if self._snapshot.thresholds.cost_range.integral:
+            margins = [extra if extra == math.inf else int(extra) for extra in margins]
+        variables = self._snapshot.pairs.variables.array[known].tolist()
+        return FrozenDict(zip(variables, margins, strict=True))
+
+    @cached_property
     def counts(self) -> dict[str, int]:
         """How many pairs are `consistent`, `inconsistent` and `unknown`."""
         snapshot = self._snapshot
@@ -231,7 +244,8 @@ class Result:
 
     def to_matrix(self, field: str = "marks") -> NDArray[Any]:
         """`marks`, `lower` or `upper` in the shape of the costs: a row for each variable and a
-        column for each value. A cell with no pair is inconsistent, at an infinite cost."""
+        column for each value. A cell with no pair is inconsistent, at an infinite cost. For an
+        `Allocation` the figures are those of taking each cell."""
         if not isinstance(field, str) or field not in ("marks", "lower", "upper"):
             raise InputError(f'field must be "marks", "lower" or "upper", not {quote(field)}')
         absent = -1 if field == "marks" else -math.inf if self._maximize else math.inf

@@ -15,6 +15,9 @@ from acpar.lp.formulation import Formulation
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.strategy import Strategy
 
+if TYPE_CHECKING:
+    from acpar.structures.flow import Flow
+
 
 class Structure:
     """The supports of a constraint, in a form that some oracle can solve.
@@ -51,6 +54,10 @@ class Structure:
         """Why there is no support, if counting shows it."""
         return None
 
+    def why_infeasible(self) -> str | None:
+        """Once an oracle has proved that there is no support: why, if it can say more than that."""
+        return None
+
     @property
     def can_check(self) -> bool:
         """Whether pairs that `cost_of` rejects are truly no support, as a search assumes."""
@@ -67,6 +74,11 @@ class Structure:
         The costs of a domain may all be shifted by one amount, so read them back from the answer.
         """
         return replace(self, pairs=self.pairs.with_costs(costs))  # type: ignore[type-var]
+
+    def as_flow(self) -> "Flow | None":
+        """A flow with the same supports, if the network oracle solves it as one. The pairs keep
+        their numbers, and any further variables come last."""
+        return None
 
     def mirror_images(self) -> IndexArray | None:
         """For each pair, one that symmetry gives the same forced cost. None without symmetry."""

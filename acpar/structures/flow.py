@@ -1,10 +1,12 @@
 """Pairs whose values are each taken a limited number of times: a bipartite flow."""
 
+import math
+import sys
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, starts_of
 from acpar.core.cost_range import CostRange
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
@@ -32,6 +34,9 @@ class Flow(Structure):
     lower: IndexArray
     upper: IndexArray
     penalty_cap: int = 0
+    most_changes: int = sys.maxsize
+    """No two supports differ in more variables, not counting those whose pairs all cost zero. So no
+    more rounding errors can add up."""
     places: int = field(init=False)
     """The sum of the upper counts."""
 
@@ -90,6 +95,31 @@ class Flow(Structure):
         costs = self.pairs.source[chosen]
         return float(costs.sum()) if self.pairs.cost_range.integral else sum_up(costs)
 
+    def costs_of(self, chosen: IndexArray) -> FloatArray:
+        """As `cost_of` for each row of `chosen`, with inf for a row that is no support."""
+        pairs = self.pairs
+        counts = self.counts_of(chosen)
+        if self.penalty_cap:
+            totals = pairs.cost_range.cheapest + np.array([self._penalty(row) for row in counts])
+        else:
+            terms = pairs.source[chosen.reshape(-1)].reshape(chosen.shape)
+            is_exact = pairs.cost_range.integral
+            totals = terms.sum(axis=1) if is_exact else np.array([sum_up(row) for row in terms])
+        return np.where(self.are_supports(chosen, counts), totals, np.inf)
+
+    def counts_of(self, chosen: IndexArray) -> IndexArray:
+        """For each row of `chosen`, how often it takes each value."""
+        shape = len(chosen), len(self.upper)
+        cells = self.pairs.value_of(chosen) + shape[1] * np.arange(shape[0])[:, None]
+        return np.bincount(cells.reshape(-1), minlength=math.prod(shape)).reshape(shape)
+
+    def are_supports(self, chosen: IndexArray, counts: IndexArray) -> BoolArray:
+        """For each row of `chosen`: it has one pair for each variable, and meets the counts."""
+        starts = self.pairs.starts
+        is_assignment = ((chosen >= starts[:-1]) & (chosen < starts[1:])).all(axis=1)
+        meets_counts = ((counts >= self.lower) & (counts <= self.upper)).all(axis=1)
+        return np.asarray(is_assignment & meets_counts)
+
     def trivial_infeasibility(self) -> str | None:
         variables = len(self.pairs.variables)
         if variables <= self.places:
@@ -99,13 +129,16 @@ class Flow(Structure):
         return f"there are {variables:,} variables, but the upper counts add up to {self.places:,}"
 
     def restrict(self, kept: IndexArray) -> "Flow":
-        return Flow(self.pairs.restrict(kept), self.lower, self.upper, self.penalty_cap)
+        return replace(self, pairs=self.pairs.restrict(kept))
+
+    def as_flow(self) -> "Flow":
+        return self
 
     def after_taking(self, variable: int, value: int) -> "Flow":
         """For costs from points: the flow of the other variables, once this one has the value."""
         pairs = self.pairs
         assert pairs.points is not None
-        costs = replace(pairs.points, points=np.delete(pairs.points.points, variable, axis=0))
+        costs = pairs.points.without_row(variable)
         others = replace(
             pairs,
             variables=Labels(np.delete(pairs.variables.array, variable)),

@@ -162,6 +162,60 @@ def cardinality(rng, draw, maximize, form=np.array):
     return Case(constraint, domains_of(costs), accepts, maximize)
 
 
+def with_unmatched(rng, draw, maximize, form=np.array):
+    """An all-different or a cardinality, often with too few places."""
+    height, width = rng.integers(1, 6), rng.integers(1, 4)
+    table = holed(rng, draw, (height, width + 1))
+    if rng.random() < 0.4:
+        table[:, -1] = table[0, -1]
+    costs, prices = table[:, :-1], table[:, -1]
+    lower, upper = np.zeros(width, int), np.ones(width, int)
+    if rng.random() < 0.5:
+        constraint = acpar.AllDifferent(form(costs), unmatched=prices, maximize=maximize)
+    else:
+        lower, upper = rng.integers(0, 2, width), rng.integers(1, 3, width)
+        constraint = acpar.Cardinality(
+            form(costs), lower, upper, unmatched=prices, maximize=maximize
+        )
+
+    def accepts(assignment):
+        counts = np.bincount([v for v in assignment.values() if v is not None], minlength=width)
+        return bool(((lower <= counts) & (counts <= upper)).all())
+
+    domains = {
+        x: {(None if v == width else v): cost for v, cost in row.items()}
+        for x, row in domains_of(table).items()
+    }
+    return Case(constraint, domains, accepts, maximize)
+
+
+def allocation(rng, draw, maximize, most_groups=0):
+    height, width = [(1, 3), (2, 4), (3, 2), (3, 3), (3, 3), (2, 4)][rng.integers(6)]
+    costs = holed(rng, draw, (height, width))
+    costs[0, 0] = draw(rng, 1)[0]
+
+    def counts(size, likely):
+        lower = rng.integers(0, 3, size) * (rng.random(size) < likely)
+        return lower, lower + rng.integers(lower == 0, 3, size)
+
+    rows, columns = counts(height, 0.7), counts(width, 0.3)
+    group_of = rng.integers(-1, most_groups, width)
+    limits = zip(*counts(most_groups, 0.5), strict=True)
+    groups = {f"g{g}": (np.flatnonzero(group_of == g), *each) for g, each in enumerate(limits)}
+
+    def accepts(assignment):
+        taken = np.zeros(costs.shape, dtype=int)
+        for cell, value in assignment.items():
+            taken[cell] = value
+        sums = [(taken.sum(axis=1), *rows), (taken.sum(axis=0), *columns)]
+        sums += [(taken[:, own].sum(), least, most) for own, least, most in groups.values()]
+        return all(np.all((least <= count) & (count <= most)) for count, least, most in sums)
+
+    cells = {(i, j): {0: 0.0, 1: c} for i, row in domains_of(costs).items() for j, c in row.items()}
+    constraint = acpar.Allocation(costs, *rows, *columns, groups or None, maximize=maximize)
+    return Case(constraint, cells, accepts, maximize)
+
+
 def small_domains(rng, most_values=4):
     width = rng.integers(1, most_values + 1)
     sizes = rng.integers(1, min(width, 3) + 1, rng.integers(1, 7))
@@ -262,6 +316,10 @@ MAKERS = {
     "path-domains": (partial(shortest_path, family="domains"), LP_ONLY),
     "cardinality": (cardinality, BOTH),
     "cardinality-sparse": (partial(cardinality, form=as_sparse), BOTH),
+    "unmatched": (with_unmatched, BOTH),
+    "unmatched-sparse": (partial(with_unmatched, form=as_sparse), ("network",)),
+    "allocation": (allocation, BOTH),
+    "allocation-groups": (partial(allocation, most_groups=2), BOTH),
     "soft-variable": (partial(soft_all_different, measure="variable"), BOTH),
     "soft-decomposition": (partial(soft_all_different, measure="decomposition"), BOTH),
     "at-least-n-value": (at_least_n_value, BOTH),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from fractions import Fraction
 
 TOLERANCE = Fraction(1, 10**12)
@@ -20,10 +21,11 @@ class Truth:
         self.credit = Fraction(-sum(min(cost, 0) for cost in cheapest) + case.cancelled)
         self.avoiding = {v: math.inf for domain in case.domains.values() for v in domain}
         self.forced = {(x, v): math.inf for x, domain in case.domains.items() for v in domain}
+        self.supports = {}
         for values in itertools.product(*case.domains.values()):
             assignment = dict(zip(case.domains, values, strict=True))
             if case.accepts(assignment):
-                cost = self.cost(assignment)
+                self.supports[values] = cost = self.cost(assignment)
                 for pair in assignment.items():
                     self.forced[pair] = min(self.forced[pair], cost)
                 for value in self.avoiding.keys() - set(values):
@@ -46,7 +48,7 @@ class Truth:
     def check_snapshot(self, result, bound=None, strict=False):
         """Nothing in `result` is wrong."""
         pairs = list(zip(result.variables.tolist(), result.values.tolist(), strict=True))
-        assert sorted(pairs) == sorted(self.forced)
+        assert Counter(pairs) == Counter(list(self.forced))
         ends = map(self.turned, result.lower.tolist(), result.upper.tolist())
         for pair, mark, (lower, upper) in zip(pairs, result.marks, ends, strict=True):
             assert lower <= self.forced[pair] <= upper, pair
@@ -67,6 +69,7 @@ class Truth:
         assert self.avoiding.keys() <= {v for _, v in left} | set(result.forbidden_values)
         for value in result.mandatory_values:
             assert -1 in self._right_marks(self.avoiding.get(value, self.optimum), bound, strict)
+        self._check_margins(result)
         assert result.counts["unknown"] == (result.marks == 0).sum()
         if result.status == "infeasible":
             assert result.reason
@@ -84,6 +87,7 @@ class Truth:
             assert result.marks.all()
             assert (result.marks == 1).any()
             if exact:
+                assert result.solution is None or result.margins.keys() == self.case.domains.keys()
                 for ends in map(self.turned, result.lower.tolist(), result.upper.tolist()):
                     self._check_closed(*ends)
 
@@ -103,6 +107,34 @@ class Truth:
         assert sorted(assignment) == sorted(self.case.domains)
         assert self.case.accepts(assignment)
         assert abs(self.cost(assignment) - Fraction(cost)) <= self.tolerance(cost)
+
+    def check_ranking(self, found, bound=None, limit=None):
+        """`found` are distinct supports in order, and no better one is left out."""
+        costs = [self.sign * cost for cost, _ in found]
+        assert costs == sorted(costs)
+        for cost, (_, solution) in zip(costs, found, strict=True):
+            self.check_witness(solution, cost)
+        keys = {tuple(map(solution.get, self.case.domains)) for _, solution in found}
+        assert len(keys) == len(found) <= (math.inf if limit is None else limit)
+        for key, cost in self.supports.items():
+            marks = self._right_marks(cost, bound, False)
+            if key in keys:
+                assert 1 in marks
+            elif len(found) == limit:
+                assert cost >= costs[-1] - 2 * self.tolerance(cost)
+            else:
+                assert -1 in marks
+
+    def _check_margins(self, result):
+        for variable, margin in result.margins.items():
+            others = self.case.domains[variable].keys() - {result.solution[variable]}
+            least = min((self.forced[variable, value] for value in others), default=math.inf)
+            assert margin >= 0
+            if math.inf in (margin, least):
+                assert margin == least
+            else:
+                error = abs(Fraction(margin) - (least - self.optimum))
+                assert error <= 2 * (self.tolerance(least) + self.tolerance(self.optimum))
 
     def _check_closed(self, lower, upper):
         assert lower == upper or upper - lower <= 1.01 * self.tolerance(lower)

@@ -67,14 +67,18 @@ def as_table(table: Any, name: str) -> np.ndarray:
     return array
 
 
-def as_limits(lower: Any, upper: Any, count: int, place: Place) -> tuple[FloatArray, FloatArray]:
+def as_limits(
+    lower: Any, upper: Any, count: int, place: Place, prefix: str = ""
+) -> tuple[FloatArray, FloatArray]:
     """`count` lower and upper limits. A single number stands for all, and None for no limit."""
-    least = _as_limit(lower, "lower", count, place, -np.inf)
-    most = _as_limit(upper, "upper", count, place, np.inf)
+    least = _as_limit(lower, f"{prefix}lower", count, place, -np.inf)
+    most = _as_limit(upper, f"{prefix}upper", count, place, np.inf)
     crossed = np.flatnonzero(least > most)
     if len(crossed):
         at = int(crossed[0])
-        raise InputError(f"{place(at)}: lower ({least[at]:g}) is above upper ({most[at]:g})")
+        raise InputError(
+            f"{place(at)}: {prefix}lower ({least[at]:g}) is above {prefix}upper ({most[at]:g})"
+        )
     return least, most
 
 

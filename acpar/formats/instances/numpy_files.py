@@ -18,8 +18,33 @@ from acpar.formats.source import opened_zip
 MAGIC = b"\x93NUMPY"
 
 
-def read_npy(data: bytes) -> Grid | Entries:
-    return recognise(_array(data))
+class HoldsStack(InputError):
+    """A file holds a stack of matrices where one was expected."""
+
+    maximize = False
+    is_plain = True
+    """The user has asked for nothing that would make its matrices other than assignments."""
+
+    def __init__(self, costs: np.ndarray) -> None:
+        count, rows, columns = costs.shape
+        super().__init__(
+            f"this is a stack of {count:,} matrices of {rows:,} by {columns:,}: choose one with "
+            "--problem, from 1. `acpar solve` and acpar.assign find the best plan of each"
+        )
+        self.costs = costs
+
+
+def read_npy(data: bytes, problem: object) -> Grid | Entries:
+    """`problem` picks a matrix of a stack."""
+    array = _array(data)
+    stack = array if array.ndim == 3 else array[None]
+    if array.ndim == 3 and problem is None:
+        raise HoldsStack(array)
+    number = "1" if problem is None else str(problem)
+    if not (number.isascii() and number.isdecimal() and 1 <= int(number[:12]) <= len(stack)):
+        many = f"the problems 1 to {len(stack):,}" if len(stack) != 1 else "only one problem"
+        raise InputError(f"the file has {many}")
+    return recognise(stack[int(number) - 1, ...])
 
 
 def read_npz(data: bytes, problem: object) -> Grid | Entries:

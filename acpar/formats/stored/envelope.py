@@ -10,11 +10,12 @@ from typing import Any
 import msgpack
 
 from acpar.constraints.distances import Distances
+from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import InputError, quote
 from acpar.formats.stored.tagged import from_tagged, to_tagged
 
 VERSION = 2
-"""The newest version of the encoding. The second adds distances and stacks of jobs."""
+"""The newest version of the encoding. The second adds distances, cells and stacks of jobs."""
 MAGIC = b"\x89ACPAR"
 _HEADER = struct.Struct("<6sHQI")
 _MOST_KEYS = 64
@@ -26,7 +27,7 @@ def pack(document: dict[str, Any], version: int = 1) -> bytes:
 
     def tagged(value: Any) -> Any:
         nonlocal version
-        if isinstance(value, Distances):
+        if isinstance(value, Distances | CellLabels):
             version = 2
         return to_tagged(value)
 

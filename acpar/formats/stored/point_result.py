@@ -39,6 +39,7 @@ def point_result_fields(result: Result) -> dict[str, Any]:
     fields: dict[str, Any] = {
         "points": Distances(costs.points, costs.others),
         "metric": [costs.squares, costs.root, costs.scale],
+        "unmatched": costs.unmatched,
         "kept": None,
     }
     if root is None:
@@ -56,11 +57,13 @@ def point_result_fields(result: Result) -> dict[str, Any]:
 def point_pairs_from(stored: dict[str, Any], cost_range: CostRange) -> Pairs:
     variables, values = typed(stored["variables"], Labels), typed(stored["values"], Labels)
     given = typed(stored["points"], Distances)
-    if given.shape != (len(variables), len(values)):
-        raise InputError("the points do not fit the labels")
+    prices = stored.get("unmatched")
+    unmatched = None if prices is None else floats(prices, len(variables))
     squares, root, scale = stored["metric"]
     metric = typed(squares, bool), typed(root, bool), real(scale)
-    costs = PointCosts(given._points, given._others, *metric)
+    costs = PointCosts(given._points, given._others, *metric, unmatched)
+    if (len(costs.points), costs.width) != (len(variables), len(values)):
+        raise InputError("the points do not fit the labels")
     starts = np.arange(len(variables) + 1) * len(values)
     return Pairs(variables, values, starts, None, costs, cost_range, len(costs), None)
 

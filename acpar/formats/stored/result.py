@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from acpar.core.cell_labels import CellLabels
 from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
@@ -151,7 +152,8 @@ def _unproved(stored: dict[str, Any]) -> Unproved:
 def _pairs(stored: dict[str, Any], cost_range: CostRange) -> Pairs:
     """A result needs no costs, so each pair has zero."""
     count = len(floats(stored["lower"]))
-    variables, values = typed(stored["variables"], Labels), typed(stored["values"], Labels)
+    variables = typed(stored["variables"], Labels, CellLabels)
+    values = typed(stored["values"], Labels)
     height = len(variables)
     width = len(values)
     if stored["starts"] is not None:

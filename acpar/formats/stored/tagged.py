@@ -20,6 +20,7 @@ from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries, Grid, is_sparse
 from acpar.constraints.variable import Variable
 from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.core.labels import MAX_LABELS, Constant, Labels, Occurrence
@@ -45,6 +46,9 @@ def to_tagged(value: Any) -> Any:
         data = flat.view(np.uint8).data
         pieces = [data[start : start + _PIECE] for start in range(0, len(data), _PIECE)]
         return {"$": "array", "type": flat.dtype.str, "data": pieces}
+    if isinstance(value, CellLabels):
+        axes = {"rows": value.rows, "columns": value.columns}
+        return {"$": "cells", **axes, "row_of": value.row_of, "column_of": value.column_of}
     if isinstance(value, Labels):
         return _tagged_labels(value.array)
     if type(value) in _TABLES:
@@ -194,6 +198,14 @@ def _labels(fields: dict[str, Any]) -> Labels:
     return Labels.of(items)
 
 
+def _cells(fields: dict[str, Any]) -> CellLabels:
+    rows, columns = typed(fields["rows"], Labels), typed(fields["columns"], Labels)
+    row_of = indices(fields["row_of"], len(rows))
+    column_of = indices(fields["column_of"], len(columns), len(row_of))
+    rising(row_of * len(columns) + column_of, 1)
+    return CellLabels(rows, columns, row_of, column_of)
+
+
 def _axes(fields: dict[str, Any]) -> tuple[Labels, Labels]:
     return typed(fields["variables"], Labels), typed(fields["values"], Labels)
 
@@ -240,6 +252,7 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Any]] = {
     "array": _array,
     "range": _range,
     "labels": _labels,
+    "cells": _cells,
     "grid": _grid,
     "entries": _entries,
     "graph": _graph,

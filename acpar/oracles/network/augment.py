@@ -153,12 +153,15 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
         price = state.core_costs[source, slot] - potentials[state.core_values[source, slot]]
         source_price = min(source_price, price)
     while True:
-        while variable != NONE:
+        # Only the source's arcs can be negative. No other leads to less than `distance`.
+        while variable != NONE and (distance < best or variable == source):
             variable_duals = source_price
             if variable != source:
                 variable_duals = network.costs[variables[PAIR, variable]] - potentials[node]
             start = network.starts[variable]
-            slots = network.starts[variable + 1] - start if whole else CORE
+            slots = network.starts[variable + 1] - start
+            if not whole:
+                slots = min(slots, CORE)
             reads += 2 * slots
             for slot in range(slots):
                 if whole:

@@ -54,7 +54,9 @@ def _some_support(flow: Flow, pricer: PointPricer) -> IndexArray:
     order of their k-d trees, which keeps it fairly cheap."""
     pairs = flow.pairs
     assert pairs.points is not None
-    values = pricer.tiles.values.reshape(-1)[: len(pairs.values)]
+    placed = pricer.tiles.value_count
+    values = pricer.tiles.values.reshape(-1)[:placed]
+    values = np.append(values, np.arange(placed, len(pairs.values)))
     room = (flow.upper - flow.lower)[values]
     left = len(pairs.variables) - int(flow.lower.sum())
     counts = flow.lower[values] + np.diff(np.minimum(room.cumsum(), left), prepend=0)

@@ -49,25 +49,30 @@ class FlowOracle:
         too, because the ledger would cost more than the work."""
         flow = self._flow
         context = self._context
-        cost_range = self._flow.cost_range
-        if cost_range.integral and abs(cost_range.dearest) + 2 * cost_range.credit >= 2.0**50:
-            raise FallBackToHighs  # sums of potentials could be rounded
         if self._goal.exact or self._is_unbounded:
             flow.pairs.check_room(_BYTES_A_PAIR)
-        if context.is_unobserved and (root := small_flow.solve(flow)) is not None:
+        if context.is_unobserved and _is_exact(flow) and (root := small_flow.solve(flow)):
             return root
-        former = context.warm_start if isinstance(context.warm_start, Matching) else None
         try:
-            answer = self._match(former, self._if_slow(), deadline)
+            answer = self.checked_matching(deadline)
         except SlowMatching:
             return self._root_without_costs(deadline)
-        except FallBackToHighs:
-            # A plain start has the smallest potentials, and so the least rounding.
-            answer = self._match(None, IfSlow.GO_ON, deadline)
         if isinstance(answer, str):
             return RootResult.without_support(answer)
         self._checked = answer
         return self._root(deadline)
+
+    def checked_matching(self, deadline: Deadline) -> CheckedMatching | str:
+        """A cheapest matching with its proof, or the reason why there is none."""
+        if not _is_exact(self._flow):
+            raise FallBackToHighs
+        warm_start = self._context.warm_start
+        former = warm_start if isinstance(warm_start, Matching) else None
+        try:
+            return self._match(former, self._if_slow(), deadline)
+        except FallBackToHighs:
+            # A plain start has the smallest potentials, and so the least rounding.
+            return self._match(None, IfSlow.GO_ON, deadline)
 
     def plan(self, intervals: Intervals, deadline: Deadline) -> Plan:
         residual, solver = self._reduce(deadline)
@@ -244,6 +249,12 @@ class FlowOracle:
         return np.concatenate(
             in_parallel(enclose_block, blocks_of(buffer.offsets), threads, deadline)
         )
+
+
+def _is_exact(flow: Flow) -> bool:
+    """False if integer costs are so large that sums of potentials could be rounded."""
+    cost_range = flow.cost_range
+    return not cost_range.integral or abs(cost_range.dearest) + 2 * cost_range.credit < 2.0**50
 
 
 def _in_blocks(buffer: IntervalBuffer, deadline: Deadline) -> Iterator[Evidence]:

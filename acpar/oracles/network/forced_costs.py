@@ -59,17 +59,17 @@ def rounding_errors(
     optimum: float,
     deficit: float,
     variable_duals: float,
-    variables: int,
+    path_arcs: int,
     dearest: float,
     integral: bool,
 ) -> RoundingErrors:
     """`deficit` is by how much the dual is infeasible, and `variable_duals` the absolute sum of
     its part for the variables. A support changes each variable at most once, so each one's errors
-    count once."""
+    count once. No shortest path moves more than `path_arcs` variables."""
     if integral:
         return RoundingErrors(optimum - deficit, optimum + deficit, 0.0, 0.0, dearest)
     error = 1.01 * deficit + EPSILON * (variable_duals + 2 * abs(optimum))
-    path_share = EPSILON * (variables + 8) / 2
+    path_share = EPSILON * (path_arcs + 8) / 2
     return RoundingErrors(optimum - error, optimum + error, 4 * EPSILON, path_share, dearest)
 
 

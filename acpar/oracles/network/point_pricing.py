@@ -34,15 +34,16 @@ class PointPricer:
         self.tiles = Tiles.of(costs)
         self._points = costs.points.copy()  # writable, as the kernels were compiled for
         self._context = context
+        self._width = costs.width
 
     def cheapest(self, potentials: FloatArray, deadline: Deadline) -> IndexArray:
         """The few pairs of each variable that cost least under the potentials, sorted."""
-        return np.concatenate(self._context.share(self._pass(potentials), deadline))
+        return self._run(self._pass(potentials), deadline)
 
     def within(
         self, potentials: FloatArray, variable_duals: FloatArray, reach: float, deadline: Deadline
     ) -> IndexArray:
-        """The pairs whose reduced cost is at most `reach`, sorted.
+        """Sorted pairs that include all whose reduced cost is at most `reach`.
 
         Raises `InputError` if they are too many for the memory.
         """
@@ -56,7 +57,16 @@ class PointPricer:
                 f"about {expected:,} pairs are near enough to the bound to need a search, and "
                 "there is not enough memory for them: give a tighter bound or gap"
             )
-        return np.concatenate(self._context.share(task, deadline))
+        return self._run(task, deadline)
+
+    def _run(self, task: "PricingPass", deadline: Deadline) -> IndexArray:
+        """A pass knows only the values that have points. Leaving unmatched is always picked."""
+        pairs = np.concatenate(self._context.share(task, deadline))
+        if self._width == self.tiles.value_count:
+            return pairs
+        pairs += pairs // self.tiles.value_count
+        unmatched = self._width * np.arange(1, len(self._points) + 1) - 1
+        return np.insert(pairs, pairs.searchsorted(unmatched), unmatched)
 
     def _pass(self, potentials: FloatArray) -> "PricingPass":
         tiled = TiledPotentials.of(potentials, self.tiles)

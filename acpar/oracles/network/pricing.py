@@ -31,6 +31,7 @@ class CheckedMatching:
     reach: float
     table: ReducedCosts
     restriction: Restriction
+    pricer: PointPricer | None
 
     @property
     def beyond(self) -> float:
@@ -105,12 +106,14 @@ def price(
     # If all pairs are kept, the scan lists none, and is needed only for the dual's deficit.
     allowed = np.full(len(variable_duals), -5e-324 if keeps_all else reach)
     found = scan(table, allowed, np.zeros(len(potentials)), threads, deadline)
-    dual_size = float(np.abs(variable_duals).sum())
+    sizes = np.abs(variable_duals)
+    if (unchanged := len(sizes) - flow.most_changes) > 0:
+        sizes = np.partition(sizes, unchanged - 1)[unchanged:]
     errors = rounding_errors(
         optimum,
         found.deficit,
-        dual_size,
-        len(variable_duals),
+        float(sizes.sum()),
+        min(len(variable_duals), len(potentials) + 1),
         cost_range.dearest,
         cost_range.integral,
     )
@@ -130,7 +133,9 @@ def price(
             least_left = _just_beyond(reach, cost_range.integral)
         dropped = bounds.above(np.array([least_left]))
         restriction = Restriction(near.lift(found.pairs)).after_dropping(dropped)
-    return CheckedMatching(matching, support, bounds, errors, thresholds, reach, table, restriction)
+    return CheckedMatching(
+        matching, support, bounds, errors, thresholds, reach, table, restriction, pricer
+    )
 
 
 def _just_beyond(reach: float, integral: bool) -> float:

@@ -93,12 +93,12 @@ def closure(
     cuts = [len(strips) * part // threads for part in range(threads + 1)]
 
     def update(pivot: int, through: IndexArray, part: int) -> None:
-        _go_through(strips, pivot, through, cuts[part], min(pivot, cuts[part + 1]))
-        _go_through(strips, pivot, through, max(pivot + 1, cuts[part]), cuts[part + 1])
+        go_through(strips, pivot, through, cuts[part], min(pivot, cuts[part + 1]))
+        go_through(strips, pivot, through, max(pivot + 1, cuts[part]), cuts[part + 1])
 
     for pivot in range(len(strips)):
         through = np.arange(pivot * lanes, min(nodes, (pivot + 1) * lanes))
-        _go_through(strips, pivot, through, pivot, pivot + 1)
+        go_through(strips, pivot, through, pivot, pivot + 1)
         if len(strips) > 1:
             in_parallel(partial(update, pivot, through), range(threads), threads, deadline)
     return strips
@@ -116,7 +116,7 @@ def _enter_arcs(strips: Strip, arcs: Arcs) -> None:
 
 
 @kernel
-def _go_through(strips: Strip, pivot: int, through: IndexArray, first: int, last: int) -> None:
+def go_through(strips: Strip, pivot: int, through: IndexArray, first: int, last: int) -> None:
     """Let paths to the targets of strips `first:last` pass through the nodes of strip `pivot`.
 
     That strip must have had its own turn first.

@@ -161,7 +161,8 @@ def _solve(
         deficit -= least
     _floyd_warshall(distances)
 
-    errors = rounding_errors(optimum, deficit, variable_duals, variables, dearest, integral)
+    path_arcs = min(variables, len(distances))
+    errors = rounding_errors(optimum, deficit, variable_duals, path_arcs, dearest, integral)
     for variable in range(variables):
         for pair in range(network.starts[variable], network.starts[variable + 1]):
             head, reduced = _reduced(network, state, variable, pair)

@@ -70,6 +70,14 @@ class NetworkTuning:
     rounds, and with more each matching is slower."""
     pricing_rows: int = 512
     """Variables in a block of pricing: a few milliseconds, or more where few tiles are skipped."""
+    first_supports: int = 64
+    """How many supports are ranked at first, if more may be wanted."""
+    support_growth: int = 4
+    """The factor on that for each new start, so that the repeated work stays a small share."""
+    gap_sample_pairs: int = 1 << 11
+    """The pairs from which the gap that holds so many supports is guessed."""
+    ranked_values: int = 1 << 15
+    """The values of all the supports that one call of the kernel ranks."""
     small_values: int = 80
     """Up to so many values one kernel does everything, since Python's overhead would dominate."""
     small_pairs: int = 10_000

@@ -16,12 +16,14 @@ from acpar.ledger.intervals import Intervals
 from acpar.oracles.network import simd_distances, small_flow
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.dag_oracle import DagOracle
+from acpar.oracles.network.dense_assignment import assign_each, scratch
 from acpar.oracles.network.distances import DistanceSolver
 from acpar.oracles.network.few_values import augment_by_heaps
 from acpar.oracles.network.flow_oracle import FlowOracle
 from acpar.oracles.network.forced_costs import IntervalBuffer
 from acpar.oracles.network.graph import Arcs, are_shortest
 from acpar.oracles.network.point_pricing import PointPricer
+from acpar.oracles.network.ranking import ranked_supports
 from acpar.oracles.network.residual import Landmarks
 from acpar.oracles.network.state import Network, buffers, lay_out, reset
 from acpar.oracles.network.two_way import faster_solver
@@ -63,6 +65,11 @@ def warm_up() -> Iterator[None]:
     yield
     grid = Flow(replace(flow.pairs, value_indices=None), flow.lower, flow.upper)
     small_flow.solve_stack(grid, np.zeros((1, 6)), np.zeros(1), np.ones(1, dtype=np.bool_))
+    yield
+    list(ranked_supports(flow, 2, Goal(), 2, 1))
+    yield
+    tables, prices, chosen = np.zeros((1, 1, 1)), np.zeros((1, 1)), np.zeros((1, 1), dtype=np.int64)
+    assign_each(tables, prices, chosen, np.zeros(1), False, *scratch(1, 1))
     yield
     state = lay_out(*buffers(2, 3), 2, 3)
     reset(Network.of(flow), state, flow.lower)

@@ -1,0 +1,1 @@
+"""`assign`: arrays in and arrays out, for one matrix or many."""

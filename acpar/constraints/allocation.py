@@ -1,0 +1,126 @@
+"""The many-to-many assignment."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from acpar.constraints.base import Constraint
+from acpar.constraints.distances import Distances
+from acpar.constraints.inputs.coefficients import is_dict
+from acpar.constraints.inputs.costs import Entries, Grid, read_costs
+from acpar.constraints.inputs.counts import by_number, labels_named
+from acpar.constraints.inputs.quotas import Side, columns_named, read_groups
+from acpar.core.arrays import FloatArray, owners
+from acpar.core.cell_labels import CellLabels
+from acpar.core.errors import InputError
+from acpar.core.labels import MAX_LABELS, Labels
+from acpar.core.machine import fits_in_memory
+from acpar.core.pairs import Pairs
+from acpar.structures.b_matching import BMatching
+from acpar.structures.quotas import Quotas
+from acpar.structures.shortage import shortage
+
+_BYTES_A_CELL = 700
+"""Its two pairs with their intervals, and its part of the matching's state."""
+
+
+class Allocation(Constraint):
+    """Many to many: each row and each column of `costs` takes a limited number of its cells.
+
+    Each cell `(row, column)` that has a cost is a variable. Its value 1 takes the cell at that
+    cost, and its value 0 leaves it. So a cell has a cost of forcing it in and of forcing it out.
+    A result's `to_matrix` has the shape of `costs`, and speaks of the value 1.
+
+    The counts take the forms of `Cardinality`'s. `groups` is `{name: (columns, lower, upper)}`,
+    which limits the cells that some columns take together. No column may be in two groups.
+    """
+
+    _no_support = "no choice of cells meets all the counts"
+
+    def __init__(
+        self,
+        costs: Any,
+        row_lower: Any = 1,
+        row_upper: Any = 1,
+        column_lower: Any = 0,
+        column_upper: Any = 1,
+        groups: Mapping[Hashable, Any] | None = None,
+        *,
+        maximize: bool = False,
+    ) -> None:
+        if isinstance(costs, Distances):
+            self._distances = costs
+            _check_size(costs.shape[0] * costs.shape[1])
+        table = read_costs(costs, maximize, grid=False)
+        _check_size(table.count)
+        columns = table.values
+        if is_dict(costs):  # which may not mention a column that nobody can take
+            own = columns.array.tolist()
+            column_lower = by_number(column_lower, "column_lower", own)
+            column_upper = by_number(column_upper, "column_upper", own)
+            named = [*labels_named(column_lower, column_upper), *columns_named(groups)]
+            columns = Labels.of(dict.fromkeys([*own, *named]))
+        if not len(columns):
+            raise InputError("costs has no columns: an allocation needs at least one")
+
+        pairs = _cell_pairs(table, columns)
+        super().__init__(pairs, maximize)
+        cells = pairs.variables
+        assert isinstance(cells, CellLabels)
+        self._rows = Side.read("row", cells.rows, row_lower, row_upper)
+        self._columns = Side.read("column", cells.columns, column_lower, column_upper)
+        self._groups, group_of = read_groups(groups, columns)
+        row_limits = self._rows.limits(cells.row_of[: table.count])
+        column_limits = self._columns.limits(cells.column_of[: table.count])
+        places = np.repeat(group_of, column_limits.upper)
+        group_limits = self._groups.limits(places[places >= 0])
+        self._quotas = Quotas(cells, row_limits, column_limits, group_limits, group_of)
+        if self._quotas.fail_by_counting():
+            self._obstacle = shortage(self._quotas)
+
+    def _size(self) -> str:
+        cells = self._quotas.cells
+        return f"{len(cells.rows):,} rows, {len(cells.columns):,} columns, {len(cells):,} cells"
+
+    def _arguments(self) -> dict[str, Any]:
+        cells = self._quotas.cells
+        pairs = self._pairs
+        taken = np.flatnonzero(pairs.value_of(pairs.present()))
+        own = pairs.variable_of(taken)
+        figures = 0.0 - pairs.costs[taken] if self._maximize else pairs.costs[taken]
+        table = Entries(cells.rows, cells.columns, cells.row_of[own], cells.column_of[own], figures)
+        return {
+            "costs": self._distances or table,
+            "row_lower": self._rows.lower,
+            "row_upper": self._rows.upper,
+            "column_lower": self._columns.lower,
+            "column_upper": self._columns.upper,
+            "groups": self._groups.as_groups(cells.columns, self._quotas.group_of),
+            "maximize": bool(self._maximize),
+        }
+
+    def _structure(self) -> BMatching:
+        return BMatching(self._pairs, self._quotas)
+
+
+def _check_size(cells: int) -> None:
+    if cells > MAX_LABELS or not fits_in_memory(cells * _BYTES_A_CELL):
+        limit = f"the limit of {MAX_LABELS:,}" if cells > MAX_LABELS else "what the memory holds"
+        raise InputError(
+            f"an allocation of {cells:,} cells is over {limit}: give only the cells that matter, "
+            "as a sparse matrix"
+        )
+
+
+def _cell_pairs(table: Pairs, columns: Labels) -> Pairs:
+    """A constraint needs a variable. So a table with no cost at all gets its first cell, which
+    has only the value 0."""
+    row_of = owners(table.starts)
+    column_of = table.value_of(table.present())
+    costs: FloatArray = np.column_stack([np.zeros(table.count), table.costs])
+    if not table.count:
+        row_of = column_of = np.zeros(1, dtype=np.int64)
+        costs = np.array([[0.0, np.inf]])
+    cells = CellLabels(table.variables, columns, row_of, column_of)
+    return read_costs(Grid(cells, Labels.counting(2), costs), False, grid=False)

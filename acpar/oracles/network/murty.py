@@ -1,0 +1,319 @@
+"""Murty's partition of a flow's supports, with the refinements of Miller, Stone and Cox (1997).
+
+A part is a set of supports, told by variables that are fixed and pairs that are banned. Once its
+cheapest support is taken, the rest falls into a child for each free variable: that variable loses
+its pair, and those before it keep theirs. One shortest path from the part's own dual gives a
+child's cost. The search stops at the cost that the wanted supports cannot exceed, and a child gets
+its support and its dual only when it is taken in its turn.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
+from acpar.oracles.heap import SETTLED, UNSEEN, remove_top, sift_up
+from acpar.oracles.jit import kernel, routine, step
+
+NONE = -1
+_FIXED = -1
+"""The rank of a variable that keeps its pair in all of a part's children."""
+_UNRANKED = 1 << 62
+"""That of one which is free in all of them."""
+
+# The entries of `Parts.sizes`.
+WAITING, FILLED = range(2)
+
+
+class Choices(NamedTuple):
+    """The variables that have several pairs, and their values. The sink is the node after those."""
+
+    starts: IndexArray
+    owners: IndexArray
+    heads: IndexArray
+    reduced: FloatArray
+    """By pair: its variable, its value and its reduced cost at the root."""
+    others: IndexArray
+    lower: IndexArray
+    upper: IndexArray
+    potentials: FloatArray
+    """By value: how many of the other variables take it, its limits, and the root's potential."""
+    penalty_cap: int
+    branching: int
+    """Only so many variables, the first, tell supports apart."""
+
+
+class Parts(NamedTuple):
+    """A slot for each of the cheapest parts found. The first is the root."""
+
+    extras: FloatArray
+    negated: FloatArray
+    """What each costs beyond the optimum, as the keys of the two heaps."""
+    parents: IndexArray
+    banned: IndexArray
+    """The pair that it has lost, of those in its parent's support."""
+    chosen: IndexArray
+    ranks: IndexArray
+    shifts: FloatArray
+    """Once it is taken: its support, the order of its children, and its dual less the root's."""
+    heaps: IndexArray
+    """The waiting slots, cheapest first, and their places. Then all slots, dearest first."""
+    sizes: IndexArray
+
+    @staticmethod
+    def of(slots: int, chosen: IndexArray, values: int) -> "Parts":
+        """With only the root, whose support is `chosen`."""
+        supports, ranks = np.empty((2, slots, len(chosen)), dtype=np.int64)
+        supports[0] = chosen
+        heaps = np.full((4, slots), UNSEEN)
+        heaps[:, 0] = 0
+        keys = np.zeros((2, slots))
+        links = np.full((2, slots), NONE)
+        shifts = np.zeros((slots, values + 1))
+        sizes = np.ones(2, dtype=np.int64)
+        return Parts(keys[0], keys[1], links[0], links[1], supports, ranks, shifts, heaps, sizes)
+
+
+class PartSearch(NamedTuple):
+    """The residual graph of the part at hand, and the arrays of a search in it."""
+
+    is_banned: BoolArray
+    is_fixed: BoolArray
+    following: IndexArray
+    """By variable, the next one that has the same value."""
+    distances: FloatArray
+    nodes: IndexArray
+
+    @staticmethod
+    def of(choices: Choices) -> "PartSearch":
+        variables = len(choices.starts) - 1
+        nodes = len(choices.upper) + 1
+        return PartSearch(
+            np.zeros(len(choices.heads), dtype=np.bool_),
+            np.zeros(variables, dtype=np.bool_),
+            np.empty(variables, dtype=np.int64),
+            np.full(nodes, np.inf),
+            np.full((7, nodes), UNSEEN),
+        )
+
+
+# The rows of `PartSearch.nodes`.
+_FIRST, _COUNT, _BEFORE, _VIA, _HEAP, _PLACE, _SEEN = range(7)
+
+
+@kernel
+def take_cheapest(
+    choices: Choices, parts: Parts, search: PartSearch, horizon: float, taken: IndexArray
+) -> int:
+    """Fill `taken` with the next slots in order of cost. Returns how many there are.
+
+    Only supports that cost less than `horizon` beyond the optimum are looked for.
+    """
+    for turn in range(len(taken)):
+        if not parts.sizes[WAITING]:
+            return turn
+        slot = taken[turn] = parts.heaps[0, 0]
+        waiting = parts.sizes[WAITING]
+        parts.sizes[WAITING] = remove_top(parts.heaps[0], parts.heaps[1], parts.extras, waiting)
+        _set_bans(parts, search, slot, True)
+        if slot:
+            _inherit(choices, parts, search, slot)
+        _link(choices, search, parts.chosen[slot])
+        _partition(choices, parts, search, slot, horizon)
+        _set_bans(parts, search, slot, False)
+    return len(taken)
+
+
+@step
+def _set_bans(parts: Parts, search: PartSearch, slot: int, is_banned: bool) -> None:
+    while slot:
+        search.is_banned[parts.banned[slot]] = is_banned
+        slot = parts.parents[slot]
+
+
+@step
+def _inherit(choices: Choices, parts: Parts, search: PartSearch, slot: int) -> None:
+    """Repair the parent's support and dual."""
+    parent = parts.parents[slot]
+    mover = choices.owners[parts.banned[slot]]
+    chosen = parts.chosen[slot]
+    shifts = parts.shifts[slot]
+    for variable in range(len(chosen)):
+        chosen[variable] = parts.chosen[parent, variable]
+        search.is_fixed[variable] = parts.ranks[parent, variable] < parts.ranks[parent, mover]
+    for node in range(len(shifts)):
+        shifts[node] = parts.shifts[parent, node]
+    _link(choices, search, chosen)
+
+    length, seen = _cheapest_cycle(choices, search, chosen, shifts, mover, np.inf)
+    for node in search.nodes[_SEEN, :seen]:
+        shifts[node] -= max(0.0, length - search.distances[node])
+    node = choices.heads[chosen[mover]]
+    while node != NONE:
+        pair = search.nodes[_VIA, node]
+        if pair != NONE:
+            chosen[choices.owners[pair]] = pair
+        node = search.nodes[_BEFORE, node]
+    _clear(search, seen)
+
+
+@routine
+def _link(choices: Choices, search: PartSearch, chosen: IndexArray) -> None:
+    """Count the variables at each value, and list those that may move."""
+    nodes = search.nodes
+    for value in range(len(choices.upper)):
+        nodes[_FIRST, value] = NONE
+        nodes[_COUNT, value] = choices.others[value]
+    for variable in range(len(chosen)):
+        value = choices.heads[chosen[variable]]
+        nodes[_COUNT, value] += 1
+        if not search.is_fixed[variable]:
+            search.following[variable] = nodes[_FIRST, value]
+            nodes[_FIRST, value] = variable
+
+
+@step
+def _partition(
+    choices: Choices, parts: Parts, search: PartSearch, slot: int, horizon: float
+) -> None:
+    """First fix for good the variables that no wanted support changes. Then offer the children."""
+    ranks = parts.ranks[slot]
+    movable = 0
+    for variable in range(len(ranks)):
+        if variable < choices.branching and movable < len(parts.extras):
+            if _extra_of_moving(choices, parts, search, slot, variable, horizon) < np.inf:
+                movable += 1
+            else:
+                search.is_fixed[variable] = True
+        ranks[variable] = _FIXED if search.is_fixed[variable] else _UNRANKED
+    for variable in range(choices.branching):
+        if not search.is_fixed[variable]:
+            extra = _extra_of_moving(choices, parts, search, slot, variable, horizon)
+            if extra < np.inf:
+                _offer(parts, slot, parts.chosen[slot, variable], extra)
+            ranks[variable] = variable
+            search.is_fixed[variable] = True
+
+
+@routine
+def _extra_of_moving(
+    choices: Choices, parts: Parts, search: PartSearch, slot: int, variable: int, horizon: float
+) -> float:
+    """Infinite if that is too much to be wanted."""
+    if parts.sizes[FILLED] == len(parts.extras):
+        horizon = parts.extras[parts.heaps[2, 0]]
+    own = parts.extras[slot]
+    if search.is_fixed[variable] or own >= horizon:
+        return np.inf
+    chosen = parts.chosen[slot]
+    shifts = parts.shifts[slot]
+    length, seen = _cheapest_cycle(choices, search, chosen, shifts, variable, horizon - own)
+    _clear(search, seen)
+    return own + length if own + length < horizon else np.inf
+
+
+@step
+def _offer(parts: Parts, parent: int, banned: int, extra: float) -> None:
+    """If all slots are filled, it replaces the dearest part, which is still waiting."""
+    heaps = parts.heaps
+    slot = filled = parts.sizes[FILLED]
+    if filled == len(parts.extras):
+        slot = heaps[2, 0]
+        filled = remove_top(heaps[2], heaps[3], parts.negated, filled)
+    parts.extras[slot] = extra
+    parts.negated[slot] = -extra
+    parts.parents[slot] = parent
+    parts.banned[slot] = banned
+    parts.sizes[WAITING] = sift_up(heaps[0], heaps[1], parts.extras, parts.sizes[WAITING], slot)
+    parts.sizes[FILLED] = sift_up(heaps[2], heaps[3], parts.negated, filled, slot)
+
+
+@routine
+def _cheapest_cycle(
+    choices: Choices,
+    search: PartSearch,
+    chosen: IndexArray,
+    shifts: FloatArray,
+    mover: int,
+    cutoff: float,
+) -> tuple[float, int]:
+    """Dijkstra's search from the mover's other values back to its own. Returns the length, which
+    is inf unless it is under `cutoff`, and how many nodes were seen."""
+    nodes = search.nodes
+    distances = search.distances
+    heap = nodes[_HEAP]
+    places = nodes[_PLACE]
+    sink = len(choices.upper)
+    target = choices.heads[chosen[mover]]
+    size = seen = mover - mover  # Numba would compile its callees again for a literal 0
+    node = NONE + size
+    variable = mover
+    distance = 0.0
+
+    def reach(head: int, weight: float, via: int) -> None:
+        nonlocal size, seen, cutoff
+        key = distance + max(0.0, weight)
+        if key < cutoff and key < distances[head] and places[head] != SETTLED:
+            if distances[head] == np.inf:
+                nodes[_SEEN, seen] = head
+                seen += 1
+            distances[head] = key
+            nodes[_BEFORE, head] = node
+            nodes[_VIA, head] = via
+            if head == target:
+                cutoff = key
+            else:
+                size = sift_up(heap, places, distances, size, head)
+
+    while True:
+        while variable != NONE and distance < cutoff:
+            if not search.is_fixed[variable]:
+                own = chosen[variable]
+                paid = choices.reduced[own] - shifts[choices.heads[own]]
+                for pair in range(choices.starts[variable], choices.starts[variable + 1]):
+                    if pair != own and not search.is_banned[pair]:
+                        head = choices.heads[pair]
+                        reach(head, choices.reduced[pair] - shifts[head] - paid, pair)
+            variable = NONE if variable == mover else search.following[variable]
+        if not size or distances[heap[0]] >= cutoff:
+            return distances[target], seen
+        node = heap[0]
+        size = remove_top(heap, places, distances, size)
+        distance = distances[node]
+        if node != sink:
+            variable = nodes[_FIRST, node]
+            reach(sink, _filling(choices, search, shifts, node), NONE + 0 * node)
+            continue
+        variable = NONE
+        for turn in range(sink):  # from the target on, which may end the search at once
+            value = target + turn if target + turn < sink else target + turn - sink
+            reach(value, _draining(choices, search, shifts, value), NONE + 0 * node)
+            if distance >= cutoff:
+                break
+
+
+@step
+def _filling(choices: Choices, search: PartSearch, shifts: FloatArray, value: int) -> float:
+    """The reduced cost of one more variable on a value."""
+    count = search.nodes[_COUNT, value]
+    if count >= choices.upper[value]:
+        return np.inf
+    at_root: float = min(count, choices.penalty_cap) + choices.potentials[value]
+    return at_root + float(shifts[value] - shifts[-1])
+
+
+@step
+def _draining(choices: Choices, search: PartSearch, shifts: FloatArray, value: int) -> float:
+    """That of one fewer."""
+    count = search.nodes[_COUNT, value]
+    if count <= choices.lower[value]:
+        return np.inf
+    at_root: float = -min(count - 1, choices.penalty_cap) - choices.potentials[value]
+    return at_root - float(shifts[value] - shifts[-1])
+
+
+@step
+def _clear(search: PartSearch, seen: int) -> None:
+    for node in search.nodes[_SEEN, :seen]:
+        search.distances[node] = np.inf
+        search.nodes[_PLACE, node] = UNSEEN

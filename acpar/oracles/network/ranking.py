@@ -1,0 +1,145 @@
+"""The supports of a flow in order of cost.
+
+The cheapest few use only pairs of small reduced cost. So Murty's method runs on just those, for a
+set number of supports. When either the pairs or the number run out, it starts again with more.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, gather, owners
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError
+from acpar.core.machine import fits_in_memory
+from acpar.ledger.evidence import Supports
+from acpar.ledger.goal import Goal
+from acpar.oracles.network.flow_oracle import FlowOracle
+from acpar.oracles.network.murty import Choices, Parts, PartSearch, take_cheapest
+from acpar.oracles.network.pricing import CheckedMatching, price
+from acpar.oracles.network.tuning import TUNING
+from acpar.oracles.protocol import FallBackToHighs, OracleContext
+from acpar.structures.flow import Flow
+
+
+def ranked_supports(
+    flow: Flow, branching: int, goal: Goal, wanted: float, threads: int
+) -> Iterator[Supports]:
+    """The `wanted` cheapest supports within the goal's bound, on the first `branching` variables.
+
+    Each new start repeats supports that came before, and the last may go just past the bound.
+    Raises `FallBackToHighs` if rounding could disturb the order.
+    """
+    never = Deadline()
+    root = FlowOracle(flow, Goal(gap=0), OracleContext(threads=threads)).checked_matching(never)
+    if isinstance(root, str):
+        return
+    optimum = root.support.cost
+    yield Supports(root.support.pairs[None, :branching], np.array([optimum]))
+
+    cost_range = flow.cost_range
+    limit = goal.thresholds(cost_range, optimum, optimum).remove
+    widest = limit - optimum
+    slots = _slots(TUNING.first_supports, wanted)
+    gap = _trial_gap(flow, root, slots)
+    while widest >= 0:
+        trial = Goal(gap=Fraction(min(gap, widest)))
+        near = price(flow, root.matching, trial, root.pricer, threads, never)
+        horizon = near.restriction.dropped_bound - optimum
+        is_last = gap >= widest or horizon > widest
+        if is_last:
+            horizon = math.nextafter(widest + cost_range.tolerance(limit), math.inf)
+        count = yield from _Round(flow, near, branching).supports(slots, horizon)
+        if count == wanted or (is_last and count < slots):
+            return
+        if count == slots:
+            slots = _slots(slots * TUNING.support_growth, wanted)
+        else:
+            gap = 2 * max(gap, horizon)
+
+
+def _slots(usual: int, wanted: float) -> int:
+    """All that are wanted, if that saves a start for little more work."""
+    return int(wanted) if wanted <= usual * TUNING.support_growth else usual
+
+
+def _trial_gap(flow: Flow, root: CheckedMatching, supports: int) -> float:
+    """One that keeps about as many pairs of positive reduced cost as supports are wanted, going by
+    a sample of the variables."""
+    pairs = flow.pairs
+    variables = len(pairs.variables)
+    stride = 1 + min(len(pairs.source) // TUNING.gap_sample_pairs, variables // 16)
+    sampled = np.arange(0, variables, stride)
+    sample, starts = gather(pairs.starts, sampled)
+    prices = pairs.source[sample] - root.bounds.potentials[pairs.value_of(sample)]
+    reduced = prices - np.repeat(root.bounds.variable_duals[sampled], np.diff(starts))
+    noise = flow.cost_range.tolerance(root.support.cost)
+    positive = np.sort(reduced[(reduced > noise) & (reduced < np.inf)])
+    if not len(positive):
+        return (flow.cost_range.dearest - flow.cost_range.cheapest) / variables or math.inf
+    rank = supports / stride
+    gap = positive[min(int(rank), len(positive) - 1)] * min(rank, 1.0)
+    return float(gap)
+
+
+class _Round:
+    """One start of Murty's method, on the pairs that a gap keeps."""
+
+    def __init__(self, flow: Flow, near: CheckedMatching, branching: int) -> None:
+        self._flow = flow
+        self._best = near.support
+        self._branching = branching
+        table = near.table
+        self._movers = movers = np.flatnonzero(np.diff(table.starts) > 1)
+        places, starts = gather(table.starts, movers)
+        self._pairs = pairs = near.restriction.lift(places)
+        """The flow's own number for each pair of the choices."""
+        self._chosen = pairs.searchsorted(near.support.pairs[movers])
+
+        own_movers = owners(starts)
+        ends = flow.pairs.value_of(pairs)
+        prices = table.costs[places] - table.potentials[ends]
+        values, heads = np.unique(ends, return_inverse=True)
+        moving = np.bincount(heads[self._chosen], minlength=len(values))
+        self._choices = Choices(
+            starts=starts,
+            owners=own_movers,
+            heads=heads,
+            reduced=prices - table.variable_duals[movers][own_movers],
+            others=near.matching.counts[values] - moving,
+            lower=flow.fewest[values],
+            upper=flow.upper[values],
+            potentials=table.potentials[values],
+            penalty_cap=flow.penalty_cap,
+            branching=int(movers.searchsorted(branching)),
+        )
+
+    def supports(self, slots: int, horizon: float) -> Generator[Supports, None, int]:
+        """Up to so many, a few at a time. Returns how many there were."""
+        values = len(self._choices.upper)
+        if not fits_in_memory(8 * slots * (2 * len(self._movers) + values + 8)):
+            raise InputError(f"there is not enough memory to rank {slots:,} solutions")
+        parts = Parts.of(slots, self._chosen, values)
+        search = PartSearch.of(self._choices)
+        batch = 1 + TUNING.ranked_values // len(self._best.pairs)
+        total = 0
+        while True:
+            taken = np.empty(min(batch, slots), dtype=np.int64)
+            taken = taken[: take_cheapest(self._choices, parts, search, horizon, taken)]
+            if not len(taken):
+                return total
+            total += len(taken)
+            yield self._checked(parts.chosen[taken], parts.extras[taken])
+
+    def _checked(self, chosen: IndexArray, extras: np.ndarray) -> Supports:
+        """Each must be a support, and cost what the search says."""
+        pairs = np.tile(self._best.pairs, (len(chosen), 1))
+        pairs[:, self._movers] = self._pairs[chosen]
+        costs = self._flow.costs_of(pairs)
+        expected = self._best.cost + extras
+        closed = self._flow.cost_range.closed
+        if not (closed(costs, expected) & closed(expected, costs)).all():
+            raise FallBackToHighs
+        return Supports(pairs[:, : self._branching], costs)

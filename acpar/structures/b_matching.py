@@ -1,0 +1,99 @@
+"""Cells of a table, of which each row, column and group of columns takes a limited number."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from acpar.core.arrays import IndexArray, owners
+from acpar.core.cost_range import CostRange
+from acpar.core.labels import Labels
+from acpar.core.pairs import Pairs
+from acpar.core.rounding import sum_up
+from acpar.lp.formulation import Formulation
+from acpar.structures.base import Structure
+from acpar.structures.flow import Flow
+from acpar.structures.quotas import Quotas
+from acpar.structures.shortage import shortage
+from acpar.structures.strategy import EXACT, Strategy
+
+
+@dataclass(frozen=True, eq=False)
+class BMatching(Structure):
+    """A bipartite b-matching. Each cell is a variable, which is taken if its value is 1."""
+
+    pairs: Pairs
+    quotas: Quotas
+
+    @property
+    def cost_range(self) -> CostRange:
+        return self.pairs.cost_range
+
+    @property
+    def strategy(self) -> Strategy:
+        return EXACT
+
+    def formulation(self) -> Formulation:
+        """That of the flow, in which the pairs of the fillers are auxiliary columns."""
+        whole = self.flow.formulation()
+        fillers = np.ones(whole.pair_count - self.pairs.count)
+        capacities = np.append(fillers, whole.capacities)
+        return replace(whole, starts=self.pairs.starts, capacities=capacities)
+
+    def cost_of(self, chosen: IndexArray) -> float | None:
+        if not self.quotas.allow(np.flatnonzero(self.pairs.value_of(chosen))):
+            return None
+        costs = self.pairs.costs[chosen]
+        return sum_up(costs[costs != 0])
+
+    def restrict(self, kept: IndexArray) -> "BMatching":
+        return BMatching(self.pairs.restrict(kept), self.quotas)
+
+    def why_infeasible(self) -> str | None:
+        return shortage(self.quotas)
+
+    def as_flow(self) -> Flow:
+        return self.flow
+
+    @cached_property
+    def flow(self) -> Flow:
+        """The same supports as a cardinality constraint, in which the pairs keep their numbers.
+
+        Its values are the rows, the columns and the groups. A cell goes to its column if it is
+        taken, and otherwise to its row. So the limits of a row count the cells that it leaves.
+
+        A column of a group has a filler for each place above its lower limit, and is always full.
+        Each cell that takes such a place pushes a filler to the group, which can so count them.
+        The fillers are the last variables.
+        """
+        pairs = self.pairs
+        cells, rows, columns, groups, group_of = self.quotas
+        first_column = len(rows.lower)
+        first_group = first_column + len(columns.lower)
+        cell_of = owners(pairs.starts)
+        is_taken = pairs.value_of(pairs.present()) == 1
+        ends = np.where(is_taken, first_column + cells.column_of[cell_of], cells.row_of[cell_of])
+
+        is_grouped = group_of >= 0
+        homes = np.repeat(np.arange(len(group_of)), (columns.upper - columns.lower) * is_grouped)
+        filler_ends = np.column_stack([first_column + homes, first_group + group_of[homes]])
+        sizes = np.bincount(cells.row_of, minlength=first_column)
+        assured = self.quotas.by_group(columns.lower)
+        lower = [
+            sizes - rows.upper,
+            np.where(is_grouped, columns.upper, columns.lower),
+            np.maximum(groups.lower - assured, 0),
+        ]
+        upper = [sizes - rows.lower, columns.upper, groups.upper - assured]
+
+        own = replace(
+            pairs,
+            variables=Labels(np.arange(len(cells) + len(homes))),
+            values=Labels(np.arange(first_group + len(groups.lower))),
+            starts=np.append(pairs.starts, pairs.count + 2 * np.arange(1, len(homes) + 1)),
+            value_indices=np.append(ends, filler_ends),
+            source=np.append(pairs.costs, np.zeros(filler_ends.size)),
+            count=pairs.count + filler_ends.size,
+        )
+        most_taken = int(min(rows.upper.sum(), columns.upper.sum()))
+        return Flow(own, np.concatenate(lower), np.concatenate(upper), most_changes=2 * most_taken)
