@@ -1,7 +1,6 @@
 """Solves a stack of matrices: by the dense kernel, and as constraints what that leaves undone."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,8 @@ def solve_stack(
         if not _fill(plan, costs, maximize):
             return plan
     else:
-        _StackTask(costs, plan.margins, maximize, kernel_threads()).fill(plan, pool)
+        stride = 1 + TUNING.block_cells // (rows * columns)
+        _StackTask(costs, plan.margins, maximize, stride, kernel_threads()).fill(plan, pool)
     for index in np.flatnonzero(np.isnan(plan.cost)).tolist():
         own = prices[index] if isinstance(prices, np.ndarray) else prices
         try:
@@ -97,11 +97,13 @@ class _StackTask:
     costs: np.ndarray
     prices: FloatArray
     maximize: bool
+    stride: int
+    """The matrices in a block."""
     threads: int
 
     @property
     def blocks(self) -> int:
-        return -(-len(self.costs) // self._stride)
+        return -(-len(self.costs) // self.stride)
 
     def fill(self, plan: AssignmentPlan, pool: Pool | None) -> None:
         """Threads write straight into the plan, unless a pool has more cores to offer."""
@@ -120,17 +122,13 @@ class _StackTask:
 
     def solver(self, *, in_process: bool) -> "_StackTask":
         """A Ray worker has one core."""
-        return self if in_process else _StackTask(self.costs, self.prices, self.maximize, 1)
+        return self if in_process else replace(self, threads=1)
 
     def solve(self, blocks: IndexArray) -> list[FloatArray]:
         return in_parallel(self._packed, blocks.tolist(), self.threads, Deadline())
 
-    @property
-    def _stride(self) -> int:
-        return 1 + TUNING.block_cells // math.prod(self.costs.shape[1:])
-
     def _matrices(self, block: int) -> slice:
-        return slice(block * self._stride, (block + 1) * self._stride)
+        return slice(block * self.stride, (block + 1) * self.stride)
 
     def _fill_part(self, plan: AssignmentPlan, part: slice) -> None:
         _fill(plan._part(part), self.costs[part], self.maximize)

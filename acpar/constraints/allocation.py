@@ -11,8 +11,9 @@ from acpar.constraints.inputs.coefficients import is_dict
 from acpar.constraints.inputs.costs import Entries, Grid, read_costs
 from acpar.constraints.inputs.counts import by_number, labels_named
 from acpar.constraints.inputs.quotas import Side, columns_named, read_groups
-from acpar.core.arrays import FloatArray, owners
+from acpar.core.arrays import owners, read_only
 from acpar.core.cell_labels import CellLabels
+from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError
 from acpar.core.labels import MAX_LABELS, Labels
 from acpar.core.machine import fits_in_memory
@@ -116,11 +117,22 @@ def _check_size(cells: int) -> None:
 def _cell_pairs(table: Pairs, columns: Labels) -> Pairs:
     """A constraint needs a variable. So a table with no cost at all gets its first cell, which
     has only the value 0."""
-    row_of = owners(table.starts)
-    column_of = table.value_of(table.present())
-    costs: FloatArray = np.column_stack([np.zeros(table.count), table.costs])
+    values = Labels.counting(2)
     if not table.count:
-        row_of = column_of = np.zeros(1, dtype=np.int64)
-        costs = np.array([[0.0, np.inf]])
-    cells = CellLabels(table.variables, columns, row_of, column_of)
-    return read_costs(Grid(cells, Labels.counting(2), costs), False, grid=False)
+        first = np.zeros(1, dtype=np.int64)
+        cells = CellLabels(table.variables, columns, first, first)
+        return read_costs(Grid(cells, values, np.array([[0.0, np.inf]])), False, grid=False)
+    assert table.value_indices is not None
+    costs = np.zeros(2 * table.count)
+    costs[1::2] = table.costs
+    extremes = np.minimum(table.costs, 0.0), np.maximum(table.costs, 0.0)
+    return Pairs(
+        variables=CellLabels(table.variables, columns, owners(table.starts), table.value_indices),
+        values=values,
+        starts=np.arange(0, len(costs) + 1, 2),
+        value_indices=np.arange(len(costs)) & 1,
+        source=read_only(costs),
+        cost_range=CostRange.of(*extremes, table.cost_range.integral),
+        count=len(costs),
+        empty_domain=None,
+    )

@@ -1,5 +1,6 @@
 """The labels of variables that are the cells of a table."""
 
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -25,13 +26,17 @@ class CellLabels(Labels):
 
     @cached_property
     def array(self) -> LabelArray:  # type: ignore[override]
-        return np.fromiter(self._tuples(slice(None)), dtype=object, count=len(self))
+        return np.fromiter(self.at(np.arange(len(self))), dtype=object, count=len(self))
 
     def __len__(self) -> int:
         return len(self.row_of)
 
     def name(self, position: int) -> str:
-        return quote(next(self._tuples(slice(position, position + 1))))
+        return quote(next(self.at(np.array([position]))))
+
+    def at(self, positions: IndexArray) -> Iterator[Hashable]:
+        rows = self.rows.at(self.row_of[positions])
+        return zip(rows, self.columns.at(self.column_of[positions]), strict=True)
 
     @cached_property
     def has_occurrences(self) -> bool:
@@ -40,8 +45,3 @@ class CellLabels(Labels):
     @cached_property
     def shown(self) -> int:
         return len(self)
-
-    def _tuples(self, cells: slice) -> "zip[tuple[object, object]]":
-        rows = self.rows.array[self.row_of[cells]].tolist()
-        columns = self.columns.array[self.column_of[cells]].tolist()
-        return zip(rows, columns, strict=True)

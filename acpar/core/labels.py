@@ -1,6 +1,6 @@
 """The user's names for variables and values. Everything inside works on positions."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -68,6 +68,11 @@ class Labels:
     def name(self, position: int) -> str:
         """The label at `position`, as a message shows it."""
         return quote(self.array[position])
+
+    def at(self, positions: IndexArray) -> Iterable[Hashable]:
+        """The labels at these positions."""
+        labels: list[Hashable] = self.array[positions].tolist()
+        return labels
 
     def some(self, positions: IndexArray) -> str:
         """The labels at these positions as a message lists them, which is only the first few."""

@@ -1,6 +1,6 @@
 """Variable-value pairs and their costs, in flat arrays."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -139,13 +139,6 @@ class Pairs:
         """`{variable: value}` for pairs of distinct variables, without the constants."""
         if self.variables.shown < len(self.variables):
             pairs = pairs[pairs < self.starts[self.variables.shown]]
-        variables = self.variables.array[self.variable_of(pairs)].tolist()
-        values = self.values.array[self.value_of(pairs)].tolist()
+        variables = self.variables.at(self.variable_of(pairs))
+        values = self.values.at(self.value_of(pairs))
         return dict(zip(variables, values, strict=True))
-
-    def assignments(self, supports: IndexArray) -> Iterator[dict[Hashable, Hashable]]:
-        """The same for each row of `supports`, which has a pair for every variable."""
-        shown = self.variables.shown
-        variables = self.variables.array[:shown].tolist()
-        for values in self.values.array[self.value_of(supports[:, :shown])].tolist():
-            yield dict(zip(variables, values, strict=True))

@@ -11,6 +11,8 @@ EPSILON = 2.0**-52
 """The gap between 1 and the next float."""
 EXACT_INTEGERS = 2.0**53
 """Every integer up to this size is a float."""
+_FEW_TERMS = 1000
+"""Beyond so many, it pays to leave the zeros out of an exact sum."""
 
 
 def two_sum(left: FloatArray, right: FloatArray | float) -> tuple[FloatArray, FloatArray]:
@@ -55,7 +57,7 @@ def power_of_two_above(value: float) -> float:
 def _sum(arrays: Iterable[FloatArray]) -> tuple[float, float]:
     terms: list[float] = []
     for array in arrays:
-        terms += array.tolist()
+        terms += (array[array != 0] if len(array) > _FEW_TERMS else array).tolist()
     total = math.fsum(terms)
     if not math.isfinite(total):
         return total, 0.0

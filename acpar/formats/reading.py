@@ -50,7 +50,7 @@ def read(
         source: With `target`, the ends of a `ShortestPath` whose arcs are the file's entries.
         lower: With `upper`, counts for each value, as in `Cardinality`.
         relaxation: For a TSPLIB or a set cover file, as in `Circuit` and `AtMostNValue`.
-        problem: A sheet, array, matrix or problem in a file of several: its name, or its number from 1.
+        problem: One of several sheets, matrices or problems: its name, or its number from 1.
         layout: "matrix" or "long". Needed only if a table can be read both ways.
         encoding: Needed only if the file is neither UTF-8 nor UTF-16.
         decimal: "." or ",". Needed only if the numbers can be read both ways.

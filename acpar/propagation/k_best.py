@@ -3,11 +3,16 @@
 import math
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from acpar.coordinator.request import Request
 from acpar.coordinator.tuning import TUNING
+from acpar.core.arrays import IndexArray
 from acpar.core.machine import kernel_threads
+from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import Supports
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.propagation.lawler import LawlerSearch
@@ -37,22 +42,22 @@ def best_first(request: Request, wanted: float) -> Iterator[RankedSolution]:
     cost_range = structure.cost_range
     if not wanted or problem.trivial_infeasibility() is not None:
         return
+    pairs = structure.pairs
     first = None
-    limit = math.inf
     last_cost = -math.inf
-    seen: set[bytes] = set()
+    seen: set[tuple[int, ...]] = set()
     for supports in _in_order(request, wanted):
         costs = supports.costs.tolist()
         if first is None:
             first = supports.pairs[0]
+            best = pairs.assignment(first)
             limit = request.goal.thresholds(cost_range, costs[0], costs[0]).remove
-        assignments = structure.pairs.assignments(supports.pairs)
-        differences = supports.pairs != first
-        for row, (cost, assignment) in enumerate(zip(costs, assignments, strict=True)):
-            changes = supports.pairs[row][differences[row]].tobytes()
-            if cost > limit or changes in seen:
+        for cost, (changed, changes) in zip(costs, _changes(pairs, first, supports), strict=True):
+            if cost > limit or changed in seen:
                 continue
-            seen.add(changes)
+            seen.add(changed)
+            assignment = best.copy()
+            assignment.update(changes)
             last_cost = max(last_cost, cost)
             shown = 0.0 - last_cost if problem.maximize else last_cost
             solution = RankedSolution(int(shown) if cost_range.integral else shown, assignment)
@@ -61,6 +66,20 @@ def best_first(request: Request, wanted: float) -> Iterator[RankedSolution]:
             yield solution
             if len(seen) == wanted:
                 return
+
+
+def _changes(
+    pairs: Pairs, first: IndexArray, supports: Supports
+) -> Iterator[tuple[tuple[int, ...], list[tuple[Hashable, Hashable]]]]:
+    """For each support, the pairs that `first` lacks: by number, and as variable and value."""
+    places = np.flatnonzero(supports.pairs != first)
+    rows, variables = np.divmod(places, len(first))
+    changed = supports.pairs.reshape(-1)[places]
+    numbers = tuple(changed.tolist())
+    values = pairs.values.at(pairs.value_of(changed))
+    labelled = list(zip(pairs.variables.at(variables), values, strict=True))
+    for start, stop in pairwise(rows.searchsorted(np.arange(len(supports.costs) + 1)).tolist()):
+        yield numbers[start:stop], labelled[start:stop]
 
 
 def _in_order(request: Request, wanted: float) -> Iterator[Supports]:

@@ -179,11 +179,11 @@ class Result:
         variable another value than `solution` does. It is infinite if there is none. A variable is
         listed once its margin is known, as all are after a complete `exact_costs`."""
         known, extras = known_margins(self._snapshot, *self._replayed)
-        margins = extras.tolist()
         if self._snapshot.thresholds.cost_range.integral:
-            margins = [extra if extra == math.inf else int(extra) for extra in margins]
-        variables = self._snapshot.pairs.variables.array[known].tolist()
-        return FrozenDict(zip(variables, margins, strict=True))
+            margins = _whole_or_infinite(extras)
+        else:
+            margins = extras.tolist()
+        return FrozenDict(zip(self._snapshot.pairs.variables.at(known), margins, strict=True))
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -299,3 +299,11 @@ class Result:
         if self._maximize:
             lower, upper = 0.0 - upper, 0.0 - lower
         return read_only(lower), read_only(upper)
+
+
+def _whole_or_infinite(figures: FloatArray) -> list[float]:
+    is_infinite = figures == np.inf
+    shown: list[float] = np.where(is_infinite, 0, figures).astype(np.int64).tolist()
+    for place in np.flatnonzero(is_infinite).tolist():
+        shown[place] = math.inf
+    return shown

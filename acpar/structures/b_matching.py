@@ -43,8 +43,7 @@ class BMatching(Structure):
     def cost_of(self, chosen: IndexArray) -> float | None:
         if not self.quotas.allow(np.flatnonzero(self.pairs.value_of(chosen))):
             return None
-        costs = self.pairs.costs[chosen]
-        return sum_up(costs[costs != 0])
+        return sum_up(self.pairs.costs[chosen])
 
     def restrict(self, kept: IndexArray) -> "BMatching":
         return BMatching(self.pairs.restrict(kept), self.quotas)
@@ -75,16 +74,19 @@ class BMatching(Structure):
         ends = np.where(is_taken, first_column + cells.column_of[cell_of], cells.row_of[cell_of])
 
         is_grouped = group_of >= 0
-        homes = np.repeat(np.arange(len(group_of)), (columns.upper - columns.lower) * is_grouped)
+        assured = self.quotas.by_group(columns.lower)
+        room = np.append(groups.upper - assured, 0).clip(0)[group_of]
+        fillers = np.minimum(columns.upper - columns.lower, room).clip(0)
+        most = np.where(is_grouped, columns.lower + fillers, columns.upper)
+        homes = np.repeat(np.arange(len(group_of)), fillers)
         filler_ends = np.column_stack([first_column + homes, first_group + group_of[homes]])
         sizes = np.bincount(cells.row_of, minlength=first_column)
-        assured = self.quotas.by_group(columns.lower)
         lower = [
             sizes - rows.upper,
-            np.where(is_grouped, columns.upper, columns.lower),
+            np.where(is_grouped, most, columns.lower),
             np.maximum(groups.lower - assured, 0),
         ]
-        upper = [sizes - rows.lower, columns.upper, groups.upper - assured]
+        upper = [sizes - rows.lower, most, groups.upper - assured]
 
         own = replace(
             pairs,

@@ -96,15 +96,13 @@ class Flow(Structure):
         return float(costs.sum()) if self.pairs.cost_range.integral else sum_up(costs)
 
     def costs_of(self, chosen: IndexArray) -> FloatArray:
-        """As `cost_of` for each row of `chosen`, with inf for a row that is no support."""
+        """The cost of each row of `chosen`, rounded either way. Inf if it is no support."""
         pairs = self.pairs
         counts = self.counts_of(chosen)
         if self.penalty_cap:
             totals = pairs.cost_range.cheapest + np.array([self._penalty(row) for row in counts])
         else:
-            terms = pairs.source[chosen.reshape(-1)].reshape(chosen.shape)
-            is_exact = pairs.cost_range.integral
-            totals = terms.sum(axis=1) if is_exact else np.array([sum_up(row) for row in terms])
+            totals = pairs.source[chosen.reshape(-1)].reshape(chosen.shape).sum(axis=1)
         return np.where(self.are_supports(chosen, counts), totals, np.inf)
 
     def counts_of(self, chosen: IndexArray) -> IndexArray:

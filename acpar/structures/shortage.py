@@ -60,7 +60,8 @@ class _QuotaNetwork:
         if not short:
             return None
         needy = reached[self._rows] & (rows.lower > 0)
-        full = _listed("column", columns, reached[self._columns] & (columns.upper > 0))
+        is_alone = ~np.append(reached[self._groups], False)[group_of]
+        full = _listed("column", columns, reached[self._columns] & is_alone)
         full += _listed("group", groups, reached[self._groups])
         who = _subject(_listed("row", rows, needy), int(needy.sum()))
         return _told(who, int(rows.lower[needy].sum()), short) + _because(full)

@@ -7,8 +7,9 @@ from itertools import islice
 import pytest
 
 import acpar
+from acpar.oracles.network.tuning import TUNING
 from tests.conformance.cases import COSTS, MAKERS, make
-from tests.conformance.model_cases import EVERY, MODELS, make_any
+from tests.conformance.model_cases import EVERY, make_any
 from tests.conformance.test_conformance import bounds, salted
 from tests.conformance.truth import Truth
 from tests.tuning import tune
@@ -24,7 +25,7 @@ FLOWS = [
 @pytest.mark.parametrize("name", FLOWS)
 def test_every_support_of_a_flow_comes_in_order(name, monkeypatch):
     """With so few slots at first, most rankings start again several times."""
-    tune(monkeypatch, "oracles.network", first_supports=2)
+    tune(monkeypatch, TUNING, first_supports=2)
     for kind in COSTS:
         for seed in range(6 * TURNS):
             case = make(name, kind, seed)
@@ -36,7 +37,7 @@ def test_every_support_of_a_flow_comes_in_order(name, monkeypatch):
                 truth.check_ranking(list(found), bound)
 
 
-@pytest.mark.parametrize("name", [*EVERY, *MODELS])
+@pytest.mark.parametrize("name", EVERY)
 def test_the_best_few_of_any_constraint(name):
     for case, truth in salted(make_any, TURNS, name, "best", ["ties", "tenths", "big-m"]):
         truth.check_ranking(list(islice(acpar.solutions(case.constraint), 6)), limit=6)

@@ -88,7 +88,12 @@ def samples(root):
     return root / "tests" / "samples" / "v1"
 
 
-@pytest.mark.parametrize("name", CONSTRAINTS)
+def test_every_constraint_has_samples(samples):
+    for ending in ("acpar", "json"):
+        assert {path.stem for path in samples.parent.glob(f"v*/*.{ending}")} >= set(CONSTRAINTS)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
 def test_a_saved_constraint_opens(samples, name):
     constraint, forced = SAMPLES[name]
     loaded = acpar.load(samples / f"{name}.acpar")
@@ -97,7 +102,7 @@ def test_a_saved_constraint_opens(samples, name):
     assert result.domains == acpar.exact_costs(constraint).domains
 
 
-@pytest.mark.parametrize("name", CONSTRAINTS)
+@pytest.mark.parametrize("name", SAMPLES)
 def test_a_json_constraint_opens(samples, name):
     assert (
         acpar.exact_costs(acpar.read(samples / f"{name}.json")).upper.tolist() == SAMPLES[name][1]

@@ -33,7 +33,7 @@ def again(obj):
 
 def everything(result):
     names = "status reason bound lower_bound upper_bound solution domains forced_costs counts stats"
-    names += " mandatory_values forbidden_values unproved unproved_costs bound_unproved"
+    names += " mandatory_values forbidden_values unproved unproved_costs bound_unproved margins"
     arrays = (
         result.variables,
         result.values,

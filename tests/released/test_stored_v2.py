@@ -1,5 +1,6 @@
-"""What version 2 of each format added: costs from points, and stacks. Never rewrite these files."""
+"""What version 2 of each format added: points, stacks and allocations. Never rewrite the files."""
 
+import math
 import shutil
 
 import pytest
@@ -36,3 +37,18 @@ def test_a_result_on_points_opens(samples):
 def test_a_store_with_stacks_opens_and_finishes_them(samples, tmp_path):
     with acpar.Client(store=shutil.copytree(samples / "store", tmp_path / "store")) as client:
         assert [job.result().lower_bound for job in client.jobs()] == list(range(7))
+
+
+@pytest.mark.parametrize("ending", ["acpar", "json"])
+def test_an_allocation_and_a_price_for_unmatched_rows_open(samples, ending):
+    """In the first, a group lets only one row have "x" or "y"."""
+    result = acpar.exact_costs(acpar.read(samples / f"Allocation.{ending}"))
+    assert result.to_matrix("upper").tolist() == [[8, 9, math.inf], [math.inf, math.inf, 8]]
+    result = acpar.exact_costs(acpar.read(samples / f"unmatched.{ending}"))
+    assert result.forced_costs == {0: {0: 6, None: 5}, 1: {0: 5, None: 6}}
+
+
+def test_the_result_of_an_allocation_opens(samples):
+    result = acpar.load(samples / "allocation-result.acpar")
+    assert result.to_matrix("upper")[0].tolist() == [8, 9, math.inf]
+    assert result.margins["a", "x"] == 1

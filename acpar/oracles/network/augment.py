@@ -124,6 +124,7 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
     seen = state.seen
     sink = len(potentials) - 1
     is_grid = not len(network.values)
+    sink_has_want = nodes[WANT, sink] > 0
     size = count = reads = source - source
     end = NONE + count
     best = np.inf
@@ -174,6 +175,14 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
                 key = distance + ((cost - potentials[np.uint64(value)]) - variable_duals)
                 if key < best and key < keys[np.uint64(value)] and places[value] != SETTLED:
                     reach(value, key, node, variable, pair)
+                    # Where costs tie, going on to the sink at once saves most of the search.
+                    level = nodes[LEVEL, value]
+                    if sink_has_want and level < network.upper[value]:
+                        key += (
+                            min(level, network.penalty_cap) + potentials[value] - potentials[sink]
+                        )
+                        if key < best:
+                            reach(sink, key, value, NONE + 0 * node, level)
             if whole:
                 _choose_core(network, state, variable)
                 break

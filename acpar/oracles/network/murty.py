@@ -5,6 +5,9 @@ cheapest support is taken, the rest falls into a child for each free variable: t
 its pair, and those before it keep theirs. One shortest path from the part's own dual gives a
 child's cost. The search stops at the cost that the wanted supports cannot exceed, and a child gets
 its support and its dual only when it is taken in its turn.
+
+The variables should come in order of falling margin. The cheap children, whose searches may go
+far, then have few free variables left.
 """
 
 from typing import NamedTuple
@@ -13,13 +16,9 @@ import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.oracles.heap import SETTLED, UNSEEN, remove_top, sift_up
-from acpar.oracles.jit import kernel, routine, step
+from acpar.oracles.jit import kernel, step
 
 NONE = -1
-_FIXED = -1
-"""The rank of a variable that keeps its pair in all of a part's children."""
-_UNRANKED = 1 << 62
-"""That of one which is free in all of them."""
 
 # The entries of `Parts.sizes`.
 WAITING, FILLED = range(2)
@@ -39,6 +38,7 @@ class Choices(NamedTuple):
     potentials: FloatArray
     """By value: how many of the other variables take it, its limits, and the root's potential."""
     penalty_cap: int
+    is_tight: bool
     branching: int
     """Only so many variables, the first, tell supports apart."""
 
@@ -51,11 +51,10 @@ class Parts(NamedTuple):
     """What each costs beyond the optimum, as the keys of the two heaps."""
     parents: IndexArray
     banned: IndexArray
-    """The pair that it has lost, of those in its parent's support."""
+    """The pair that it has lost, of those in its parent's support. Earlier variables are fixed."""
     chosen: IndexArray
-    ranks: IndexArray
     shifts: FloatArray
-    """Once it is taken: its support, the order of its children, and its dual less the root's."""
+    """Once it is taken: its support, and its dual less the root's."""
     heaps: IndexArray
     """The waiting slots, cheapest first, and their places. Then all slots, dearest first."""
     sizes: IndexArray
@@ -63,7 +62,7 @@ class Parts(NamedTuple):
     @staticmethod
     def of(slots: int, chosen: IndexArray, values: int) -> "Parts":
         """With only the root, whose support is `chosen`."""
-        supports, ranks = np.empty((2, slots, len(chosen)), dtype=np.int64)
+        supports = np.empty((slots, len(chosen)), dtype=np.int64)
         supports[0] = chosen
         heaps = np.full((4, slots), UNSEEN)
         heaps[:, 0] = 0
@@ -71,14 +70,13 @@ class Parts(NamedTuple):
         links = np.full((2, slots), NONE)
         shifts = np.zeros((slots, values + 1))
         sizes = np.ones(2, dtype=np.int64)
-        return Parts(keys[0], keys[1], links[0], links[1], supports, ranks, shifts, heaps, sizes)
+        return Parts(keys[0], keys[1], links[0], links[1], supports, shifts, heaps, sizes)
 
 
 class PartSearch(NamedTuple):
     """The residual graph of the part at hand, and the arrays of a search in it."""
 
     is_banned: BoolArray
-    is_fixed: BoolArray
     following: IndexArray
     """By variable, the next one that has the same value."""
     distances: FloatArray
@@ -90,7 +88,6 @@ class PartSearch(NamedTuple):
         nodes = len(choices.upper) + 1
         return PartSearch(
             np.zeros(len(choices.heads), dtype=np.bool_),
-            np.zeros(variables, dtype=np.bool_),
             np.empty(variables, dtype=np.int64),
             np.full(nodes, np.inf),
             np.full((7, nodes), UNSEEN),
@@ -99,6 +96,28 @@ class PartSearch(NamedTuple):
 
 # The rows of `PartSearch.nodes`.
 _FIRST, _COUNT, _BEFORE, _VIA, _HEAP, _PLACE, _SEEN = range(7)
+
+
+@kernel
+def find_margins(
+    choices: Choices,
+    root: Parts,
+    search: PartSearch,
+    horizon: float,
+    ties: int,
+    margins: FloatArray,
+) -> None:
+    """Those of the root, which are infinite from `horizon` on. It stops once so many are zero."""
+    chosen = root.chosen[0]
+    _link(choices, search, chosen)
+    for variable in range(choices.branching):
+        margins[variable], seen = _cheapest_cycle(
+            choices, search, chosen, root.shifts[0], variable, variable - variable, horizon
+        )
+        _clear(search, seen)
+        ties -= margins[variable] == 0
+        if not ties:
+            return
 
 
 @kernel
@@ -116,10 +135,12 @@ def take_cheapest(
         waiting = parts.sizes[WAITING]
         parts.sizes[WAITING] = remove_top(parts.heaps[0], parts.heaps[1], parts.extras, waiting)
         _set_bans(parts, search, slot, True)
+        first = choices.owners[parts.banned[slot]] if slot else slot
         if slot:
-            _inherit(choices, parts, search, slot)
+            _inherit(choices, parts, search, slot, first)
         _link(choices, search, parts.chosen[slot])
-        _partition(choices, parts, search, slot, horizon)
+        for variable in range(first, choices.branching):
+            _try_child(choices, parts, search, slot, variable, horizon)
         _set_bans(parts, search, slot, False)
     return len(taken)
 
@@ -132,20 +153,18 @@ def _set_bans(parts: Parts, search: PartSearch, slot: int, is_banned: bool) -> N
 
 
 @step
-def _inherit(choices: Choices, parts: Parts, search: PartSearch, slot: int) -> None:
+def _inherit(choices: Choices, parts: Parts, search: PartSearch, slot: int, mover: int) -> None:
     """Repair the parent's support and dual."""
     parent = parts.parents[slot]
-    mover = choices.owners[parts.banned[slot]]
     chosen = parts.chosen[slot]
     shifts = parts.shifts[slot]
     for variable in range(len(chosen)):
         chosen[variable] = parts.chosen[parent, variable]
-        search.is_fixed[variable] = parts.ranks[parent, variable] < parts.ranks[parent, mover]
     for node in range(len(shifts)):
         shifts[node] = parts.shifts[parent, node]
     _link(choices, search, chosen)
 
-    length, seen = _cheapest_cycle(choices, search, chosen, shifts, mover, np.inf)
+    length, seen = _cheapest_cycle(choices, search, chosen, shifts, mover, mover, np.inf)
     for node in search.nodes[_SEEN, :seen]:
         shifts[node] -= max(0.0, length - search.distances[node])
     node = choices.heads[chosen[mover]]
@@ -157,9 +176,9 @@ def _inherit(choices: Choices, parts: Parts, search: PartSearch, slot: int) -> N
     _clear(search, seen)
 
 
-@routine
+@step
 def _link(choices: Choices, search: PartSearch, chosen: IndexArray) -> None:
-    """Count the variables at each value, and list those that may move."""
+    """Count the variables at each value, and list them from the last to the first."""
     nodes = search.nodes
     for value in range(len(choices.upper)):
         nodes[_FIRST, value] = NONE
@@ -167,49 +186,26 @@ def _link(choices: Choices, search: PartSearch, chosen: IndexArray) -> None:
     for variable in range(len(chosen)):
         value = choices.heads[chosen[variable]]
         nodes[_COUNT, value] += 1
-        if not search.is_fixed[variable]:
-            search.following[variable] = nodes[_FIRST, value]
-            nodes[_FIRST, value] = variable
+        search.following[variable] = nodes[_FIRST, value]
+        nodes[_FIRST, value] = variable
 
 
 @step
-def _partition(
-    choices: Choices, parts: Parts, search: PartSearch, slot: int, horizon: float
-) -> None:
-    """First fix for good the variables that no wanted support changes. Then offer the children."""
-    ranks = parts.ranks[slot]
-    movable = 0
-    for variable in range(len(ranks)):
-        if variable < choices.branching and movable < len(parts.extras):
-            if _extra_of_moving(choices, parts, search, slot, variable, horizon) < np.inf:
-                movable += 1
-            else:
-                search.is_fixed[variable] = True
-        ranks[variable] = _FIXED if search.is_fixed[variable] else _UNRANKED
-    for variable in range(choices.branching):
-        if not search.is_fixed[variable]:
-            extra = _extra_of_moving(choices, parts, search, slot, variable, horizon)
-            if extra < np.inf:
-                _offer(parts, slot, parts.chosen[slot, variable], extra)
-            ranks[variable] = variable
-            search.is_fixed[variable] = True
-
-
-@routine
-def _extra_of_moving(
+def _try_child(
     choices: Choices, parts: Parts, search: PartSearch, slot: int, variable: int, horizon: float
-) -> float:
-    """Infinite if that is too much to be wanted."""
+) -> None:
+    """Offer it if it is cheap enough to be wanted."""
     if parts.sizes[FILLED] == len(parts.extras):
         horizon = parts.extras[parts.heaps[2, 0]]
     own = parts.extras[slot]
-    if search.is_fixed[variable] or own >= horizon:
-        return np.inf
     chosen = parts.chosen[slot]
     shifts = parts.shifts[slot]
-    length, seen = _cheapest_cycle(choices, search, chosen, shifts, variable, horizon - own)
+    length, seen = _cheapest_cycle(
+        choices, search, chosen, shifts, variable, variable, horizon - own
+    )
     _clear(search, seen)
-    return own + length if own + length < horizon else np.inf
+    if own + length < horizon:
+        _offer(parts, slot, chosen[variable], own + length)
 
 
 @step
@@ -228,13 +224,14 @@ def _offer(parts: Parts, parent: int, banned: int, extra: float) -> None:
     parts.sizes[FILLED] = sift_up(heaps[2], heaps[3], parts.negated, filled, slot)
 
 
-@routine
+@step
 def _cheapest_cycle(
     choices: Choices,
     search: PartSearch,
     chosen: IndexArray,
     shifts: FloatArray,
     mover: int,
+    first_free: int,
     cutoff: float,
 ) -> tuple[float, int]:
     """Dijkstra's search from the mover's other values back to its own. Returns the length, which
@@ -245,6 +242,7 @@ def _cheapest_cycle(
     places = nodes[_PLACE]
     sink = len(choices.upper)
     target = choices.heads[chosen[mover]]
+    has_sink_arcs = not choices.is_tight
     size = seen = mover - mover  # Numba would compile its callees again for a literal 0
     node = NONE + size
     variable = mover
@@ -266,14 +264,14 @@ def _cheapest_cycle(
                 size = sift_up(heap, places, distances, size, head)
 
     while True:
-        while variable != NONE and distance < cutoff:
-            if not search.is_fixed[variable]:
-                own = chosen[variable]
-                paid = choices.reduced[own] - shifts[choices.heads[own]]
-                for pair in range(choices.starts[variable], choices.starts[variable + 1]):
-                    if pair != own and not search.is_banned[pair]:
-                        head = choices.heads[pair]
-                        reach(head, choices.reduced[pair] - shifts[head] - paid, pair)
+        while variable >= first_free and distance < cutoff:
+            own = chosen[variable]
+            paid = choices.reduced[own] - shifts[choices.heads[own]]
+            for pair in range(choices.starts[variable], choices.starts[variable + 1]):
+                head = choices.heads[pair]
+                is_dead_end = nodes[_FIRST, head] < first_free and not has_sink_arcs
+                if pair != own and not search.is_banned[pair] and not is_dead_end:
+                    reach(head, choices.reduced[pair] - shifts[head] - paid, pair)
             variable = NONE if variable == mover else search.following[variable]
         if not size or distances[heap[0]] >= cutoff:
             return distances[target], seen

@@ -17,7 +17,7 @@ from acpar.core.machine import fits_in_memory
 from acpar.ledger.evidence import Supports
 from acpar.ledger.goal import Goal
 from acpar.oracles.network.flow_oracle import FlowOracle
-from acpar.oracles.network.murty import Choices, Parts, PartSearch, take_cheapest
+from acpar.oracles.network.murty import Choices, Parts, PartSearch, find_margins, take_cheapest
 from acpar.oracles.network.pricing import CheckedMatching, price
 from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs, OracleContext
@@ -51,7 +51,9 @@ def ranked_supports(
         is_last = gap >= widest or horizon > widest
         if is_last:
             horizon = math.nextafter(widest + cost_range.tolerance(limit), math.inf)
-        count = yield from _Round(flow, near, branching).supports(slots, horizon)
+        movers = np.flatnonzero(np.diff(near.table.starts) > 1)
+        start = _Round(flow, near, movers, branching).by_falling_margin(slots, horizon)
+        count = yield from start.supports(slots, horizon)
         if count == wanted or (is_last and count < slots):
             return
         if count == slots:
@@ -87,18 +89,21 @@ def _trial_gap(flow: Flow, root: CheckedMatching, supports: int) -> float:
 class _Round:
     """One start of Murty's method, on the pairs that a gap keeps."""
 
-    def __init__(self, flow: Flow, near: CheckedMatching, branching: int) -> None:
+    def __init__(
+        self, flow: Flow, near: CheckedMatching, movers: IndexArray, branching: int
+    ) -> None:
+        """`movers` are the variables that may change, with any from `branching` on last."""
         self._flow = flow
+        self._near = near
         self._best = near.support
         self._branching = branching
+        self._movers = movers
         table = near.table
-        self._movers = movers = np.flatnonzero(np.diff(table.starts) > 1)
         places, starts = gather(table.starts, movers)
         self._pairs = pairs = near.restriction.lift(places)
         """The flow's own number for each pair of the choices."""
-        self._chosen = pairs.searchsorted(near.support.pairs[movers])
-
         own_movers = owners(starts)
+        self._chosen = np.flatnonzero(pairs == near.support.pairs[movers][own_movers])
         ends = flow.pairs.value_of(pairs)
         prices = table.costs[places] - table.potentials[ends]
         values, heads = np.unique(ends, return_inverse=True)
@@ -113,8 +118,19 @@ class _Round:
             upper=flow.upper[values],
             potentials=table.potentials[values],
             penalty_cap=flow.penalty_cap,
-            branching=int(movers.searchsorted(branching)),
+            is_tight=flow.tight,
+            branching=int(np.count_nonzero(movers < branching)),
         )
+
+    def by_falling_margin(self, slots: int, horizon: float) -> "_Round":
+        """The same, without the variables that no support within the horizon changes."""
+        choices = self._choices
+        root = Parts.of(1, self._chosen, len(choices.upper))
+        margins = np.zeros(len(self._movers))
+        find_margins(choices, root, PartSearch.of(choices), horizon, slots, margins)
+        order = np.argsort(-margins, kind="stable")
+        movers = self._movers[order[margins[order] < np.inf]]
+        return _Round(self._flow, self._near, movers, self._branching)
 
     def supports(self, slots: int, horizon: float) -> Generator[Supports, None, int]:
         """Up to so many, a few at a time. Returns how many there were."""
