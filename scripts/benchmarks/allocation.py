@@ -65,4 +65,7 @@ def compare(name: str, *instance: object) -> None:
 
 if __name__ == "__main__":
     compare("AAMAS 2015", bids(public_data() / "preflib" / "00037-00000001.cat"), (3, 3), (0, 10))
-    compare("fractions, 600 by 200", np.random.default_rng(0).random((600, 200)), (3, 3), (0, 10))
+    rng = np.random.default_rng(2)
+    fractions = rng.random((600, 200))
+    compare("fractions, 600 by 200", fractions, (3, 3), (0, 10))
+    compare("the same with popular columns", fractions + 3 * rng.random(200), (3, 3), (0, 10))

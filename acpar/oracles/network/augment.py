@@ -7,7 +7,7 @@ nearest node with a want.
 
 Dijkstra's search looks only at each variable's core, its few cheapest pairs. Potentials only fall,
 so a bound on the rest stays valid, and the search reads the rest only if it gets that far. On dense
-costs most pairs are thus read once.
+costs most pairs are thus read once. A variable with only two pairs has no core, and is read whole.
 """
 
 import numpy as np
@@ -34,6 +34,8 @@ from acpar.oracles.network.state import (
 
 _READS_PER_ENTRY = 20
 """What a heap operation is charged, in reads of a pair, against a call's budget."""
+_WITHOUT_CORE = 2
+"""So few pairs are read fastest where they are."""
 
 
 @step
@@ -66,6 +68,23 @@ def _choose_core(network: Network, state: FlowState, variable: int) -> None:
         if prices[slot] < np.inf:
             values[slot] = pairs[slot] - start if is_grid else network.values[pairs[slot]]
             prices[slot] = network.costs[pairs[slot]]
+
+
+@step
+def _least_price(network: Network, state: FlowState, variable: int) -> float:
+    """Among the pairs that a search reads first."""
+    start = network.starts[variable]
+    stop = network.starts[variable + 1]
+    least = np.inf
+    if stop - start > _WITHOUT_CORE:
+        for slot in range(CORE):
+            value = state.core_values[variable, slot]
+            least = min(least, state.core_costs[variable, slot] - state.potentials[value])
+    else:
+        for pair in range(start, stop):
+            value = network.values[pair] if len(network.values) else pair - start
+            least = min(least, network.costs[pair] - state.potentials[value])
+    return least
 
 
 @step
@@ -149,10 +168,7 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
     variable = source
     distance = 0.0
     whole = False
-    source_price = np.inf
-    for slot in range(CORE):
-        price = state.core_costs[source, slot] - potentials[state.core_values[source, slot]]
-        source_price = min(source_price, price)
+    source_price = _least_price(network, state, source)
     while True:
         # Only the source's arcs can be negative. No other leads to less than `distance`.
         while variable != NONE and (distance < best or variable == source):
@@ -161,11 +177,12 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
                 variable_duals = network.costs[variables[PAIR, variable]] - potentials[node]
             start = network.starts[variable]
             slots = network.starts[variable + 1] - start
-            if not whole:
+            reads_core = slots > _WITHOUT_CORE and not whole
+            if reads_core:
                 slots = min(slots, CORE)
             reads += 2 * slots
             for slot in range(slots):
-                if whole:
+                if not reads_core:
                     pair = start + slot
                     cost = network.costs[np.uint64(start + slot)]
                     value = slot if is_grid else network.values[pair]
@@ -186,9 +203,10 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
             if whole:
                 _choose_core(network, state, variable)
                 break
-            key = distance + (state.rests[variable] - variable_duals)
-            if key < best:
-                reach(sink + 1 + variable, key, node, variable, start)
+            if reads_core:
+                key = distance + (state.rests[variable] - variable_duals)
+                if key < best:
+                    reach(sink + 1 + variable, key, node, variable, start)
             variable = variables[NEXT, variable]
 
         if not size or keys[heap[0]] >= best:
@@ -256,14 +274,16 @@ def prepare(network: Network, state: FlowState, first: int, last: int, former: I
     """
     for variable in range(first, last):
         start = network.starts[variable]
+        has_core = network.starts[variable + 1] - start > _WITHOUT_CORE
         for pair in range(start, network.starts[variable + 1] if len(former) else start):
             value = network.values[pair] if len(network.values) else pair - start
             if value == former[variable] and network.costs[pair] < np.inf:
                 _move(state, variable, value, pair)
                 state.rests[variable] = network.costs[pair] - state.potentials[value]
-                for slot in range(CORE):
+                for slot in range(CORE if has_core else 0):
                     state.core_costs[variable, slot] = np.inf
                     state.core_values[variable, slot] = 0
                 break
         else:
-            _choose_core(network, state, variable)
+            if has_core:
+                _choose_core(network, state, variable)

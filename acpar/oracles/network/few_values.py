@@ -47,7 +47,8 @@ def has_few_values(network: Network) -> bool:
     """Whether an arc to each other value is less to read than the variables at a value."""
     variables = len(network.starts) - 1
     values = len(network.upper)
-    return variables >= max(values**2 // 4, TUNING.crowded_value * values)
+    has_parallel_arcs = len(network.costs) > values**2
+    return has_parallel_arcs and variables >= max(values**2 // 4, TUNING.crowded_value * values)
 
 
 def augment_by_heaps(network: Network, state: FlowState, deadline: Deadline) -> int:
