@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
+from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import printable
 from acpar.results.result import Result, Status
 
@@ -14,6 +15,8 @@ _MOST_VALUES = 8
 """The values that it lists for each, so that they fit on a line."""
 _LONGEST_LABEL = 40
 """A longer label is cut short."""
+
+Choice = tuple[Hashable, Hashable]
 
 
 def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
@@ -31,10 +34,8 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
         "work": f"{stats.sets_solved:,} of {stats.sets_total:,} sets solved by {stats.oracle} "
         f"{where or 'in this process'}, {stats.seconds:.2f} s",
     }
-    if mandatory := result.mandatory:
-        listed = (
-            " = ".join(map(label_text, pair)) for pair in islice(mandatory.items(), _MOST_VALUES)
-        )
+    if mandatory := _choices(result, result.mandatory):
+        listed = (f"{label_text(x)} = {value_text(v)}" for x, v in mandatory[:_MOST_VALUES])
         more = (
             f", and {len(mandatory) - _MOST_VALUES:,} more" if len(mandatory) > _MOST_VALUES else ""
         )
@@ -47,11 +48,34 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
     if unused and len(unused) < values:
         facts["values"] = f"{len(used):,} mandatory and {len(unused):,} forbidden of {values:,}"
     lines = [f"{name:<9}{text}" for name, text in facts.items()]
+    best = set(_choices(result, result.solution or {}))
     if forced_costs and result.solution is not None:
-        lines += _listing("Forced costs", result.forced_costs, _cheapest_first(result))
+        entries = _cheapest_first(best, result.lower_bound)
+        lines += _listing(
+            "Forced costs", _by_row(result, result.forced_costs), entries, "not known yet"
+        )
     elif result.status != Status.INFEASIBLE:
-        lines += _listing("Values left", result.domains, _best_first(result))
+        lines += _listing("Values left", _by_row(result, result.domains), _best_first(best), "none")
     return "\n".join(lines)
+
+
+def _choices(result: Result, assignment: Mapping[Any, Hashable]) -> list[Choice]:
+    """For an allocation, the row and the column of each cell that is taken."""
+    if isinstance(result._snapshot.pairs.variables, CellLabels):
+        return [cell for cell, is_taken in assignment.items() if is_taken]
+    return list(assignment.items())
+
+
+def _by_row(result: Result, by_variable: Mapping[Any, Any]) -> Mapping[Hashable, Any]:
+    """For an allocation, each row's columns, with what is said of taking them."""
+    cells = result._snapshot.pairs.variables
+    if not isinstance(cells, CellLabels):
+        return by_variable
+    rows: dict[Hashable, dict[Hashable, Any]] = {row: {} for row in cells.rows.array.tolist()}
+    for (row, column), values in by_variable.items():
+        if 1 in values:
+            rows[row][column] = values[1] if isinstance(values, Mapping) else None
+    return rows
 
 
 def _unproved(result: Result, forced_costs: bool) -> list[str]:
@@ -75,43 +99,37 @@ def _optimum(result: Result) -> str:
 Entries = Callable[[Hashable, Any], Iterable[str]]
 
 
-def _best_first(result: Result) -> Entries:
+def _best_first(best: set[Choice]) -> Entries:
     def entries(variable: Hashable, values: list[Hashable]) -> Iterable[str]:
-        ordered = sorted(values, key=lambda value: not _in_solution(result, variable, value))
-        return (_value(result, variable, value) for value in ordered)
+        ordered = sorted(values, key=lambda value: (variable, value) not in best)
+        return (_value(best, variable, value) for value in ordered)
 
     return entries
 
 
-def _cheapest_first(result: Result) -> Entries:
+def _cheapest_first(best: set[Choice], optimum: float) -> Entries:
     def entries(variable: Hashable, costs: Mapping[Hashable, float]) -> Iterable[str]:
-        ordered = sorted(costs, key=lambda value: abs(costs[value] - result.lower_bound))
-        return (
-            f"{_value(result, variable, value)} {figure_text(costs[value])}" for value in ordered
-        )
+        ordered = sorted(costs, key=lambda value: abs(costs[value] - optimum))
+        return (f"{_value(best, variable, value)} {figure_text(costs[value])}" for value in ordered)
 
     return entries
 
 
-def _listing(title: str, rows: Mapping[Hashable, Any], entries: Entries) -> list[str]:
+def _listing(title: str, rows: Mapping[Hashable, Any], entries: Entries, nothing: str) -> list[str]:
     shown = dict(islice(rows.items(), _MOST_VARIABLES))
     width = max(len(label_text(variable)) for variable in shown)
     lines = ["", f"{title} (* in the best solution found)"]
     for variable, row in shown.items():
         listed = ", ".join(islice(entries(variable, row), _MOST_VALUES))
         more = f", and {len(row) - _MOST_VALUES:,} more" if len(row) > _MOST_VALUES else ""
-        lines.append(f"  {label_text(variable):<{width}}  {listed or 'not known yet'}{more}")
+        lines.append(f"  {label_text(variable):<{width}}  {listed or nothing}{more}")
     if len(rows) > len(shown):
         lines.append(f"  and {len(rows) - len(shown):,} more variables; --json gives them all")
     return lines
 
 
-def _in_solution(result: Result, variable: Hashable, value: Hashable) -> bool:
-    return result.solution is not None and result.solution[variable] == value
-
-
-def _value(result: Result, variable: Hashable, value: Hashable) -> str:
-    return value_text(value) + "*" * _in_solution(result, variable, value)
+def _value(best: set[Choice], variable: Hashable, value: Hashable) -> str:
+    return value_text(value) + "*" * ((variable, value) in best)
 
 
 def label_text(label: Hashable) -> str:

@@ -37,7 +37,7 @@ class _Decision(NamedTuple):
 
 
 @dataclass
-class _Part:
+class _Subspace:
     """The supports that follow some decisions."""
 
     decision: _Decision | None
@@ -59,7 +59,7 @@ class LawlerSearch:
         has_network = bool(request.problem.strategy.network)
         self._is_cheap = has_network and request.oracle is not OracleName.HIGHS
         """All forced costs take little longer than the optimum, so bounds are always exact."""
-        self._heap: list[tuple[float, bool, int, _Part]] = []
+        self._heap: list[tuple[float, bool, int, _Subspace]] = []
         self._order = itertools.count()
         self._found: list[float] = []
         """The costs of the supports that wait in the heap, in order."""
@@ -68,7 +68,7 @@ class LawlerSearch:
         self._unproved = False
 
     def supports(self) -> Iterator[Supports]:
-        self._push(-math.inf, _Part(None))
+        self._push(-math.inf, _Subspace(None))
         while self._heap and self._heap[0][0] <= self._limit:
             bound, _, _, part = heapq.heappop(self._heap)
             if part.best is None:
@@ -87,17 +87,17 @@ class LawlerSearch:
     def _limit_at(self, optimum: float) -> float:
         return self._request.goal.thresholds(self._structure.cost_range, optimum, optimum).remove
 
-    def _push(self, bound: float, part: _Part) -> None:
+    def _push(self, bound: float, part: _Subspace) -> None:
         """Among equals, a support that is ready to be yielded goes first."""
         is_ready = part.best is not None and not part.is_yielded
         if bound < math.inf:
             heapq.heappush(self._heap, (bound, not is_ready, next(self._order), part))
 
-    def _push_rest(self, part: _Part, bound: float) -> None:
+    def _push_rest(self, part: _Subspace, bound: float) -> None:
         assert part.changing is not None
         self._push(max(bound, float(part.changing.min())), part)
 
-    def _solve(self, part: _Part, bound: float) -> None:
+    def _solve(self, part: _Subspace, bound: float) -> None:
         """It goes back to the heap with its cheapest support, or with a higher bound."""
         pairs = self._pairs_of(part.decision)
         near, lower = self._filtered(pairs)
@@ -131,7 +131,7 @@ class LawlerSearch:
         lower = snapshot.lower()
         return Restriction().narrowed(lower <= snapshot.thresholds.remove, lower), lower
 
-    def _split(self, part: _Part, best: Support, bound: float) -> None:
+    def _split(self, part: _Subspace, best: Support, bound: float) -> None:
         if part.changing is None:
             pairs = self._pairs_of(part.decision)
             lower = finished(self._request, pairs, _ALL_FORCED_COSTS).lower()
@@ -140,7 +140,7 @@ class LawlerSearch:
             return
         variable = int(part.changing.argmin())
         pair = int(best.pairs[variable])
-        self._push(bound, _Part(_Decision(pair, False, part.decision)))
+        self._push(bound, _Subspace(_Decision(pair, False, part.decision)))
         part.decision = _Decision(pair, True, part.decision)
         part.changing[variable] = math.inf
         self._push_rest(part, bound)

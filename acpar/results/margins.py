@@ -17,8 +17,7 @@ def known_margins(
     O(kept pairs).
     """
     support = snapshot.support
-    if support is None:
-        return np.empty(0, dtype=np.int64), np.empty(0)
+    assert support is not None
     cost_range = snapshot.thresholds.cost_range
     numbers = np.arange(len(lower)) if kept is None else kept
     starts = numbers.searchsorted(snapshot.pairs.starts)
@@ -45,4 +44,6 @@ def _bound_of_dropped(snapshot: Snapshot) -> float:
     """A pair is dropped only if its forced cost is over the cut-off."""
     cost_range = snapshot.thresholds.cost_range
     cutoff = snapshot.thresholds.cutoff
-    return math.inf if cutoff >= cost_range.dearest else cutoff + cost_range.unit
+    if cutoff >= cost_range.dearest:
+        return math.inf
+    return max(cutoff + cost_range.unit, snapshot.lower_bound)

@@ -178,6 +178,8 @@ class Result:
         """`{variable: extra}`: how much worse than the optimum the best support is that gives the
         variable another value than `solution` does. It is infinite if there is none. A variable is
         listed once its margin is known, as all are after a complete `exact_costs`."""
+        if self._snapshot.support is None:
+            return FrozenDict()
         known, extras = known_margins(self._snapshot, *self._replayed)
         if self._snapshot.thresholds.cost_range.integral:
             margins = _whole_or_infinite(extras)

@@ -45,6 +45,7 @@ def test_json_is_one_object_with_null_for_infinity(table):
     }
     a, b = "[red]a", "b\x1b[2J"
     assert answer == {
+        "margins": {"ann": 4, "bob": 4, "cy": None},
         "status": "complete",
         "reason": None,
         "lower_bound": 11,

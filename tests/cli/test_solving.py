@@ -50,6 +50,7 @@ def test_the_best_plans_are_printed_and_written(tmp_path):
 def test_an_allocation_is_told_by_its_rows_and_columns(reviews):
     (plan,) = json.loads(acpar("solve", reviews, "--json").stdout)["plans"]
     assert plan == {"cost": 7, "solution": {"=p": ["ann", "bob"], "q": ["ann", "cy"]}}
+    assert "  =p  ann* 7, bob* 7, cy 12" in acpar("costs", reviews).stdout.splitlines()
     assert acpar("explain", reviews, "q", "cy", "--forbid").stdout.splitlines() == [
         "Without q = cy the best total is 14, 7 more than the optimum, 7.",
         "",

@@ -24,7 +24,7 @@ NONE = -1
 WAITING, FILLED = range(2)
 
 
-class Choices(NamedTuple):
+class Movers(NamedTuple):
     """The variables that have several pairs, and their values. The sink is the node after those."""
 
     starts: IndexArray
@@ -83,11 +83,11 @@ class PartSearch(NamedTuple):
     nodes: IndexArray
 
     @staticmethod
-    def of(choices: Choices) -> "PartSearch":
-        variables = len(choices.starts) - 1
-        nodes = len(choices.upper) + 1
+    def of(movers: Movers) -> "PartSearch":
+        variables = len(movers.starts) - 1
+        nodes = len(movers.upper) + 1
         return PartSearch(
-            np.zeros(len(choices.heads), dtype=np.bool_),
+            np.zeros(len(movers.heads), dtype=np.bool_),
             np.empty(variables, dtype=np.int64),
             np.full(nodes, np.inf),
             np.full((7, nodes), UNSEEN),
@@ -100,7 +100,7 @@ _FIRST, _COUNT, _BEFORE, _VIA, _HEAP, _PLACE, _SEEN = range(7)
 
 @kernel
 def find_margins(
-    choices: Choices,
+    movers: Movers,
     root: Parts,
     search: PartSearch,
     horizon: float,
@@ -109,10 +109,10 @@ def find_margins(
 ) -> None:
     """Those of the root, which are infinite from `horizon` on. It stops once so many are zero."""
     chosen = root.chosen[0]
-    _link(choices, search, chosen)
-    for variable in range(choices.branching):
+    _link(movers, search, chosen)
+    for variable in range(movers.branching):
         margins[variable], seen = _cheapest_cycle(
-            choices, search, chosen, root.shifts[0], variable, variable - variable, horizon
+            movers, search, chosen, root.shifts[0], variable, variable - variable, horizon
         )
         _clear(search, seen)
         ties -= margins[variable] == 0
@@ -122,7 +122,7 @@ def find_margins(
 
 @kernel
 def take_cheapest(
-    choices: Choices, parts: Parts, search: PartSearch, horizon: float, taken: IndexArray
+    movers: Movers, parts: Parts, search: PartSearch, horizon: float, taken: IndexArray
 ) -> int:
     """Fill `taken` with the next slots in order of cost. Returns how many there are.
 
@@ -135,12 +135,12 @@ def take_cheapest(
         waiting = parts.sizes[WAITING]
         parts.sizes[WAITING] = remove_top(parts.heaps[0], parts.heaps[1], parts.extras, waiting)
         _set_bans(parts, search, slot, True)
-        first = choices.owners[parts.banned[slot]] if slot else slot
+        first = movers.owners[parts.banned[slot]] if slot else slot
         if slot:
-            _inherit(choices, parts, search, slot, first)
-        _link(choices, search, parts.chosen[slot])
-        for variable in range(first, choices.branching):
-            _try_child(choices, parts, search, slot, variable, horizon)
+            _inherit(movers, parts, search, slot, first)
+        _link(movers, search, parts.chosen[slot])
+        for variable in range(first, movers.branching):
+            _try_child(movers, parts, search, slot, variable, horizon)
         _set_bans(parts, search, slot, False)
     return len(taken)
 
@@ -153,7 +153,7 @@ def _set_bans(parts: Parts, search: PartSearch, slot: int, is_banned: bool) -> N
 
 
 @step
-def _inherit(choices: Choices, parts: Parts, search: PartSearch, slot: int, mover: int) -> None:
+def _inherit(movers: Movers, parts: Parts, search: PartSearch, slot: int, mover: int) -> None:
     """Repair the parent's support and dual."""
     parent = parts.parents[slot]
     chosen = parts.chosen[slot]
@@ -162,29 +162,29 @@ def _inherit(choices: Choices, parts: Parts, search: PartSearch, slot: int, move
         chosen[variable] = parts.chosen[parent, variable]
     for node in range(len(shifts)):
         shifts[node] = parts.shifts[parent, node]
-    _link(choices, search, chosen)
+    _link(movers, search, chosen)
 
-    length, seen = _cheapest_cycle(choices, search, chosen, shifts, mover, mover, np.inf)
+    length, seen = _cheapest_cycle(movers, search, chosen, shifts, mover, mover, np.inf)
     for node in search.nodes[_SEEN, :seen]:
         shifts[node] -= max(0.0, length - search.distances[node])
-    node = choices.heads[chosen[mover]]
+    node = movers.heads[chosen[mover]]
     while node != NONE:
         pair = search.nodes[_VIA, node]
         if pair != NONE:
-            chosen[choices.owners[pair]] = pair
+            chosen[movers.owners[pair]] = pair
         node = search.nodes[_BEFORE, node]
     _clear(search, seen)
 
 
 @step
-def _link(choices: Choices, search: PartSearch, chosen: IndexArray) -> None:
+def _link(movers: Movers, search: PartSearch, chosen: IndexArray) -> None:
     """Count the variables at each value, and list them from the last to the first."""
     nodes = search.nodes
-    for value in range(len(choices.upper)):
+    for value in range(len(movers.upper)):
         nodes[_FIRST, value] = NONE
-        nodes[_COUNT, value] = choices.others[value]
+        nodes[_COUNT, value] = movers.others[value]
     for variable in range(len(chosen)):
-        value = choices.heads[chosen[variable]]
+        value = movers.heads[chosen[variable]]
         nodes[_COUNT, value] += 1
         search.following[variable] = nodes[_FIRST, value]
         nodes[_FIRST, value] = variable
@@ -192,7 +192,7 @@ def _link(choices: Choices, search: PartSearch, chosen: IndexArray) -> None:
 
 @step
 def _try_child(
-    choices: Choices, parts: Parts, search: PartSearch, slot: int, variable: int, horizon: float
+    movers: Movers, parts: Parts, search: PartSearch, slot: int, variable: int, horizon: float
 ) -> None:
     """Offer it if it is cheap enough to be wanted."""
     if parts.sizes[FILLED] == len(parts.extras):
@@ -201,7 +201,7 @@ def _try_child(
     chosen = parts.chosen[slot]
     shifts = parts.shifts[slot]
     length, seen = _cheapest_cycle(
-        choices, search, chosen, shifts, variable, variable, horizon - own
+        movers, search, chosen, shifts, variable, variable, horizon - own
     )
     _clear(search, seen)
     if own + length < horizon:
@@ -226,7 +226,7 @@ def _offer(parts: Parts, parent: int, banned: int, extra: float) -> None:
 
 @step
 def _cheapest_cycle(
-    choices: Choices,
+    movers: Movers,
     search: PartSearch,
     chosen: IndexArray,
     shifts: FloatArray,
@@ -240,9 +240,9 @@ def _cheapest_cycle(
     distances = search.distances
     heap = nodes[_HEAP]
     places = nodes[_PLACE]
-    sink = len(choices.upper)
-    target = choices.heads[chosen[mover]]
-    has_sink_arcs = not choices.is_tight
+    sink = len(movers.upper)
+    target = movers.heads[chosen[mover]]
+    has_sink_arcs = not movers.is_tight
     size = seen = mover - mover  # Numba would compile its callees again for a literal 0
     node = NONE + size
     variable = mover
@@ -266,12 +266,12 @@ def _cheapest_cycle(
     while True:
         while variable >= first_free and distance < cutoff:
             own = chosen[variable]
-            paid = choices.reduced[own] - shifts[choices.heads[own]]
-            for pair in range(choices.starts[variable], choices.starts[variable + 1]):
-                head = choices.heads[pair]
+            paid = movers.reduced[own] - shifts[movers.heads[own]]
+            for pair in range(movers.starts[variable], movers.starts[variable + 1]):
+                head = movers.heads[pair]
                 is_dead_end = nodes[_FIRST, head] < first_free and not has_sink_arcs
                 if pair != own and not search.is_banned[pair] and not is_dead_end:
-                    reach(head, choices.reduced[pair] - shifts[head] - paid, pair)
+                    reach(head, movers.reduced[pair] - shifts[head] - paid, pair)
             variable = NONE if variable == mover else search.following[variable]
         if not size or distances[heap[0]] >= cutoff:
             return distances[target], seen
@@ -280,33 +280,33 @@ def _cheapest_cycle(
         distance = distances[node]
         if node != sink:
             variable = nodes[_FIRST, node]
-            reach(sink, _filling(choices, search, shifts, node), NONE + 0 * node)
+            reach(sink, _filling(movers, search, shifts, node), NONE + 0 * node)
             continue
         variable = NONE
         for turn in range(sink):  # from the target on, which may end the search at once
             value = target + turn if target + turn < sink else target + turn - sink
-            reach(value, _draining(choices, search, shifts, value), NONE + 0 * node)
+            reach(value, _draining(movers, search, shifts, value), NONE + 0 * node)
             if distance >= cutoff:
                 break
 
 
 @step
-def _filling(choices: Choices, search: PartSearch, shifts: FloatArray, value: int) -> float:
+def _filling(movers: Movers, search: PartSearch, shifts: FloatArray, value: int) -> float:
     """The reduced cost of one more variable on a value."""
     count = search.nodes[_COUNT, value]
-    if count >= choices.upper[value]:
+    if count >= movers.upper[value]:
         return np.inf
-    at_root: float = min(count, choices.penalty_cap) + choices.potentials[value]
+    at_root: float = min(count, movers.penalty_cap) + movers.potentials[value]
     return at_root + float(shifts[value] - shifts[-1])
 
 
 @step
-def _draining(choices: Choices, search: PartSearch, shifts: FloatArray, value: int) -> float:
+def _draining(movers: Movers, search: PartSearch, shifts: FloatArray, value: int) -> float:
     """That of one fewer."""
     count = search.nodes[_COUNT, value]
-    if count <= choices.lower[value]:
+    if count <= movers.lower[value]:
         return np.inf
-    at_root: float = -min(count - 1, choices.penalty_cap) - choices.potentials[value]
+    at_root: float = -min(count - 1, movers.penalty_cap) - movers.potentials[value]
     return at_root - float(shifts[value] - shifts[-1])
 
 

@@ -17,7 +17,7 @@ from acpar.core.machine import fits_in_memory
 from acpar.ledger.evidence import Supports
 from acpar.ledger.goal import Goal
 from acpar.oracles.network.flow_oracle import FlowOracle
-from acpar.oracles.network.murty import Choices, Parts, PartSearch, find_margins, take_cheapest
+from acpar.oracles.network.murty import Movers, Parts, PartSearch, find_margins, take_cheapest
 from acpar.oracles.network.pricing import CheckedMatching, price
 from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs, OracleContext
@@ -51,8 +51,8 @@ def ranked_supports(
         is_last = gap >= widest or horizon > widest
         if is_last:
             horizon = math.nextafter(widest + cost_range.tolerance(limit), math.inf)
-        movers = np.flatnonzero(np.diff(near.table.starts) > 1)
-        start = _Round(flow, near, movers, branching).by_falling_margin(slots, horizon)
+        variables = np.flatnonzero(np.diff(near.table.starts) > 1)
+        start = _MurtyStart(flow, near, variables, branching).by_falling_margin(slots, horizon)
         count = yield from start.supports(slots, horizon)
         if count == wanted or (is_last and count < slots):
             return
@@ -68,8 +68,7 @@ def _slots(usual: int, wanted: float) -> int:
 
 
 def _trial_gap(flow: Flow, root: CheckedMatching, supports: int) -> float:
-    """One that keeps about as many pairs of positive reduced cost as supports are wanted, going by
-    a sample of the variables."""
+    """One that should hold so many supports, going by the reduced costs of some variables."""
     pairs = flow.pairs
     variables = len(pairs.variables)
     stride = 1 + min(len(pairs.source) // TUNING.gap_sample_pairs, variables // 16)
@@ -81,69 +80,69 @@ def _trial_gap(flow: Flow, root: CheckedMatching, supports: int) -> float:
     positive = np.sort(reduced[(reduced > noise) & (reduced < np.inf)])
     if not len(positive):
         return (flow.cost_range.dearest - flow.cost_range.cheapest) / variables or math.inf
-    rank = supports / stride
+    rank = TUNING.pairs_a_support * supports / stride
     gap = positive[min(int(rank), len(positive) - 1)] * min(rank, 1.0)
     return float(gap)
 
 
-class _Round:
+class _MurtyStart:
     """One start of Murty's method, on the pairs that a gap keeps."""
 
     def __init__(
-        self, flow: Flow, near: CheckedMatching, movers: IndexArray, branching: int
+        self, flow: Flow, near: CheckedMatching, variables: IndexArray, branching: int
     ) -> None:
-        """`movers` are the variables that may change, with any from `branching` on last."""
+        """`variables` are those that may change, with any from `branching` on last."""
         self._flow = flow
         self._near = near
         self._best = near.support
         self._branching = branching
-        self._movers = movers
+        self._variables = variables
         table = near.table
-        places, starts = gather(table.starts, movers)
+        places, starts = gather(table.starts, variables)
         self._pairs = pairs = near.restriction.lift(places)
-        """The flow's own number for each pair of the choices."""
-        own_movers = owners(starts)
-        self._chosen = np.flatnonzero(pairs == near.support.pairs[movers][own_movers])
+        """The flow's own number for each pair of the movers."""
+        own = owners(starts)
+        self._chosen = np.flatnonzero(pairs == near.support.pairs[variables][own])
         ends = flow.pairs.value_of(pairs)
         prices = table.costs[places] - table.potentials[ends]
         values, heads = np.unique(ends, return_inverse=True)
         moving = np.bincount(heads[self._chosen], minlength=len(values))
-        self._choices = Choices(
+        self._movers = Movers(
             starts=starts,
-            owners=own_movers,
+            owners=own,
             heads=heads,
-            reduced=prices - table.variable_duals[movers][own_movers],
+            reduced=prices - table.variable_duals[variables][own],
             others=near.matching.counts[values] - moving,
             lower=flow.fewest[values],
             upper=flow.upper[values],
             potentials=table.potentials[values],
             penalty_cap=flow.penalty_cap,
             is_tight=flow.tight,
-            branching=int(np.count_nonzero(movers < branching)),
+            branching=int(np.count_nonzero(variables < branching)),
         )
 
-    def by_falling_margin(self, slots: int, horizon: float) -> "_Round":
+    def by_falling_margin(self, slots: int, horizon: float) -> "_MurtyStart":
         """The same, without the variables that no support within the horizon changes."""
-        choices = self._choices
-        root = Parts.of(1, self._chosen, len(choices.upper))
-        margins = np.zeros(len(self._movers))
-        find_margins(choices, root, PartSearch.of(choices), horizon, slots, margins)
+        movers = self._movers
+        root = Parts.of(1, self._chosen, len(movers.upper))
+        margins = np.zeros(len(self._variables))
+        find_margins(movers, root, PartSearch.of(movers), horizon, slots, margins)
         order = np.argsort(-margins, kind="stable")
-        movers = self._movers[order[margins[order] < np.inf]]
-        return _Round(self._flow, self._near, movers, self._branching)
+        variables = self._variables[order[margins[order] < np.inf]]
+        return _MurtyStart(self._flow, self._near, variables, self._branching)
 
     def supports(self, slots: int, horizon: float) -> Generator[Supports, None, int]:
         """Up to so many, a few at a time. Returns how many there were."""
-        values = len(self._choices.upper)
-        if not fits_in_memory(8 * slots * (2 * len(self._movers) + values + 8)):
+        values = len(self._movers.upper)
+        if not fits_in_memory(8 * slots * (2 * len(self._variables) + values + 8)):
             raise InputError(f"there is not enough memory to rank {slots:,} solutions")
         parts = Parts.of(slots, self._chosen, values)
-        search = PartSearch.of(self._choices)
+        search = PartSearch.of(self._movers)
         batch = 1 + TUNING.ranked_values // len(self._best.pairs)
         total = 0
         while True:
             taken = np.empty(min(batch, slots), dtype=np.int64)
-            taken = taken[: take_cheapest(self._choices, parts, search, horizon, taken)]
+            taken = taken[: take_cheapest(self._movers, parts, search, horizon, taken)]
             if not len(taken):
                 return total
             total += len(taken)
@@ -152,7 +151,7 @@ class _Round:
     def _checked(self, chosen: IndexArray, extras: np.ndarray) -> Supports:
         """Each must be a support, and cost what the search says."""
         pairs = np.tile(self._best.pairs, (len(chosen), 1))
-        pairs[:, self._movers] = self._pairs[chosen]
+        pairs[:, self._variables] = self._pairs[chosen]
         costs = self._flow.costs_of(pairs)
         expected = self._best.cost + extras
         closed = self._flow.cost_range.closed

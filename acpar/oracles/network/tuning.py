@@ -74,6 +74,9 @@ class NetworkTuning:
     """How many supports are ranked at first, if more may be wanted."""
     support_growth: int = 4
     """The factor on that for each new start, so that the repeated work stays a small share."""
+    pairs_a_support: float = 1.75
+    """The pairs of positive reduced cost to keep for each support that is wanted. Random costs need
+    from a half to one, and a second start takes longer than some pairs too many."""
     gap_sample_pairs: int = 1 << 11
     """The pairs from which the gap that holds so many supports is guessed."""
     ranked_values: int = 1 << 15
