@@ -113,6 +113,7 @@ def test_an_urgent_large_job_takes_the_place_of_a_running_one(monkeypatch):
         assert long.cancel()
 
 
+@pytest.mark.system
 def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
     poison(monkeypatch, lambda pack: any(b"poison" in job.request for job in pack))
     with acpar.Client(pool=pool) as client:
@@ -123,6 +124,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_alone(pool, monkeypatch):
         assert [job.result().lower_bound for job in jobs] == [n for n in range(20) if n != 9]
 
 
+@pytest.mark.system
 def test_the_jobs_of_a_straggler_are_issued_again(pool, monkeypatch):
     tune(monkeypatch, TUNING, packs=replace(TUNING.packs, straggler_seconds=0.5))
     frozen = processes(pool, 2)[0]

@@ -150,6 +150,7 @@ def test_work_that_would_not_fit_is_refused(monkeypatch, options):
         acpar.filter_domains(constraint, **options)
 
 
+@pytest.mark.system
 def test_workers_price_the_pairs_and_one_that_omits_some_is_caught(pool, eager_pool):
     points, others = clouds("cube", (2100, 2100))
     constraint = acpar.AllDifferent(acpar.Distances(points, others))

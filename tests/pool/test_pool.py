@@ -53,6 +53,7 @@ def test_the_marks_are_the_same_for_any_number_of_workers(pool, workers):
     assert result.stats.workers == workers
 
 
+@pytest.mark.system
 def test_auto_moves_to_ray_in_the_middle_of_a_run(pool, monkeypatch):
     monkeypatch.setattr(
         ExecutorChoice, "_ray_pays", lambda _, scheduler, sets, oracle: sets.solved > 3
@@ -92,6 +93,7 @@ def test_a_straggler_holds_nobody_up(pool):
     assert result.stats.sets_solved + result.stats.sets_skipped == len(COSTS)
 
 
+@pytest.mark.system
 def test_a_set_that_keeps_killing_its_worker_is_given_up(pool, monkeypatch):
     tries = []
 
