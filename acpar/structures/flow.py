@@ -103,6 +103,7 @@ class Flow(Structure):
             totals = pairs.cost_range.cheapest + np.array([self._penalty(row) for row in counts])
         else:
             totals = pairs.source[chosen.reshape(-1)].reshape(chosen.shape).sum(axis=1)
+            totals = np.minimum(totals, pairs.cost_range.dearest)
         return np.where(self.are_supports(chosen, counts), totals, np.inf)
 
     def counts_of(self, chosen: IndexArray) -> IndexArray:

@@ -50,3 +50,8 @@ def test_through_highs(name):
     for case, truth in salted(make, TURNS, name, "highs", ["ties", "signed", "tenths"]):
         found = acpar.solutions(case.constraint, limit=8, oracle="highs")
         truth.check_ranking(list(found), limit=8)
+
+
+def test_the_dearest_support_comes_though_its_sum_is_rounded_up():
+    case = make("cardinality", "tenths", 65)
+    Truth(case).check_ranking(list(acpar.solutions(case.constraint)))
