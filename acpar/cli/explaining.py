@@ -10,7 +10,7 @@ from acpar import explanation
 from acpar.cli import flags, settings
 from acpar.cli.changes import change_lines
 from acpar.cli.reader import File, Reader, reads_files
-from acpar.cli.summary import figure_text, label_text
+from acpar.cli.summary import figure_text, label_text, value_text
 from acpar.constraints.base import problem_of
 from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import InputError, quote
@@ -49,7 +49,7 @@ def explain(
         print(json_module.dumps(facts, default=str))
         return
 
-    name = " = ".join(map(label_text, named))
+    name = f"{label_text(named[0])} = {value_text(named[1])}"
     if found.best.solution is None:
         print(f"No solution was found: {found.best.reason}.")
     elif found.forced_cost is not None:
@@ -71,7 +71,9 @@ def _named(
     """The two labels, and the pair. For an allocation they name a cell, and the pair takes it."""
     cells = pairs.variables
     if not isinstance(cells, CellLabels):
-        pair = label_in(cells, variable, "variable"), label_in(pairs.values, value, "value")
+        is_unmatched = pairs.values.get(value) is None and pairs.values.get(None) is not None
+        given = None if is_unmatched and value == value_text(None) else value
+        pair = label_in(cells, variable, "variable"), label_in(pairs.values, given, "value")
         return pair, pair
     row, column = label_in(cells.rows, variable, "row"), label_in(cells.columns, value, "column")
     if cells.get((row, column)) is None:

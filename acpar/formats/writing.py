@@ -75,7 +75,7 @@ def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
     is_plain = isinstance(constraint, AllDifferent) and constraint._consistency == "domain"
     if not is_plain or constraint._has_unmatched or constraint._pairs.variables.has_occurrences:
         raise InputError(
-            f"a table cannot hold all of a {type(constraint).__name__}: write .json or .acpar"
+            f"a table cannot hold all of this {type(constraint).__name__}: write .json or .acpar"
         )
     pairs = constraint._pairs
     sign = -1 if constraint._maximize else 1

@@ -57,7 +57,11 @@ class Thresholds:
         return self.cost_range.dearest if self.exact else self.remove
 
     def marks(self, lower: FloatArray, upper: FloatArray) -> MarkArray:
-        return np.subtract(upper <= self.confirm, lower > self.remove, dtype=np.int8)
+        marks = np.empty(len(lower), dtype=np.int8)
+        for block in blocks(len(marks)):
+            is_within = upper[block] <= self.confirm
+            np.subtract(is_within, lower[block] > self.remove, out=marks[block], dtype=np.int8)
+        return marks
 
     def settled(self, lower: FloatArray, upper: FloatArray) -> BoolArray:
         """Which pairs need no more work."""

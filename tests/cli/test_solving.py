@@ -62,6 +62,13 @@ def test_an_allocation_is_told_by_its_rows_and_columns(reviews):
     ]
 
 
+def test_a_row_can_be_forced_to_stay_unmatched(tmp_path):
+    file = tmp_path / "jobs.json"
+    file.write_text('{"constraint": "AllDifferent", "costs": [[1], [2]], "unmatched": 3}')
+    told = acpar("explain", file, "0", "unmatched").stdout
+    assert "With 0 = unmatched the best total is 5" in told
+
+
 def test_forbidding_an_unused_pair_changes_nothing_and_a_needed_one_leaves_no_plan():
     constraint = AllDifferent([[1, 5], [np.inf, 1]])
     unused, needed = (explain(constraint, 0, value, "auto", forbid=True) for value in (1, 0))

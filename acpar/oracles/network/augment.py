@@ -193,8 +193,8 @@ def _search(network: Network, state: FlowState, source: int) -> tuple[int, int, 
                 if key < best and key < keys[np.uint64(value)] and places[value] != SETTLED:
                     reach(value, key, node, variable, pair)
                     # Where costs tie, going on to the sink at once saves most of the search.
-                    level = nodes[LEVEL, value]
-                    if sink_has_want and level < network.upper[value]:
+                    if sink_has_want and nodes[LEVEL, value] < network.upper[value]:
+                        level = nodes[LEVEL, value]
                         key += (
                             min(level, network.penalty_cap) + potentials[value] - potentials[sink]
                         )
