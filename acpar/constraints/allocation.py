@@ -10,7 +10,7 @@ from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.coefficients import is_dict
 from acpar.constraints.inputs.costs import Entries, Grid, read_costs
 from acpar.constraints.inputs.counts import by_number, labels_named
-from acpar.constraints.inputs.quotas import Side, columns_named, read_groups
+from acpar.constraints.inputs.quotas import Side, columns_named, read_groups, with_empty_columns
 from acpar.core.arrays import owners, read_only
 from acpar.core.cell_labels import CellLabels
 from acpar.core.cost_range import CostRange
@@ -61,7 +61,7 @@ class Allocation(Constraint):
             column_lower = by_number(column_lower, "column_lower", own)
             column_upper = by_number(column_upper, "column_upper", own)
             named = [*labels_named(column_lower, column_upper), *columns_named(groups)]
-            columns = Labels.of(dict.fromkeys([*own, *named]))
+            columns = with_empty_columns(columns, named)
         if not len(columns):
             raise InputError("costs has no columns: an allocation needs at least one")
 

@@ -86,6 +86,12 @@ def test_counts_and_groups_may_name_a_column_that_a_dict_does_not_mention():
     assert acpar.filter_domains(constraint).upper_bound == 5
 
 
+@pytest.mark.parametrize("options", [{"groups": {"g": ([1], 0, 0)}}, {"column_upper": {1: 0}}])
+def test_a_number_is_not_taken_for_another_column_than_its_text(options):
+    with pytest.raises(acpar.InputError, match='names the column 1, but costs calls it "1"'):
+        acpar.Allocation({"a": {"1": 1, "2": 9}}, **options)
+
+
 def test_points_give_what_their_matrix_gives():
     points = acpar.Distances(*np.random.default_rng(0).random((2, 110, 2)))
     ours, stored = (

@@ -74,6 +74,20 @@ def read_groups(groups: Any, columns: Labels) -> tuple[Side, IndexArray]:
     return Side.read("group", names, lower, upper), group_of
 
 
+def with_empty_columns(columns: Labels, named: list[Hashable]) -> Labels:
+    """With those of the `named` that it lacks. One that only reads like a column is a slip, as is
+    easily made in JSON, whose keys are all text."""
+    own = columns.array.tolist()
+    by_text = {str(label): label for label in own}
+    for label in named:
+        if columns.get(label) is None and str(label) in by_text:
+            raise InputError(
+                f"a count or a group names the column {quote(label)}, but costs calls it "
+                f"{quote(by_text[str(label)])}: write both the same way"
+            )
+    return Labels.of(dict.fromkeys([*own, *named]))
+
+
 def columns_named(groups: Any) -> list[Hashable]:
     return [member for _, members, _, _ in _entries(groups) for member in members]
 
