@@ -9,7 +9,7 @@ import numpy as np
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.catalogue import CONSTRAINTS
-from acpar.constraints.distances import distances_from
+from acpar.constraints.distances import Distances, distances_from
 from acpar.constraints.inputs.costs import Entries, Grid, recognise
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
@@ -125,7 +125,23 @@ def _arguments(fields: dict[str, Any], declared: Declared) -> dict[str, Any]:
         else:
             value = _unfolded(value, declared)
         arguments[key] = value
+    costs = arguments.get("costs")
+    for key in ("lower", "upper"):
+        counts = fields.get(key)
+        is_plain_object = isinstance(counts, dict) and not _is_form(counts, "items")
+        if is_plain_object and isinstance(costs, Grid | Entries | Distances):
+            arguments[key] = _by_column(arguments[key], costs)
     return arguments
+
+
+def _by_column(counts: dict[Any, Any], costs: Grid | Entries | Distances) -> dict[Any, Any]:
+    """The keys of an object are text, so each stands for the column that reads the same."""
+    columns = costs._labels()[1] if isinstance(costs, Distances) else costs.values
+    by_text = {str(label): label for label in columns.array.tolist()}
+    return {
+        by_text.get(key, key) if columns.get(key) is None else key: count
+        for key, count in counts.items()
+    }
 
 
 def _unfolded(value: Any, declared: Declared) -> Any:

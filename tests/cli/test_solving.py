@@ -103,3 +103,9 @@ def test_a_3d_array_is_a_stack(tmp_path):
     assert "stack of 2 matrices" in acpar("filter", file).stderr
     margins = json.loads(acpar("costs", file, "--problem", "1", "--json").stdout)["margins"]
     assert margins == {"0": 4, "1": 4}
+
+
+def test_a_count_in_json_holds_for_the_numbered_column_that_its_key_spells(tmp_path):
+    file = tmp_path / "counts.json"
+    file.write_text('{"constraint": "Cardinality", "costs": [[1, 9], [1, 9]], "upper": {"0": 1}}')
+    assert acpar("solve", file).stdout.startswith("Plan 1: total 10")
