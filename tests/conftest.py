@@ -9,6 +9,8 @@ import acpar
 from acpar.coordinator import executor_choice
 from acpar.coordinator.tuning import TUNING as COORDINATOR_TUNING
 from acpar.oracles.network.tuning import TUNING as NETWORK_TUNING
+from acpar.oracles.tuning import TUNING as KERNEL_TUNING
+from acpar.oracles.tuning import Patience
 from tests.pool.workers import eventually
 from tests.tuning import tune
 
@@ -16,6 +18,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """Or the first tests of a process would be interpreted, and the others not."""
+    with pytest.MonkeyPatch.context() as patch:
+        none = Patience(-1, 0.0)
+        tune(patch, KERNEL_TUNING, before_compiling=none, before_loading=none)
+        tune(patch, KERNEL_TUNING, before_loading_for_one_run=none)
+        yield
 
 
 def pytest_collection_finish():

@@ -9,6 +9,7 @@ import typer
 
 import acpar
 from acpar.cli import batches, explaining, filtering, inspecting, presolving, solving
+from acpar.oracles import jit
 
 _EXPLAINED = (
     acpar.CertificateError,
@@ -81,6 +82,7 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     _show_log()
+    jit.expect_single_run()
     try:
         app(prog_name="acpar")
     except _EXPLAINED as error:

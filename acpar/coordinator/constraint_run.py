@@ -19,7 +19,7 @@ from acpar.ledger.evidence import RootResult, WarmStart
 from acpar.ledger.ledger import ClaimsWithdrawn, Ledger
 from acpar.ledger.snapshot import Snapshot
 from acpar.ledger.sub_ledger import SubLedger
-from acpar.oracles import factory
+from acpar.oracles import factory, jit
 from acpar.oracles.protocol import (
     FallBackToHighs,
     InterruptedAfterRoot,
@@ -102,8 +102,11 @@ class ConstraintRun(BaseRun):
             if phase.oracle is stalled_oracle:
                 return
             is_first = whole.snapshot.root is None
+            steps = self._run(phase, streaming)
+            if factory.is_best_interpreted(phase, problem.structure, self._deadline):
+                steps = jit.stepping(jit.Mode.INTERPRETED, steps)
             # If claims are withdrawn, the schedule completes again without the MIP solver.
-            with suppress(ClaimsWithdrawn), closing(self._run(phase, streaming)) as steps:
+            with suppress(ClaimsWithdrawn), closing(steps):
                 for _ in steps:
                     if not is_first and whole.infeasible and not goal.exact:
                         return

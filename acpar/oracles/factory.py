@@ -13,8 +13,9 @@ from acpar.core.errors import InputError
 from acpar.ledger.evidence import Support
 from acpar.ledger.goal import Goal
 from acpar.lp.lagrangian_form import HasLagrangianForm
-from acpar.oracles import warmup
+from acpar.oracles import jit, warmup
 from acpar.oracles.protocol import FallBackToHighs, Oracle, OracleContext
+from acpar.oracles.tuning import TUNING
 from acpar.structures.b_matching import BMatching
 from acpar.structures.base import Problem, Structure
 from acpar.structures.dag_path import DagPath
@@ -36,13 +37,25 @@ def check_method(method: str, first: OracleName, problem: Problem) -> None:
             raise InputError(f'method="golden" takes one multiplier, but there are {rows:,}')
 
 
+def is_best_interpreted(phase: Phase, structure: Structure, deadline: Deadline) -> bool:
+    """Whether a phase under a time limit is so small that it need not wait for its kernels."""
+    if deadline.remaining == math.inf or phase.oracle is not OracleName.NETWORK:
+        return False
+    if not isinstance(structure, Flow | BMatching):
+        return False
+    from acpar.oracles.network.augment import augment
+
+    pairs = (structure if isinstance(structure, Flow) else structure.flow).pairs
+    return jit.would_interpret(augment, max(pairs.count, len(pairs.values) * TUNING.entries_a_node))
+
+
 def wait_for_kernels(phase: Phase, asked: OracleName, deadline: Deadline) -> bool:
     """Keep a time limit even if the phase's kernels must first be loaded or compiled. Returns
     whether they are ready.
 
     Unless the user asked for the oracle by name, HiGHS gets the second half of the time.
     """
-    if deadline.remaining == math.inf:
+    if deadline.remaining == math.inf or jit.is_interpreting():
         return True
     if phase.oracle is OracleName.NETWORK:
         kernels = warmup.NETWORK

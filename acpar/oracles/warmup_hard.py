@@ -1,6 +1,6 @@
 """Runs every kernel of the hard constraints on tiny instances, as `network.warmup` does."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
+from acpar.oracles import jit
 from acpar.oracles.heuristics.base import heuristic_for
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.structures.tour import Tour
@@ -19,6 +20,10 @@ _SIZE = 5
 
 def warm_up() -> Iterator[None]:
     """Yields between kernels."""
+    return jit.stepping(jit.Mode.COMPILED, _call_each_kernel())
+
+
+def _call_each_kernel() -> Generator[None, None, None]:
     tails, heads = np.nonzero(1 - np.eye(_SIZE))
     labels = Labels.counting(_SIZE)
     cost_range = CostRange(0.0, 99.0, 0.0, integral=True)

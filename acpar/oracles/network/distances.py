@@ -12,13 +12,14 @@ from acpar.core.arrays import FloatArray, IndexArray, gather
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.evidence import Chunk, Evidence, NodeDistances
 from acpar.oracles.heap import UNSEEN
-from acpar.oracles.jit import in_parallel, kernel
+from acpar.oracles.jit import kernel
 from acpar.oracles.network import simd_distances
 from acpar.oracles.network.forced_costs import ForcedCostInputs, IntervalBuffer, record
 from acpar.oracles.network.graph import Arcs, Graph, Workspace, are_shortest, dijkstra
 from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.network.vector_relaxation import ROW_BYTES
 from acpar.oracles.proved_bounds import ProvedBounds
+from acpar.oracles.threads import in_parallel
 
 
 class _TargetGroup(NamedTuple):

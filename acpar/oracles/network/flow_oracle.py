@@ -13,7 +13,6 @@ from acpar.ledger.evidence import Evidence, RootResult, Support
 from acpar.ledger.goal import Goal
 from acpar.ledger.intervals import Intervals
 from acpar.ledger.restriction import Restriction
-from acpar.oracles.jit import in_parallel
 from acpar.oracles.network import simd_distances, small_flow
 from acpar.oracles.network.candidates import matching_by_pricing
 from acpar.oracles.network.distances import DistanceSolver
@@ -26,6 +25,7 @@ from acpar.oracles.network.residual import Landmarks, Nodes, Residual
 from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.network.two_way import faster_solver
 from acpar.oracles.protocol import FallBackToHighs, InterruptedAfterRoot, OracleContext, Plan
+from acpar.oracles.threads import in_parallel
 from acpar.structures.flow import Flow
 from acpar.structures.incompatible_sets import Family
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.rounding import EPSILON
-from acpar.oracles.jit import kernel, shared_step, step
+from acpar.oracles.jit import kernel, routine, step
 from acpar.oracles.network.reduced_costs import ReducedCosts
 from acpar.oracles.network.simd_distances import Strip
 
@@ -54,7 +54,7 @@ class IntervalBuffer(NamedTuple):
     upper: FloatArray
 
 
-@shared_step
+@routine
 def rounding_errors(
     optimum: float,
     deficit: float,

@@ -10,7 +10,6 @@ from acpar.core.arrays import BoolArray, FloatArray, IndexArray, reduce_segments
 from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
 from acpar.ledger.evidence import WarmStart
-from acpar.oracles.jit import in_parallel
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.augment import augment, prepare
 from acpar.oracles.network.few_values import augment_by_heaps, has_few_values
@@ -28,6 +27,7 @@ from acpar.oracles.network.state import (
 )
 from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs
+from acpar.oracles.threads import in_parallel
 from acpar.structures.flow import Flow
 
 

@@ -10,7 +10,6 @@ from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.machine import fits_in_memory
 from acpar.core.point_costs import PointCosts
-from acpar.oracles.jit import in_parallel
 from acpar.oracles.network.point_tiles import (
     TILE,
     TiledPotentials,
@@ -20,6 +19,7 @@ from acpar.oracles.network.point_tiles import (
 )
 from acpar.oracles.network.tuning import TUNING
 from acpar.oracles.protocol import OracleContext
+from acpar.oracles.threads import in_parallel
 
 _BYTES_A_KEPT_PAIR = 160
 """Its number, value, cost and interval, and its arc in the graphs that are searched."""

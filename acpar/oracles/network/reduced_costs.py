@@ -7,8 +7,9 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline
-from acpar.oracles.jit import in_parallel, kernel
+from acpar.oracles.jit import kernel
 from acpar.oracles.network.tuning import TUNING
+from acpar.oracles.threads import in_parallel
 
 NO_INDICES = np.empty(0, dtype=np.int64)
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, segment_of
 from acpar.core.deadline import Deadline
-from acpar.oracles.jit import in_parallel, kernel
+from acpar.oracles.jit import kernel
 from acpar.oracles.network import graph as graphs
 from acpar.oracles.network.graph import Arcs, Graph
 from acpar.oracles.network.matching import Matching
 from acpar.oracles.network.reduced_costs import ReducedCosts, scan
 from acpar.oracles.network.tuning import TUNING
+from acpar.oracles.threads import in_parallel
 from acpar.structures.flow import Flow
 
 _ROUNDING_ROOM = 1 + 1e-7

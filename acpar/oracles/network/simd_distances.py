@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.oracles.jit import in_parallel, kernel, step
+from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.graph import Arcs, Graph
 from acpar.oracles.network.vector_relaxation import ROW_BYTES, relax
+from acpar.oracles.threads import in_parallel
 
 Strip = NDArray[Any]
 

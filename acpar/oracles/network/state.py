@@ -6,7 +6,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, read_only
 from acpar.oracles.heap import UNSEEN
-from acpar.oracles.jit import kernel, shared_step
+from acpar.oracles.jit import kernel, routine
 from acpar.oracles.network.reduced_costs import NO_INDICES
 from acpar.structures.flow import Flow
 
@@ -62,7 +62,7 @@ def buffers(variables: int, values: int) -> tuple[IndexArray, FloatArray]:
     return integers, np.empty(2 * (values + 1) + (CORE + 3) * variables)
 
 
-@shared_step
+@routine
 def lay_out(integers: IndexArray, floats: FloatArray, variables: int, values: int) -> FlowState:
     """The state's arrays, as views of the two buffers. It begins with the chosen pairs."""
     nodes = values + 1

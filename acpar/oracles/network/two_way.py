@@ -13,7 +13,7 @@ from acpar.core.deadline import Deadline
 from acpar.ledger.evidence import NodeDistances
 from acpar.ledger.goal import Thresholds
 from acpar.oracles.heap import UNSEEN, remove_top, sift_up
-from acpar.oracles.jit import in_parallel, kernel, step
+from acpar.oracles.jit import kernel, step
 from acpar.oracles.network.distances import DistanceSolver
 from acpar.oracles.network.forced_costs import (
     ForcedCostInputs,
@@ -25,6 +25,7 @@ from acpar.oracles.network.forced_costs import (
 from acpar.oracles.network.graph import Graph, Workspace
 from acpar.oracles.network.residual import Landmarks
 from acpar.oracles.network.tuning import TUNING
+from acpar.oracles.threads import in_parallel
 
 _NO_LIMIT = 1 << 62
 """A budget that is never spent."""

@@ -11,7 +11,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from acpar.core.arrays import IndexArray
-from acpar.oracles.jit import step
+from acpar.oracles.jit import step_compiled_as
 
 ROW_BYTES = 128
 """The bytes of a strip's row: two cache lines, and a whole number of vectors on any processor."""
@@ -76,10 +76,19 @@ def _in_vectors() -> Callable[..., bool]:
 
         return types.boolean(strip, types.int64, heads, weights, types.int64, types.int64), generate
 
-    return intrinsic(typed)
+    in_llvm: Any = intrinsic(typed)
+
+    def in_vectors(strip: Any, node: int, heads: Any, weights: Any, first: int, last: int) -> bool:
+        return in_llvm(strip, node, heads, weights, first, last)  # type: ignore[no-any-return]
+
+    return in_vectors
 
 
-try:
-    relax = _in_vectors()
-except ImportError:
-    relax = step(_in_a_loop)
+def _fastest() -> Callable[..., bool]:
+    try:
+        return _in_vectors()
+    except ImportError:
+        return _in_a_loop
+
+
+relax = step_compiled_as(_fastest, _in_a_loop)

@@ -1,6 +1,6 @@
 """Runs every kernel on tiny instances, which compiles it or loads it from the cache."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from acpar.core.pairs import Pairs
 from acpar.core.point_costs import PointCosts
 from acpar.ledger.goal import Goal
 from acpar.ledger.intervals import Intervals
+from acpar.oracles import jit
 from acpar.oracles.network import simd_distances, small_flow
 from acpar.oracles.network.auction import auction
 from acpar.oracles.network.dag_oracle import DagOracle
@@ -35,6 +36,10 @@ from acpar.structures.layered_graph import LayeredGraph
 
 def warm_up() -> Iterator[None]:
     """Yields between kernels."""
+    return jit.stepping(jit.Mode.COMPILED, _call_each_kernel())
+
+
+def _call_each_kernel() -> Generator[None, None, None]:
     ones = np.ones(2, dtype=np.int64)
     never = Deadline()
     for width in (2, 3):
