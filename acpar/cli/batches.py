@@ -18,10 +18,11 @@ from acpar.batch.tokens import read_token
 from acpar.cli import flags, settings
 from acpar.cli.flags import option, switch
 from acpar.cli.reader import Reader, reads_files
-from acpar.cli.summary import summarise
+from acpar.cli.summary import Facts, result_facts, summarise
 from acpar.core.errors import printable
 from acpar.formats import writing
 from acpar.formats.json_result import to_json
+from acpar.formats.workbook.plan import Origin
 
 Store = Annotated[str | None, option("DIR", "The store of a service on this machine.")]
 Url = Annotated[str | None, option("U", "The service; http://127.0.0.1:7340 by default.")]
@@ -32,6 +33,7 @@ Ids = Annotated[
 ]
 
 _DEFAULT_URL = "http://127.0.0.1:7340"
+_UNDER_WAY = ("queued", "running")
 
 
 def serve(
@@ -84,6 +86,7 @@ def submit(
     probe: flags.Probe = None,
     method: flags.Method = "auto",
     priority: Annotated[int, option("N", "Higher goes first; 0 by default.")] = 0,
+    id_only: Annotated[bool, typer.Option("--id-only", "-q", help="Print each id alone.")] = False,
     url: Url = None,
     store: Store = None,
     token_file: TokenFile = None,
@@ -112,7 +115,7 @@ def submit(
                 certify=certify,
                 **options,
             )
-            print(f"{job.id}  {printable(file.name)}", flush=True)
+            print(job.id if id_only else f"{job.id}  {reading.name}", flush=True)
     raise typer.Exit(2 if unread else 0)
 
 
@@ -147,7 +150,7 @@ def results(
     costs: Annotated[bool, switch("--costs", "Show the forced costs that are known.")] = False,
     json: Annotated[bool, switch("--json", "Print a line of JSON for each job.")] = False,
     output: Annotated[
-        Path | None, flags.output("Write one job's result: .csv, .json or .acpar.")
+        Path | None, flags.output("Write one job's result: .xlsx, .csv, .json or .acpar.")
     ] = None,
     url: Url = None,
     store: Store = None,
@@ -169,7 +172,7 @@ def results(
             if fault is not None:
                 exit_code = max(exit_code, 2 if isinstance(fault, acpar.InputError) else 1)
             if output is not None and (result := None if fault else job.snapshot()):
-                writing.write(result, output)
+                writing.write(result, output, Origin(facts=_facts(job, result, costs)))
             print(_shown(job, fault, costs, json), flush=True)
     raise typer.Exit(exit_code)
 
@@ -181,11 +184,17 @@ def _shown(job: acpar.Job, fault: Exception | None, costs: bool, json: bool) -> 
     if json:
         return to_json(result, forced_costs=costs, **about) if result else json_module.dumps(about)
     heading = printable(f"job      {job.id}: {job.state}{f': {fault}' if fault else ''}")
-    return (
-        f"{heading}\n{summarise(result, job.name or '-', forced_costs=costs)}\n"
-        if result
-        else f"{heading}\n"
-    )
+    if result is None:
+        return f"{heading}\n"
+    return f"{heading}\n{summarise(result, _facts(job, result, costs), forced_costs=costs)}\n"
+
+
+def _facts(job: acpar.Job, result: acpar.Result, costs: bool) -> Facts:
+    state = job.state if job.state in _UNDER_WAY else None
+    return [
+        ("read", printable(job.name or "-")),
+        *result_facts(result, forced_costs=costs, state=state),
+    ]
 
 
 @contextmanager
@@ -227,7 +236,7 @@ def _row(info: Info) -> dict[str, object]:
     return {
         "id": info.id,
         "state": info.state,
-        "status": info.status,
+        "status": None if info.state in _UNDER_WAY else info.status,
         "priority": info.priority,
         "submitted": submitted.isoformat(timespec="seconds") if info.submitted else None,
         "seconds": round(info.seconds, 3),

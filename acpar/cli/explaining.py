@@ -15,7 +15,7 @@ from acpar.constraints.base import problem_of
 from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import InputError, quote
 from acpar.core.pairs import Pairs
-from acpar.formats.building import label_in
+from acpar.formats.value_counts import label_in
 
 
 @reads_files

@@ -9,14 +9,16 @@ from typing import Annotated, Any
 import typer
 
 import acpar
-from acpar.cli import flags, settings
+from acpar.cli import flags, settings, summary
 from acpar.cli.progress import follow
 from acpar.cli.reader import File, Reader, reads_files
-from acpar.cli.summary import summarise
+from acpar.cli.solving import has_quick_margins
 from acpar.formats import writing
 from acpar.formats.atomic import write_atomically
 from acpar.formats.json_result import to_json
+from acpar.formats.workbook.plan import Origin
 from acpar.plots import overview
+from acpar.plots.curves import History
 
 
 def command(exact: bool) -> Callable[..., None]:
@@ -36,7 +38,7 @@ def command(exact: bool) -> Callable[..., None]:
         config: flags.Config = None,
         json: flags.Json = False,
         output: Annotated[
-            Path | None, flags.output("Write the result: .csv, .json or .acpar.")
+            Path | None, flags.output("Write the result: .xlsx, .csv, .json or .acpar.")
         ] = None,
         certify: flags.Certify = False,
         complete: flags.Complete = False,
@@ -49,22 +51,23 @@ def command(exact: bool) -> Callable[..., None]:
         kind = None if output is None else writing.kind_of(output)
         if certify and kind not in writing.ENCODED:
             raise acpar.InputError("--certify needs -o FILE.acpar, which keeps the certificate")
-        writing.check_distinct(file, output)
-        reading = read(file)
-        goal = {"strict": strict, "exact": exact, "certify": certify}
+        read.check_output(file, output)
+        reading = read(file) if json else read.quietly(file)
+        wants_costs = exact or (kind == "xlsx" and has_quick_margins(reading.constraint))
+        goal = {"strict": strict, "exact": wants_costs, "certify": certify}
         effort = {"complete": complete, "probe": probe, "method": method}
         result, exit_code = _solve(reading.constraint, bound, gap, chosen | goal | effort)
+        remedies = summary.remedy_facts(reading, result)
+        facts = summary.reading_facts(reading)
+        facts += summary.result_facts(result, forced_costs=exact) + remedies
         try:
             if output is not None:
-                writing.write(result, output)
+                writing.write(result, output, Origin(reading.constraint, reading.headings, facts))
         finally:
-            source = f"{file.name}: {reading.description}"
-            print(
-                to_json(result, forced_costs=exact)
-                if json
-                else summarise(result, source, forced_costs=exact),
-                flush=True,
-            )
+            if json:
+                print(to_json(result, forced_costs=exact), flush=True)
+            else:
+                print(summary.summarise(result, facts, forced_costs=exact), flush=True)
         raise typer.Exit(exit_code)
 
     return run
@@ -85,12 +88,12 @@ def plot(
     config: flags.Config = None,
     complete: flags.Complete = False,
 ) -> None:
-    """Draw the forced costs, the pairs left at each bound, and the progress of the run."""
+    """Draw the plan, what each other choice would cost, and the pairs left at each bound."""
     chosen = settings.resolve(
         config, oracle=oracle, workers=workers, address=address, time_limit=time_limit
     )
     kind = writing.kind_of(output, overview.KINDS)
-    history = overview.History()
+    history = History()
     overview.check_available()
     options = chosen | {"strict": strict, "exact": True, "complete": complete}
     result, exit_code = _solve(read(file).constraint, bound, gap, options, history.note)

@@ -8,8 +8,10 @@ import typer
 import acpar
 from acpar.cli import flags
 from acpar.cli.reader import File, Reader, reads_files
+from acpar.cli.summary import result_facts
 from acpar.formats import writing
 from acpar.formats.detect import HoldsResult
+from acpar.formats.workbook.plan import Origin
 
 
 @reads_files
@@ -54,7 +56,7 @@ def convert(
     read: Reader,
     file: File,
     to: Annotated[
-        Path | None, typer.Argument(help="The new file: .csv, .tsv, .json or .acpar.")
+        Path | None, typer.Argument(help="The new file: .csv, .tsv, .xlsx, .json or .acpar.")
     ] = None,
     output: Annotated[Path | None, flags.output("The same.")] = None,
 ) -> None:
@@ -66,4 +68,5 @@ def convert(
     try:
         writing.write(read(file).constraint, destination)
     except HoldsResult as found:
-        writing.write(found.result, destination)
+        facts = result_facts(found.result, forced_costs=True)
+        writing.write(found.result, destination, Origin(facts=facts))

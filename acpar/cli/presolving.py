@@ -36,7 +36,7 @@ def presolve(
     files.output_kind(output)
     if hint is not None:
         writing.kind_of(hint, ["sol"])
-    writing.check_distinct(model, output)
+    writing.check_distinct([model], output)
     given = files.read_model_file(model, encoding)
     _say(model, given.notes)
     found = acpar.presolve(

@@ -16,6 +16,7 @@ _VERSION = 1
 _FIGURES = ("workers", "time_limit", "port", "max_queue", "max_request_mib")
 _PATHS = ("store", "tls_cert", "tls_key", "token_file", "ca_file")
 _NAMES = ("oracle", "address", "host", "url", *_FIGURES, *_PATHS)
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _DEFAULTS = {"oracle": "auto", "workers": "auto"}
 
 
@@ -50,16 +51,20 @@ def figure(text: str | None) -> Any:
 
 
 def counts(texts: list[str] | None) -> Any:
-    """One number, a list such as "2,1,3", or any number of "VALUE=COUNT"."""
+    """One number, a list such as "2,1,3", any number of "VALUE=COUNT", or a file of counts."""
     if not texts:
         return None
+    if len(texts) == 1 and texts[0].lower().endswith(_TABLES):
+        return Path(texts[0])
     if all("=" in text for text in texts):
         return {
             value.strip(): figure(count)
             for value, _, count in (text.rpartition("=") for text in texts)
         }
     if len(texts) > 1:
-        raise InputError("counts are one number, a list such as 2,1,3, or each VALUE=COUNT")
+        raise InputError(
+            "counts are one number, a list such as 2,1,3, one file, or each VALUE=COUNT"
+        )
     return list(map(figure, texts[0].split(","))) if "," in texts[0] else figure(texts[0])
 
 

@@ -11,16 +11,27 @@ import acpar
 from acpar.cli import flags, settings
 from acpar.cli.changes import change_lines, in_columns
 from acpar.cli.reader import File, Reader, reads_files
-from acpar.cli.summary import figure_text, label_text, value_text
+from acpar.cli.summary import (
+    fact_lines,
+    figure_text,
+    label_text,
+    reading_facts,
+    remedy_facts,
+    value_text,
+)
 from acpar.constraints.base import problem_of
 from acpar.core.cell_labels import CellLabels
 from acpar.explanation import in_chains
 from acpar.formats import plans, writing
 from acpar.formats.instances.numpy_files import HoldsStack
+from acpar.formats.reading import Reading
+from acpar.formats.workbook.plan import MOST_CELLS, Origin
 from acpar.propagation.k_best import RankedSolution
+from acpar.results.report import Report
 
 _MOST_MATRICES = 20
 """The plans of a stack that are printed: about a screenful."""
+_UNPROVED = "That no better plan was passed over rests on the MIP solver's word."
 
 
 @reads_files
@@ -34,49 +45,80 @@ def solve(
     config: flags.Config = None,
     json: flags.Json = False,
     output: Annotated[
-        Path | None, flags.output("Write the plans: .csv, .tsv or .json, or .npz for a stack.")
+        Path | None,
+        flags.output("Write the plans: .xlsx, .csv, .tsv or .json, or .npz for a stack."),
     ] = None,
 ) -> None:
     """Find the best plan, or the best K. For a stack of matrices, find the best of each."""
     if best < 1:
         raise acpar.InputError(f"--best must be at least 1, not {best}")
     kind = None if output is None else writing.kind_of(output, plans.STACK_KINDS)
-    writing.check_distinct(file, output)
+    read.check_output(file, output)
     options = settings.resolve(config, oracle=oracle)
     options |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
     try:
-        constraint = read(file).constraint
+        reading = read(file)
     except HoldsStack as stack:
-        if (best, bound, gap) != (1, None, None) or not stack.is_plain:
+        is_plain = set(stack.choices.given()) <= {"maximize", "unmatched"}
+        if (best, bound, gap) != (1, None, None) or not is_plain:
             raise
         _solve_stack(stack, json, output)
         return
     if kind == "npz":
-        raise acpar.InputError("only the plans of a stack go to .npz: write .csv, .tsv or .json")
+        raise acpar.InputError("only the plans of a stack go to .npz: write .xlsx, .csv or .json")
 
+    constraint = reading.constraint
+    if not json and (counts := reading.built.facts()):
+        print(*fact_lines(list(counts.items())), "", sep="\n")
     found: list[RankedSolution] = []
-    are_cells = isinstance(constraint._pairs.variables, CellLabels)
     try:
         for plan in acpar.solutions(constraint, limit=best, **options):
             found.append(plan)
             if not json:
-                print(_told(found, are_cells=are_cells, is_brief=output is not None), flush=True)
+                print(_told(found, constraint, is_brief=output is not None), flush=True)
     finally:  # after Ctrl-C the plans so far are still the best
         if found and output is not None:
-            plans.write_plans(found, problem_of(constraint), output)
-    reason = None if found else _why_none(constraint, options)
+            _write(found, reading, options, output)
+    failure = None if found else acpar.filter_domains(constraint, complete=True, **options)
+    reason = None if failure is None else failure.reason
     if json:
-        print(plans.plans_json(found, problem_of(constraint), reason))
-    elif not found:
+        print(plans.plans_json(found, constraint, reason))
+    elif failure is not None:
         print(f"There is no plan: {reason}.{' Nothing was written.' if output else ''}")
+        for line in fact_lines(remedy_facts(reading, failure)):
+            print(line)
     elif len(found) < best:
         print("\nThere are no more plans" + (" within the bound." if bound or gap else "."))
     if not json and any(plan.unproved for plan in found):
-        print("\nThat no better plan was passed over rests on the MIP solver's word.")
+        print(f"\n{_UNPROVED}")
 
 
-def _told(found: list[RankedSolution], *, are_cells: bool, is_brief: bool) -> str:
+def has_quick_margins(constraint: acpar.Constraint) -> bool:
+    """Whether all its forced costs take about as long as its best plan, and fit in a workbook."""
+    return (
+        bool(problem_of(constraint).strategy.network) and constraint._pairs.count <= 4 * MOST_CELLS
+    )
+
+
+def _write(
+    found: list[RankedSolution], reading: Reading, options: dict[str, Any], output: Path
+) -> None:
+    constraint = reading.constraint
+    total, solution = found[0]
+    if has_quick_margins(constraint) and output.suffix.lower() != ".json":
+        report = Report.of(acpar.exact_costs(constraint, **options), solution)
+    else:
+        problem = problem_of(constraint)
+        report = Report.of_plan(problem.structure.pairs, problem.maximize, total, solution)
+    facts = reading_facts(reading)
+    if any(plan.unproved for plan in found):
+        facts.append(("unproved", _UNPROVED))
+    plans.write_plans(found, report, Origin(constraint, reading.headings, facts), output)
+
+
+def _told(found: list[RankedSolution], constraint: acpar.Constraint, *, is_brief: bool) -> str:
     """The last plan. The first is given in full, and the others by how they differ from it."""
+    are_cells = isinstance(constraint._pairs.variables, CellLabels)
     first = found[0]
     plan = found[-1]
     title = f"Plan {len(found):,}: total {figure_text(plan.cost)}"
@@ -85,26 +127,26 @@ def _told(found: list[RankedSolution], *, are_cells: bool, is_brief: bool) -> st
     if is_brief:
         return title
     if plan is first:
-        return "\n".join([title, *in_columns(_in_full(plan.solution, are_cells))])
+        return "\n".join([title, *in_columns(_in_full(plan.solution, constraint, are_cells))])
     changes = in_chains(first.solution, plan.solution, are_cells=are_cells)
     return "\n".join(["", title, *change_lines(changes, are_cells=are_cells)])
 
 
-def _in_full(solution: dict[Any, Hashable], are_cells: bool) -> list[tuple[str, str]]:
+def _in_full(
+    solution: dict[Any, Hashable], constraint: acpar.Constraint, are_cells: bool
+) -> list[tuple[str, str]]:
     if not are_cells:
-        return [(label_text(variable), value_text(value)) for variable, value in solution.items()]
+        chosen = plans.choices(solution, constraint)
+        return [(label_text(variable), value_text(value)) for variable, value, _ in chosen]
     taken: defaultdict[Hashable, list[str]] = defaultdict(list)
     for (row, column), is_taken in solution.items():
         taken[row] += [label_text(column)] if is_taken else []
     return [(label_text(row), ", ".join(columns) or "nothing") for row, columns in taken.items()]
 
 
-def _why_none(constraint: acpar.Constraint, options: dict[str, Any]) -> str | None:
-    return acpar.filter_domains(constraint, complete=True, **options).reason
-
-
 def _solve_stack(stack: HoldsStack, json: bool, output: Path | None) -> None:
-    plan = acpar.assign(stack.costs, maximize=stack.maximize)
+    choices = stack.choices
+    plan = acpar.assign(stack.costs, maximize=bool(choices.maximize), unmatched=choices.unmatched)
     if output is not None:
         plans.write_stack(vars(plan), output)
     if json:

@@ -7,6 +7,8 @@ from typing import Any
 
 from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import printable
+from acpar.formats.doubts import Remedy, aligned
+from acpar.formats.reading import Reading
 from acpar.results.result import Result, Status
 
 _MOST_VARIABLES = 12
@@ -16,17 +18,59 @@ _MOST_VALUES = 8
 _LONGEST_LABEL = 40
 """A longer label is cut short."""
 
+_BEST_INSTEAD = Remedy("--gap 0", "in place of the bound, to find the best total")
+
 Choice = tuple[Hashable, Hashable]
+Facts = list[tuple[str, str]]
+"""The title and the text of each line."""
 
 
-def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
+def summarise(result: Result, facts: Facts, *, forced_costs: bool) -> str:
+    lines = fact_lines(facts)
+    best = set(_choices(result, result.solution or {}))
+    if forced_costs and result.solution is not None:
+        entries = _cheapest_first(best, result.lower_bound)
+        lines += _listing(
+            "Forced costs", _by_row(result, result.forced_costs), entries, "not known yet"
+        )
+    elif result.status != Status.INFEASIBLE:
+        lines += _listing("Values left", _by_row(result, result.domains), _best_first(best), "none")
+    return "\n".join(lines)
+
+
+def fact_lines(facts: Facts) -> list[str]:
+    return [f"{name:<9}{text}" for name, text in facts]
+
+
+def reading_facts(reading: Reading) -> Facts:
+    """How a file was understood."""
+    notes = (("note", note) for note in reading.notes)
+    return [
+        ("read", f"{reading.name}: {reading.description}"),
+        *reading.built.facts().items(),
+        *notes,
+    ]
+
+
+def remedy_facts(reading: Reading, result: Result) -> Facts:
+    """The flags that might be meant, if there is no solution."""
+    if result.status != Status.INFEASIBLE:
+        return []
+    has_none_at_all = math.isinf(result._snapshot.lower_bound)
+    remedies = reading.built.remedies() if has_none_at_all else [_BEST_INSTEAD]
+    return [("try", line) for line in aligned(remedies)]
+
+
+def result_facts(result: Result, *, forced_costs: bool, state: str | None = None) -> Facts:
+    """`state` is that of a job which has not ended, and so has not stopped either."""
+    is_under_way = state is not None and result.status == Status.STOPPED
+    ending = result.status + (f": {result.reason}" if result.reason else "")
     counts = result.counts
     stats = result.stats
     workers = "1 Ray worker" if stats.workers == 1 else f"{stats.workers} Ray workers"
     where = f"on {workers}" if stats.workers else ""
     facts = {
-        "read": printable(source),
-        "status": result.status + (f": {result.reason}" if result.reason else ""),
+        "status": f"{state}: this is what is proved so far" if is_under_way else ending,
         "optimum": _optimum(result),
         "bound": "none" if result.bound is None else figure_text(result.bound),
         "pairs": ", ".join(f"{count:,} {mark}" for mark, count in counts.items())
@@ -47,16 +91,7 @@ def summarise(result: Result, source: str, *, forced_costs: bool) -> str:
     values = len(result._snapshot.pairs.values)
     if unused and len(unused) < values:
         facts["values"] = f"{len(used):,} mandatory and {len(unused):,} forbidden of {values:,}"
-    lines = [f"{name:<9}{text}" for name, text in facts.items()]
-    best = set(_choices(result, result.solution or {}))
-    if forced_costs and result.solution is not None:
-        entries = _cheapest_first(best, result.lower_bound)
-        lines += _listing(
-            "Forced costs", _by_row(result, result.forced_costs), entries, "not known yet"
-        )
-    elif result.status != Status.INFEASIBLE:
-        lines += _listing("Values left", _by_row(result, result.domains), _best_first(best), "none")
-    return "\n".join(lines)
+    return list(facts.items())
 
 
 def _choices(result: Result, assignment: Mapping[Any, Hashable]) -> list[Choice]:

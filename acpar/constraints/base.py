@@ -1,7 +1,7 @@
 """What all constraints share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -92,6 +92,10 @@ class Constraint(ABC):
             obstacle=self._obstacle,
             needed=self._needed,
         )
+
+    def _reading_order(self, values: IndexArray) -> Sequence[int]:
+        """The order in which to list a support's choices, given the place of each one's value."""
+        return range(len(values))
 
     def _family(self) -> Family:
         """The domains, which are incompatible sets in every constraint."""

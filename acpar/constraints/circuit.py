@@ -10,6 +10,7 @@ from acpar.constraints.base import Constraint, strategy_for
 from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import Entries, Grid, read_costs, recognise
 from acpar.constraints.inputs.scalars import as_flag
+from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError
 from acpar.core.pairs import Pairs
 from acpar.structures.strategy import (
@@ -65,6 +66,13 @@ class Circuit(Constraint):
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"relaxation": self._relaxation}
+
+    def _reading_order(self, values: IndexArray) -> list[int]:
+        """Along the tour."""
+        order = [0]
+        while len(order) < len(values):
+            order.append(int(values[order[-1]]))
+        return order
 
     def _structure(self) -> Tour:
         return Tour(self._pairs)

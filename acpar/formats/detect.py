@@ -1,48 +1,39 @@
 """Finds a file's format from its content, and hands it to that format's reader."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.inputs.arcs import ArcList
-from acpar.constraints.inputs.costs import Entries, Grid
 from acpar.core.errors import InputError, quote
-from acpar.formats.instance import Instance
-from acpar.formats.instances import numpy_files, or_library
+from acpar.formats.content import Parsed
+from acpar.formats.doubts import NeedsFlags, Remedy, UnknownFormat
+from acpar.formats.hints import BINARY_FORMATS, Hints
+from acpar.formats.instances import bare_numbers, numpy_files
 from acpar.formats.instances.dimacs import looks_like_dimacs, read_dimacs
 from acpar.formats.instances.matrix_market import looks_like_matrix_market, read_matrix_market
-from acpar.formats.instances.or_library_assignment import looks_like_assign, read_assign
-from acpar.formats.instances.pisinger import Items, looks_like_knapsack, read_knapsack
+from acpar.formats.instances.preflib import looks_like_preflib, read_preflib
 from acpar.formats.instances.tsplib import looks_like_tsplib, read_tsplib
 from acpar.formats.json_constraint import looks_like_json, read_json
+from acpar.formats.selection import check_single
 from acpar.formats.source import read_bytes
 from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import object_in
 from acpar.formats.tables import csv_rows, xlsx
 from acpar.formats.tables.fast_matrix import read_plain_matrix
-from acpar.formats.tables.long_table import is_long, read_long
-from acpar.formats.tables.matrix_table import read_matrix
+from acpar.formats.tables.layout import read_table
+from acpar.formats.tables.sheet import Sheet
 from acpar.formats.text import decode, encoding_of
-from acpar.formats.words import Line
 from acpar.results.result import Result
 
-Content = Grid | Entries | ArcList | Items | Instance | Constraint
-
 _MAGICS = {envelope.MAGIC: "acpar", numpy_files.MAGIC: "npy", b"PK\x03\x04": "zip"}
-_BINARY = ("xlsx", "npy", "npz", "acpar")
-_LOOKS = {
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_DECLARING = {
     "json": looks_like_json,
     "mtx": looks_like_matrix_market,
     "dimacs": looks_like_dimacs,
     "tsplib": looks_like_tsplib,
-    "knapsack": looks_like_knapsack,
-    "gap": or_library.looks_like_gap,
-    "assign": looks_like_assign,
-    "rcsp": or_library.looks_like_rcsp,
-    "scp": or_library.looks_like_scp,
+    "preflib": looks_like_preflib,
 }
-_INSTANCES = {"tsplib": read_tsplib, "rcsp": or_library.read_rcsp, "scp": or_library.read_scp}
-FORMATS = ("csv", *_BINARY, *_LOOKS, "assign-dense", "assign-sparse")
+"""The formats of text that say what they are."""
 
 
 class HoldsResult(InputError):
@@ -53,96 +44,94 @@ class HoldsResult(InputError):
         self.result = result
 
 
-@dataclass(frozen=True)
-class Hints:
-    """What the content of a file may leave in doubt."""
-
-    format: str | None = None
-    problem: str | int | None = None
-    layout: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        for name, known in (
-            ("format", FORMATS),
-            ("layout", ("matrix", "long")),
-            ("decimal", (".", ",")),
-        ):
-            value = getattr(self, name)
-            if value is not None and not (isinstance(value, str) and value in known):
-                raise InputError(f"unknown {name} {quote(value)}: choose from {' '.join(known)}")
-        if not isinstance(self.encoding, str | None):
-            raise InputError(f"encoding must be a name such as cp1252, not {quote(self.encoding)}")
-        if not isinstance(self.problem, str | int | None):
-            raise InputError(f"problem must be a name or a number, not {quote(self.problem)}")
-
-
-def parse(path: Path, hints: Hints) -> tuple[str, Content]:
-    """How the file was understood, and what it holds."""
-    data = read_bytes(path, lambda head: _magic(head) or encoding_of(head, hints.encoding))
-    found = _magic(data)
-    if found == "zip":
-        found = "xlsx" if xlsx.is_workbook(data) else "npz"
-    if hints.format not in (None, found) and (found or hints.format in _BINARY):
+def parse(path: Path, hints: Hints) -> Parsed:
+    data, found = bytes_and_binary_format(path, hints.encoding)
+    if hints.format not in (None, found) and (found or hints.format in BINARY_FORMATS):
         raise InputError(f"this is {found or 'text'}, not {hints.format}")
-    if found == "xlsx":
-        name, rows = xlsx.read_sheet(data, hints.problem, hints.decimal)
-        return _table(f"sheet {quote(name)},", rows, hints, usual_point=True)
-    if found == "npz":
-        return "NumPy archive", numpy_files.read_npz(data, hints.problem)
     if found is None:
         return _parse_text(decode(data, hints.encoding), hints)
+    if found == "xlsx":
+        name, sheet = xlsx.Workbook(data).table(hints)
+        return _prefixed(f"sheet {quote(name)},", read_table(sheet))
+    _refuse_hints_for_tables(hints, found)
+    if found == "npz":
+        return Parsed("NumPy archive", numpy_files.read_npz(data, hints.problem))
     if found == "npy":
-        return "NumPy array", numpy_files.read_npy(data, hints.problem)
-    _check_single(hints)
+        return Parsed("NumPy array", numpy_files.read_npy(data, hints.problem))
+    check_single(hints.problem)
     saved = object_in(envelope.unpack(data))
     if not isinstance(saved, Constraint):
         raise HoldsResult(saved)
-    return f"saved {type(saved).__name__}", saved
+    return Parsed(f"saved {type(saved).__name__}", saved)
 
 
-def _check_single(hints: Hints) -> None:
-    if hints.problem not in (None, 1, "1"):
-        raise InputError("the file has only one problem")
+def bytes_and_binary_format(path: Path, encoding: str | None) -> tuple[bytes, str | None]:
+    """The format is None for text."""
+    data = read_bytes(path, lambda head: _magic(head) or encoding_of(head, encoding))
+    found = _magic(data)
+    if found == "zip":
+        found = "xlsx" if xlsx.is_workbook(data) else "npz"
+    return data, found
 
 
 def _magic(data: bytes) -> str | None:
+    if data.startswith(_OLD_OFFICE):
+        raise UnknownFormat("if it is an old or a locked workbook, save it as plain .xlsx or .csv")
     return next((name for magic, name in _MAGICS.items() if data.startswith(magic)), None)
 
 
-def _parse_text(text: str, hints: Hints) -> tuple[str, Content]:
-    guesses = (name for name, looks_like in _LOOKS.items() if not hints.layout and looks_like(text))
-    format, _, variant = (hints.format or next(guesses, "csv")).partition("-")
-    if format == "gap":
-        instance = or_library.read_gap(text, hints.problem)
-        return instance.name, instance
-    _check_single(hints)
-    if format in _INSTANCES:
-        instance = _INSTANCES[format](text)
-        return instance.name, instance
+def _parse_text(text: str, hints: Hints) -> Parsed:
+    declared = next((name for name, looks_like in _DECLARING.items() if looks_like(text)), None)
+    is_table = hints.layout is not None and (declared, hints.layout) != ("preflib", "ranked")
+    format = hints.format or ("csv" if is_table else declared)
+    if format is None and not hints.for_tables and (alike := bare_numbers.formats_like(text)):
+        return _parse_bare_numbers(text, alike, hints)
+    if format in (None, "csv"):
+        return _parse_table(text, hints)
+    _refuse_hints_for_tables(hints, format)
+    if format not in _DECLARING:
+        return bare_numbers.read_as(text, format, hints.problem)
+    check_single(hints.problem)
     if format == "json":
         constraint = read_json(text)
-        return f"JSON {type(constraint).__name__}", constraint
+        return Parsed(f"JSON {type(constraint).__name__}", constraint)
     if format == "mtx":
-        return "Matrix Market", read_matrix_market(text)
+        return Parsed("Matrix Market", read_matrix_market(text))
     if format == "dimacs":
-        return "DIMACS", read_dimacs(text)
-    if format == "knapsack":
-        return "Pisinger knapsack", read_knapsack(text)
-    if format == "assign":
-        table = read_assign(text, variant or None)
-        return f"{'dense' if isinstance(table, Grid) else 'sparse'} OR-Library assignment", table
-    text, separator = csv_rows.with_separator(text)
-    if hints.layout != "long" and (grid := read_plain_matrix(text, separator, hints.decimal)):
-        return "CSV matrix", grid
-    return _table("CSV", csv_rows.rows_of(text, separator), hints, usual_point=separator != ";")
+        return Parsed("DIMACS", read_dimacs(text))
+    if format == "preflib":
+        return read_preflib(text)
+    instance = read_tsplib(text)
+    return Parsed(instance.name, instance)
 
 
-def _table(kind: str, rows: list[Line], hints: Hints, usual_point: bool) -> tuple[str, Content]:
-    rows = csv_rows.without_title(rows)
-    if hints.layout == "long" or (hints.layout is None and is_long(rows)):
-        return f"{kind} lines of row, column and cost", read_long(
-            rows, hints.decimal, usual_point, as_written=hints.layout == "long"
-        )
-    return f"{kind} matrix", read_matrix(rows, hints.decimal, usual_point)
+def _parse_bare_numbers(text: str, alike: list[str], hints: Hints) -> Parsed:
+    """A matrix with spaces between its numbers starts as some formats of instances do."""
+    try:
+        return bare_numbers.read_whichever_fits(text, alike, hints.problem)
+    except UnknownFormat as unknown:
+        if (shape := csv_rows.spaced_shape(text)) is None:
+            raise
+        if shape[0] != shape[1] or shape[0] == 2:
+            as_matrix = Remedy("--labels none", "if it is a matrix of costs")
+            raise NeedsFlags(str(unknown), as_matrix) from None
+    return _parse_table(text, hints)
+
+
+def _parse_table(text: str, hints: Hints) -> Parsed:
+    check_single(hints.problem)
+    text, separator = csv_rows.with_separator(text, hints.skip_rows or 0)
+    parsed = read_plain_matrix(text, separator, hints)
+    if parsed is None:
+        rows = csv_rows.rows_of(text, separator)
+        parsed = read_table(Sheet(rows, hints, usual_point=separator != ";"))
+    return _prefixed("CSV", parsed)
+
+
+def _prefixed(source: str, parsed: Parsed) -> Parsed:
+    return parsed._replace(kind=f"{source} {parsed.kind}")
+
+
+def _refuse_hints_for_tables(hints: Hints, format: str) -> None:
+    if hints.for_tables:
+        raise InputError(f"{hints.for_tables[0]} applies only to tables, and this is {format}")

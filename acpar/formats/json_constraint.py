@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -20,20 +21,24 @@ from acpar.formats.stored.tagged import MAX_NESTING
 VERSION = 2
 """The newest version of the JSON format for constraints. The second adds distances, `unmatched` and
 `Allocation`."""
+_START = re.compile(r"(?:\s*+(?://[^\n]*+|#[^\n]*+|/\*(?:[^*]|\*(?!/))*+\*/))*+\s*+\{")
 _TABLES = ("costs", "domains", "variables", "starts")
 
 Declared = dict[Any, Variable]
 
 
 def looks_like_json(text: str) -> bool:
-    return text.lstrip()[:1] == "{"
+    """Also after comments, which are then refused as such."""
+    return _START.match(text) is not None
 
 
 def read_json(text: str) -> Constraint:
     try:
         fields = _frozen(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
+        is_comment = text.startswith(("//", "/*", "#"), error.pos)
+        cause = "JSON has no comments, so delete this one" if is_comment else error.msg
+        raise InputError(f"line {error.lineno} is not valid JSON: {cause}") from None
     except RecursionError:
         raise InputError(f"the JSON is nested over the limit of {MAX_NESTING} levels") from None
     except ValueError as error:

@@ -7,11 +7,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray
+from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.errors import InputError, quote
 
 _ABSENT = {"", "-", "na", "n/a", "inf", "+inf", "infinity", "∞"}
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-. ]")
+_UNITS = (
+    "km|m|mi|miles?|min|mins|minutes?|h|hrs?|hours?|s|sec|days?|kg|t|eur|euros?|usd|gbp|chf|pts"
+)
+_AMOUNT = re.compile(
+    rf"[-+]?+\d[\d.,]*+\s*+(?:[%$€£¥]|(?:{_UNITS})\.?)|[-+]?+[$€£¥]\s*+-?+\d[\d.,]*+", re.I
+)
 _SPACES = " \u00a0\u202f'"
 
 
@@ -27,12 +33,39 @@ _TO_PLAIN = {
 }
 
 
+class NumericCell(str):
+    """A cell that a workbook holds as a number. It is never parsed again under a decimal mark."""
+
+    __slots__ = ()
+
+
+def is_absent(cell: str) -> bool:
+    """Whether the cell says that there is no pair."""
+    return cell.strip().lower() in _ABSENT
+
+
+def is_amount(cell: str) -> bool:
+    """Whether it is a number with a unit, such as "42 km" or "$5"."""
+    return _AMOUNT.fullmatch(cell.strip()) is not None
+
+
+def rough_figure(cell: str) -> float:
+    """The number in a cell under whichever decimal mark fits, or NaN. Only for telling layouts
+    apart: costs come from `parse_costs`."""
+    text = cell.strip().replace("\u2212", "-")
+    for mark, pattern in _PATTERNS.items():
+        if pattern.fullmatch(text):
+            return float(text.translate(_TO_PLAIN[mark]))
+    return math.nan
+
+
 def is_number(cell: str) -> bool:
+    cell = cell.strip().replace("\u2212", "-")
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
 def is_cost(cell: str) -> bool:
-    return cell.strip().lower() in _ABSENT or is_number(cell.strip().replace("\u2212", "-"))
+    return is_absent(cell) or is_number(cell)
 
 
 def parse_costs(
@@ -55,6 +88,10 @@ def parse_costs(
                 if np.isfinite(costs).all():
                     return costs
 
+    is_text = np.array([not isinstance(cell, NumericCell) for cell in cells], dtype=np.bool_)
+    if not is_text.all():
+        return _beside_numbers(cells, is_text, place, decimal, usual_point)
+
     spellings = {cell: cell.strip().replace("\u2212", "-") for cell in dict.fromkeys(cells)}
     written = {cell: text for cell, text in spellings.items() if text.lower() not in _ABSENT}
 
@@ -73,6 +110,8 @@ def parse_costs(
         cell = misfits[mark][0]
         if is_number(written[cell]):
             raise fail(cell, f'is not a number where the decimal mark is "{mark}"')
+        if is_amount(cell):
+            raise fail(cell, "is not a number: take the unit out of the cells")
         raise fail(cell, "is not a number")
     if len(misfits) == 2 and not misfits["."] and not misfits[","]:
         for cell in written:
@@ -84,3 +123,20 @@ def parse_costs(
         if math.isinf(figure):
             raise fail(cell, "is too large")
     return np.array([figures.get(cell, math.inf) for cell in cells], dtype=np.float64)
+
+
+def _beside_numbers(
+    cells: list[str],
+    is_text: BoolArray,
+    place: Callable[[int], str],
+    decimal: str | None,
+    usual_point: bool,
+) -> FloatArray:
+    """Only the cells that a workbook holds as text are parsed."""
+    texts = np.flatnonzero(is_text).tolist()
+    costs = np.empty(len(cells))
+    costs[~is_text] = [float(cell) for cell in cells if isinstance(cell, NumericCell)]
+    costs[texts] = parse_costs(
+        [cells[at] for at in texts], lambda at: place(texts[at]), decimal, usual_point=usual_point
+    )
+    return costs

@@ -3,6 +3,7 @@
 import codecs
 
 from acpar.core.errors import InputError, quote
+from acpar.formats.doubts import UnknownFormat
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -45,4 +46,4 @@ def encoding_of(head: bytes, given: str | None) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 > 8 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    raise InputError("this is not a text file")
+    raise UnknownFormat("it is not a text file")

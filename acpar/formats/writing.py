@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from acpar.constraints.all_different import AllDifferent
@@ -14,11 +15,14 @@ from acpar.formats.json_result import to_json
 from acpar.formats.json_writing import write_json
 from acpar.formats.stored.documents import save
 from acpar.formats.tables.formula_escaping import defused
+from acpar.formats.workbook.pages import new_workbook
+from acpar.formats.workbook.plan import Origin, write_workbook
 from acpar.results import frames
+from acpar.results.report import Report
 from acpar.results.result import Result
 
 ENCODED = ("acpar", "msgpack")
-KINDS = ("csv", "tsv", "json", *ENCODED)
+KINDS = ("csv", "tsv", "xlsx", "json", *ENCODED)
 _MARKS = {1: "consistent", -1: "inconsistent", 0: "unknown"}
 
 
@@ -35,18 +39,24 @@ def kind_of(path: Path, kinds: Iterable[str] = KINDS) -> str:
     return kind
 
 
-def check_distinct(file: Path, output: Path | None) -> None:
-    if output is not None and output.exists() and file.exists() and output.samefile(file):
+def check_distinct(files: Iterable[Path], output: Path | None) -> None:
+    if output is None or not output.exists():
+        return
+    if any(file.exists() and output.samefile(file) for file in files):
         raise InputError("the result would replace its own input: choose another name")
 
 
-def write(obj: Constraint | Result, path: Path) -> None:
+def write(obj: Constraint | Result, path: Path, origin: Origin | None = None) -> None:
     """The file is replaced whole or not at all."""
     kind = kind_of(path)
     if kind in ENCODED:
         save(obj, path)
-    elif kind != "json":
-        write_rows(_result_rows(obj) if isinstance(obj, Result) else _matrix_rows(obj), path)
+    elif kind != "json" and isinstance(obj, Constraint):
+        _write_matrix(obj, path)
+    elif kind == "xlsx" and isinstance(obj, Result):
+        write_workbook(Report.of(obj), origin or Origin(), path)
+    elif kind != "json" and isinstance(obj, Result):
+        write_rows(_result_rows(obj), path)
     elif isinstance(obj, Result):
         write_atomically(
             path, f"{to_json(obj, forced_costs=obj._snapshot.thresholds.exact)}\n".encode()
@@ -65,13 +75,16 @@ def write_rows(rows: Iterable[Iterable[object]], path: Path) -> None:
 
 
 def _result_rows(result: Result) -> Iterable[Iterable[object]]:
-    yield "variable", "value", "mark", "lower", "upper"
+    yield "variable", "value", "mark", "lower", "upper", "forced_cost", "extra_cost", "in_solution"
+    report = Report.of(result)
     labels = (map(defused, each.tolist()) for each in (result.variables, result.values))
-    figures = (map(cell_figure, each.tolist()) for each in (result.lower, result.upper))
-    yield from zip(*labels, map(_MARKS.get, result.marks.tolist()), *figures, strict=True)
+    marks = map(_MARKS.get, result.marks.tolist())
+    columns = result.lower, result.upper, report.forced, report.extra
+    figures = (map(cell_figure, each.tolist()) for each in columns)
+    yield from zip(*labels, marks, *figures, report.in_plan.astype(int).tolist(), strict=True)
 
 
-def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
+def _write_matrix(constraint: Constraint, path: Path) -> None:
     is_plain = isinstance(constraint, AllDifferent) and constraint._consistency == "domain"
     if not is_plain or constraint._has_unmatched or constraint._pairs.variables.has_occurrences:
         raise InputError(
@@ -79,19 +92,20 @@ def _matrix_rows(constraint: Constraint) -> Iterable[Iterable[object]]:
         )
     pairs = constraint._pairs
     sign = -1 if constraint._maximize else 1
-    present = pairs.present()
-    cells = frames.matrix(pairs, sign * pairs.costs[present] + 0.0, math.inf)
-    yield "", *map(defused, pairs.values.array.tolist())
-    for variable, row in zip(pairs.variables.array.tolist(), cells, strict=True):
-        yield defused(variable), *map(cell_figure, row.tolist())
+    cells = frames.matrix(pairs, sign * pairs.costs[pairs.present()] + 0.0, math.inf)
+    values = pairs.values.array.tolist()
+    rows = zip(pairs.variables.array.tolist(), cells, strict=True)
+    if kind_of(path) == "xlsx":
+        with new_workbook(path) as pages:
+            lines = ([str(variable), *row.tolist()] for variable, row in rows)
+            pages.add("Costs", ["", *map(str, values)], lines, is_list=False)
+    else:
+        body = ((defused(variable), *map(cell_figure, row.tolist())) for variable, row in rows)
+        write_rows(chain([("", *map(defused, values))], body), path)
 
 
 def cell_figure(figure: float) -> object:
-    """Empty if infinite: a spreadsheet would take -inf for a formula."""
-    return (
-        ""
-        if math.isinf(figure)
-        else int(figure)
-        if figure.is_integer() and abs(figure) < 1e16
-        else figure
-    )
+    """Empty if unknown or infinite: a spreadsheet would take -inf for a formula."""
+    if not math.isfinite(figure):
+        return ""
+    return int(figure) if figure.is_integer() and abs(figure) < 1e16 else figure

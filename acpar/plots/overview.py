@@ -1,44 +1,31 @@
-"""Three panels: the forced costs, the pairs left at each bound, and the pairs decided over time."""
+"""One picture of a result, with the panels that can be read at its size."""
 
 import io
-import math
-import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray
-from acpar.core.errors import InputError, printable
-from acpar.core.labels import Labels
-from acpar.results.frames import Layout
+from acpar.core.errors import InputError
+from acpar.plots import curves, heat_map, margins
+from acpar.plots.labels import Lettering, text_of
+from acpar.results.report import Report
 from acpar.results.result import Result
 
 KINDS = ("png", "svg")
-_MOST_CELLS = 600
-"""Rows or columns of a map, beyond which cells are merged. There are no more pixels."""
-_MOST_TICKS = 30
-"""Rows or columns, up to which each has room for its label."""
-_INK = "#22577a"
-_ACCENT = "#c8553d"
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "font.size": 9,
+    "axes.titlesize": 10,
+}
+_PANEL_INCHES = 4.4
+"""The width of each panel but the map."""
 
-
-class History:
-    """How many pairs had their forced cost, and when."""
-
-    def __init__(self) -> None:
-        self.points = [(0.0, 0)]
-        self._next = 0.0
-
-    def note(self, result: Result, *, last: bool = False) -> None:
-        """Counting is a pass over all the pairs, so most snapshots of a large run are skipped."""
-        if last or result.stats.seconds >= self._next:
-            started = time.perf_counter()
-            _, lower, upper = result._replayed
-            closed = result._snapshot.thresholds.cost_range.closed(lower, upper)
-            self.points.append((result.stats.seconds, int(np.count_nonzero(closed))))
-            self._next = result.stats.seconds + 10 * (time.perf_counter() - started)
+Panel = Callable[[Any], None]
 
 
 def check_available() -> None:
@@ -48,93 +35,82 @@ def check_available() -> None:
         raise InputError("plots need Matplotlib, which is in acpar's extra [plots]") from None
 
 
-def draw(result: Result, history: History, title: str, kind: str) -> bytes:
+def draw(result: Result, history: curves.History, title: str, kind: str) -> bytes:
     """`result` is of `exact_costs`, finished or not."""
     from matplotlib import rc_context
-    from matplotlib.figure import Figure
 
     if result.solution is None:
         raise InputError(f"there is nothing to plot: {result.reason}")
-    style = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
-    with rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure(figsize=(12, 3.9), dpi=110, layout="constrained")
-        heat, left, decided = figure.subplots(1, 3, width_ratios=(1.25, 1, 1))
-        costs = result.upper if result._maximize else result.lower
-        _heat_map(heat, result, costs)
-        _pairs_left(left, result, costs)
-        _progress(decided, history, len(costs))
-        unfinished = (
-            ""
-            if result.status in ("complete", "infeasible")
-            else f" ({result.status}: bounds only)"
-        )
-        figure.suptitle(printable(title) + unfinished, fontweight="bold")
+    report = Report.of(result)
+    layout = report.layout
+    has_map = max(len(layout.rows), len(layout.columns)) <= heat_map.MOST_LINES
+    calls = report.lines.cells[margins.closest_calls(report)]
+    rows = np.arange(len(layout.rows)) if has_map else np.unique(layout.row_of[calls])
+    columns = np.arange(len(layout.columns)) if has_map else np.unique(layout.column_of[calls])
+    row_labels = dict(zip(rows.tolist(), layout.rows.at(rows), strict=True))
+    column_labels = dict(zip(columns.tolist(), layout.columns.at(columns), strict=True))
+    lettering = Lettering(
+        map(text_of, [*row_labels.values(), *column_labels.values(), title]), kind
+    )
+    row_names = lettering.of(row_labels, "row")
+    column_names = lettering.of(column_labels, "column")
+
+    panels: list[Panel] = []
+    if len(calls) and not has_map:
+        panels.append(partial(margins.draw_spread, report=report))
+    if len(calls):
+        cells = zip(layout.row_of[calls].tolist(), layout.column_of[calls].tolist(), strict=True)
+        names = [f"{row_names[row]} → {column_names[column]}" for row, column in cells]
+        panels.append(partial(margins.draw_closest, report=report, names=names))
+    panels.append(partial(curves.draw_pairs_left, result=result))
+    if history.is_telling:
+        panels.append(partial(curves.draw_progress, history=history))
+
+    style: Any = _STYLE | {"font.family": lettering.fonts}
+    with rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # `Lettering` has dealt with those
+        if has_map:
+            figure = _with_map(report, [*row_names.values()], [*column_names.values()], panels)
+        else:
+            figure = _side_by_side(panels)
+        figure.suptitle(_heading(lettering.title(title), result, report), fontweight="bold")
         image = io.BytesIO()
         figure.savefig(image, format=kind)
     return image.getvalue()
 
 
-def _heat_map(axes: Any, result: Result, costs: FloatArray) -> None:
-    """Where there are more pairs than pixels, each pixel shows the best of its pairs."""
-    from matplotlib import colormaps
-
-    layout = Layout.of(result._snapshot.pairs)
-    costs = costs[layout.places]
-    sign = -1 if result._maximize else 1
-    height, width = len(layout.rows), len(layout.columns)
-    cells = np.full((min(height, _MOST_CELLS), min(width, _MOST_CELLS)), np.inf)
-    rows, columns = layout.row_of, layout.column_of
-    np.minimum.at(
-        cells, (rows * len(cells) // height, columns * cells.shape[1] // width), sign * costs
-    )
-    colours = colormaps["viridis" if result._maximize else "viridis_r"].with_extremes(bad="#eeeeee")
-    extent = (-0.5, width - 0.5, height - 0.5, -0.5)
-    image = axes.imshow(
-        np.ma.masked_invalid(sign * cells),
-        colours,
-        aspect="auto",
-        extent=extent,
-        interpolation="nearest",
-    )
-    axes.figure.colorbar(image, ax=axes)
-    if result.bound is not None and max(height, width) <= _MOST_TICKS:
-        consistent = result.marks[layout.places] == 1
-        axes.scatter(columns[consistent], rows[consistent], s=16, c="white", edgecolors="black")
-        axes.set_title("Forced cost (dots: within the bound)")
-    else:
-        axes.set_title("Forced cost (grey: no support)")
-    axes.set_xticks(*_ticks(layout.columns), rotation=45, ha="right")
-    axes.set_yticks(*_ticks(layout.rows))
+def _heading(title: str, result: Result, report: Report) -> str:
+    if result.status in ("complete", "infeasible"):
+        return f"{title}: the best total is {report.total:,.10g}"
+    return f"{title}: the best total found is {report.total:,.10g} ({result.status}: bounds only)"
 
 
-def _ticks(labels: Labels) -> tuple[Iterable[int], list[str]]:
-    places = range(0, len(labels), 1 if len(labels) <= _MOST_TICKS else math.ceil(len(labels) / 8))
-    return places, [printable(str(labels.array[place]))[:18] for place in places]
+def _with_map(report: Report, rows: list[str], columns: list[str], panels: list[Panel]) -> Any:
+    """The map grows with its cells. The other panels stand beside it, or above one another."""
+    across, down = (0.55, 0.32) if heat_map.has_figures(report) else (0.125, 0.125)
+    width = max(3.2, across * len(columns)) + 0.075 * max(map(len, rows)) + 0.6
+    height = max(2.6, down * len(rows)) + 0.05 * max(map(len, columns)) + 1.2
+    are_stacked = height >= 2.8 * len(panels)
+    beside = 1 if are_stacked else len(panels)
+    figure = _figure(width + _PANEL_INCHES * beside, height)
+    left, right = figure.subfigures(1, 2, width_ratios=(width, _PANEL_INCHES * beside))
+    heat_map.draw_map(left.subplots(), report, rows, columns)
+    _fill(right, panels, (len(panels) // beside, beside))
+    return figure
 
 
-def _pairs_left(axes: Any, result: Result, costs: FloatArray) -> None:
-    levels = np.sort(costs[np.isfinite(costs)])[:: -1 if result._maximize else 1]
-    ranks = np.unique(np.linspace(0, len(levels) - 1, 2000).astype(np.int64))
-    axes.step(levels[ranks], ranks + 1, where="post", color=_INK)
-    if result.bound is not None and math.isfinite(result.bound):
-        left = len(costs) - result.counts["inconsistent"]
-        axes.axvline(
-            result.bound, color=_ACCENT, linestyle="--", label=f"{left:,} at {result.bound:.10g}"
-        )
-        axes.legend(loc="lower right", frameon=False)
-    _finish(axes, "Pairs left at each bound", "bound", len(costs))
+def _side_by_side(panels: list[Panel]) -> Any:
+    figure = _figure(_PANEL_INCHES * len(panels) + 1, 4.8)
+    _fill(figure, panels, (1, len(panels)))
+    return figure
 
 
-def _progress(axes: Any, history: History, pairs: int) -> None:
-    seconds, counts = zip(*history.points, strict=True)
-    axes.step(seconds, counts, where="post", color=_INK)
-    _finish(axes, "Pairs decided over time", "seconds", pairs)
+def _figure(width: float, height: float) -> Any:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=110, layout="constrained")
 
 
-def _finish(axes: Any, title: str, across: str, pairs: int) -> None:
-    axes.set(title=title, xlabel=across, ylim=(0, 1.05 * pairs))
-    axes.yaxis.set_major_formatter("{x:,.0f}")
-    axes.locator_params(nbins=6)
-    axes.locator_params(axis="y", integer=True)
-    axes.spines[["top", "right"]].set_visible(False)
+def _fill(figure: Any, panels: list[Panel], shape: tuple[int, int]) -> None:
+    for panel, axes in zip(panels, figure.subplots(*shape, squeeze=False).flat, strict=True):
+        panel(axes)

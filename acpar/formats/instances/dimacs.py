@@ -11,7 +11,7 @@ from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.formats.words import Line, figures_in, filled_lines, positions_in, size_in
 
-_START = re.compile(r"(?:\s*+c(?:[ \t][^\n]*+)?\n)*+\s*p[ \t]+[a-z]+[ \t]+\d")
+_START = re.compile(r"(?:\s*+c[^\n]*+\n)*+\s*p[ \t]+[a-z]+[ \t]+\d")
 
 
 def looks_like_dimacs(text: str) -> bool:
@@ -20,8 +20,10 @@ def looks_like_dimacs(text: str) -> bool:
 
 def read_dimacs(text: str) -> Entries | ArcList:
     """An assignment's variables are the nodes on its `n` lines, and its values the others."""
-    lines: dict[str, list[Line]] = {"c": [], "p": [], "n": [], "a": []}
+    lines: dict[str, list[Line]] = {"p": [], "n": [], "a": []}
     for number, words in filled_lines(text):
+        if words[0].startswith("c"):
+            continue
         if words[0] not in lines:
             raise InputError(f"line {number} starts with {quote(words[0])}, not with c, p, n or a")
         lines[words[0]].append((number, words))

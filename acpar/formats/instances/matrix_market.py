@@ -17,6 +17,7 @@ _HEAD = re.compile(
 _NUMBERS = {
     "real": r"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+|[iI]nf(?:inity)?+)",
     "integer": r"[-+]?+\d++",
+    "unsigned-integer": r"\+?+\d++",
     "pattern": "",
 }
 
@@ -57,6 +58,9 @@ def read_matrix_market(text: str) -> Grid | Entries:
         number = text.count("\n", 0, head.end() + sound.end()) + 1
         line = body[sound.end() :].partition("\n")[0]
         raise InputError(f"line {number}: {quote(line)} is not an entry of a {field} matrix")
+    if not is_sparse:
+        _check_length(len(body.split()), sizes, symmetry=banner[4])
+    banner[3] = banner[3].removeprefix("unsigned-")
     clean = f"%%MatrixMarket {' '.join(banner[1:])}\n{head[2]}\n{body.replace('+', '')}"
     try:
         matrix = mmread(io.BytesIO(clean.encode(errors="replace")))
@@ -73,3 +77,16 @@ def read_matrix_market(text: str) -> Grid | Entries:
     return Entries(
         variables, values, rows, columns, np.zeros(len(rows)) if field == "pattern" else matrix.data
     )
+
+
+def _check_length(found: int, sizes: list[int], symmetry: str) -> None:
+    """SciPy fills a symmetric array that is cut short with zeros."""
+    height, width = sizes
+    below_diagonal = height * (height - 1) // 2
+    lengths = {"general": height * width, "skew-symmetric": below_diagonal}
+    due = lengths.get(symmetry, below_diagonal + height)
+    if found != due:
+        raise InputError(
+            f"a {printable(symmetry)} array of {height:,} by {width:,} has {due:,} entries, "
+            f"but this has {found:,}"
+        )

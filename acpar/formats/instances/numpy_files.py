@@ -12,6 +12,8 @@ import numpy as np
 from acpar.constraints.inputs.costs import Entries, Grid, recognise
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
+from acpar.formats.choices import Choices
+from acpar.formats.doubts import UnknownFormat
 from acpar.formats.selection import pick
 from acpar.formats.source import opened_zip
 
@@ -21,9 +23,8 @@ MAGIC = b"\x93NUMPY"
 class HoldsStack(InputError):
     """A file holds a stack of matrices where one was expected."""
 
-    maximize = False
-    is_plain = True
-    """The user has asked for nothing that would make its matrices other than assignments."""
+    choices = Choices()
+    """What the user has added to the file."""
 
     def __init__(self, costs: np.ndarray) -> None:
         count, rows, columns = costs.shape
@@ -51,7 +52,7 @@ def read_npz(data: bytes, problem: object) -> Grid | Entries:
     with opened_zip(data) as archive:
         names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
         if not names:
-            raise InputError("this zip archive is neither an xlsx workbook nor an npz file")
+            raise UnknownFormat("this zip archive is neither an xlsx workbook nor an npz file")
 
         def member(name: str) -> np.ndarray:
             if name not in names:

@@ -10,6 +10,7 @@ from acpar.constraints.inputs.costs import Entries, Grid
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import MAX_LABELS, Labels
+from acpar.formats.doubts import Misfit
 from acpar.formats.numerals import parse_costs
 
 _START = re.compile(
@@ -25,10 +26,10 @@ def read_assign(text: str, layout: str | None = None) -> Grid | Entries:
     """`layout` is "dense" or "sparse". Without it, the file must fit exactly one of the two."""
     first, *words = text.split()
     if not re.fullmatch(r"\+?0*[1-9]\d{0,17}", first, re.A):
-        raise InputError(f"the first number must be the size, not {quote(first)}")
+        raise Misfit(f"the first number must be the size, not {quote(first)}")
     size = int(first)
     if size > MAX_LABELS:
-        raise InputError(f"the size {size:,} is over the limit of {MAX_LABELS:,}")
+        raise Misfit(f"the size {size:,} is over the limit of {MAX_LABELS:,}", _in_threes(text))
     figures = parse_costs(
         words, lambda word: f"line {_line_of(text, word)}", ".", usual_point=True, grouped=False
     )
@@ -37,9 +38,11 @@ def read_assign(text: str, layout: str | None = None) -> Grid | Entries:
     if layout == "sparse" or (layout is None and not fits_dense and _in_threes(text)):
         return _sparse(text, size, figures)
     if not fits_dense:
-        raise InputError(
+        excess = len(figures) - size * size
+        raise Misfit(
             f"a dense file of size {size:,} has {size * size:,} costs, but this has "
-            f"{len(figures):,}; a sparse one has `row column cost` on each line"
+            f"{len(figures):,}; a sparse one has `row column cost` on each line",
+            1 / excess if excess > 0 else len(figures) / size**2,
         )
     if layout is None and _in_threes(text):
         sparse = None

@@ -13,7 +13,7 @@ from acpar.constraints.inputs.tsplib_distances import DISTANCES
 from acpar.core.arrays import FloatArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
-from acpar.formats.instance import Instance
+from acpar.formats.content import Instance
 from acpar.formats.number_stream import NumberStream
 from acpar.formats.words import size_in
 
@@ -33,8 +33,11 @@ _FIELDS = (
     "DISPLAY_DATA_TYPE",
 )
 _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "EDGE_DATA", "DISPLAY_DATA")
-_START = re.compile(rf"\s*+(?:{'|'.join(_FIELDS)})[ \t]*+:")
+_START = re.compile(rf"(?:\s*+#[^\n]*+)*+\s*+(?:{'|'.join(_FIELDS)})[ \t]*+:")
 _SIZED = re.compile(r"^[ \t]*+DIMENSION[ \t]*+:", re.M)
+_COMMENT = re.compile(r"^[ \t]*+#[^\n]*+", re.M)
+_UNROUNDED = {"EXACT_2D": 2, "EXACT_3D": 3}
+"""The number of coordinates under the rules that other programs have added to TSPLIB's."""
 _KEYWORD = re.compile(r"^[ \t]*+([A-Z][A-Z_]{2,}+)[ \t]*+:?+", re.M)
 _TRIANGLES = {
     f"{side}{diagonal}_{way}": ((side == "UPPER") == (way == "ROW"), bool(diagonal))
@@ -57,7 +60,7 @@ def looks_like_tsplib(text: str) -> bool:
 
 
 def read_tsplib(text: str) -> Instance:
-    parts = _parts(text)
+    parts = _parts(_COMMENT.sub("", text))
     kind = _choice(parts, "TYPE", ("TSP", "ATSP", "HCP"))
     for name, part in parts.items():
         if name not in _FIELDS and name.removesuffix("_SECTION") not in _SECTIONS:
@@ -66,25 +69,32 @@ def read_tsplib(text: str) -> Instance:
     size = size_in((line, [words.strip()]), 0, MAX_CITIES)
     has_edges = kind == "HCP" or "EDGE_DATA_SECTION" in parts
     costs: FloatArray | TsplibDistances
+    first = 1
+    rules = ("EXPLICIT", *DISTANCES, *_UNROUNDED)
     if kind == "HCP":
         costs = np.zeros((size, size))
-    elif (rule := _choice(parts, "EDGE_WEIGHT_TYPE", ("EXPLICIT", *DISTANCES))) == "EXPLICIT":
+    elif (rule := _choice(parts, "EDGE_WEIGHT_TYPE", rules)) == "EXPLICIT":
         costs = _explicit(parts, size)
     else:
-        costs = TsplibDistances(_points(parts, size, DISTANCES[rule][0]), metric=rule)
+        points, first = _points(parts, size, _UNROUNDED.get(rule) or DISTANCES[rule][0])
+        costs = _euclidean(points) if rule in _UNROUNDED else TsplibDistances(points, metric=rule)
+    if has_edges and not first:
+        raise InputError("with a list of edges, the cities must be numbered from 1")
     absent = _non_edges(parts, size) if has_edges else None
     if absent is not None and kind != "ATSP":
         absent = absent & absent.T
-    cities = Labels.counting(size, first=1)
-    stays_points = isinstance(costs, TsplibDistances) and not has_edges
+    cities = Labels.counting(size, first)
+    stays_points = isinstance(costs, TsplibDistances) and not has_edges and first == 1
     table = costs if stays_points else Grid(cities, cities, np.asarray(costs), absent)
-    return Instance(f"TSPLIB {kind}", partial(Circuit, table), ("maximize", "relaxation"))
+    return Instance(
+        f"TSPLIB {kind}", partial(Circuit, table), ("maximize", "relaxation"), is_tour=True
+    )
 
 
 def _parts(text: str) -> dict[str, _Part]:
     """What follows each keyword, up to the next."""
     keywords = list(_KEYWORD.finditer(text))
-    parts = {}
+    parts: dict[str, _Part] = {}
     line = 1
     counted = 0
     for keyword, stop in zip(
@@ -96,9 +106,11 @@ def _parts(text: str) -> dict[str, _Part]:
             if text[keyword.end() :].strip():
                 raise InputError(f"line {line}: the file goes on after EOF")
             break
-        if keyword[1] in parts and keyword[1] != "COMMENT":
-            raise InputError(f"line {line}: {quote(keyword[1])} is given twice")
-        parts[keyword[1]] = _Part(line, text[keyword.end() : stop])
+        part = _Part(line, text[keyword.end() : stop])
+        earlier = parts.setdefault(keyword[1], part)
+        may_differ = earlier is part or keyword[1] in ("COMMENT", "NAME")
+        if not may_differ and earlier.text.split() != part.text.split():
+            raise InputError(f"line {line}: {quote(keyword[1])} is given twice, and differently")
     return parts
 
 
@@ -140,18 +152,26 @@ def _explicit(parts: dict[str, _Part], size: int) -> FloatArray:
     return costs
 
 
-def _points(parts: dict[str, _Part], size: int, axes: int) -> FloatArray:
+def _points(parts: dict[str, _Part], size: int, axes: int) -> tuple[FloatArray, int]:
+    """The coordinates in order, and the number of the first city, which may be 0."""
     stream = _stream(parts, "NODE_COORD_SECTION")
     what = f"the {axes} coordinates of {size:,} cities"
     rows = stream.take(size * (1 + axes), what).reshape(size, 1 + axes)
-    cities = stream.whole(rows[:, 0], 1, size, "a city", 1 + axes)
+    first = 0 if 0 in rows[:, 0] else 1
+    cities = stream.whole(rows[:, 0], first, first + size - 1, "a city", 1 + axes)
     stream.end(what)
     if (city := first_true(np.bincount(cities) > 1)) is not None:
         raise InputError(f"city {city} has coordinates twice")
     if (at := first_true(~np.asarray((np.abs(rows) < 1e15).all(axis=1)))) is not None:
         city = cities[at]
         raise InputError(f"city {city} has a coordinate that is missing or over the limit of 1e15")
-    return rows[np.argsort(cities), 1:]
+    return rows[np.argsort(cities), 1:], first
+
+
+def _euclidean(points: FloatArray) -> FloatArray:
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(points, points))
 
 
 def _non_edges(parts: dict[str, _Part], size: int) -> np.ndarray:

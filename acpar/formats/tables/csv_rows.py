@@ -7,20 +7,29 @@ from collections import Counter
 from itertools import islice
 
 from acpar.core.errors import InputError
+from acpar.formats.doubts import UnknownFormat
+from acpar.formats.numerals import is_cost
 from acpar.formats.words import Line
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n')  # Excel's way to name the separator
+_PADDING = re.compile(r"(?<! ) ++$", re.M)
 _SAMPLE_ROWS = 20
 """The rows on which each separator is tried."""
 
 
-def with_separator(text: str) -> tuple[str, str]:
-    """The text, and the separator that it declares or that cuts the most rows alike."""
-    if declared := _DECLARED.match(text):
-        return "\n" + text[declared.end() :], declared[1]
+def with_separator(text: str, skip_rows: int) -> tuple[str, str]:
+    """The text with its first lines emptied, and the separator that it declares or that cuts the
+    most rows alike."""
+    declared = _DECLARED.match(text)
+    *skipped, rest = text.split("\n", max(skip_rows, 1 if declared else 0))
+    if len(skipped) < skip_rows or not rest.strip():
+        raise InputError(f"nothing is left after the first {len(skipped):,} lines")
+    text = "\n" * len(skipped) + rest
+    if declared:
+        return text, declared[1]
 
-    sample = text[: max(1 << 16, 4 * text.find("\n", 1 << 12))]
+    sample = rest[: max(1 << 16, 4 * rest.find("\n", 1 << 12))]
 
     def agreement(separator: str) -> int:
         try:
@@ -30,12 +39,21 @@ def with_separator(text: str) -> tuple[str, str]:
         return max(Counter(len(cells) for _, cells in rows if len(cells) > 1).values(), default=0)
 
     scores = {separator: agreement(separator) for separator in _SEPARATORS}
-    if not any(scores.values()):
-        raise InputError(
-            "this is in no known format: a table's cells must be separated by commas, semicolons "
-            "or tabs"
-        )
-    return text, max(scores, key=scores.__getitem__)
+    if any(scores.values()):
+        return text, max(scores, key=scores.__getitem__)
+    if spaced_shape(text) is None:
+        raise UnknownFormat("a table's cells must be separated by commas, semicolons or tabs")
+    return _PADDING.sub("", text), " "
+
+
+def spaced_shape(text: str) -> tuple[int, int] | None:
+    """The rows and the columns, if the text is a table of numbers with only spaces between them.
+    Its first line may be a word short, for lack of a corner."""
+    widths = [len(words) for line in text.split("\n") if (words := line.split())]
+    if len(widths) < 2 or set(widths[1:]) != {widths[1]} or widths[1] - widths[0] not in (0, 1):
+        return None
+    _, *last = text.rstrip().rpartition("\n")[2].split()
+    return (len(widths), widths[1]) if last and all(map(is_cost, last)) else None
 
 
 def rows_of(text: str, separator: str, most: int | None = None, strict: bool = True) -> list[Line]:
@@ -48,21 +66,3 @@ def rows_of(text: str, separator: str, most: int | None = None, strict: bool = T
         return list(islice(filled, most))
     except csv.Error as error:
         raise InputError(f"row {reader.line_num} is not valid CSV ({error})") from None
-
-
-def without_title(rows: list[Line]) -> list[Line]:
-    """From the first row that has more than a title."""
-    for index, (_, cells) in enumerate(rows):
-        filled = [column for column, cell in enumerate(cells) if cell.strip()]
-        # A lone cell is the header of a single column if the next row ends there too.
-        below = rows[index + 1][1] if index + 1 < len(rows) else []
-        if len(filled) > 1 or (filled[0] and filled_width(below) <= filled[0] + 1):
-            return rows[index:]
-    raise InputError("the table has no column of costs")
-
-
-def filled_width(cells: list[str]) -> int:
-    width = len(cells)
-    while width and not cells[width - 1].strip():
-        width -= 1
-    return width

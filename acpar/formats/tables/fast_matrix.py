@@ -12,41 +12,51 @@ import numpy as np
 
 from acpar.constraints.inputs.costs import Grid
 from acpar.core.arrays import FloatArray
+from acpar.core.labels import Labels
+from acpar.formats.content import Parsed
+from acpar.formats.hints import Hints
 from acpar.formats.tables.csv_rows import rows_of
-from acpar.formats.tables.matrix_table import read_matrix, row_labels
+from acpar.formats.tables.layout import read_table
+from acpar.formats.tables.matrix_doubts import settle_doubts
+from acpar.formats.tables.matrix_table import distinct_labels
+from acpar.formats.tables.sheet import Sheet
 
 _FEW_BYTES = 1 << 16
 """A smaller file is read as quickly by the general reader."""
-_SAMPLE_LINES = 2
+_SAMPLE_LINES = 8
 """The lines that the general reader reads, to settle the layout."""
 _CELLS = re.compile(rb"(?:\n(?:-?+\d++(?:\.\d*+)?+(?:[eE][-+]?+\d++)?+)?+)*+")
 
 
-def read_plain_matrix(text: str, separator: str, decimal: str | None) -> Grid | None:
-    if len(text) < _FEW_BYTES:
+def read_plain_matrix(text: str, separator: str, hints: Hints) -> Parsed | None:
+    if len(text) < _FEW_BYTES or hints.drop or hints.columns or separator == " ":
         return None
-    header, *lines = text.split("\n")
+    above = len(text) - len(text.lstrip("\n")) if text.startswith("\n") else 0
+    header, *lines = text[above:].split("\n")
     while lines and not lines[-1]:
         lines.pop()
     label = re.compile(rf'(?:"([^"]*)"|([^"{re.escape(separator)}]*)){re.escape(separator)}')
+    usual_point = separator != ";"
     with suppress(ValueError):  # which an InputError is too
         top = rows_of("\n".join([header, *lines[:_SAMPLE_LINES]]), separator)
-        sample = read_matrix(top, decimal, separator != ";")
+        sample = read_table(Sheet(top, hints, usual_point))
+        if sample.kind != "matrix" or sample.notes or not isinstance(sample.content, Grid):
+            return None
+        values = sample.content.values
         starts = list(map(label.match, lines))
-        width = len(sample.values)
+        width = len(values)
         if top[0][0] != 1 or len(top[0][1]) != width + 1 or width < 4 or not all(starts):
             return None
         matches = list(filter(None, starts))
         rests = (found.string[found.end() :] for found in matches)
-        costs = _parse(
-            rests,
-            separator,
-            (len(lines), width),
-            fractions=decimal == "." or (not decimal and separator != ";"),
-        )
+        fractions = hints.decimal == "." or (not hints.decimal and usual_point)
+        costs = _parse(rests, separator, (len(lines), width), fractions)
         if costs is not None:
-            names = [(line, found[1] or found[2] or "") for line, found in enumerate(matches, 2)]
-            return Grid(row_labels(top[0][1][0], names), sample.values, costs)
+            names = distinct_labels([("a row", found[1] or found[2] or "") for found in matches])
+            grid = Grid(Labels.of(names), values, costs)
+            whole = Sheet([], hints, usual_point)
+            settle_doubts(whole, grid, sample.headings.variable, [])
+            return sample._replace(content=grid, notes=tuple(whole.notes))
     return None
 
 

@@ -1,65 +1,49 @@
-"""A labelled matrix: values across the first row, variables down the first column."""
+"""A matrix: values across the first row, variables down the first column."""
 
-import re
+from collections.abc import Hashable
+from typing import NamedTuple
 
 from acpar.constraints.inputs.costs import Grid
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
-from acpar.formats.numerals import is_number, parse_costs
-from acpar.formats.tables.csv_rows import filled_width
+from acpar.formats.content import Headings, Parsed
+from acpar.formats.doubts import NeedsFlags, Remedy
+from acpar.formats.numerals import is_amount, is_number
 from acpar.formats.tables.formula_escaping import restored
+from acpar.formats.tables.matrix_doubts import TextLine, settle_doubts
+from acpar.formats.tables.matrix_labels import find_labels
+from acpar.formats.tables.sheet import Sheet, cell_at, filled_width, is_text
 from acpar.formats.words import Line
 
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+_SAMPLE_CELLS = 50
+"""The cells of a row or a column that show whether it holds text."""
 
 
-def read_matrix(rows: list[Line], decimal: str | None, usual_point: bool) -> Grid:
-    (top, header), *body = rows
-    if not body:
-        raise InputError("there is a header but no row of costs")
-    if all(len(cells) == len(header) + 1 and cells[-1].strip() for _, cells in body):
-        header = ["", *header]  # R leaves out the corner cell
-    if is_number(header[0].strip()):
-        raise InputError(
-            f"row {top} starts with the number {quote(header[0].strip())}, but the first row and "
-            "the first column must hold labels"
-        )
-    for line, row in body:
-        if len(row) < filled_width(header) or filled_width(row) > len(header):
-            raise InputError(f"row {line} has {len(row)} cells, but the header has {len(header)}")
-    # A column with neither a label nor a cost is only spacing.
-    first, *columns = (
-        column
-        for column, label in enumerate(header)
-        if label.strip() or any("".join(row[column : column + 1]).strip() for _, row in body)
+class _Matrix(NamedTuple):
+    """The cells of costs, and the label of each row and of each column."""
+
+    corner: str
+    rows: dict[Hashable, Line]
+    columns: dict[Hashable, int]
+
+
+def read_matrix(sheet: Sheet) -> Parsed:
+    _trim(sheet)
+    labels = sheet.hints.labels or find_labels(sheet)
+    matrix = _cut(
+        sheet, has_header=labels in ("both", "columns"), has_names=labels in ("both", "rows")
     )
-    if not columns:
-        raise InputError("the table has no column of costs")
-    values = _labels([(f"row {top}, column {column + 1}", header[column]) for column in columns])
-    cells = [row[column] for _, row in body for column in columns]
-
-    def place(cell: int) -> str:
-        row, column = divmod(cell, len(columns))
-        return f"row {body[row][0]}, column {values.name(column)}"
-
-    costs = parse_costs(cells, place, decimal, usual_point=usual_point)
-    variables = row_labels(header[first], [(line, row[first]) for line, row in body])
-    return Grid(variables, values, costs.reshape(len(body), len(columns)))
+    text_lines = _take_out_text(matrix)
+    grid = _grid(sheet, matrix)
+    settle_doubts(sheet, grid, matrix.corner, text_lines)
+    kinds = {"both": "matrix", "none": "matrix with no labels"}
+    kind = kinds.get(labels, f"matrix with labels only on its {labels}")
+    return Parsed(kind, grid, (), Headings(matrix.corner))
 
 
-def row_labels(corner: str, cells: list[tuple[int, str]]) -> Labels:
-    variables = _labels([(f"row {line}", cell) for line, cell in cells])
-    names = variables.array.tolist()
-    if corner.strip() and all(map(is_number, names)) and not all(map(str.isdigit, names)):
-        raise InputError(
-            f"column {quote(corner)} seems to hold costs: put labels in the first column, "
-            "or empty the corner cell if these are labels"
-        )
-    return variables
-
-
-def _labels(cells: list[tuple[str, str]]) -> Labels:
-    seen: dict[str, str] = {}
+def distinct_labels(cells: list[tuple[str, str]]) -> list[Hashable]:
+    """The label in each cell. Each comes with the words for its place."""
+    seen: dict[Hashable, str] = {}
     for where, cell in cells:
         label = restored(cell)
         if not label:
@@ -67,6 +51,103 @@ def _labels(cells: list[tuple[str, str]]) -> Labels:
         if label in seen:
             raise InputError(f"{where} repeats the label {quote(label)} of {seen[label]}")
         seen[label] = where
-    if len(seen) > 1 and _TOTAL.fullmatch(label):
-        raise InputError(f"{where}: {quote(label)} seems to hold totals: delete it, or rename it")
-    return Labels.of(seen)
+    return list(seen)
+
+
+def _trim(sheet: Sheet) -> None:
+    """Give the table its corner, and take away the empty columns to its left and right."""
+    (top, header), *body = sheet.rows
+    if not body and sheet.hints.has_header is not False:
+        raise InputError("there is a header but no row of costs")
+    is_short = all(len(cells) == len(header) + 1 and cells[-1].strip() for _, cells in body)
+    if is_short and sheet.hints.labels in (None, "both"):
+        sheet.rows[0] = top, ["", *header]  # R leaves out the corner cell
+    used = sheet.used_columns()
+    if used[0] > 0 or any(len(cells) > used[-1] + 1 for _, cells in sheet.rows):
+        sheet.keep_columns(list(range(used[0], used[-1] + 1)))
+
+
+def _cut(sheet: Sheet, *, has_header: bool, has_names: bool) -> _Matrix:
+    """Missing labels count from 1."""
+    top, header = sheet.rows[0]
+    body = sheet.rows[1:] if has_header else sheet.rows
+    first = 1 if has_names else 0
+    _check_widths(sheet, body, has_header)
+    if has_header:  # under which a column with neither a label nor a cost is only spacing
+        places = [at for at in sheet.used_columns()[first:] if not sheet.drops(header[at])]
+        names = distinct_labels([(f"row {top}, column {at + 1}", header[at]) for at in places])
+        columns = dict(zip(names, places, strict=True))
+    else:
+        numbered = enumerate(range(first, len(header)), 1)
+        columns = {number: at for number, at in numbered if not sheet.drops(number)}
+    if has_names:
+        body = [row for row in body if not sheet.drops(row[1][0])]
+        names = distinct_labels([(f"row {line}", cells[0]) for line, cells in body])
+        rows = dict(zip(names, body, strict=True))
+    else:
+        rows = {number: row for number, row in enumerate(body, 1) if not sheet.drops(number)}
+    if not columns or not rows:
+        raise InputError(f"the table has no {'row' if columns else 'column'} of costs")
+    return _Matrix(restored(header[0]) if has_header and has_names else "", rows, columns)
+
+
+def _check_widths(sheet: Sheet, body: list[Line], has_header: bool) -> None:
+    """A lone cell in the last rows is a footnote, which `_take_out_text` names."""
+    top, header = sheet.rows[0]
+    for line, cells in body:
+        is_short = len(cells) < (filled_width(header) if has_header else len(header))
+        is_footnote = len(cells) == 1 and is_text(cells[0]) and line >= body[-min(3, len(body))][0]
+        if (is_short and not (is_footnote and has_header)) or filled_width(cells) > len(header):
+            first = "the header" if has_header else f"row {top}"
+            raise InputError(f"row {line} has {len(cells)} cells, but {first} has {len(header)}")
+
+
+def _take_out_text(matrix: _Matrix) -> list[TextLine]:
+    """The columns, and then the rows, that hold words and no number."""
+    found = []
+    sample = list(matrix.rows.values())[:_SAMPLE_CELLS]
+    for label, column in matrix.columns.items():
+        cells = [cell_at(cells, column) for _, cells in sample]
+        if example := _word_if_no_number(cells):
+            is_names = len(set(cells)) == len(cells) and all(cells)
+            found.append(
+                TextLine("column", label, example, could_be_labels=column == 1 and is_names)
+            )
+    if len(found) == len(matrix.columns):
+        if len(found) > 1:
+            raise NeedsFlags(
+                f"the cells hold words, such as {quote(found[0].example)}, and no costs",
+                Remedy("--layout ranked", "if each row lists its choices, best first"),
+            )
+        found = []  # a single column's fault is best named by its cell
+    for each in found:
+        del matrix.columns[each.label]
+    places = list(matrix.columns.values())[:_SAMPLE_CELLS]
+    rows = []
+    for label, (_, cells) in matrix.rows.items():
+        if len(cells) == 1:
+            rows.append(TextLine("row", label, ""))
+        elif len(places) > 1 and (example := _word_if_no_number([cells[at] for at in places])):
+            rows.append(TextLine("row", label, example))
+    for each in rows:
+        del matrix.rows[each.label]
+    return found + rows
+
+
+def _word_if_no_number(cells: list[str]) -> str | None:
+    if any(is_number(cell) or is_amount(cell) for cell in cells):
+        return None
+    return next(filter(is_text, cells), None)
+
+
+def _grid(sheet: Sheet, matrix: _Matrix) -> Grid:
+    body = list(matrix.rows.values())
+    values = Labels.of(matrix.columns)
+    shape = len(body), len(values)
+    cells = [row[at] for _, row in body for at in matrix.columns.values()]
+
+    def place(cell: int) -> str:
+        row, column = divmod(cell, len(values))
+        return f"row {body[row][0]}, column {values.name(column)}"
+
+    return Grid(Labels.of(matrix.rows), values, sheet.costs(cells, place).reshape(shape))

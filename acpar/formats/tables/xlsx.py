@@ -1,27 +1,23 @@
-"""The rows of a sheet in an xlsx workbook."""
+"""The sheets of an xlsx workbook, as rows of cells."""
 
 import io
-import posixpath
-import re
-import zipfile
+from bisect import bisect_left, bisect_right
 from typing import Any
-from xml.etree import ElementTree
 
-from acpar.core.errors import InputError, printable, quote
+from acpar.core.errors import InputError, printable
+from acpar.formats.hints import Hints
+from acpar.formats.numerals import NumericCell, is_number
 from acpar.formats.selection import pick
 from acpar.formats.source import opened_zip
-from acpar.formats.words import Line
+from acpar.formats.tables.sheet import FaultyCell, Sheet, listed
+from acpar.formats.tables.xlsx_markup import Place, read_markup
 
-_MOST_CELLS = 25_000_000
-"""The limit on a sheet, every cell of which becomes a Python object."""
-_CELL = rb"<(?:\w+:)?c\s"
-_PLACE = re.compile(_CELL + rb"""[^<>]*?\br=["']([A-Za-z]+)(\d+)""")
-_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d+)""")
-# The library reads both of these as empty, which would mean no pair.
-_ERROR = re.compile(_CELL + rb"""[^<>]*?\bt=["']e["'][^<>]*>""")
-_NOT_COMPUTED = re.compile(
-    _CELL + rb"""(?![^<>]*\bt=["']str["'])[^<>]*><f\b[^<>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>"""
-)
+_SAMPLE_ROWS = 50
+"""The rows that show whether a sheet holds a table."""
+_LAST_COLUMN = 16_383
+"""That of any workbook, from 0."""
+
+Rows = dict[int, list[str]]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -29,74 +25,99 @@ def is_workbook(data: bytes) -> bool:
         return "xl/workbook.xml" in archive.namelist()
 
 
-def read_sheet(data: bytes, problem: object, decimal: str | None) -> tuple[str, list[Line]]:
-    """The name of the sheet, and its rows that are not empty, as text."""
-    from python_calamine import CalamineWorkbook
+class Workbook:
+    """A workbook's sheets that are not empty."""
 
-    with opened_zip(data) as archive:
-        sheets = {name: xml for name, xml in _sheets(archive).items() if re.search(_CELL, xml)}
-    if not sheets:
-        raise InputError("the workbook is empty")
-    name = pick(list(sheets), problem, "sheets")
-    _check(sheets[name])
-    try:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-        rows = sheet.to_python(skip_empty_area=True)
-        top = (sheet.start or (0, 0))[0]
-    except (KeyboardInterrupt, MemoryError):
-        raise
-    except BaseException as error:  # a panic in the library is no Exception
-        raise InputError(f"the workbook is damaged ({printable(str(error))})") from None
-    lines = (
-        (top + index, [_text(cell, decimal) for cell in row]) for index, row in enumerate(rows, 1)
-    )
-    return name, [line for line in lines if any(map(str.strip, line[1]))]
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        with opened_zip(data) as archive:
+            every = read_markup(archive)
+        self._markup = {name: markup for name, markup in every.items() if not markup.is_empty}
+        if not self._markup:
+            raise InputError("the workbook is empty")
+        self.visible = [name for name, markup in self._markup.items() if not markup.is_hidden]
 
+    def table(self, hints: Hints) -> tuple[str, Sheet]:
+        """The sheet that the user names, or else the only visible one that holds a table."""
+        if hints.problem is not None or len(self.visible) == 0:
+            name = pick(list(self._markup), hints.problem, "sheets")
+            return name, self.sheet(name, hints)
+        if len(self.visible) == 1:
+            return self.visible[0], self.sheet(self.visible[0], hints)
+        sheets = {name: self.sheet(name, hints) for name in self.visible}
+        scores = {name: _likeness_to_costs(sheet) for name, sheet in sheets.items()}
+        likely = [name for name in sheets if scores[name] == max(scores.values())]
+        name = pick(likely, None, "sheets")
+        others = [other for other in sheets if other != name]
+        passed_over = f"the sheet{'s' * (len(others) > 1)} {listed(others)}"
+        sheets[name].notes.append(f"passed over {passed_over}; --problem names another")
+        return name, sheets[name]
 
-def _sheets(archive: zipfile.ZipFile) -> dict[str, bytes]:
-    try:
-        book, links = (
-            ElementTree.fromstring(archive.read(f"xl/{part}"))
-            for part in ("workbook.xml", "_rels/workbook.xml.rels")
-        )
-        files = {link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]) for link in links}
-        sheets = {}
-        for sheet in book.iterfind(".//{*}sheet"):
-            (link,) = (value for key, value in sheet.attrib.items() if key.endswith("}id"))
-            sheets[sheet.attrib["name"]] = archive.read(files[link].lstrip("/"))
-    except (LookupError, ElementTree.ParseError):
-        raise InputError("the workbook is damaged: its sheets cannot be found") from None
-    return sheets
-
-
-def _check(xml: bytes) -> None:
-    """The library fills the whole rectangle around the cells, however few they are."""
-    places = [(found[1], found[2]) for found in _PLACE.finditer(xml)]
-    columns = {column for column, _ in places}
-    rows = {row for _, row in places} | set(_ROW.findall(xml))
-    height = max((int(row[:12]) for row in rows), default=0)
-    width = max((_column_number(column[:6]) for column in columns), default=0)
-    if height * width > _MOST_CELLS:
-        raise InputError(
-            f"the sheet spans {height:,} rows by {width:,} columns, "
-            f"over the limit of {_MOST_CELLS:,} cells"
-        )
-    for pattern, fault in (
-        (_ERROR, "holds an error"),
-        (_NOT_COMPUTED, "has a formula that was never computed: open and save the workbook"),
-    ):
-        if found := pattern.search(xml):
-            place = _PLACE.match(found[0])
-            raise InputError(
-                f"the cell {quote((place[1] + place[2]).decode()) if place else ''} {fault}"
+    def sheet(self, name: str, hints: Hints) -> Sheet:
+        markup = self._markup[name]
+        markup.check_size()
+        rows = self._rows(name)
+        for (line, column), fault in markup.faults().items():
+            cells = rows.setdefault(line, [])
+            cells += [""] * (min(column, _LAST_COLUMN) + 1 - len(cells))
+            cells[min(column, _LAST_COLUMN)] = FaultyCell(fault)
+        rows = {line: rows[line] for line in sorted(rows) if any(map(str.strip, rows[line]))}
+        width = max(map(len, rows.values()), default=0)
+        for cells in rows.values():
+            cells += [""] * (width - len(cells))
+        _fill_merged(rows, markup.merged_ranges())
+        notes = []
+        if markup.has_hidden_lines:
+            notes.append("hidden rows and columns were read like the others")
+        if markup.has_doubtful_zeros():
+            notes.append(
+                "formulas stored as 0 may not have been computed: open and save the workbook"
             )
+        wanted = [row for row in rows.items() if row[0] > (hints.skip_rows or 0)]
+        return Sheet(wanted, hints, usual_point=True, notes=notes)
+
+    def _rows(self, name: str) -> Rows:
+        """By their numbers, each from the first column of the sheet."""
+        from python_calamine import CalamineWorkbook
+
+        try:
+            sheet = CalamineWorkbook.from_filelike(io.BytesIO(self._data)).get_sheet_by_name(name)
+            rows = sheet.to_python(skip_empty_area=True)
+            top, left = sheet.start or (0, 0)
+        except (KeyboardInterrupt, MemoryError):
+            raise
+        except BaseException as error:  # a panic in the library is no Exception
+            raise InputError(f"the workbook is damaged ({printable(str(error))})") from None
+        return {top + at: [*[""] * left, *map(_text, row)] for at, row in enumerate(rows, 1)}
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+def _fill_merged(rows: Rows, ranges: list[tuple[Place, Place]]) -> None:
+    """Each cell of a range takes the value of its first. A title stays one cell."""
+    lines = list(rows)
+    room = sum(map(len, rows.values()))
+    for (top, left), (bottom, right) in ranges:
+        first = rows.get(top, [])
+        if left >= len(first) or sum(map(bool, map(str.strip, first))) < 2:
+            continue
+        for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
+            span = range(left, min(right + 1, len(first)))
+            rows[line][span.start : span.stop] = [first[left]] * len(span)
+            room -= max(len(span), 1)
+        if room < 0:
+            raise InputError("the workbook is damaged: its merged cells overlap")
 
 
-def _text(cell: Any, decimal: str | None) -> str:
-    if not isinstance(cell, float):
+def _likeness_to_costs(sheet: Sheet) -> int:
+    """0 for notes, 1 for two columns such as capacities, and 2 for a table of costs or choices."""
+    rows = [[cell for cell in cells if cell.strip()] for _, cells in sheet.rows[:_SAMPLE_ROWS]]
+    if sum(len(cells) > 2 for cells in rows) > 1:
+        return 2
+    has_numbers = any(len(cells) > 1 and is_number(cells[-1]) for cells in rows)
+    is_two_by_two = len(rows) > 1 and max(map(len, rows)) > 2
+    return 2 if has_numbers and is_two_by_two else int(has_numbers)
+
+
+def _text(cell: Any) -> str:
+    if type(cell) not in (int, float) or not abs(cell) < 1e308:
         return str(cell)
-    return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal or ".")
+    return NumericCell(int(cell) if cell == int(cell) else repr(cell))

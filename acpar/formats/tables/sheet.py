@@ -1,0 +1,99 @@
+"""The cells of a table, with what has been said and noticed about them."""
+
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from acpar.core.arrays import FloatArray
+from acpar.core.errors import InputError, quote
+from acpar.formats.hints import Hints
+from acpar.formats.numerals import is_cost, parse_costs
+from acpar.formats.tables.formula_escaping import restored
+from acpar.formats.words import Line
+
+_LISTED = 6
+"""The most names that a note lists."""
+
+
+class FaultyCell(str):
+    """A workbook's cell that has no value. Its text says which cell, and why."""
+
+    __slots__ = ()
+
+
+@dataclass
+class Sheet:
+    """The rows that are not empty, each with its line."""
+
+    rows: list[Line]
+    hints: Hints
+    usual_point: bool
+    """A point is the decimal mark unless the cells show otherwise."""
+    notes: list[str] = field(default_factory=list)
+    dropped: set[str] = field(default_factory=set)
+    """The names in `hints.drop` that have been met."""
+
+    def costs(self, cells: list[str], place: Callable[[int], str]) -> FloatArray:
+        return parse_costs(cells, place, self.hints.decimal, usual_point=self.usual_point)
+
+    def drops(self, label: object) -> bool:
+        """Whether the user has asked to leave out the row or the column with this label."""
+        if not self.hints.drop:
+            return False
+        own = likeness(restored(str(label)))
+        names = [name for name in self.hints.drop if likeness(name) == own]
+        self.dropped.update(names)
+        return bool(names)
+
+    def check_all_dropped(self) -> None:
+        for name in self.hints.drop:
+            if name not in self.dropped:
+                raise InputError(f"--drop: no row or column is called {quote(name)}")
+
+    def used_columns(self) -> list[int]:
+        """Those with a cell that is not empty."""
+        waiting = set(range(max(len(cells) for _, cells in self.rows)))
+        every = sorted(waiting)
+        for _, cells in self.rows:
+            waiting -= {at for at in waiting if at < len(cells) and cells[at].strip()}
+        return [column for column in every if column not in waiting]
+
+    def keep_columns(self, columns: list[int]) -> None:
+        """A short row stays short, so that a reader can name that fault."""
+        self.rows = [
+            (line, [cells[column] for column in columns if column < len(cells)])
+            for line, cells in self.rows
+        ]
+
+
+def cell_at(cells: list[str], column: int) -> str:
+    return cells[column].strip() if column < len(cells) else ""
+
+
+def filled_width(cells: list[str]) -> int:
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
+
+
+def is_text(cell: str) -> bool:
+    return not is_cost(cell) and not isinstance(cell, FaultyCell)
+
+
+def refuse_faults(rows: Iterable[Iterable[str]]) -> None:
+    for cells in rows:
+        if FaultyCell in map(type, cells):
+            raise InputError(next(cell for cell in cells if isinstance(cell, FaultyCell)))
+
+
+def likeness(label: str) -> str:
+    """Equal for labels that differ only in case, in spaces or in how Unicode writes them."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
+def listed(names: Iterable[object]) -> str:
+    """The first few, quoted."""
+    every = list(names)
+    shown = ", ".join(map(quote, every[:_LISTED]))
+    return f"{shown} and {len(every) - _LISTED:,} more" if len(every) > _LISTED else shown

@@ -1,0 +1,1 @@
+"""Plans and costs as xlsx workbooks."""
