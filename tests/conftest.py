@@ -87,3 +87,16 @@ def eager_pool(monkeypatch):
     tune(monkeypatch, COORDINATOR_TUNING, least_saving_seconds=0.0)
     tune(monkeypatch, NETWORK_TUNING, brief_seconds_with_help=0.0, closure_step_ns=1e9)
     tune(monkeypatch, NETWORK_TUNING, small_values=0)
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command in this process, and returns what it printed. Bad input raises."""
+    from acpar.cli.main import app
+
+    def run(*arguments):
+        capsys.readouterr()
+        app(list(map(str, arguments)), standalone_mode=False)
+        return capsys.readouterr()
+
+    return run

@@ -180,15 +180,19 @@ import numba.core.cgutils as cgutils, numba.core.options as options, types
 import numba.core.cpu
 hidden = types.ModuleType("hidden")
 sys.modules["numba.core.cgutils"] = sys.modules["numba.core.options"] = hidden
+from acpar.oracles import jit
 from acpar.oracles.network import simd_distances as simd
+form = simd.relax.compiled_form()
+simd.relax.compiled_form = lambda: form
 sys.modules["numba.core.cgutils"], sys.modules["numba.core.options"] = cgutils, options
 from acpar.core.deadline import Deadline
 from acpar.oracles.network.graph import Arcs
 from scipy.sparse.csgraph import floyd_warshall
 lengths = rng.integers(1, 99, (70, 70)).astype(float)
 arcs = Arcs(*map(np.ascontiguousarray, np.nonzero(lengths)), lengths.reshape(-1))
-strips = simd.closure(70, arcs, *simd.lane_type(1e4, True), 1, Deadline())
-print(simd.relax.__name__, np.array_equal(np.hstack(strips)[:, :70], floyd_warshall(lengths)))
+with jit.running(jit.Mode.COMPILED):
+    strips = simd.closure(70, arcs, *simd.lane_type(1e4, True), 1, Deadline())
+print(form.__name__, np.array_equal(np.hstack(strips)[:, :70], floyd_warshall(lengths)))
 """
     assert run(code, NUMBA_CACHE_DIR=str(tmp_path)) == "_in_a_loop True"
 

@@ -1,5 +1,6 @@
 """`acpar solve`."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Hashable
 from pathlib import Path
@@ -57,7 +58,7 @@ def solve(
     options = settings.resolve(config, oracle=oracle)
     options |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
     try:
-        reading = read(file)
+        reading = read(file) if json else read.quietly(file)
     except HoldsStack as stack:
         is_plain = set(stack.choices.given()) <= {"maximize", "unmatched"}
         if (best, bound, gap) != (1, None, None) or not is_plain:
@@ -68,8 +69,8 @@ def solve(
         raise acpar.InputError("only the plans of a stack go to .npz: write .xlsx, .csv or .json")
 
     constraint = reading.constraint
-    if not json and (counts := reading.built.facts()):
-        print(*fact_lines(list(counts.items())), "", sep="\n")
+    if not json:
+        print(*fact_lines(reading_facts(reading)), "", sep="\n", file=sys.stderr, flush=True)
     found: list[RankedSolution] = []
     try:
         for plan in acpar.solutions(constraint, limit=best, **options):

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from acpar.constraints.base import Constraint
+from acpar.constraints.circuit import Circuit
+from acpar.constraints.shortest_path import ShortestPath
 from acpar.core.errors import InputError, printable
 from acpar.formats.building import Built, build
 from acpar.formats.choices import Choices
@@ -131,11 +133,16 @@ def read_described(path: str | os.PathLike[str], hints: Hints, choices: Choices)
         name = "standard input" if str(file) == "-" else printable(os.fspath(path))
         error.args = (f"{name}{joint}{error}",)
         raise
-    variable, value, cost = parsed.headings
     return Reading(
         name=printable(file.name),
         built=built,
         description=", ".join([parsed.kind, built.constraint._size(), *built.remarks]),
         notes=[*parsed.notes, *built.notes],
-        headings=Headings(value, variable, cost) if choices.transpose else parsed.headings,
+        headings=_headings(parsed.headings, built.constraint, choices),
     )
+
+
+def _headings(own: Headings, constraint: Constraint, choices: Choices) -> Headings:
+    if isinstance(constraint, Circuit | ShortestPath):
+        return Headings("From", "To", own.cost)
+    return Headings(own.value, own.variable, own.cost) if choices.transpose else own

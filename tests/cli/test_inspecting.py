@@ -36,7 +36,7 @@ def test_a_certified_result_is_saved_verified_and_converted(table, tmp_path):
     assert acpar("convert", table, model).returncode == 0
     assert "3 consistent and 3 inconsistent" in acpar("verify", model, saved).stdout
     assert acpar("convert", saved, "-o", buffer).returncode == 0
-    assert buffer.read_text().splitlines()[1] == "'=SUM(A1),[red]a,inconsistent,15,15"
+    assert buffer.read_text().splitlines()[1] == "'=SUM(A1),[red]a,inconsistent,15,15,15,4,0"
     table.write_text(TABLE.replace("9", "6"))
     done = acpar("verify", table, saved)
     assert (done.returncode, "is not proved inconsistent" in done.stderr) == (1, True)

@@ -40,7 +40,11 @@ def test_the_best_plans_are_printed_and_written(tmp_path):
         "There are no more plans.",
     ]
     assert acpar("solve", table, "--maximize", "-o", output).stdout == "Plan 1: total 10\n"
-    lines = ["plan,total,variable,value,cost", "1,10,'=a,x,1", "1,10,b,y,9"]
+    lines = [
+        "plan,total,variable,value,cost,margin,next_best",
+        "1,10,'=a,x,1,4,y",
+        "1,10,b,y,9,4,x",
+    ]
     assert output.read_text().splitlines() == lines
     none = json.loads(acpar("solve", table, "--bound", "5", "--json").stdout)
     assert (none["plans"], "the optimum is 6" in none["reason"]) == ([], True)

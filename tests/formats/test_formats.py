@@ -20,6 +20,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import acpar
 from acpar.formats import source
+from acpar.formats.hints import Hints
 from acpar.formats.json_writing import write_json
 from acpar.formats.tables import fast_matrix
 from acpar.formats.writing import write
@@ -127,8 +128,6 @@ def far_corner():
 
 FAULTS = {
     '"lyon" is nearly "Lyon"': LONG + "eve,lyon,1\n",
-    "has just the columns row, column and cost": LONG.replace("\n", ",note\n"),
-    "in that order": "cost,who,where\n1,a,x\n2,b,y\n3,c,z\n",
     "--layout": "i,j,cost\n1,2,5\n",
     'row 7 repeats "ann", "Lyon" of row 2': LONG + "ann,Lyon,9\n",
     'column "a": "1x" is not': "who,a,b\nx,1x,2\ny,1,2\nz,1,2\n",
@@ -138,8 +137,8 @@ FAULTS = {
     "line 5: an arc must lead": ASN.replace("1 3", "3 1"),
     "has a comma": ASN.replace("1.5", "1,500"),
     "is over the limit of 20,000,000": "p sp 99999999999 1\n",
-    "declares 9 items": KNAPSACK.replace("3 4", "9 4"),
-    "only a 0/1 solution": KNAPSACK.replace("3 4", "2 4"),
+    "declares 99 items": "99 4\n" + "6 3\n" * 98,
+    "no known format: its numbers fit none": KNAPSACK.replace("3 4", "2 4"),
     'line 4: "1 1 1,5" is not an entry': MTX.replace(".", ","),
     "is given twice": MTX.replace("2 2 0", "1 1 0"),
     "far more entries": MTX.replace("2 2 3", "2 2 99999999999"),
@@ -227,7 +226,7 @@ def test_the_quick_way_through_a_matrix_agrees_with_the_careful_one(read, monkey
                 outcomes.append(str(error))
         assert outcomes[0] == outcomes[1], text
     monkeypatch.setattr(fast_matrix, "_FEW_BYTES", 0)
-    assert fast_matrix.read_plain_matrix(texts[3].decode(), ",", None) is not None
+    assert fast_matrix.read_plain_matrix(texts[3].decode(), ",", Hints()) is not None
 
 
 @pytest.mark.parametrize("name", EVERY)

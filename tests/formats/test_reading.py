@@ -72,9 +72,9 @@ FAULTS = {
     "row 3 has 2 cells, but the header has 3": ",a,b\nx,1,2\ny,1\n",
     'row 3 repeats the label "x" of row 2': ",a\nx,1\nx,2\n",
     "row 2 has no label": ",a\n,1\nx,2\n",
-    "must hold labels": "1,2\n3,4\n",
-    'row 4: "Total" seems to hold totals': ",a\nx,1\ny,2\nTotal,3\n",
-    'column "a" seems to hold costs': "a,b\n1.5,2\n3,4\n",
+    "not clear which cells are labels": "1,2\n3,4\n",
+    'row "Total" seems to hold totals': ",a\nx,1\ny,2\nTotal,3\n",
+    'column, "a", seems to hold costs': "a,b\n1.5,2\n3,4\n",
     "no row of costs": ",a,b\n",
     "not valid CSV": ',a\nx,1\ny,"2\n',
     "line 1 is not utf-8": TABLE.encode("cp1252"),
@@ -88,7 +88,7 @@ FAULTS = {
     "line 3: row 1, column 1 is given twice": "2\n1 1 5\n1 1 6\n",
     "both as a dense and as a sparse": "3\n1 1 5\n2 2 6\n3 3 7\n",
     "over the limit": "99999999999\n1 1 5\n",
-    "must be the size": "0\n",
+    "no known format": "0\n",
 }
 
 

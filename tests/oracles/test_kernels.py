@@ -10,23 +10,36 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.oracles import warmup
+from acpar.oracles import jit, warmup
+from tests.conformance.model_cases import EVERY, make_any
 
 PATH = """
 import acpar
-constraint = acpar.ShortestPath([("s", "t", 5), ("s", "a", 1), ("a", "t", 1)], "s", "t")
-print(acpar.exact_costs(constraint, oracle="network").lower_bound)
+arcs = [("s", "a", 1), ("a", "t", 1), *((tail, "t", 5) for tail in range(20_000))]
+arcs += [("s", head, 5) for head in range(20_000)]
+print(acpar.exact_costs(acpar.ShortestPath(arcs, "s", "t"), oracle="network").lower_bound)
+"""
+
+SMALL = """
+import sys, acpar
+for name, options in (("deliveries", {}), ("distances", {"tour": True})):
+    constraint = acpar.read(f"examples/{name}.csv", **options)
+    print(acpar.exact_costs(constraint, complete=True, time_limit=None).status)
+print(acpar.filter_domains(acpar.read("examples/deliveries.csv"), time_limit=60).stats.oracle)
+print(acpar.filter_domains(acpar.Knapsack([[0, 2], [0, 3]], [[0, 1], [0, 1]], 1, 1)).lower_bound)
+print("numba" in sys.modules)
 """
 
 SIGNATURES = """
 import copy, gc, json, sys, numba, numpy as np, acpar
-from acpar.oracles import warmup_hard
+from acpar.oracles import jit, warmup_hard
 from acpar.oracles.network import warmup
 
 def signatures():
     jitted = [f for f in gc.get_objects() if isinstance(f, numba.core.dispatcher.Dispatcher)]
     return {f.__qualname__: len(f.signatures) for f in jitted if f.targetoptions.get("nogil")}
 
+jit._thread.mode = jit.Mode.COMPILED
 list(warmup.warm_up()), list(warmup_hard.warm_up())
 before, rng = signatures(), np.random.default_rng(0)
 for below in (9, 10**5, 10**8, 10**12):
@@ -83,6 +96,23 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(install):
     assert first.stdout == second.stdout == "2\n"
     assert first.stderr.count("compiling kernels") == 1
     assert second.stderr == ""
+
+
+def test_small_inputs_do_not_wait_for_numba(root, tmp_path):
+    done = python(SMALL, root, NUMBA_CACHE_DIR=str(tmp_path))
+    assert done.stdout.split() == ["complete", "complete", "network", "2", "False"]
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_interpreted_kernels_answer_as_compiled_ones_do(name):
+    for seed, costs in enumerate(("signed", "tenths")):
+        constraint = make_any(name, costs, seed).constraint
+        compiled = acpar.exact_costs(constraint)
+        with jit.running(jit.Mode.INTERPRETED):
+            interpreted = acpar.exact_costs(constraint)
+        assert interpreted.status == compiled.status
+        assert interpreted.lower == pytest.approx(compiled.lower)
+        assert interpreted.upper == pytest.approx(compiled.upper)
 
 
 def test_it_works_with_nowhere_to_cache(install):

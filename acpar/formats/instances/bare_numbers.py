@@ -13,6 +13,8 @@ from acpar.formats.selection import check_single
 
 _NEAR = 0.7
 """The fit from which a file is taken for a damaged one of that format."""
+_TELLING_CHARACTERS = 200
+"""A shorter file nearly fits any format that starts as it does."""
 
 
 def formats_like(text: str) -> list[str]:
@@ -38,7 +40,8 @@ def read_whichever_fits(text: str, formats: list[str], problem: object) -> Parse
         except Misfit as misfit:
             misfits[name.partition("-")[0]] = misfit
     nearest = max(misfits, key=lambda name: misfits[name].fit)
-    if misfits[nearest].fit >= _NEAR:
+    is_telling = len(misfits) == 1 or len(text) >= _TELLING_CHARACTERS
+    if is_telling and misfits[nearest].fit >= _NEAR:
         raise UnknownFormat(f"if it is a damaged {nearest} file, {misfits[nearest]}")
     raise UnknownFormat(
         "its numbers fit none of them. If the file is cut short or damaged, name its format with "

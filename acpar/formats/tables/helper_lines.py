@@ -78,16 +78,21 @@ def _named(name: str, place: int, labels: list[str], lines: FloatArray) -> tuple
     line = lines[place]
     figures = line[np.isfinite(line)]
     is_whole = bool((figures == np.rint(figures)).all())
+    is_at_edge = place in (0, len(labels) - 1)
     if vocabulary.TOTAL.fullmatch(name):
         is_near_end = place == 0 or place >= len(labels) - 3
         return "totals", is_near_end or _summary(line, _others(lines, place)) == "totals"
     if vocabulary.AVERAGE.fullmatch(name):
         return "averages", True
     if vocabulary.COORDINATE.fullmatch(name) or (name == "long" and "lat" in map(plain, labels)):
-        return "coordinates", len(name) > 4 or not is_whole
+        has_partner = sum(vocabulary.says(vocabulary.COORDINATE, each) for each in labels[:50]) > 1
+        return "coordinates", len(name) > 4 or ((has_partner or name == "long") and not is_whole)
     if vocabulary.ID.fullmatch(name) and not (name == "no" and "yes" in map(plain, labels)):
         return "ids", is_whole
     if vocabulary.CAPACITY.fullmatch(name):
+        could_be_a_name = name in vocabulary.ALSO_NAMES
+        if could_be_a_name and not (is_at_edge and is_whole):
+            return "capacities", _lies_apart(line, _others(lines, place))
         return "capacities", len(name.split()) == 1 or is_whole
     if vocabulary.EXTREME.fullmatch(name):
         others = _others(lines, place)
@@ -95,7 +100,7 @@ def _named(name: str, place: int, labels: list[str], lines: FloatArray) -> tuple
             return "the least or the greatest of the others", len(line) >= _CONVINCING
         return ("capacities", True) if is_whole and _lies_apart(line, others) else None
     if vocabulary.COUNT.fullmatch(name) and is_whole:
-        is_constant = len(figures) > 1 and figures.min() == figures.max()
+        is_constant = len(figures) > (1 if is_at_edge else 2) and figures.min() == figures.max()
         return "counts", is_constant or _lies_apart(line, _others(lines, place))
     return None
 

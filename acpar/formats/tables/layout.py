@@ -22,8 +22,8 @@ def read_table(sheet: Sheet) -> Parsed:
     """The kind that is returned names the layout alone."""
     try:
         return _read(replace(sheet, notes=list(sheet.notes), dropped=set()))
-    except InputError:
-        _refuse_lines_above_header(sheet)
+    except InputError as error:
+        _refuse_lines_above_header(sheet, error)
         _refuse_what_is_no_table(sheet)
         raise
 
@@ -83,10 +83,13 @@ def _drop_pandas_index(sheet: Sheet) -> None:
         sheet.keep_columns(list(range(1, max(len(cells) for _, cells in sheet.rows))))
 
 
-def _refuse_lines_above_header(sheet: Sheet) -> None:
+def _refuse_lines_above_header(sheet: Sheet, fault: InputError) -> None:
     """Offer `--skip-rows`, if the table can be read from a later row on."""
     place = header_further_down(sheet.rows)
     if place is None or sheet.hints.has_header is False:
+        return
+    are_titles = all(sum(map(bool, map(str.strip, cells))) == 1 for _, cells in sheet.rows[:place])
+    if are_titles and isinstance(fault, NeedsFlags):
         return
     skip = flag("skip-rows", sheet.rows[place - 1][0])
     doubt = f"the header seems to be row {sheet.rows[place][0]}"
@@ -98,6 +101,8 @@ def _refuse_lines_above_header(sheet: Sheet) -> None:
         raise NeedsFlags(f"{doubt}, and then {further.doubt}", *remedies) from None
     except InputError:
         return
+    if not isinstance(fault, NeedsFlags):
+        doubt = f"{fault}, and {doubt}"
     raise NeedsFlags(doubt, Remedy(skip, "to pass over what is above it")) from None
 
 

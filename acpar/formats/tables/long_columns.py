@@ -232,15 +232,17 @@ def _among_many(
 def _key_pairs(columns: list[ColumnProfile]) -> list[Keys]:
     """The pairs of columns that tell all lines apart. Those in which both repeat are preferred.
 
-    Of two columns that say the same, such as a name and an address, the first stands for both.
+    Of two columns that say the same, such as a name and an address, one stands for both: the first
+    whose heading names a thing.
     """
     lines = len(columns[0].cells)
     keys: list[ColumnProfile] = []
-    for column in columns:
+    for column in sorted(columns, key=lambda column: not column.is_named_entity):
         if len(keys) < _MOST_KEYS and column.could_be_labels and not column.is_named_cost:
             twins = (each for each in keys if each.distinct == column.distinct < lines)
             if not any(each.pairs_with(column) == column.distinct for each in twins):
                 keys.append(column)
+    keys.sort(key=lambda key: key.place)
     unique = [
         (one, other)
         for one, other in combinations(keys, 2)
@@ -263,7 +265,8 @@ def _speaks_for_long(keys: Keys, columns: list[ColumnProfile]) -> bool:
         return False
     both_repeat = all(key.repeats for key in keys)
     are_labels = all(map(_is_plainly_labels, keys))
-    names_cost = any(each.is_named_cost and each.heading not in series for each in columns)
+    headed = columns if are_labels else columns[1:]  # a matrix may have "Cost" in its corner
+    names_cost = any(each.is_named_cost and each.heading not in series for each in headed)
     if are_labels and (columns[0].repeats or names_cost):
         return True
     if are_labels and both_repeat and sum(each.is_numeric for each in columns[1:]) == 1:

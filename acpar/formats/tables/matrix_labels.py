@@ -68,10 +68,12 @@ class _Edge:
 
     @property
     def lies_apart(self) -> bool:
-        """Whole numbers, all far above the costs."""
+        """Whole numbers, all far above the costs or all with more digits."""
         if not self.are_ids or not len(self.costs):
             return False
-        return bool(self.figures.min() > 3 * max(self.costs.max(), 10))
+        highest = max(float(self.costs.max()), 10.0)
+        has_more_digits = len(self.cells) > 2 and self.figures.min() >= 10 ** len(f"{highest:.0f}")
+        return bool(has_more_digits or self.figures.min() > 3 * highest)
 
     @property
     def looks_like_labels(self) -> bool:
@@ -146,7 +148,8 @@ def _check_header(sheet: Sheet, corner: str, top: _Edge, side: _Edge) -> None:
         return
     is_a_row_short = len(side.cells) + 1 == len(top.cells)
     may_be_labels = top.counts or top.lies_apart or (top.rises and not is_a_row_short)
-    if is_like_the_rows or not may_be_labels:
+    is_suspect = (is_like_the_rows and not top.lies_apart) or not may_be_labels
+    if is_suspect and sheet.hints.layout != "matrix":
         shown = quote(", ".join([corner, *top.cells[:3]]))
         raise _in_doubt(sheet, f"row {sheet.rows[0][0]} starts {shown}", "rows", "both")
     sheet.notes.append(
@@ -164,7 +167,9 @@ def _check_first_column(sheet: Sheet, corner: str, top: _Edge, side: _Edge) -> N
     if not is_like_the_columns and side.are_ids and side.looks_like_labels:
         return
     is_a_column_short = len(side.cells) == len(top.cells) + 1
-    if is_like_the_columns or is_a_column_short or not side.are_ids:
+    counts_rows = side.counts and len(side.cells) > 2 and side.figures[0] in (0, 1)
+    is_suspect = (is_like_the_columns or is_a_column_short) and not (side.lies_apart or counts_rows)
+    if (is_suspect and sheet.hints.layout != "matrix") or not side.are_ids:
         doubt = f"the first column, {quote(corner)}, seems to hold costs"
         raise NeedsFlags(doubt, _REMEDIES["columns"], _REMEDIES["both"])
     sheet.notes.append(

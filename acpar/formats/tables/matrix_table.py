@@ -9,6 +9,7 @@ from acpar.core.labels import Labels
 from acpar.formats.content import Headings, Parsed
 from acpar.formats.doubts import NeedsFlags, Remedy
 from acpar.formats.numerals import is_amount, is_number
+from acpar.formats.tables import vocabulary
 from acpar.formats.tables.formula_escaping import restored
 from acpar.formats.tables.matrix_doubts import TextLine, settle_doubts
 from acpar.formats.tables.matrix_labels import find_labels
@@ -19,7 +20,7 @@ _SAMPLE_CELLS = 50
 """The cells of a row or a column that show whether it holds text."""
 
 
-class _Matrix(NamedTuple):
+class _LabelledCells(NamedTuple):
     """The cells of costs, and the label of each row and of each column."""
 
     corner: str
@@ -38,7 +39,9 @@ def read_matrix(sheet: Sheet) -> Parsed:
     settle_doubts(sheet, grid, matrix.corner, text_lines)
     kinds = {"both": "matrix", "none": "matrix with no labels"}
     kind = kinds.get(labels, f"matrix with labels only on its {labels}")
-    return Parsed(kind, grid, (), Headings(matrix.corner))
+    names_cost = vocabulary.says(vocabulary.COST, matrix.corner)
+    headings = Headings(cost=matrix.corner) if names_cost else Headings(variable=matrix.corner)
+    return Parsed(kind, grid, (), headings)
 
 
 def distinct_labels(cells: list[tuple[str, str]]) -> list[Hashable]:
@@ -67,7 +70,7 @@ def _trim(sheet: Sheet) -> None:
         sheet.keep_columns(list(range(used[0], used[-1] + 1)))
 
 
-def _cut(sheet: Sheet, *, has_header: bool, has_names: bool) -> _Matrix:
+def _cut(sheet: Sheet, *, has_header: bool, has_names: bool) -> _LabelledCells:
     """Missing labels count from 1."""
     top, header = sheet.rows[0]
     body = sheet.rows[1:] if has_header else sheet.rows
@@ -88,7 +91,7 @@ def _cut(sheet: Sheet, *, has_header: bool, has_names: bool) -> _Matrix:
         rows = {number: row for number, row in enumerate(body, 1) if not sheet.drops(number)}
     if not columns or not rows:
         raise InputError(f"the table has no {'row' if columns else 'column'} of costs")
-    return _Matrix(restored(header[0]) if has_header and has_names else "", rows, columns)
+    return _LabelledCells(restored(header[0]) if has_header and has_names else "", rows, columns)
 
 
 def _check_widths(sheet: Sheet, body: list[Line], has_header: bool) -> None:
@@ -102,7 +105,7 @@ def _check_widths(sheet: Sheet, body: list[Line], has_header: bool) -> None:
             raise InputError(f"row {line} has {len(cells)} cells, but {first} has {len(header)}")
 
 
-def _take_out_text(matrix: _Matrix) -> list[TextLine]:
+def _take_out_text(matrix: _LabelledCells) -> list[TextLine]:
     """The columns, and then the rows, that hold words and no number."""
     found = []
     sample = list(matrix.rows.values())[:_SAMPLE_CELLS]
@@ -140,7 +143,7 @@ def _word_if_no_number(cells: list[str]) -> str | None:
     return next(filter(is_text, cells), None)
 
 
-def _grid(sheet: Sheet, matrix: _Matrix) -> Grid:
+def _grid(sheet: Sheet, matrix: _LabelledCells) -> Grid:
     body = list(matrix.rows.values())
     values = Labels.of(matrix.columns)
     shape = len(body), len(values)

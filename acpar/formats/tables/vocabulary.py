@@ -22,7 +22,8 @@ _ENTITIES = _one_of(
     "reviewer referee judge paper submission project topic course job task item order shift slot "
     "machine vehicle van truck depot shop store site warehouse plant customer client supplier city "
     "town place location room team group voter candidate applicant origin source destination "
-    "target from to row column col variable who where nom nombre kunde fahrer"
+    "target from to row column col variable who where nom nombre kunde fahrer label resource "
+    "tutor ta mentor lecturer doctor patient player crew pilot flight operator technician volunteer"
 )
 _IDS = _one_of("id nr no num number code index idx key")
 _TOTALS = _one_of("totals? subtotal sum summe gesamt somme totale totaal suma 合計")
@@ -51,6 +52,8 @@ TOTAL = re.compile(rf"(?:(?:grand|row|column|sub) )?{_TOTALS}(?: (?:cost|price|s
 AVERAGE = re.compile(rf"(?:(?:row|column) )?{_AVERAGES}(?: {_COSTS}s?)?")
 EXTREME = re.compile(r"min|max|minimum|maximum|best|worst|cheapest")
 CAPACITY = re.compile(rf"(?:\w+ )?{_CAPACITIES}(?: \w+)?|(?:max|maximum) [a-z]+s")
+ALSO_NAMES = ("supply", "demand", "cap", "limit")
+"""Words for capacities that may as well name a task or a department."""
 COUNT = re.compile(
     _one_of(
         "shifts hours slots seats places spots count size qty quantity needed required available "
