@@ -44,7 +44,9 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
     assert acpar.filter_domains(acpar.read(path), gap=0).status == "complete"
 
 
-@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/presolve.md", "docs/results.md"])
+@pytest.mark.parametrize(
+    "page", [f"docs/{name}.md" for name in ("tutorial", "sheets", "presolve", "results")]
+)
 def test_the_commands_succeed(root, tmp_path, page):
     shutil.copytree(root / "examples", tmp_path / "examples")
     lines = "".join(blocks(root, page, "sh")).splitlines()

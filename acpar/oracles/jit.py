@@ -41,6 +41,8 @@ class _ProcessState:
 
     seconds = 0.0
     is_single_run = False
+    has_large_input = False
+    """On which even a kernel with small arrays is called often."""
 
 
 _thread = _ThreadState()
@@ -91,6 +93,9 @@ class _Kernel(_Step):
         return answer
 
     def is_worth_interpreting(self, entries: int) -> bool:
+        _process.has_large_input |= entries > TUNING.before_compiling.entries
+        if _process.has_large_input:
+            return False
         if self._is_cached is None:
             self._is_cached = compiler.is_cached(self._function)
         patience: Patience

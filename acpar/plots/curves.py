@@ -56,6 +56,8 @@ def draw_pairs_left(axes: Any, result: Result) -> None:
     if len(levels) >= _MANY_PAIRS:
         axes.set_ylim(0.7 * len(result._snapshot.pairs.variables), 1.3 * len(levels))
         axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:,.0f}")
+        axes.yaxis.set_minor_formatter("")
 
 
 def draw_progress(axes: Any, history: History) -> None:

@@ -13,23 +13,30 @@ _MOST_BARS = 20
 _MOST_BINS = 40
 
 
-def closest_calls(report: Report) -> IndexArray:
-    """The lines of the plan with the least margins, of those that have one."""
+def named_lines(report: Report) -> IndexArray:
+    """The lines of the plan with the least margins, or with the greatest if those are ties."""
     margins = report.lines.margins
     known = np.flatnonzero(np.isfinite(margins))
-    return known[np.argsort(margins[known], kind="stable")][:_MOST_BARS]
+    order = -margins[known] if _has_many_ties(report) else margins[known]
+    return known[np.argsort(order, kind="stable")][:_MOST_BARS]
 
 
-def draw_closest(axes: Any, report: Report, names: list[str]) -> None:
-    """`names` are those of the closest calls."""
-    margins = report.lines.margins[closest_calls(report)]
+def _has_many_ties(report: Report) -> bool:
+    margins = report.lines.margins
+    return len(margins) > _MOST_BARS and 2 * np.count_nonzero(margins == 0) > _MOST_BARS
+
+
+def draw_bars(axes: Any, report: Report, names: list[str]) -> None:
+    """`names` are those of the named lines."""
+    margins = report.lines.margins[named_lines(report)]
     bars = axes.barh(range(len(margins)), margins, color=BLUE, height=0.65)
     axes.bar_label(bars, list(map(figure_text, margins)), padding=3, fontsize=8)
     axes.set_yticks(range(len(names)), names, fontsize=8)
     axes.set(ylim=(len(names) - 0.4, -0.6), xlim=(0, 1.15 * margins.max() or 1))
     axes.tick_params(axis="y", length=0)
     lines = len(report.lines.cells)
-    title = "Margins" if len(names) == lines else f"The {len(names)} least margins of {lines:,}"
+    which = "greatest" if _has_many_ties(report) else "least"
+    title = "Margins" if len(names) == lines else f"The {len(names)} {which} margins of {lines:,}"
     finish(axes, title, "extra cost of giving up the choice")
 
 

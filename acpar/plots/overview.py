@@ -44,9 +44,9 @@ def draw(result: Result, history: curves.History, title: str, kind: str) -> byte
     report = Report.of(result)
     layout = report.layout
     has_map = max(len(layout.rows), len(layout.columns)) <= heat_map.MOST_LINES
-    calls = report.lines.cells[margins.closest_calls(report)]
-    rows = np.arange(len(layout.rows)) if has_map else np.unique(layout.row_of[calls])
-    columns = np.arange(len(layout.columns)) if has_map else np.unique(layout.column_of[calls])
+    named = report.lines.cells[margins.named_lines(report)]
+    rows = np.arange(len(layout.rows)) if has_map else np.unique(layout.row_of[named])
+    columns = np.arange(len(layout.columns)) if has_map else np.unique(layout.column_of[named])
     row_labels = dict(zip(rows.tolist(), layout.rows.at(rows), strict=True))
     column_labels = dict(zip(columns.tolist(), layout.columns.at(columns), strict=True))
     lettering = Lettering(
@@ -56,12 +56,12 @@ def draw(result: Result, history: curves.History, title: str, kind: str) -> byte
     column_names = lettering.of(column_labels, "column")
 
     panels: list[Panel] = []
-    if len(calls) and not has_map:
+    if 0 < len(named) < len(report.lines.cells):
         panels.append(partial(margins.draw_spread, report=report))
-    if len(calls):
-        cells = zip(layout.row_of[calls].tolist(), layout.column_of[calls].tolist(), strict=True)
+    if len(named):
+        cells = zip(layout.row_of[named].tolist(), layout.column_of[named].tolist(), strict=True)
         names = [f"{row_names[row]} → {column_names[column]}" for row, column in cells]
-        panels.append(partial(margins.draw_closest, report=report, names=names))
+        panels.append(partial(margins.draw_bars, report=report, names=names))
     panels.append(partial(curves.draw_pairs_left, result=result))
     if history.is_telling:
         panels.append(partial(curves.draw_progress, history=history))

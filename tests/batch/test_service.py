@@ -10,6 +10,7 @@ import subprocess
 import sys
 
 import httpx
+import numpy as np
 import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -22,6 +23,7 @@ from tests.batch.service import ACPAR, CLEAN, Service, assert_stops_cleanly
 from tests.batch.test_client import CYCLE, numbered
 from tests.conformance.test_conformance import SEEDS
 from tests.mutation import mutated, sealed
+from tests.pool.workers import eventually
 from tests.reference import random_costs
 
 
@@ -175,6 +177,19 @@ def test_submit_jobs_and_results(service, root, tmp_path):
         == "deleted"
     )
     assert f"there is no job {id}" in command("results", id, *where).stderr
+
+
+def test_the_id_alone_and_a_job_that_has_not_ended(service, tmp_path):
+    where = "--store", service.store
+    np.save(tmp_path / "slow.npy", random_costs(150))
+    slow = tmp_path / "slow.npy", "--tour", "--exact", "--complete"
+    (id,) = command("submit", *slow, "--id-only", *where).stdout.split()
+    job = service.client().job(id)
+    eventually(lambda: job.snapshot() is not None)
+    assert "stopped" not in command("jobs", id, *where).stdout
+    assert "running" in (shown := command("results", id, "--no-wait", *where).stdout)
+    assert "stopped" not in shown
+    job.cancel()
 
 
 def test_a_service_that_cannot_start_says_why(service, tmp_path):

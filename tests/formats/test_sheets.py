@@ -58,6 +58,8 @@ def optimum(command, tmp_path):
 READ = {
     "no labels": COSTS.tolist(),
     "pandas' header and no index": [[0, 1, 2], *COSTS.tolist()],
+    "the names last": [[*row[1:], row[0]] for row in MATRIX],
+    "the names second": [[row[1], row[0], *row[2:]] for row in MATRIX],
     "long, with the cost first": [[cost, name, site] for name, site, cost in LONG],
     "long, with the cost between": [[name, cost, site] for name, site, cost in LONG],
     "long, with remarks": with_column(LONG, 3, ["remark", *["", "toll", ""] * 3]),

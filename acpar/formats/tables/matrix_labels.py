@@ -11,10 +11,10 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import quote
-from acpar.formats.doubts import NeedsFlags, Remedy
-from acpar.formats.numerals import is_absent, is_cost, is_number, rough_figure
+from acpar.formats.doubts import NeedsFlags, Remedy, drop_flags
+from acpar.formats.numerals import is_absent, is_amount, is_cost, is_number, rough_figure
 from acpar.formats.tables import vocabulary
-from acpar.formats.tables.sheet import Sheet, cell_at
+from acpar.formats.tables.sheet import Sheet, cell_at, is_text
 
 _SAMPLE_SIDE = 40
 """The rows and the columns that show the range of the costs."""
@@ -98,6 +98,31 @@ def find_labels(sheet: Sheet) -> str:
     if side.is_figures and not is_absent(corner):
         _check_first_column(sheet, corner, top, side)
     return "both"
+
+
+def move_labels_first(sheet: Sheet) -> None:
+    """If costs stand in the first column, and the only column of words names every row."""
+    (_, header), *body = sheet.rows
+    corner = header[0].strip()
+    side = _Edge([cell_at(cells, 0) for _, cells in body], np.empty(0))
+    is_heading = any(vocabulary.says(each, corner) for each in (vocabulary.ENTITY, vocabulary.ID))
+    if not is_text(corner) or not side.is_figures or side.counts:
+        return
+    if is_heading and corner not in vocabulary.of_a_series(header[:_SAMPLE_SIDE]):
+        return
+    worded = [at for at in range(1, len(header)) if is_text(cell_at(body[0][1], at))]
+    if len(worded) != 1 or any(len(cells) < len(header) for _, cells in body):
+        return
+    (place,) = worded
+    names = [cell_at(cells, place) for _, cells in body]
+    has_amounts = any(map(is_amount, names))
+    if all(map(is_text, names)) and len(set(names)) == len(names) > 1 and not has_amounts:
+        widest = max(len(cells) for _, cells in sheet.rows)
+        sheet.keep_columns([place, *(at for at in range(widest) if at != place)])
+        sheet.notes.append(
+            f"column {quote(header[place].strip() or place + 1)} was read as the labels; if "
+            f"{quote(corner)} holds no costs, add {drop_flags([corner])}"
+        )
 
 
 def _with_empty_corner(sheet: Sheet, top: _Edge, side: _Edge, has_gaps: bool) -> str:

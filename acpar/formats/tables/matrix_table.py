@@ -12,7 +12,7 @@ from acpar.formats.numerals import is_amount, is_number
 from acpar.formats.tables import vocabulary
 from acpar.formats.tables.formula_escaping import restored
 from acpar.formats.tables.matrix_doubts import TextLine, settle_doubts
-from acpar.formats.tables.matrix_labels import find_labels
+from acpar.formats.tables.matrix_labels import find_labels, move_labels_first
 from acpar.formats.tables.sheet import Sheet, cell_at, filled_width, is_text
 from acpar.formats.words import Line
 
@@ -30,6 +30,8 @@ class _LabelledCells(NamedTuple):
 
 def read_matrix(sheet: Sheet) -> Parsed:
     _trim(sheet)
+    if sheet.hints.labels is None:
+        move_labels_first(sheet)
     labels = sheet.hints.labels or find_labels(sheet)
     matrix = _cut(
         sheet, has_header=labels in ("both", "columns"), has_names=labels in ("both", "rows")
