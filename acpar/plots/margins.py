@@ -23,7 +23,7 @@ def named_lines(report: Report) -> IndexArray:
 
 def _has_many_ties(report: Report) -> bool:
     margins = report.lines.margins
-    return len(margins) > _MOST_BARS and 2 * np.count_nonzero(margins == 0) > _MOST_BARS
+    return len(margins) > _MOST_BARS and 2 * int(np.count_nonzero(margins == 0)) > _MOST_BARS
 
 
 def draw_bars(axes: Any, report: Report, names: list[str]) -> None:

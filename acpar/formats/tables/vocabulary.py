@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from functools import lru_cache
 
 _LONGEST = 200
 """Only so much of a heading is looked at."""
@@ -75,6 +76,7 @@ def says(pattern: re.Pattern[str], heading: str) -> bool:
     return pattern.fullmatch(plain(heading)) is not None
 
 
+@lru_cache(maxsize=2048)
 def plain(heading: str) -> str:
     """Its words in lower case, whether it joined them by capitals, digits or punctuation."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", heading[:_LONGEST])
