@@ -102,7 +102,7 @@ FAULTS = {
     "FIXED_EDGES_SECTION": explicit("UPPER_ROW").replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"),
     "city 1 has coordinates twice": points("ATT").replace("\n2 ", "\n1 "),
     "a vertex": RCSP.replace("2 3 1 2", "2 7 1 2"),
-    "a column": SCP.replace("2 1 3", "2 1 9"),
+    "damaged scp file, line 42: a column": "40 3\n4 1 2\n" + "2 1 2\n" * 39 + "2 1 9\n",
     "problems": GAP,
 }
 
