@@ -9,7 +9,6 @@ from acpar.api import exact_costs, filter_domains, solutions, solve, stream, sup
 from acpar.assignment.assign import assign
 from acpar.batch.client import Client
 from acpar.batch.job import Job
-from acpar.bridges.presolve import presolve
 from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.allocation import Allocation
@@ -49,6 +48,7 @@ from acpar.formats.stored.documents import load, save
 from acpar.pool.pool import Pool
 from acpar.propagation.propagator import Propagator
 from acpar.results.result import Result, Status
+from acpar.solving.presolve import presolve
 
 __version__ = VERSION
 

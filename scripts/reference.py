@@ -20,8 +20,8 @@ RETURNED = (
     "propagation.k_best.RankedSolution",
     "assignment.plan.AssignmentPlan",
     "propagation.solve.Outcome",
-    "bridges.report.Presolved",
-    "bridges.report.PresolveReport",
+    "solving.report.Presolved",
+    "solving.report.PresolveReport",
     "certificates.verify.VerifyReport",
 )
 """What public calls return. Users read these, but never import them."""

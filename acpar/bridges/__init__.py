@@ -1,1 +1,1 @@
-"""Presolve for the models of other solvers."""
+"""The models of other solvers: reading them, relaxing them, and asking their solvers."""

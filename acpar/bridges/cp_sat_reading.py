@@ -3,7 +3,7 @@
 Reading a field of the proto that is not set would set it, so every read is guarded by `has_*`.
 """
 
-from collections import Counter
+from bisect import bisect_right
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from acpar.bridges.parsed_model import (
     Objective,
     ParsedModel,
 )
+from acpar.bridges.row_list import RowList, split_literals
+from acpar.bridges.ties import TieFinder
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 
@@ -34,44 +36,93 @@ class CpSatReader:
     """A reader that turns the constraints of a CP-SAT model into a `ParsedModel`."""
 
     def __init__(self, proto: Any, objective: Objective | None, deadline: Deadline) -> None:
-        from scipy.sparse import csr_array
-
-        ends = []
-        intervals = {}
-        for variable, each in enumerate(proto.variables):
-            if not variable % 4096:
-                deadline.check()
-            domain = each.domain
-            ends.append((domain[0], domain[(size := len(domain)) - 1]))
-            if size > 2 or max(-ends[-1][0], ends[-1][1]) > _EXACT:
-                intervals[variable] = _integers(domain).reshape(-1, 2)
-        lower, upper = _outward(np.array(ends, dtype=np.int64).reshape(-1, 2))
-        self._rows: list[tuple[IndexArray, IndexArray, float, float]] = []
-        nothing = LinearRows(None, lower[:0], upper[:0])
-        self.parsed = ParsedModel(
-            lower, upper, np.ones(len(ends), np.bool_), nothing, objective, intervals
-        )
+        self.parsed = parsed = _variables_of(proto, objective, deadline)
+        self._rows = RowList()
+        self._ties = TieFinder(parsed, self._rows)
+        self._inverses: list[tuple[list[int], list[int]]] = []
+        kind = _KINDS[0]
         for constraint in proto.constraints:
             deadline.check()
-            kind = next((k for k in _KINDS if getattr(constraint, f"has_{k}")()), "other")
-            if len(constraint.enforcement_literal):
-                self.parsed.passed_through[f"enforced {kind}"] += 1
-            elif kind == "other" or not self._take(kind, getattr(constraint, kind)):
-                self.parsed.passed_through[kind] += 1
-        empty = np.empty(0, dtype=np.int64)
-        columns, entries, least, most = zip((empty, empty, 0.0, 0.0), *self._rows, strict=True)
-        rows = np.repeat(np.arange(len(columns)), list(map(len, columns)))
-        cells = 1.0 * np.concatenate(entries), (rows, np.concatenate(columns))
-        matrix = csr_array(cells, (len(columns), len(ends)))
-        self.parsed.rows = LinearRows(matrix, np.array(least), np.array(most))
+            kind = _kind_of(constraint, kind)
+            conditions = items(constraint.enforcement_literal)
+            if kind == "other" or not self._take(kind, getattr(constraint, kind), conditions):
+                parsed.passed_through[f"enforced {kind}" if conditions else kind] += 1
+        self._ties.finish()
+        for inverse in self._inverses:
+            self._channel(*inverse)
+        self._add_booleans(self._ties.added)
+        parsed.rows = self._rows.as_rows(parsed.lower, parsed.upper)
 
-    def _take(self, kind: str, own: Any) -> bool:
+    def _take(self, kind: str, own: Any, conditions: list[int]) -> bool:
         """Global constraints are counted when they are translated."""
+        if kind == "linear":
+            is_taken = self._linear(own, conditions)
+        elif kind == "bool_or":
+            self._rows.add_clause(items(own.literals) + [~each for each in conditions])
+            is_taken = True
+        elif kind == "bool_and":
+            for literal in items(own.literals):
+                self._rows.add_clause([literal, *(~each for each in conditions)])
+            is_taken = True
+        elif kind in _CLAUSES:
+            literals = items(own.literals)
+            self._rows.add(literals, [1] * len(literals), *_CLAUSES[kind], conditions)
+            is_taken = True
+        elif conditions:
+            return False
+        elif kind in ("routes", "inverse"):
+            is_taken = self._routes(own) if kind == "routes" else self._inverse(own)
+        else:
+            return self._global(kind, own)
+        if is_taken:
+            self.parsed.recognised[f"enforced {kind}" if conditions else kind] += 1
+        return is_taken
+
+    def _linear(self, own: Any, conditions: list[int]) -> bool:
+        """In a row, a domain with holes counts as the interval around it."""
+        variables, factors, ends = items(own.vars), items(own.coeffs), items(own.domain)
+        if not ends or min(variables, default=0) < 0 or sum(map(abs, factors)) >= _EXACT:
+            return False
+        if len(variables) == len(conditions) == 1 and (known := self._ties.domain_of(*variables)):
+            self._ties.note(conditions[0], variables[0], _within(known, factors[0], ends))
+            return True
+        least = -np.inf if ends[0] < -_EXACT else min(ends[0], _EXACT)
+        most = np.inf if ends[-1] > _EXACT else max(ends[-1], -_EXACT)
+        self._rows.add(variables, factors, least, most, conditions)
+        return True
+
+    def _routes(self, own: Any) -> bool:
+        """One arc leaves each node but the depot, and one enters it."""
+        literals = items(own.literals)
+        for nodes in (items(own.tails), items(own.heads)):
+            at_node: dict[int, list[int]] = {}
+            for node, literal in zip(nodes, literals, strict=True):
+                at_node.setdefault(node, []).append(literal)
+            at_node.pop(0, None)
+            for arcs in at_node.values():
+                self._rows.add(arcs, [1] * len(arcs), 1, 1, [])
+        return True
+
+    def _inverse(self, own: Any) -> bool:
+        sides = items(own.f_direct), items(own.f_inverse)
+        if min(sides[0] + sides[1], default=-1) < 0:
+            return False
+        self.parsed.all_different += ([Affine(each, 1, 0) for each in side] for side in sides)
+        self._inverses.append(sides)
+        return True
+
+    def _channel(self, direct: list[int], inverse: list[int]) -> None:
+        """That the i-th variable is j exactly when the j-th of the other side is i."""
+        ties = self._ties
+        if not all(map(ties.domain_of, direct + inverse)):
+            return
+        for i, variable in enumerate(direct):
+            for j, other in enumerate(inverse):
+                sides = (variable, frozenset([j])), (other, frozenset([i]))
+                self._rows.add([ties.literal_for(*side) for side in sides], [1, -1], 0, 0, [])
+
+    def _global(self, kind: str, own: Any) -> bool:
         parsed = self.parsed
-        if kind == "linear" or kind in _CLAUSES:
-            is_taken = self._row(kind, own)
-            parsed.recognised += Counter({kind: is_taken})
-            return is_taken
         if kind == "circuit" and len(own.literals):
             ends = _integers(own.tails), _integers(own.heads)
             parsed.circuits.append(LiteralArcs(*ends, *split_literals(_integers(own.literals))))
@@ -97,19 +148,51 @@ class CpSatReader:
             return False
         return True
 
-    def _row(self, kind: str, own: Any) -> bool:
-        """A domain with holes counts as the interval around it."""
-        if kind in _CLAUSES:
-            variables, negated = split_literals(_integers(own.literals))
-            least, most = np.subtract(_CLAUSES[kind], negated.sum())
-            self._rows.append((variables, 1 - 2 * negated, least, most))
-            return True
-        variables, factors, domain = map(_integers, (own.vars, own.coeffs, own.domain))
-        if not len(domain) or (variables < 0).any() or np.abs(1.0 * factors).sum() >= _EXACT:
-            return False
-        (least,), (most,) = _outward(domain[None, [0, -1]])
-        self._rows.append((variables, factors, least, most))
-        return True
+    def _add_booleans(self, count: int) -> None:
+        parsed = self.parsed
+        parsed.added = count
+        parsed.lower = np.append(parsed.lower, np.zeros(count))
+        parsed.upper = np.append(parsed.upper, np.ones(count))
+        parsed.integer = np.ones(len(parsed.lower), dtype=np.bool_)
+        if (objective := parsed.objective) is not None:
+            parsed.objective = objective._replace(costs=np.append(objective.costs, np.zeros(count)))
+
+
+def items(field: Any) -> list[int]:
+    """The entries of a repeated field. Iterating over one ends in a slow C++ exception."""
+    return [field[place] for place in range(len(field))]
+
+
+def _variables_of(proto: Any, objective: Objective | None, deadline: Deadline) -> ParsedModel:
+    """With no constraint yet."""
+    ends = []
+    intervals = {}
+    for variable, each in enumerate(proto.variables):
+        if not variable % 4096:
+            deadline.check()
+        domain = each.domain
+        ends.append((domain[0], domain[(size := len(domain)) - 1]))
+        if size > 2 or max(-ends[-1][0], ends[-1][1]) > _EXACT:
+            intervals[variable] = _integers(domain).reshape(-1, 2)
+    lower, upper = _outward(np.array(ends, dtype=np.int64).reshape(-1, 2))
+    nothing = LinearRows(None, lower[:0], upper[:0])
+    return ParsedModel(lower, upper, np.ones(len(ends), np.bool_), nothing, objective, intervals)
+
+
+def _kind_of(constraint: Any, likely: str) -> str:
+    return next((kind for kind in (likely, *_KINDS) if _is(constraint, kind)), "other")
+
+
+def _is(constraint: Any, kind: str) -> bool:
+    return kind != "other" and getattr(constraint, f"has_{kind}")()
+
+
+def _within(values: frozenset[int], factor: int, ends: list[int]) -> frozenset[int]:
+    """Those whose multiple lies in one of the intervals."""
+    if len(ends) == 2 and ends[0] == ends[1] and factor == 1:
+        return values & {ends[0]}
+    limits = [end + place % 2 for place, end in enumerate(ends)]
+    return frozenset(value for value in values if bisect_right(limits, factor * value) % 2)
 
 
 def objective_of(proto: Any) -> Objective | None:
@@ -127,11 +210,6 @@ def objective_of(proto: Any) -> Objective | None:
     factors = np.fromiter(own.coeffs, np.float64, len(variables)) * (1 - 2 * negated)
     costs = np.bincount(variables, sign * factors, count).astype(np.float64)
     return Objective(costs, sign * own.offset, scale)
-
-
-def split_literals(literals: IndexArray) -> tuple[IndexArray, Any]:
-    """Their variables, and which are negated."""
-    return np.where(literals < 0, -literals - 1, literals), literals < 0
 
 
 def _integers(field: Any) -> IndexArray:

@@ -24,7 +24,7 @@ from acpar.constraints.inputs.costs import Entries
 from acpar.constraints.regular import Regular
 from acpar.constraints.table import Table
 from acpar.constraints.variable import Variable
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import BoolArray, IndexArray, gather, segment_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.labels import Labels
@@ -47,6 +47,7 @@ class GlobalConstraints:
         """Pairs that no solution has."""
         self.circuits: dict[int, CircuitArcs] = {}
         """By their places among the members."""
+        views.tie(parsed.ties)
         for arcs in parsed.circuits:
             self._circuit(arcs)
         for terms in parsed.all_different:  # those that are left out only weaken it
@@ -129,18 +130,17 @@ class GlobalConstraints:
         booleans = arcs.variables[order][is_open]
         degrees = np.bincount(tails, minlength=size)
         is_plain = np.diff(cells[order]).all() and (tails != heads).all() and degrees.all()
-        if not (
-            is_plain and views.is_free[booleans].all() and np.bincount(booleans, None, 1).max() < 2
-        ):
+        own = LiteralArcs(tails[is_open], heads[is_open], booleans, arcs.negated[order][is_open])
+        pairs = None
+        if is_plain and np.bincount(booleans, None, 1).max() < 2:
+            is_new = views.is_free[booleans].all()
+            pairs = self._new_pairs(own, tails, is_open) if is_new else self._tied_pairs(own, tails)
+        if pairs is None:
             self.rows.append(_degrees(arcs, ends, size, len(parsed.lower)))
             parsed.recognised["circuit, by its degrees only"] += 1
             return
-        pairs = views.add(degrees)
         cities = Labels.counting(size)
-        own = LiteralArcs(tails[is_open], heads[is_open], booleans, arcs.negated[order][is_open])
-        views.indicate(booleans, own.negated, pairs[is_open])
         self.circuits[len(self.members)] = CircuitArcs(own, pairs[is_open])
-        self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
         circuit = Circuit(Entries(cities, cities, tails, heads, np.zeros(len(order))))
         problem = problem_of(circuit)
         problem = (
@@ -148,6 +148,28 @@ class GlobalConstraints:
         )
         self.members.append(Member(problem, pairs))
         parsed.recognised["circuit"] += 1
+
+    def _new_pairs(
+        self, open_arcs: LiteralArcs, tails: IndexArray, is_open: BoolArray
+    ) -> IndexArray:
+        """For a circuit whose literals have no view yet. An arc that is not open must be used."""
+        pairs = self._views.add(np.bincount(tails))
+        self._views.indicate(open_arcs.variables, open_arcs.negated, pairs[is_open])
+        self.barred.append(pairs[np.bincount(tails, ~is_open)[tails] > ~is_open])
+        return pairs
+
+    def _tied_pairs(self, open_arcs: LiteralArcs, tails: IndexArray) -> IndexArray | None:
+        """If the arcs from each node are values of one variable, which is then its successor."""
+        pairs = self._views.pairs_at(open_arcs.variables, open_arcs.negated)
+        if len(pairs) < len(tails) or pairs.min() < 0 or len(np.unique(pairs)) < len(pairs):
+            return None
+        starts = self._views.starts
+        variables = segment_of(starts, pairs)
+        successors = variables[tails.searchsorted(np.arange(tails[-1] + 1))]
+        if (variables != successors[tails]).any() or len(np.unique(successors)) < len(successors):
+            return None
+        self.barred.append(np.setdiff1d(gather(starts, successors)[0], pairs))
+        return pairs
 
 
 def _element_of(variables: list[Variable]) -> Element:

@@ -1,13 +1,21 @@
 """Making, copying and reading highspy models."""
 
+import json
 from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from acpar.bridges.parsed_model import LinearRows
+from acpar.core.arrays import FloatArray
+from acpar.core.errors import InputError, printable
+
 _MODEL_OPTIONS = ("infinite_cost", "infinite_bound", "small_matrix_value", "large_matrix_value")
 """They say what the model is, and not how it is solved."""
+_LIMITS = {"col_lower": -np.inf, "col_upper": np.inf, "row_lower": -np.inf, "row_upper": np.inf}
+_SMALLEST_ENTRY = 1e-12
+"""HiGHS drops entries up to this size whatever its options say."""
 
 
 def silent_highs() -> Any:
@@ -38,3 +46,94 @@ def matrix_of(lp: Any) -> Any:
     parts = np.array(stored.value_), np.array(stored.index_, dtype=np.int32), stored.start_
     compressed = sparse.csc_array if is_by_column else sparse.csr_array
     return compressed(parts, (lp.num_row_, lp.num_col_)).tocsr()
+
+
+def changed_options(model: Any) -> dict[str, Any]:
+    """Those that differ from HiGHS's defaults."""
+    own, usual = model.getOptions(), highspy.HighsOptions()
+    options = {name: getattr(own, name) for name in dir(usual) if not name.startswith("_")}
+    return {name: value for name, value in options.items() if value != getattr(usual, name)}
+
+
+def text_of(model: Any) -> str:
+    """A linear model as JSON, with every digit. An infinite limit is null."""
+    lp = model.getLp()
+    matrix = matrix_of(lp)
+    fields = {
+        "maximize": lp.sense_ == highspy.ObjSense.kMaximize,
+        "offset": lp.offset_,
+        "names": lp.col_names_,
+        "kinds": [int(kind) for kind in lp.integrality_] or [0] * lp.num_col_,
+        "costs": np.array(lp.col_cost_).tolist(),
+        "starts": matrix.indptr.tolist(),
+        "columns": matrix.indices.tolist(),
+        "entries": matrix.data.tolist(),
+    }
+    for name in _LIMITS:
+        fields[name] = [limit if abs(limit) < np.inf else None for limit in getattr(lp, f"{name}_")]
+    return json.dumps(fields, separators=(",", ":"))
+
+
+def model_from_text(text: str, options: dict[str, Any] | None = None) -> Any:
+    """The reverse of `text_of`."""
+    try:
+        fields = json.loads(text)
+        limits = [
+            np.array([end if each is None else each for each in fields[name]], dtype=np.float64)
+            for name, end in _LIMITS.items()
+        ]
+        parts = (np.array(fields["entries"], dtype=np.float64), fields["columns"], fields["starts"])
+        matrix = sparse.csr_array(parts, (len(limits[2]), len(limits[0])))
+        matrix.check_format()
+        highs = model_of(
+            LinearRows(matrix, *limits[2:]),
+            (limits[0], limits[1]),
+            np.array(fields["kinds"], dtype=np.int32),
+            np.array(fields["costs"], dtype=np.float64),
+            float(fields["offset"]),
+            maximize=bool(fields["maximize"]),
+        )
+        for column, name in zip(range(matrix.shape[1]), fields["names"], strict=False):
+            if name:
+                highs.passColName(column, name)
+    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+        raise InputError(f"the text is no HiGHS model: {printable(str(error)[:100])}") from None
+    for name, value in (options or {}).items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def model_of(
+    rows: LinearRows,
+    bounds: tuple[FloatArray, FloatArray],
+    kinds: np.ndarray,
+    costs: FloatArray,
+    offset: float,
+    *,
+    maximize: bool,
+) -> Any:
+    """A silent model that keeps every coefficient. `kinds` are numbered as by `HighsVarType`."""
+    matrix = rows.matrix.tocsr()
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    height, width = matrix.shape
+    if {*map(len, (*bounds, kinds, costs))} != {width} or {*map(len, rows[1:])} != {height}:
+        raise InputError("the model's arrays differ in length")
+    figures = np.concatenate([matrix.data, costs, [offset]])
+    if not np.isfinite(figures).all() or np.isnan(np.concatenate([*bounds, *rows[1:]])).any():
+        raise InputError("the model has a coefficient that is not a finite number")
+    if not np.isin(kinds, range(4)).all():
+        raise InputError("the model has an unknown kind of variable")
+    highs = silent_highs()
+    highs.setOptionValue("small_matrix_value", _SMALLEST_ENTRY)
+    highs.setOptionValue("large_matrix_value", np.inf)
+    sense = highspy.ObjSense.kMaximize if maximize else highspy.ObjSense.kMinimize
+    shape = width, height, matrix.nnz, int(highspy.MatrixFormat.kRowwise), int(sense), offset
+    entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    status = highs.passModel(*shape, costs, *bounds, *rows[1:], *entries, kinds.astype(np.int32))
+    if status == highspy.HighsStatus.kError or highs.getNumNz() != matrix.nnz:
+        raise InputError(
+            f"HiGHS cannot hold this model: is a coefficient at most {_SMALLEST_ENTRY:g}, or a "
+            "limit infinite on the wrong side?"
+        )
+    return highs

@@ -10,7 +10,8 @@ import highspy
 import numpy as np
 
 from acpar.bridges.bound_row import bound_row
-from acpar.bridges.highs_models import copy_of, matrix_of
+from acpar.bridges.highs_models import changed_options, copy_of, matrix_of, model_from_text, text_of
+from acpar.bridges.mip_search import PosedMip
 from acpar.bridges.parsed_model import (
     FEASIBILITY,
     Assignment,
@@ -19,11 +20,12 @@ from acpar.bridges.parsed_model import (
     ParsedModel,
     Reductions,
     Solution,
-    rounding_of,
 )
+from acpar.bridges.questions import Answer, Ending, Question
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.errors import InputError
 from acpar.core.rounding import EPSILON
 from acpar.oracles.highs.interruptible import run_interruptibly
 
@@ -32,10 +34,14 @@ _OVERRUN_SECONDS = 1.0
 _CONTINUOUS_ERROR = 1e-9
 """The share of itself by which a continuous value may be off, in a solution that is accepted."""
 _KINDS = highspy.HighsVarType
+_FOR_QUESTIONS = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
 class MipBridge:
     """The `Bridge` to a `highspy.Highs` model."""
+
+    solver_name = "highs"
 
     def __init__(self, model: highspy.Highs) -> None:
         self._model: Any = model
@@ -46,12 +52,45 @@ class MipBridge:
         sign = -1.0 if lp.sense_ == highspy.ObjSense.kMaximize else 1.0
         costs = lp.col_cost_
         is_linear = not (self._model.getHessianNumNz() or self._model.getNumLinearObjectives())
-        if is_linear and np.any(costs) and np.isfinite(costs).all():
-            self.objective = Objective(sign * np.array(costs), sign * lp.offset_, sign)
+        self._linear_objective = None
+        if is_linear and np.isfinite(costs).all():
+            self._linear_objective = Objective(sign * np.array(costs), sign * lp.offset_, sign)
+            self.objective = self._linear_objective if np.any(costs) else None
+
+    @classmethod
+    def from_text(cls, text: str, options: dict[str, Any]) -> "MipBridge":
+        return cls(model_from_text(text, options))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.from_text, (self.text(), changed_options(self._model))
+
+    def text(self) -> str:
+        return text_of(self._model)
+
+    def for_questions(self) -> "MipBridge":
+        highs = copy_of(self._model, with_options=False)
+        for name, value in _FOR_QUESTIONS.items():
+            highs.setOptionValue(name, value)
+        return MipBridge(highs)
+
+    @property
+    def time_limit(self) -> float:
+        return float(self._model.getOptions().time_limit)
+
+    def names(self) -> list[str]:
+        return list(self._lp.col_names_) or [""] * self.variables
+
+    def full_objective(self) -> Objective:
+        if self._linear_objective is None:
+            raise InputError(
+                "the model needs one linear objective with finite costs, and this one is "
+                "quadratic or infinite, or one of several"
+            )
+        return self._linear_objective
 
     def parsed(self, deadline: Deadline) -> ParsedModel:
         lp = self._lp
-        integer = self._is_integer
+        integer = self.is_integer
         is_semi = self._is_semi
         lower, upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
         lower = np.where(integer, np.ceil(lower - FEASIBILITY), lower)
@@ -68,14 +107,33 @@ class MipBridge:
         """A solution that needs HiGHS's tolerances may beat the optimum, so it gives no bound."""
         deadline = Deadline(seconds)
         values = self._solved(given, deadline)
-        if values is not None and not self._is_solution(values) and not self._is_integer.all():
-            integers = np.flatnonzero(self._is_integer)  # now rounded, so the others must follow
-            values = self._solved(Assignment(integers, values[integers]), deadline)
-        if values is None or not self._is_solution(values):
-            return None
-        assert self.objective is not None
-        terms = self.objective.costs * values
-        return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
+        return None if values is None else self._checked(values, deadline)
+
+    def answer(self, question: Question, deadline: Deadline) -> Answer:
+        """If HiGHS's best solution needs its tolerances, it is asked again with tighter ones."""
+        if question.within.infeasible:
+            return Answer(Ending.FINISHED, least=math.inf)
+        objective = self.full_objective()
+        most = question.within.most
+        is_whole = objective.is_whole(self.is_integer)
+        cutoff = most + (0.5 if is_whole else FEASIBILITY * (1 + abs(most)))
+        is_exact = True
+
+        def check(values: FloatArray) -> Solution | None:
+            nonlocal is_exact
+            solution = self._checked(self._rounded(values), Deadline(_OVERRUN_SECONDS))
+            is_exact &= solution is not None and np.allclose(solution.values, values)
+            return solution
+
+        for options in ({}, _TIGHT):
+            highs = copy_of(self._model, with_options=True)
+            for name, value in options.items():
+                highs.setOptionValue(name, value)
+            search = PosedMip(highs, objective, self._is_semi, question)
+            answer = search.answer(cutoff, check, deadline)
+            if is_exact or answer.ending is not Ending.STOPPED or deadline.passed:
+                break
+        return answer
 
     def changed(self, changes: Reductions) -> tuple[highspy.Highs, Reductions]:
         """A column keeps only its two bounds, so values go only from the ends of its domain."""
@@ -101,7 +159,7 @@ class MipBridge:
         return highs, replace(changes, domains=domains, bound_caveat=caveat)
 
     @cached_property
-    def _is_integer(self) -> BoolArray:
+    def is_integer(self) -> BoolArray:
         return self._has_kind(_KINDS.kInteger, _KINDS.kSemiInteger)
 
     @cached_property
@@ -118,7 +176,7 @@ class MipBridge:
         return np.array([kind in wanted for kind in kinds], dtype=np.bool_)
 
     def _solved(self, given: Assignment | None, deadline: Deadline) -> FloatArray | None:
-        """HiGHS's best solution, rounded to the integers and into the columns' bounds."""
+        """HiGHS's best solution, rounded."""
         highs = copy_of(self._model, with_options=False)
         highs.setOptionValue("time_limit", min(deadline.remaining, 1e9))
         highs.setOptionValue("mip_rel_gap", TUNING.solver_gap)
@@ -132,15 +190,29 @@ class MipBridge:
         is_feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         if status == highspy.HighsStatus.kError or not is_feasible:
             return None
-        values = np.array(highs.getSolution().col_value)
+        return self._rounded(np.array(highs.getSolution().col_value))
+
+    def _checked(self, values: FloatArray, deadline: Deadline) -> Solution | None:
+        if self._is_solution(values):
+            return self.full_objective().solution(values)
+        if self.is_integer.all():
+            return None
+        integers = np.flatnonzero(self.is_integer)  # now rounded, so the others must follow
+        mended = self._solved(Assignment(integers, values[integers]), deadline)
+        if mended is None or not self._is_solution(mended):
+            return None
+        return self.full_objective().solution(mended)
+
+    def _rounded(self, values: FloatArray) -> FloatArray:
+        """To the integers, and into the columns' bounds."""
         is_off = self._is_semi & (np.abs(values) <= FEASIBILITY)
         values = np.where(is_off, 0.0, np.clip(values, self._lp.col_lower_, self._lp.col_upper_))
-        return np.where(self._is_integer, np.rint(values), values) + 0.0
+        return np.where(self.is_integer, np.rint(values), values) + 0.0
 
     def _is_solution(self, values: FloatArray) -> bool:
         """Whether it keeps every row and bound, to within rounding errors."""
         matrix, lower, upper = self._rows
-        errors = np.abs(values) * np.where(self._is_integer, 4 * EPSILON, _CONTINUOUS_ERROR)
+        errors = np.abs(values) * np.where(self.is_integer, 4 * EPSILON, _CONTINUOUS_ERROR)
         activities = matrix @ values
         room = abs(matrix) @ errors
         is_within = (self._lp.col_lower_ <= values) & (values <= self._lp.col_upper_)

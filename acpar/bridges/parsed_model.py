@@ -1,15 +1,15 @@
 """What acpar recognises of another solver's model, and what it hands back."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-from acpar.core.deadline import Deadline
 
 FEASIBILITY = 1e-6
 """By how much a solver may miss a row or an integer."""
@@ -57,6 +57,14 @@ class Automaton(NamedTuple):
     accepting: list[int]
 
 
+class Tie(NamedTuple):
+    """A Boolean that is 1 exactly when an integer variable has one of the `values`."""
+
+    boolean: int
+    variable: int
+    values: IndexArray
+
+
 class Objective(NamedTuple):
     """A linear objective.
 
@@ -66,6 +74,19 @@ class Objective(NamedTuple):
     costs: FloatArray
     offset: float
     scale: float
+
+    def shown(self, cost: float) -> float:
+        """What the user sees of `costs @ x`."""
+        return self.scale * (cost + self.offset) + 0.0
+
+    def is_whole(self, integer: BoolArray) -> bool:
+        """Whether `costs @ x` is an integer, given which variables are."""
+        costs = self.costs[: len(integer)]
+        return bool(((costs == np.rint(costs)) & (integer | (costs == 0))).all())
+
+    def solution(self, values: NDArray[Any]) -> "Solution":
+        terms = self.costs[: len(values)] * values
+        return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
 
 
 class LinearRows(NamedTuple):
@@ -81,7 +102,8 @@ class LinearRows(NamedTuple):
 class ParsedModel:
     """The part of a model that acpar understands, in terms that belong to no solver.
 
-    Every solution of the model satisfies all of this.
+    Every solution of the model satisfies all of this. Further Booleans may follow the model's own
+    variables, and each of those has a tie.
     """
 
     lower: FloatArray
@@ -91,6 +113,10 @@ class ParsedModel:
     objective: Objective | None
     intervals: dict[int, IndexArray] = field(default_factory=dict)
     """Rows of a first and a last value, for a domain with holes or with ends past 2**52."""
+    ties: list[Tie] = field(default_factory=list)
+    """No Boolean has two, and none is the variable of another."""
+    added: int = 0
+    """How many of the variables are not the model's own."""
     circuits: list[LiteralArcs] = field(default_factory=list)
     all_different: list[list[Affine]] = field(default_factory=list)
     lookups: list[ElementConstraint] = field(default_factory=list)
@@ -98,6 +124,10 @@ class ParsedModel:
     tables: list[tuple[list[Affine], list[list[int]]]] = field(default_factory=list)
     recognised: Counter[str] = field(default_factory=Counter)
     passed_through: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def own_variables(self) -> int:
+        return len(self.lower) - self.added
 
     @property
     def has_structure(self) -> bool:
@@ -160,21 +190,23 @@ class Reductions:
     refusal: str | None = None
     """Why the bridge took no removal at all."""
 
-
-class Bridge(Protocol):
-    """What presolve asks of one solver's model, which is left unchanged."""
-
-    objective: Objective | None
-    variables: int
-    has_hint: bool
-
-    def parsed(self, deadline: Deadline) -> ParsedModel: ...
-
-    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
-        """A good solution from the model's own solver, with the `given` values if there are any."""
-
-    def changed(self, changes: Reductions) -> tuple[Any, Reductions]:
-        """A copy in which every variable keeps its place, and the changes that it could take."""
+    def with_domains_of(self, other: "Reductions") -> "Reductions":
+        """With only the values that both leave."""
+        variables, values = map(np.concatenate, zip(self.fixed, other.fixed, strict=True))
+        variables, values = np.divmod(np.unique(2 * variables + values.astype(np.int64)), 2)
+        domains = dict(self.domains)
+        for variable, left in other.domains.items():
+            domains[variable] = np.intersect1d(domains.get(variable, left), left)
+        both = np.flatnonzero(np.isin(variables, list(domains)))
+        for variable, value in zip(variables[both].tolist(), values[both], strict=True):
+            domains[variable] = np.intersect1d(domains[variable], [value])
+        is_empty = not (np.diff(variables).all() and all(map(len, domains.values())))
+        return replace(
+            self,
+            fixed=Assignment(variables, values.astype(np.float64)),
+            domains=domains,
+            infeasible=self.infeasible or other.infeasible or is_empty,
+        )
 
 
 def rounding_of(size: float) -> float:

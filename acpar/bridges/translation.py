@@ -9,6 +9,7 @@ from acpar.bridges.cliques import group_booleans
 from acpar.bridges.global_constraints import GlobalConstraints
 from acpar.bridges.implied_bounds import implied_bounds, least_of, substituted
 from acpar.bridges.parsed_model import FEASIBILITY, Affine, LinearRows, ParsedModel
+from acpar.bridges.row_structures import members_for
 from acpar.bridges.tuning import TUNING
 from acpar.bridges.views import Views
 from acpar.core.arrays import BoolArray, FloatArray, owners
@@ -44,15 +45,22 @@ class Translation:
         self.views = Views(parsed)
         structures = GlobalConstraints(parsed, self.views, deadline)
         self.circuits = structures.circuits
+        self._has_globals = bool(structures.members)
         rows = _stacked([parsed.rows, *structures.rows])
         self._costs = np.zeros(len(parsed.lower))
         self.constant = 0.0
         if parsed.objective is not None:
-            wanted = self.views.is_free & ~self.views.is_boolean & bool(structures.members)
+            wanted = (
+                self.views.is_free
+                & ~self.views.is_boolean
+                & bool(structures.members or parsed.ties)
+            )
             self._costs, self.constant = substituted(parsed.objective, rows, wanted, deadline)
         rows = self._give_pairs(rows, deadline)
         self.slack = 0.0
         self.is_exact = True
+        self.left_out = math.inf
+        """The solutions that cost less are all kept."""
         self.problem: Problem | None = None
         """None if nothing has pairs."""
         self.kept = np.arange(self.views.count)
@@ -103,6 +111,7 @@ class Translation:
         lower = np.where(parsed.lower < -_WIDEST, -np.inf, parsed.lower)
         upper = np.where(parsed.upper > _WIDEST, np.inf, parsed.upper)
         if (np.isinf(lower) | np.isinf(upper)).any():
+            self.left_out = most + self.constant
             lower, upper = implied_bounds(_stacked([rows, within]), lower, upper)
             lower = np.where(parsed.integer, np.floor(lower), lower)
             upper = np.where(parsed.integer, np.ceil(upper), upper)
@@ -156,8 +165,12 @@ class Translation:
             return []
         own = LinearSystem(pairs, matrix[kept], lower[kept], upper[kept])
         cost_range = CostRange.of(np.minimum(costs, 0.0), np.maximum(costs, 0.0), self.is_exact)
-        problem = Problem.plain(MixedIntegerSystem(own, costs, cost_range) if len(costs) else own)
-        return [*_as_filter(own, is_whole[kept]), Member.whole(problem, Role.LP_ONLY)]
+        if len(costs):
+            mixed = Problem.plain(MixedIntegerSystem(own, costs, cost_range))
+            members = [Member.whole(mixed, Role.LP_ONLY)]
+        else:
+            members = members_for(own, self._parsed.recognised, is_alone=not self._has_globals)
+        return [*_as_filter(own, is_whole[kept]), *members]
 
     def _are_whole(self, matrix: Any) -> BoolArray:
         """Which rows have integer coefficients on integer variables."""

@@ -14,8 +14,12 @@ class BridgeTuning:
     """The user's solver stops at this relative gap. Closing it would be solving the model."""
     global_domain_values: int = 10_000
     """The largest domain that is listed for a variable of a global constraint."""
+    tied_domain_values: int = 512
+    """The largest domain that is listed because literals speak of its values."""
     root_lp_cities: int = 500
     """Up to this size a circuit gets only its root LP, which is quick and removes the most."""
+    large_cover_rows: int = 1000
+    """From so many rows, an ascent bounds a set cover sooner than its LP does."""
     bound_rounds: int = 3
     """Rounds of bound propagation. They only have to make infinite bounds finite."""
     search_share: float = 0.4

@@ -31,7 +31,7 @@ def presolve(
     json: flags.Json = False,
 ) -> None:
     """Shrink a MIP model, keeping every solution within the bound."""
-    from acpar.bridges.mip_files import from_highs, to_highs
+    from acpar.formats.models.highs_conversion import from_highs, to_highs
 
     files.output_kind(output)
     if hint is not None:

@@ -1,8 +1,8 @@
 """A hard constraint as an easy problem on a graph, and side rows to move into its costs."""
 
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
-from typing import Protocol, runtime_checkable
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -20,6 +20,28 @@ class SubproblemKind(Enum):
     """The same in any graph. The arcs that leave a node are those of one variable."""
     ONE_TREE = auto()
     """Two arcs at node 0 and a tree that spans the other nodes, whatever their directions."""
+    KNAPSACKS = auto()
+    """Independent knapsacks. An arc's tail is its knapsack, and its head is an `ArcRole`."""
+
+
+class ArcRole(IntEnum):
+    """What an arc is to its knapsack. A solution has one opening or one closing of each."""
+
+    ITEM = 0
+    OPENING = 1
+    """Without it the knapsack takes no item."""
+    CLOSING = 2
+
+
+class KnapsackSizes(NamedTuple):
+    """The figures of a form whose shape is `KNAPSACKS`."""
+
+    capacities: IndexArray
+    sizes: IndexArray
+    """Of each column."""
+    variables: IndexArray
+    """Of each column, or -1. A support has one column of a variable. No knapsack has two, unless
+    they take no room and it is always open."""
 
 
 def _nothing() -> FloatArray:
@@ -55,6 +77,9 @@ class LagrangianForm:
     """For each row, at least the absolute sum of its entries in any support."""
     resources: bool = False
     """Each row is worth a search of its own, for the arcs that cannot keep its limits."""
+    knapsacks: KnapsackSizes | None = None
+    first_multipliers: FloatArray | None = None
+    """Where an ascent should start, if not at zero."""
 
     @classmethod
     def of_domains(cls, pairs: Pairs) -> "LagrangianForm":

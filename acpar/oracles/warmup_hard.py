@@ -11,6 +11,8 @@ from acpar.core.pairs import Pairs
 from acpar.oracles import jit
 from acpar.oracles.heuristics.base import heuristic_for
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
+from acpar.structures.linear_system import LinearSystem
+from acpar.structures.packing import Packing
 from acpar.structures.tour import Tour
 from acpar.structures.value_cover import ValueCover
 
@@ -36,6 +38,7 @@ def _call_each_kernel() -> Generator[None, None, None]:
         circuit.lagrangian_form(),
         Tour(pairs, 0).lagrangian_form(),
         cover.lagrangian_form(),
+        Packing.of(_one_tail_a_head(pairs)).lagrangian_form(),
     ):
         LagrangianRelaxation(form, cost_range, cost_range.dearest).at(np.zeros(len(form.lower)))
         yield
@@ -49,3 +52,12 @@ def _call_each_kernel() -> Generator[None, None, None]:
         for pair in own[:_SIZE].tolist():
             heuristic.through(pair, cost_range.dearest)
         yield
+
+
+def _one_tail_a_head(pairs: Pairs) -> LinearSystem:
+    """As knapsacks: each arc takes more than half of its head's room."""
+    from scipy.sparse import csr_array
+
+    arcs = pairs.present()
+    sizes = csr_array((2.0 + arcs % 2, (pairs.value_of(arcs), arcs)))
+    return LinearSystem(pairs, sizes, np.full(_SIZE, -np.inf), np.full(_SIZE, 3.0))

@@ -11,6 +11,8 @@ class StructureTuning:
     """Up to so many pairs each has a row that opens its bin. That LP is tighter, but larger."""
     most_knapsack_nodes: int = 1 << 17
     """The nodes of all bins' knapsacks, each of which every step of an ascent visits."""
+    widest_knapsack: int = 1024
+    """The most loads in the table of a knapsack that was found among rows."""
     most_joint_lp_arcs: int = 50_000
     """A larger state machine stays out of a model's LP, which it would dominate."""
     few_states: int = 40

@@ -13,7 +13,7 @@ import numpy as np
 from _measure import public_data, timed
 
 import acpar
-from acpar.bridges.mip_files import read_model
+from acpar.formats.models.highs_conversion import read_model
 from tests import peers
 
 SEEDS = 3

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.bridges.mip_files import read_model, write_model
+from acpar.formats.models.highs_conversion import read_model, write_model
 from tests import peers
 from tests.formats.test_formats import damaged
 

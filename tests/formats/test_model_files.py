@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import acpar
-from acpar.bridges.mip_files import from_highs, read_model, to_highs
 from acpar.formats.models import files
 from acpar.formats.models.fitting import fitted
+from acpar.formats.models.highs_conversion import from_highs, read_model, to_highs
 from acpar.formats.models.linear_model import Column, LinearModel, Row
 from acpar.formats.models.lp_reading import read_lp
 from acpar.formats.models.mps_reading import read_mps

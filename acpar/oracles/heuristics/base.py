@@ -8,6 +8,7 @@ from acpar.oracles.heuristics.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.bins import Bins
 from acpar.structures.linear_system import LinearSystem
+from acpar.structures.packing import Packing
 from acpar.structures.tour import Tour
 
 
@@ -38,7 +39,7 @@ class PrimalHeuristic(Protocol):
 def has_heuristic(structure: Structure) -> bool:
     if isinstance(structure, Tour):
         return structure.source is None and 2 < len(structure.pairs.values) <= TUNING.most_cities
-    return isinstance(structure, LinearSystem | Bins)
+    return isinstance(structure, LinearSystem | Bins | Packing)
 
 
 def heuristic_for(structure: Structure) -> PrimalHeuristic:
@@ -49,5 +50,7 @@ def heuristic_for(structure: Structure) -> PrimalHeuristic:
         return TourSearch(structure)
     from acpar.oracles.heuristics.rows import RowRepair
 
+    if isinstance(structure, Packing):
+        return RowRepair(structure.rows)
     assert isinstance(structure, LinearSystem | Bins)
     return RowRepair(structure)

@@ -58,7 +58,8 @@ class LagrangianOracle:
             start = independent_rows(form)
             iterations = 0
         elif start is None or len(start) != len(form.lower):
-            start = np.zeros(len(form.lower))
+            start = form.first_multipliers
+            start = np.zeros(len(form.lower)) if start is None else start
             iterations = TUNING.cold_iterations
         self._best = self._evaluate(start)
         self._scale = scale_of(form, self._best)

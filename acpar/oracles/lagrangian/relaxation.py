@@ -19,7 +19,7 @@ from acpar.ledger.restriction import UNRESTRICTED
 from acpar.lp.lagrangian_form import LagrangianForm
 from acpar.oracles.lagrangian import pricing
 from acpar.oracles.lagrangian.evaluation import Evaluation
-from acpar.oracles.lagrangian.subproblem import GraphSubproblem
+from acpar.oracles.lagrangian.subproblem import subproblem_of
 
 _LARGEST = 1e200
 """Multipliers are clipped here, so that no price overflows."""
@@ -123,7 +123,7 @@ class LagrangianRelaxation:
     def _take(self, form: LagrangianForm, lower: FloatArray) -> None:
         self.form = form
         self._lower = lower
-        self._subproblem = GraphSubproblem(form)
+        self._subproblem = subproblem_of(form)
         self._columns = np.array(form.columns)
 
     def _evaluate(

@@ -1,4 +1,4 @@
-"""The graph of a Lagrangian form, solved under any weights."""
+"""The easy problem of a Lagrangian form, solved under any weights."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
-from acpar.oracles.lagrangian import one_trees, shortest_paths
+from acpar.oracles.lagrangian import knapsacks, one_trees, shortest_paths
 
 
 class GraphSubproblem:
@@ -75,3 +75,46 @@ class GraphSubproblem:
             at_root = weights[found[1]]
             one_trees.with_each(ends, weights, tree, at_root, total, keys, self._heap, self.through)
         return total, found
+
+
+class KnapsackSubproblem:
+    """The easy problem of a form whose shape is `KNAPSACKS`, used like a `GraphSubproblem`."""
+
+    def __init__(self, form: LagrangianForm) -> None:
+        assert form.knapsacks is not None
+        capacities, sizes, variables = form.knapsacks
+        count = len(form.tails)
+        self.weights, self.through = np.empty((2, count))
+        starts = form.tails.searchsorted(np.arange(len(capacities) + 1))
+        self._arcs = knapsacks.KnapsackArcs(
+            starts,
+            capacities.copy(),
+            form.heads.copy(),
+            sizes[form.columns],
+            variables[form.columns],
+        )
+        most_items = int(np.bincount(form.tails[self._arcs.sizes > 0], minlength=1).max())
+        width = int(capacities.max()) + 1
+        self._work = knapsacks.KnapsackTables(
+            before=np.empty((most_items + 1, width)),
+            after=np.empty((2, width)),
+            items=np.empty(most_items, dtype=np.int64),
+            without=np.empty(count),
+            by_variable=np.empty(int(variables.max()) + 1),
+            is_taken=np.empty(count, dtype=np.int64),
+        )
+
+    def solve(self, among: IndexArray | None = None) -> tuple[float, IndexArray]:
+        length = knapsacks.pack(self._arcs, self.weights, self._work, self.through)
+        if among is not None:
+            length = float(self.through[among].min(initial=math.inf))
+            if length < math.inf:  # a solution with that arc is one that is paid enough to take it
+                sizes = np.abs(self.weights[self.weights < math.inf])
+                self.weights[among[self.through[among].argmin()]] = -2 * sizes.sum() - 1
+                knapsacks.pack(self._arcs, self.weights, self._work, self.through)
+        return length, np.flatnonzero(self._work.is_taken)
+
+
+def subproblem_of(form: LagrangianForm) -> GraphSubproblem | KnapsackSubproblem:
+    is_packing = form.shape is SubproblemKind.KNAPSACKS
+    return KnapsackSubproblem(form) if is_packing else GraphSubproblem(form)

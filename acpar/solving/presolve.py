@@ -1,7 +1,6 @@
 """Shrinks another solver's model, keeping every solution within a bound."""
 
 import math
-import sys
 import time
 from collections import Counter
 from dataclasses import replace
@@ -10,17 +9,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from acpar.bridges.bridge import Bridge, bridge_to
 from acpar.bridges.parsed_model import (
     Assignment,
     AtMost,
-    Bridge,
     Objective,
     ParsedModel,
     Reductions,
     Solution,
     rounding_of,
 )
-from acpar.bridges.report import Presolved, PresolveReport
 from acpar.bridges.subtour_cuts import rows_against
 from acpar.bridges.translation import Translation
 from acpar.bridges.tuning import TUNING
@@ -32,6 +30,7 @@ from acpar.ledger.goal import Effort, Goal
 from acpar.pool.pool import Pool
 from acpar.propagation.model.fixpoint import ModelWarmStart
 from acpar.propagation.model.run import ModelRun
+from acpar.solving.report import Presolved, PresolveReport
 
 _Model = TypeVar("_Model")
 _BRIEF = Effort(probe=False, supports="best", brief=True)
@@ -60,23 +59,13 @@ def presolve(
     started = time.perf_counter()
     resources = Resources.checked(pool=pool, workers=workers, time_limit=time_limit)
     Options(bound=bound).check()
-    work = _Presolve(_bridge_to(model), bound, resources)
+    if (bridge := bridge_to(model)) is None:
+        raise InputError(
+            f"expected a CP-SAT CpModel or a highspy.Highs, not {type(model).__name__}"
+        )
+    work = _Presolve(bridge, bound, resources)
     smaller, changes = work.bridge.changed(work.changes())
     return Presolved(smaller, work.report(changes, time.perf_counter() - started))
-
-
-def _bridge_to(model: Any) -> Bridge:
-    """A solver that has made a model is already imported."""
-    cp_model, highspy = map(sys.modules.get, ("ortools.sat.python.cp_model", "highspy"))
-    if cp_model and isinstance(model, cp_model.CpModel):
-        from acpar.bridges.cp_sat import CpSatBridge
-
-        return CpSatBridge(model)
-    if highspy and isinstance(model, highspy.Highs):
-        from acpar.bridges.mip import MipBridge
-
-        return MipBridge(model)
-    raise InputError(f"expected a CP-SAT CpModel or a highspy.Highs, not {type(model).__name__}")
 
 
 class _Presolve:

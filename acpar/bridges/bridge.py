@@ -1,0 +1,94 @@
+"""What acpar asks of the models of one solver."""
+
+import sys
+from typing import Any, Protocol
+
+from acpar.bridges.parsed_model import Assignment, Objective, ParsedModel, Reductions, Solution
+from acpar.bridges.questions import Answer, Question
+from acpar.core.arrays import BoolArray
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError, quote
+
+
+class Bridge(Protocol):
+    """One model, which is left unchanged, and the settings of its solver. It can be pickled."""
+
+    solver_name: str
+    objective: Objective | None
+    """None if the model has none, or one that is not linear."""
+    variables: int
+    has_hint: bool
+
+    @property
+    def is_integer(self) -> BoolArray: ...
+
+    @property
+    def time_limit(self) -> float:
+        """The one among the solver's settings, or infinity."""
+
+    def names(self) -> list[str]:
+        """Of the variables. One that has none gets the empty text."""
+
+    def full_objective(self) -> Objective:
+        """Constant if the model has none. Raises `InputError` if it is not linear."""
+
+    def parsed(self, deadline: Deadline) -> ParsedModel: ...
+
+    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
+        """A good solution from the model's own solver, with the `given` values if there are any."""
+
+    def answer(self, question: Question, deadline: Deadline) -> Answer:
+        """Raises `InputError` if the solver refuses the model or finds it unbounded."""
+
+    def changed(self, changes: Reductions) -> tuple[Any, Reductions]:
+        """A copy in which every variable keeps its place, and the changes that it could take."""
+
+    def for_questions(self) -> "Bridge":
+        """To a copy of the model, with acpar's settings for many small questions: one thread, and
+        no gap."""
+
+    def text(self) -> str:
+        """The model without the settings, for `bridge_from_text`."""
+
+
+def bridge_to(model: Any, solver: Any = None) -> Bridge | None:
+    """None unless it is a model of CP-SAT or of highspy. Those are then imported already."""
+    cp_model, highspy = map(sys.modules.get, ("ortools.sat.python.cp_model", "highspy"))
+    if cp_model and isinstance(model, cp_model.CpModel):
+        from acpar.bridges.cp_sat import CpSatBridge
+
+        if solver is not None and not isinstance(solver, cp_model.CpSolver):
+            raise InputError(f"solver must be a CpSolver, not {type(solver).__name__}")
+        return CpSatBridge(model, None if solver is None else solver.parameters)
+    if highspy and isinstance(model, highspy.Highs):
+        from acpar.bridges.mip import MipBridge
+
+        if solver is not None:
+            raise InputError("solver is for models of CP-SAT and CPMpy, and this one goes to HiGHS")
+        return MipBridge(model)
+    return None
+
+
+def bridge_from_text(solver_name: object, text: object) -> Bridge:
+    """With the settings of `for_questions`."""
+    if not isinstance(text, str):
+        raise InputError(f"the model must be text, not {type(text).__name__}")
+    if solver_name == "highs":
+        from acpar.bridges.highs_models import model_from_text
+        from acpar.bridges.mip import MipBridge
+
+        return MipBridge(model_from_text(text)).for_questions()
+    if solver_name == "cp-sat":
+        require("ortools", "ortools", "a CP-SAT model")
+        from acpar.bridges.cp_sat import CpSatBridge
+
+        return CpSatBridge.from_text(text).for_questions()
+    raise InputError(f'the solver must be "cp-sat" or "highs", not {quote(solver_name)}')
+
+
+def require(module: str, extra: str, purpose: str) -> None:
+    """Name the extra if the module is missing, without importing it."""
+    from importlib.util import find_spec
+
+    if find_spec(module) is None:
+        raise InputError(f"{purpose} needs {module}: pip install 'acpar[{extra}]'")

@@ -1,0 +1,1 @@
+"""Runs on another solver's model: its relaxation, trial bounds, and questions to that solver."""

@@ -1,0 +1,119 @@
+"""Lower bounds for another solver's model, from acpar's relaxation of it.
+
+Costs are as in a `Solution`: minimised, with no offset or scale.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from acpar.bridges.parsed_model import FEASIBILITY, Assignment, AtMost, Reductions
+from acpar.bridges.subtour_cuts import rows_against
+from acpar.bridges.translation import Translation
+from acpar.coordinator.request import Request, Resources
+from acpar.core.arrays import BoolArray, FloatArray
+from acpar.ledger.goal import Effort, Goal
+from acpar.propagation.model.fixpoint import ModelWarmStart
+from acpar.propagation.model.run import ModelRun
+from acpar.structures.strategy import OracleName
+from acpar.structures.tour import SubtourCuts
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxedBounds:
+    """What a relaxation proves of a model's solutions."""
+
+    translation: Translation
+    least: float
+    """No solution costs less."""
+    lower: FloatArray
+    """The same for the solutions with each pair of the views."""
+    subtours: dict[int, SubtourCuts]
+    guess: Assignment | None = None
+    """The values of the relaxation's best support, which may be part of a solution."""
+
+    def within(self, most: float) -> Reductions:
+        """Domains that keep every solution which costs no more, and rows that help the solver."""
+        alive = self.alive(most)
+        views = self.translation.views
+        if self.least > most or self.least == math.inf or not views.has_values(alive):
+            return Reductions(infeasible=True)
+        return replace(views.changes(alive), rows=self._rows(alive))
+
+    def alive(self, most: float) -> BoolArray:
+        return (self.lower <= most) & (self.lower < math.inf)
+
+    def beyond(self, most: float) -> float:
+        """No solution that `within` leaves out costs less."""
+        return float(self.lower[self.lower > most].min(initial=math.inf))
+
+    def _rows(self, alive: BoolArray) -> list[AtMost]:
+        """Where the costs are symmetric, rows against subtours only slow CP-SAT down."""
+        return [
+            row
+            for key, circuit in self.translation.circuits.items()
+            if key in self.subtours and not circuit.is_symmetric(self.translation.pair_costs)
+            for row in rows_against(self.subtours[key], circuit, alive)
+        ]
+
+
+class Relaxation:
+    """A run on the relaxation of a model, whose bounds may be read at any time."""
+
+    def __init__(
+        self,
+        translation: Translation,
+        goal: Goal,
+        resources: Resources,
+        within: Reductions | None = None,
+        oracle: OracleName = OracleName.AUTO,
+    ) -> None:
+        """Only the solutions `within` some domains count."""
+        self._translation = translation
+        self._kept = translation.kept
+        self.run: ModelRun | None = None
+        if (problem := translation.problem) is None:
+            return
+        if within is not None:
+            left = np.flatnonzero(~translation.views.ruled_out(within)[self._kept])
+            problem = problem.restrict(left)
+            self._kept = self._kept[left]
+        self.run = ModelRun(Request(problem, goal, oracle, resources))
+
+    def finished(self) -> RelaxedBounds:
+        if self.run is not None:
+            self.run.finish()
+        return self.bounds()
+
+    def bounds(self) -> RelaxedBounds:
+        translation = self._translation
+        lower = np.full(translation.views.count, math.inf)
+        if self.run is None:
+            return RelaxedBounds(translation, -math.inf, lower, {})
+        snapshot = self.run.snapshot
+        lower[self._kept] = self._as_costs(snapshot.lower())
+        least = float(self._as_costs(np.array([snapshot.lower_bound]))[0])
+        warm_start = self.run.warm_start
+        subtours = warm_start.subtours if isinstance(warm_start, ModelWarmStart) else {}
+        guess = None
+        if snapshot.support is not None:
+            guess = translation.views.values_at(self._kept[snapshot.support.pairs])
+        return RelaxedBounds(translation, least, lower, subtours, guess)
+
+    def _as_costs(self, bounds: FloatArray) -> FloatArray:
+        """Unless the sums are exact, with room for rounding and for a solver's tolerances."""
+        translation = self._translation
+        is_finite = bounds < math.inf
+        costs = np.full(len(bounds), math.inf)
+        costs[is_finite] = bounds[is_finite] + translation.constant
+        if not translation.is_exact:
+            costs[is_finite] -= translation.slack + FEASIBILITY * (1 + np.abs(costs[is_finite]))
+        return costs.clip(max=translation.left_out)
+
+
+def goal_within(translation: Translation, most: float, effort: Effort) -> Goal:
+    """For filtering a relaxation, so that the solutions which cost up to `most` stay."""
+    limit = translation.limit_for(most) if most < math.inf else math.inf
+    return Goal(Fraction(max(limit, -1e200)) if limit < math.inf else None, effort=effort)

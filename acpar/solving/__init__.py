@@ -1,0 +1,1 @@
+"""Helps another solver with its own model: presolve, and trial bounds."""
