@@ -9,6 +9,7 @@ from acpar.api import exact_costs, filter_domains, solutions, solve, stream, sup
 from acpar.assignment.assign import assign
 from acpar.batch.client import Client
 from acpar.batch.job import Job
+from acpar.bridges.solver_model import from_model
 from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.allocation import Allocation
@@ -48,6 +49,7 @@ from acpar.formats.stored.documents import load, save
 from acpar.pool.pool import Pool
 from acpar.propagation.propagator import Propagator
 from acpar.results.result import Result, Status
+from acpar.solving.optimize import optimize
 from acpar.solving.presolve import presolve
 
 __version__ = VERSION
@@ -97,7 +99,9 @@ __all__ = [
     "assign",
     "exact_costs",
     "filter_domains",
+    "from_model",
     "load",
+    "optimize",
     "presolve",
     "read",
     "save",

@@ -1,9 +1,8 @@
 """What acpar asks of the models of one solver."""
 
-import sys
 from typing import Any, Protocol
 
-from acpar.bridges.parsed_model import Assignment, Objective, ParsedModel, Reductions, Solution
+from acpar.bridges.parsed_model import Objective, ParsedModel, Reductions, Solution
 from acpar.bridges.questions import Answer, Question
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline
@@ -34,39 +33,23 @@ class Bridge(Protocol):
 
     def parsed(self, deadline: Deadline) -> ParsedModel: ...
 
-    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
-        """A good solution from the model's own solver, with the `given` values if there are any."""
+    def find(self, seconds: float) -> Solution | None:
+        """A good solution from the model's own solver."""
 
     def answer(self, question: Question, deadline: Deadline) -> Answer:
-        """Raises `InputError` if the solver refuses the model or finds it unbounded."""
+        """The solver gets no gap, unless the user has set one.
+
+        Raises `InputError` if the solver refuses the model or finds it unbounded.
+        """
 
     def changed(self, changes: Reductions) -> tuple[Any, Reductions]:
         """A copy in which every variable keeps its place, and the changes that it could take."""
 
     def for_questions(self) -> "Bridge":
-        """To a copy of the model, with acpar's settings for many small questions: one thread, and
-        no gap."""
+        """To a copy of the model, with acpar's settings for many small questions on one thread."""
 
     def text(self) -> str:
         """The model without the settings, for `bridge_from_text`."""
-
-
-def bridge_to(model: Any, solver: Any = None) -> Bridge | None:
-    """None unless it is a model of CP-SAT or of highspy. Those are then imported already."""
-    cp_model, highspy = map(sys.modules.get, ("ortools.sat.python.cp_model", "highspy"))
-    if cp_model and isinstance(model, cp_model.CpModel):
-        from acpar.bridges.cp_sat import CpSatBridge
-
-        if solver is not None and not isinstance(solver, cp_model.CpSolver):
-            raise InputError(f"solver must be a CpSolver, not {type(solver).__name__}")
-        return CpSatBridge(model, None if solver is None else solver.parameters)
-    if highspy and isinstance(model, highspy.Highs):
-        from acpar.bridges.mip import MipBridge
-
-        if solver is not None:
-            raise InputError("solver is for models of CP-SAT and CPMpy, and this one goes to HiGHS")
-        return MipBridge(model)
-    return None
 
 
 def bridge_from_text(solver_name: object, text: object) -> Bridge:

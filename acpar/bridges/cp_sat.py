@@ -1,6 +1,7 @@
 """The bridge to OR-Tools' CP-SAT."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from acpar.bridges.cp_sat_changes import (
 )
 from acpar.bridges.cp_sat_reading import CpSatReader, objective_of
 from acpar.bridges.cp_sat_search import search
-from acpar.bridges.parsed_model import Assignment, Objective, ParsedModel, Reductions, Solution
+from acpar.bridges.parsed_model import Objective, ParsedModel, Reductions, Solution
 from acpar.bridges.questions import Answer, Ending, Question
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray
@@ -26,7 +27,8 @@ _ROUTES_FAULT = (
     "OR-Tools 9.15 can call routes with loops infeasible once they have a bound or a fixed arc, "
     "so the model gets neither"
 )
-_FOR_QUESTIONS = "num_workers: 1 linearization_level: 2 absolute_gap_limit: 0"
+_FOR_QUESTIONS = "num_workers: 1 linearization_level: 2"
+_USUAL_GAP = cp_model_helper.SatParameters().absolute_gap_limit
 
 
 class CpSatBridge:
@@ -47,6 +49,12 @@ class CpSatBridge:
         self.has_hint = model.proto.has_solution_hint()
 
     @classmethod
+    def with_settings_of(cls, model: cp_model.CpModel, solver: Any) -> "CpSatBridge":
+        if solver is not None and not isinstance(solver, cp_model.CpSolver):
+            raise InputError(f"solver must be a CpSolver, not {type(solver).__name__}")
+        return cls(model, None if solver is None else solver.parameters)
+
+    @classmethod
     def from_text(cls, text: str, parameters: str = "") -> "CpSatBridge":
         model = cp_model.CpModel()
         if not model.proto.parse_text_format(text):
@@ -62,7 +70,7 @@ class CpSatBridge:
     def for_questions(self) -> "CpSatBridge":
         return CpSatBridge(self._model.clone(), _FOR_QUESTIONS)
 
-    @property
+    @cached_property
     def is_integer(self) -> BoolArray:
         return np.ones(self.variables, dtype=np.bool_)
 
@@ -79,32 +87,35 @@ class CpSatBridge:
     def parsed(self, deadline: Deadline) -> ParsedModel:
         return CpSatReader(self._model.proto, self.objective, deadline).parsed
 
-    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
-        model = self._model
+    def find(self, seconds: float) -> Solution | None:
         settings = cp_model_helper.SatParameters()
         settings.relative_gap_limit = TUNING.solver_gap
-        if given is not None:
-            set_hint((model := model.clone()).proto, given)
-            settings.fix_variables_to_their_hinted_value = True
-        answer = search(model, settings, self.full_objective(), Deadline(seconds))
+        answer = search(self._model, settings, self.full_objective(), Deadline(seconds))
         if answer.ending is Ending.INTERRUPTED:
             raise KeyboardInterrupt
         return answer.best
 
     def answer(self, question: Question, deadline: Deadline) -> Answer:
         model = self._model.clone()
-        taken = apply_changes(model.proto, question.within)
+        settings = self._settings()
+        within = question.within
+        if settings.fix_variables_to_their_hinted_value:  # so the hint is part of the model
+            within = replace(within, hint=None)
+        taken = apply_changes(model.proto, within)
         if taken.infeasible:
             return Answer(Ending.FINISHED, least=math.inf)
         if question.one_of is not None:
             require_one_of(model.proto, question.one_of)
-        settings = self._settings()
         settings.max_time_in_seconds = question.seconds
         if question.first and taken.bound_caveat is None:
             settings.stop_after_first_solution = True
         if self._has_routes_with_loops:  # its presolve has the fault
             settings.cp_model_presolve = False
-        return search(model, settings, self.full_objective(), deadline)
+        if settings.absolute_gap_limit == _USUAL_GAP:
+            settings.absolute_gap_limit = 0.0
+        answer = search(model, settings, self.full_objective(), deadline)
+        has_gap = settings.absolute_gap_limit or settings.relative_gap_limit
+        return answer if has_gap else answer.without_gap()
 
     def changed(self, changes: Reductions) -> tuple[cp_model.CpModel, Reductions]:
         model = self._model.clone()

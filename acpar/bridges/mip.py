@@ -34,7 +34,7 @@ _OVERRUN_SECONDS = 1.0
 _CONTINUOUS_ERROR = 1e-9
 """The share of itself by which a continuous value may be off, in a solution that is accepted."""
 _KINDS = highspy.HighsVarType
-_FOR_QUESTIONS = {"threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_GAPS = ("mip_rel_gap", "mip_abs_gap")
 _TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
@@ -69,8 +69,7 @@ class MipBridge:
 
     def for_questions(self) -> "MipBridge":
         highs = copy_of(self._model, with_options=False)
-        for name, value in _FOR_QUESTIONS.items():
-            highs.setOptionValue(name, value)
+        highs.setOptionValue("threads", 1)
         return MipBridge(highs)
 
     @property
@@ -103,10 +102,10 @@ class MipBridge:
         parsed.recognised += Counter(linear=lp.num_row_)
         return parsed
 
-    def find(self, seconds: float, given: Assignment | None) -> Solution | None:
+    def find(self, seconds: float) -> Solution | None:
         """A solution that needs HiGHS's tolerances may beat the optimum, so it gives no bound."""
         deadline = Deadline(seconds)
-        values = self._solved(given, deadline)
+        values = self._solved(None, deadline)
         return None if values is None else self._checked(values, deadline)
 
     def answer(self, question: Question, deadline: Deadline) -> Answer:
@@ -127,13 +126,13 @@ class MipBridge:
 
         for options in ({}, _TIGHT):
             highs = copy_of(self._model, with_options=True)
-            for name, value in options.items():
+            for name, value in (self._gaps | options).items():
                 highs.setOptionValue(name, value)
             search = PosedMip(highs, objective, self._is_semi, question)
             answer = search.answer(cutoff, check, deadline)
             if is_exact or answer.ending is not Ending.STOPPED or deadline.passed:
                 break
-        return answer
+        return answer if any(self._gaps.values()) else answer.without_gap()
 
     def changed(self, changes: Reductions) -> tuple[highspy.Highs, Reductions]:
         """A column keeps only its two bounds, so values go only from the ends of its domain."""
@@ -161,6 +160,12 @@ class MipBridge:
     @cached_property
     def is_integer(self) -> BoolArray:
         return self._has_kind(_KINDS.kInteger, _KINDS.kSemiInteger)
+
+    @cached_property
+    def _gaps(self) -> dict[str, float]:
+        """Zero unless the user has set them."""
+        own = changed_options(self._model)
+        return {name: own.get(name, 0.0) for name in _GAPS}
 
     @cached_property
     def _is_semi(self) -> BoolArray:

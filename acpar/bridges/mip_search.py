@@ -58,6 +58,7 @@ class PosedMip:
         if self._question.first:
             highs.setOptionValue("objective_target", cutoff)
         highs.cbMipSolution.subscribe(self._note)
+        highs.cbMipInterrupt.subscribe(self._note_bound)
         try:
             ending = self._run(deadline)
         except OutOfTime:
@@ -92,6 +93,8 @@ class PosedMip:
 
     def _tell_unbounded_from_infeasible(self, deadline: Deadline) -> Ending:
         self._set_costs(0 * self._costs)
+        self._highs.cbMipInterrupt.unsubscribe(self._note_bound)
+        self._least = -math.inf
         self._highs.setOptionValue("objective_bound", math.inf)
         run_interruptibly(self._highs, deadline)
         status = self._highs.getModelStatus()
@@ -107,6 +110,10 @@ class PosedMip:
 
     def _note(self, event: Any) -> None:
         self._found.append(np.array(event.data_out.mip_solution[: len(self._costs)]))
+
+    def _note_bound(self, event: Any) -> None:
+        """For a search that is abandoned."""
+        self._least = event.data_out.mip_dual_bound
 
     def _set_costs(self, costs: FloatArray) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)

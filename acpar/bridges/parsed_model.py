@@ -84,6 +84,9 @@ class Objective(NamedTuple):
         costs = self.costs[: len(integer)]
         return bool(((costs == np.rint(costs)) & (integer | (costs == 0))).all())
 
+    def shows_integers(self, integer: BoolArray) -> bool:
+        return self.is_whole(integer) and self.scale % 1 == self.offset % 1 == 0
+
     def solution(self, values: NDArray[Any]) -> "Solution":
         terms = self.costs[: len(values)] * values
         return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))

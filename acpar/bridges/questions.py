@@ -4,7 +4,7 @@ Costs are as in a `Solution`: minimised, with no offset or scale.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from acpar.bridges.parsed_model import Assignment, Reductions, Solution
@@ -46,3 +46,16 @@ class Answer:
     @property
     def best(self) -> Solution | None:
         return min(self.solutions, key=lambda solution: solution.cost, default=None)
+
+    def without_gap(self) -> "Answer":
+        """For a solver that was allowed none: what is left of it is rounding."""
+        best = self.best
+        is_optimal = best is not None and self.ending is Ending.FINISHED and self.least < math.inf
+        return replace(self, least=best.cost) if best and is_optimal else self
+
+
+def just_above(most: float, *, is_whole: bool) -> float:
+    """The least that a solution costs if none is within `most`."""
+    if is_whole and abs(most) < 2**52:
+        return math.floor(most) + 1.0
+    return math.nextafter(most, math.inf)

@@ -59,6 +59,7 @@ class Translation:
         rows = self._give_pairs(rows, deadline)
         self.slack = 0.0
         self.is_exact = True
+        self.has_endless_columns = False
         self.left_out = math.inf
         """The solutions that cost less are all kept."""
         self.problem: Problem | None = None
@@ -74,6 +75,14 @@ class Translation:
             self.kept = np.delete(self.kept, barred)
             self.pair_costs = pairs.costs
             self.problem = Problem.plain(model.restrict(self.kept))
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether some supports cost more than others, so that a bound can remove pairs."""
+        if self.problem is None:
+            return False
+        cost_range = self.problem.structure.cost_range
+        return cost_range.cheapest < cost_range.dearest
 
     def among_all_pairs(self, chosen: BoolArray) -> BoolArray:
         """A mask over the problem's pairs, as one over all the pairs of the views."""
@@ -115,6 +124,7 @@ class Translation:
             lower, upper = implied_bounds(_stacked([rows, within]), lower, upper)
             lower = np.where(parsed.integer, np.floor(lower), lower)
             upper = np.where(parsed.integer, np.ceil(upper), upper)
+            self.has_endless_columns = bool((np.isinf(lower) | np.isinf(upper)).any())
         is_column = views.is_free & (np.maximum(-lower, upper) <= _WIDEST)
         is_column &= (self._uses > 1) | ((self._uses > 0) & (self._costs != 0))
         wide = np.flatnonzero(is_column)

@@ -24,10 +24,8 @@ class BridgeTuning:
     """Rounds of bound propagation. They only have to make infinite bounds finite."""
     search_share: float = 0.4
     """Of the time left, the share for each search for a solution. The rest is for filtering."""
-    near_gap: float = 0.01
-    """The first search is among the values within this share of the relaxation's optimum."""
-    good_gap: float = 0.05
-    """A solution this close to the lower bound filters well, so no better one is sought."""
+    small_model_variables: int = 300
+    """Up to this size a solution is sought even if the relaxation is weak, as that is quick."""
     longest_search_seconds: float = 60.0
     """The cap on one search, which matters when there is no time limit."""
     cut_entries_an_arc: int = 3

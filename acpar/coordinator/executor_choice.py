@@ -20,7 +20,7 @@ from acpar.pool.executor import Executor, LocalExecutor, Task
 from acpar.pool.mixed_executor import MixedExecutor
 from acpar.pool.pool import Pool
 from acpar.pool.ray_executor import RayExecutor
-from acpar.pool.scheduler import Pacing, Scheduler
+from acpar.pool.scheduler import Pacing, Scheduler, Workload
 from acpar.structures.strategy import OracleName
 
 _log = logging.getLogger(__name__)
@@ -62,6 +62,29 @@ class ExecutorChoice(ExitStack):
         else:
             yield from self._on_workers_if_any(sets, oracle)
         sets.check_none_abandoned()
+
+    def work(
+        self, work: Workload[Any, Any], task: Task[Any, Any], pacing: Pacing, alone: float = 0.0
+    ) -> Iterator[None]:
+        """Work whose items each take one core. It stays in this process for `alone` seconds.
+        Yields after each merge."""
+        scheduler: Scheduler[Any, Any] = Scheduler(work)
+        time_alone = Deadline(alone)
+        if not work.is_finished and (alone or self.pool() is None):
+            with closing(LocalExecutor(task)) as here:
+                for _ in scheduler.work(here, pacing, self._deadline):
+                    yield
+                    if (
+                        self._wanted == "auto"
+                        and self._pool is None
+                        and self._pays(scheduler, work)
+                    ):
+                        self._start(None)
+                    if time_alone.passed and not work.is_finished and self.pool() is not None:
+                        break
+        if self._pool is not None and not work.is_finished:
+            with closing(RayExecutor(self._pool, task)) as workers:
+                yield from scheduler.work(workers, pacing, self._deadline)
 
     def share(self, task: BlockTask, deadline: Deadline) -> list[np.ndarray]:
         """The answer for each block. Ray is not started for this."""
@@ -139,8 +162,11 @@ class ExecutorChoice(ExitStack):
         if oracle is OracleName.NETWORK:  # its threads already use every core
             return False
         has_sample = sets.solved >= TUNING.trial_sets or oracle is OracleName.COMPLETION
-        if not has_sample or time.perf_counter() - self._started < TUNING.trial_seconds:
+        return has_sample and self._pays(scheduler, sets)
+
+    def _pays(self, scheduler: Scheduler[Any, Any], work: Workload[Any, Any]) -> bool:
+        if time.perf_counter() - self._started < TUNING.trial_seconds:
             return False
-        ahead = min(scheduler.seconds_an_item * sets.waiting, self._deadline.remaining)
+        ahead = min(scheduler.seconds_an_item * work.waiting, self._deadline.remaining)
         saved = ahead * (1 - 1 / available_cores())
         return saved > TUNING.ray_payback * (TUNING.ray_start_seconds + TUNING.ray_stop_seconds)

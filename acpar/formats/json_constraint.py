@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.catalogue import CONSTRAINTS
 from acpar.constraints.distances import Distances, distances_from
 from acpar.constraints.inputs.costs import Entries, Grid, recognise
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Labels, Occurrence
+from acpar.formats.catalogue import CONSTRAINTS
 from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
 VERSION = 2
-"""The newest version of the JSON format for constraints. The second adds distances, `unmatched` and
-`Allocation`."""
+"""The newest version of the JSON format for constraints. The second adds distances, `unmatched`,
+`Allocation` and `SolverModel`."""
 _START = re.compile(r"(?:\s*+(?://[^\n]*+|#[^\n]*+|/\*(?:[^*]|\*(?!/))*+\*/))*+\s*+\{")
 _TABLES = ("costs", "domains", "variables", "starts")
 

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.catalogue import kind_of
 from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries, Grid, is_sparse
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Occurrence
+from acpar.formats.catalogue import kind_of
+
+_NEW_KINDS = ("Allocation", "SolverModel")
 
 
 def write_json(constraint: Constraint) -> str:
@@ -27,7 +29,7 @@ def write_json(constraint: Constraint) -> str:
 def _needs_version_2(fields: dict[str, Any]) -> bool:
     costs = fields.get("costs")
     has_distances = isinstance(costs, dict) and "metric" in costs
-    is_new = has_distances or "unmatched" in fields or fields.get("constraint") == "Allocation"
+    is_new = has_distances or "unmatched" in fields or fields.get("constraint") in _NEW_KINDS
     return is_new or any(map(_needs_version_2, fields.get("constraints", ())))
 
 

@@ -1,5 +1,6 @@
 """From a user's call to a checked request, and from a request to the run that suits it."""
 
+from acpar.bridges.whole_model import WholeModel
 from acpar.constraints.base import Constraint, problem_of
 from acpar.coordinator.base_run import BaseRun
 from acpar.coordinator.request import Options, Request, Resources, Workers
@@ -7,9 +8,13 @@ from acpar.ledger.evidence import WarmStart
 from acpar.pool.pool import Pool
 from acpar.propagation.cover_run import constraint_run_type
 from acpar.propagation.model.run import ModelRun
+from acpar.propagation.whole_model.run import WholeModelRun
 from acpar.results.result import Result
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
+
+_RUNS: dict[type, type[BaseRun]] = {Conjunction: ModelRun, WholeModel: WholeModelRun}
+"""For the structures that are more than one constraint."""
 
 
 def checked_request(
@@ -32,4 +37,4 @@ def run_for(
 
 
 def _run_type(problem: Problem) -> type[BaseRun]:
-    return ModelRun if isinstance(problem.structure, Conjunction) else constraint_run_type(problem)
+    return _RUNS.get(type(problem.structure)) or constraint_run_type(problem)

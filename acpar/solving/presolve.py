@@ -3,37 +3,43 @@
 import math
 import time
 from collections import Counter
+from contextlib import closing, suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
 
-from acpar.bridges.bridge import Bridge, bridge_to
+from acpar.bridges.bridge import Bridge
+from acpar.bridges.libraries.choice import adapter_for
 from acpar.bridges.parsed_model import (
     Assignment,
-    AtMost,
     Objective,
     ParsedModel,
     Reductions,
     Solution,
     rounding_of,
 )
-from acpar.bridges.subtour_cuts import rows_against
 from acpar.bridges.translation import Translation
 from acpar.bridges.tuning import TUNING
-from acpar.coordinator.request import Options, Request, Resources, Workers
-from acpar.core.arrays import BoolArray
+from acpar.coordinator.request import Options, Resources, Workers
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
-from acpar.ledger.goal import Effort, Goal
+from acpar.pool.executor import LocalExecutor
 from acpar.pool.pool import Pool
-from acpar.propagation.model.fixpoint import ModelWarmStart
-from acpar.propagation.model.run import ModelRun
+from acpar.pool.scheduler import Pacing, Scheduler
+from acpar.propagation.whole_model.asking import SolverTask
+from acpar.propagation.whole_model.ladder import Ladder
+from acpar.propagation.whole_model.relaxation import (
+    BRIEF,
+    Relaxation,
+    RelaxedBounds,
+    first_goal,
+    goal_within,
+)
+from acpar.propagation.whole_model.trials import Trials
 from acpar.solving.report import Presolved, PresolveReport
 
 _Model = TypeVar("_Model")
-_BRIEF = Effort(probe=False, supports="best", brief=True)
 _NOTHING = Reductions()
 
 
@@ -45,26 +51,22 @@ def presolve(
     pool: Pool | None = None,
     workers: Workers = 0,
 ) -> Presolved[_Model]:
-    """A smaller copy of a CP-SAT `CpModel` or a `highspy.Highs`, with the same solutions within
-    the bound. The original's variables read their values from it.
+    """A smaller copy of a model, in the same library, with the same solutions within the bound.
 
     Args:
-        model: It is left unchanged.
+        model: A model of CP-SAT, highspy, CPMpy, PuLP, Pyomo or linopy. It is left unchanged.
         bound: The most that the objective may be, or the least when maximising. It becomes part of
             the new model, unless the report's `bound_caveat` says why not. With None, it is the
-            cost of a good solution that is found first, and which is passed on as a hint.
+            cost of a good solution that is found first. CP-SAT and highspy get that as a hint.
         time_limit: Seconds. It ends sooner when removals dry up.
         pool: As for `filter_domains`, and so is `workers`.
     """
     started = time.perf_counter()
     resources = Resources.checked(pool=pool, workers=workers, time_limit=time_limit)
     Options(bound=bound).check()
-    if (bridge := bridge_to(model)) is None:
-        raise InputError(
-            f"expected a CP-SAT CpModel or a highspy.Highs, not {type(model).__name__}"
-        )
-    work = _Presolve(bridge, bound, resources)
-    smaller, changes = work.bridge.changed(work.changes())
+    adapter = adapter_for(model)
+    work = _Presolve(adapter.bridge, bound, resources)
+    smaller, changes = adapter.changed(work.changes())
     return Presolved(smaller, work.report(changes, time.perf_counter() - started))
 
 
@@ -134,103 +136,66 @@ class _Presolve:
 
     def _filter(self) -> Reductions:
         self._parsed = parsed = self.bridge.parsed(self._deadline)
-        needs_bound = self._bound is None and self.bridge.objective is not None
-        run = None
         translation = Translation(parsed, self._most, self._deadline)
         if translation.problem is None:
             self._reason = "no integer variable is in a constraint that acpar knows"
             return _NOTHING
-        if needs_bound and parsed.has_structure:
-            run = self._search(translation, Goal(gap=0, effort=_BRIEF))
-        elif needs_bound:
-            self._search(translation, Goal(effort=_BRIEF))
-            # The bound may limit continuous columns. The rows have been counted already.
-            translation = Translation(
-                replace(parsed, recognised=Counter()), self._most, self._deadline
-            )
-        limit = translation.limit_for(self._most)
-        if (
-            run is None
-            or run.snapshot.thresholds.remove < limit
-            or run.result().status == "stopped"
-        ):
-            bound = Fraction(max(limit, -1e200)) if limit < math.inf else None
-            run = _finished(translation, Goal(bound, effort=_BRIEF), self._resources)
-        return self._read(run, translation)
+        first = None
+        if self._bound is None and self.bridge.objective is not None:
+            share = Deadline(TUNING.search_share * self._deadline.remaining)
+            resources = self._resources._replace(deadline=share)
+            relaxation = Relaxation(translation, first_goal(translation), resources)
+            first = relaxation.finished()
+            self._search(first)
+            if relaxation.has_filtered_at(self._most):
+                return self._read(relaxation, first)
+            if translation.has_endless_columns:  # which the bound may limit
+                uncounted = replace(parsed, recognised=Counter(), passed_through=Counter())
+                translation = Translation(uncounted, self._most, self._deadline)
+        goal = goal_within(translation, self._most, BRIEF)
+        within = None if first is None else first.within(self._most)
+        relaxation = Relaxation(translation, goal, self._resources, within)
+        return self._read(relaxation, relaxation.finished().capped(self._most, first))
 
-    def _search(self, translation: Translation, goal: Goal) -> ModelRun:
-        """The model's solver checks acpar's solution, or searches among the values that are near
-        the relaxation's optimum. Unless that gives a good one, it searches the whole model."""
+    def _search(self, relaxed: RelaxedBounds) -> None:
+        """The model's solver checks acpar's solution, and searches among the values that are near
+        the relaxation's optimum. If that gives none, it may search the whole model."""
         share = Deadline(TUNING.search_share * self._deadline.remaining)
-        run = _finished(translation, goal, self._resources._replace(deadline=share))
-        least = run.snapshot.lower_bound + translation.constant
-        if least == math.inf:
-            return run
-        guess = _best_of(run, translation) or _far_from_best(
-            run, translation, TUNING.near_gap * abs(least)
-        )
-        if guess is not None:
-            self._find(guess)
-        if self._solution is None or self._most - least > TUNING.good_gap * abs(self._most):
-            self._find(None)
-        return run
+        bridge = self.bridge.for_questions()
+        is_whole = bridge.full_objective().is_whole(bridge.is_integer)
+        trials = Trials(relaxed, _NOTHING, share, is_whole=is_whole)
+        if trials.is_improving:
+            with closing(LocalExecutor(SolverTask(bridge, share))) as here, suppress(OutOfTime):
+                for _ in Scheduler(trials).work(here, Pacing(), share):
+                    if not trials.is_improving:
+                        break
+        self._solution = trials.best
+        is_small = bridge.variables <= TUNING.small_model_variables
+        if self._solution is None and relaxed.least < math.inf:
+            self._reason = "the relaxation is too weak for a bound to pay"
+            if is_small or Ladder(relaxed).is_steep:
+                seconds = min(share.remaining, TUNING.longest_search_seconds)
+                self._solution = self.bridge.find(seconds) if seconds else None
+                self._reason = None if self._solution else "no solution was found to give a bound"
+        if self._solution is not None:
+            self._most = self._solution.cost
 
-    def _find(self, given: Assignment | None) -> None:
-        seconds = min(TUNING.search_share * self._deadline.remaining, TUNING.longest_search_seconds)
-        found = self.bridge.find(seconds, given) if seconds else None
-        if found is not None and found.cost < self._most:
-            self._solution = found
-            self._most = found.cost
-        self._reason = None if self._solution else "no solution was found to give a bound"
-
-    def _read(self, run: ModelRun, translation: Translation) -> Reductions:
-        snapshot = run.snapshot
-        result = run.result()
-        if result.status == "infeasible":
+    def _read(self, relaxation: Relaxation, relaxed: RelaxedBounds) -> Reductions:
+        changes = relaxed.within(self._most)
+        if changes.infeasible:
             self._reason = "no solution is within the bound" if self._bound is not None else None
-            return replace(_NOTHING, infeasible=True)
+            return changes
+        assert relaxation.run is not None
+        result = relaxation.run.result()
         self._reason = result.reason if result.status == "stopped" else self._reason
-        self._least = snapshot.lower_bound + translation.constant - translation.slack
-        alive = translation.among_all_pairs(result.marks >= 0)
+        self._least = relaxed.least
+        snapshot = relaxation.run.snapshot
         is_good = snapshot.upper_bound <= snapshot.thresholds.remove and self._bound is not None
-        is_good &= not self.bridge.has_hint
-        return replace(
-            translation.views.changes(alive),
-            rows=_rows_of(run, translation, alive),
-            least=self._least if translation.is_exact else -math.inf,
-            hint=_best_of(run, translation) if is_good else None,
-        )
-
-
-def _finished(translation: Translation, goal: Goal, resources: Resources) -> ModelRun:
-    assert translation.problem is not None
-    run = ModelRun(Request(translation.problem, goal, resources=resources))
-    run.finish()
-    return run
-
-
-def _rows_of(run: ModelRun, translation: Translation, alive: BoolArray) -> list[AtMost]:
-    """Where the costs are symmetric, such rows only slow CP-SAT down."""
-    found = run.warm_start.subtours if isinstance(run.warm_start, ModelWarmStart) else {}
-    return [
-        row
-        for key, circuit in translation.circuits.items()
-        if key in found and not circuit.is_symmetric(translation.pair_costs)
-        for row in rows_against(found[key], circuit, alive)
-    ]
-
-
-def _best_of(run: ModelRun, translation: Translation) -> Assignment | None:
-    if (support := run.snapshot.support) is None:
-        return None
-    return translation.views.values_at(translation.kept[support.pairs])
-
-
-def _far_from_best(run: ModelRun, translation: Translation, gap: float) -> Assignment | None:
-    """The Booleans that this gap would fix, if they are most of the variables."""
-    is_near = run.result().lower <= run.snapshot.lower_bound + gap
-    fixed = translation.views.changes(translation.among_all_pairs(is_near)).fixed
-    return fixed if 2 * len(fixed.variables) > len(translation.views.is_free) else None
+        hint = None
+        if is_good and relaxed.guess is not None and not self.bridge.has_hint:
+            hint = relaxed.translation.views.values_at(np.flatnonzero(relaxed.guess))
+        least = self._least if relaxed.translation.is_exact else -math.inf
+        return replace(changes, least=least, hint=hint)
 
 
 def _cost_at(bound: float, objective: Objective) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.constraints.catalogue import CONSTRAINTS
+from acpar.formats.catalogue import CONSTRAINTS
 
 inf = np.inf
 COSTS = {"x": {0: 1, 1: 4}, ("y", date(2026, 1, 2)): {0: 2, 1: 9, 2: 3}}

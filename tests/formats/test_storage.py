@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import acpar
-from acpar.constraints.catalogue import CONSTRAINTS
+from acpar.formats.catalogue import CONSTRAINTS
 from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import document_of, object_in
 from tests.conformance.model_cases import EVERY, MODELS, make_any

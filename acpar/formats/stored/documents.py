@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.catalogue import CONSTRAINTS, kind_of
 from acpar.core.errors import InputError, printable, quote
 from acpar.formats.atomic import write_atomically
+from acpar.formats.catalogue import CONSTRAINTS, kind_of
 from acpar.formats.stored import envelope
 from acpar.formats.stored.result import result_fields, result_from
 from acpar.results.result import Result

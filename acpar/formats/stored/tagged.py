@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.base import Constraint
-from acpar.constraints.catalogue import CONSTRAINTS, kind_of
 from acpar.constraints.distances import Distances, distances_from
 from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries, Grid, is_sparse
@@ -24,6 +23,7 @@ from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.core.labels import MAX_LABELS, Constant, Labels, Occurrence
+from acpar.formats.catalogue import CONSTRAINTS, kind_of
 
 MAX_NESTING = 32
 """The limit on tuples within a label, which keeps reading from recursing without end."""

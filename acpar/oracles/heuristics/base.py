@@ -18,6 +18,9 @@ class PrimalHeuristic(Protocol):
     Its answers are one pair for each variable, which may be no support.
     """
 
+    brief_effort: float
+    """The share of the usual effort for a run that has to be brief."""
+
     def best(
         self,
         scores: FloatArray,

@@ -61,7 +61,10 @@ class Incumbents:
             and floor < self.upper_bound
             and floor <= self.limit + cost_range.tolerance(floor)
         ):
-            chosen = self._heuristic.best(scores, start, floor, effort * self._effort, deadline)
+            effort *= self._effort * (
+                self._heuristic.brief_effort if self._goal.effort.brief else 1
+            )
+            chosen = self._heuristic.best(scores, start, floor, effort, deadline)
             self.keep(None if chosen is None else Support.checked(self._structure, chosen))
 
     def root(

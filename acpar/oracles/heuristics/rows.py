@@ -31,6 +31,8 @@ class RowRepair:
 
     def __init__(self, structure: LinearSystem | Bins) -> None:
         self._pairs = structure.pairs
+        self._steps = min(TUNING.repair_steps_a_pair * self._pairs.count, TUNING.most_repair_steps)
+        self.brief_effort = min(1.0, TUNING.brief_repair_steps / max(self._steps, 1))
         self._integral = structure.cost_range.integral
         starts = self._pairs.starts
         costs = self._pairs.costs
@@ -94,13 +96,7 @@ class RowRepair:
         found = None
         order = np.lexsort((self._pairs.costs, scores, owners(starts)))
         self._restart(order[starts[:-1]], np.inf)
-        steps = (
-            int(
-                effort
-                * min(TUNING.repair_steps_a_pair * self._pairs.count, TUNING.most_repair_steps)
-            )
-            + 1
-        )
+        steps = int(effort * self._steps) + 1
         while steps > 0 and not deadline.passed:
             turn = min(steps, TUNING.repair_slice)
             steps -= max(1, turn - row_moves.mend(self._system, self._state, turn))

@@ -23,6 +23,8 @@ class HeuristicTuning:
     """Steps of local search under rows, in proportion to the size."""
     most_repair_steps: int = 200_000
     """The cap on those, so that the search stays small beside the LP that follows."""
+    brief_repair_steps: int = 30_000
+    """The cap in a brief run, where another solver does the rest of the search."""
     repair_slice: int = 5_000
     """Steps in one call of the kernel. The deadline is checked between calls."""
     repair_steps_through: int = 300

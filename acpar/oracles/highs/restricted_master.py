@@ -156,6 +156,8 @@ class RestrictedMaster:
                 needed = float(np.median(self._base.reduced_costs[self._columns[known:]]))
                 self._reprice(self._base, max(needed, self._unit * _RANGE / 2))
                 width *= 2
+                if width == 2**TUNING.most_rays:
+                    self._enter_the_rest_if_few()
                 continue
 
             amounts, duals = self._model.solution()
@@ -211,6 +213,12 @@ class RestrictedMaster:
             matrix = self._formulation.matrix
             self._enter(most_promising(matrix, candidates, scores, width, deadline))
         return len(candidates) > 0
+
+    def _enter_the_rest_if_few(self) -> None:
+        """A ray may speak of a single row, so pricing can take a round for each."""
+        rest = np.flatnonzero(~self._inside & (self._formulation.costs < np.inf))
+        if len(rest) <= TUNING.first_columns_a_row * self._formulation.matrix.rows:
+            self._enter(rest)
 
     def _enter(self, columns: IndexArray) -> None:
         most = (

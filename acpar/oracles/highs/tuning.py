@@ -18,6 +18,8 @@ class HighsTuning:
     """Just enough to keep the workers busy, since one failed search removes a whole set."""
     first_columns_a_row: int = 5
     """The cheapest columns of each row, from which a cold LP starts. Pricing adds the rest."""
+    most_rays: int = 6
+    """A working set that is infeasible so often takes in all other columns, if they are few."""
     many_arcs: int = 50_000
     """With more arcs, cuts are first found on a few, where pricing costs nothing."""
     most_cut_rounds: int = 400

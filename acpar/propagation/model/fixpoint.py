@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.deadline import OutOfTime
 from acpar.ledger.evidence import Support, WarmStart
 from acpar.ledger.goal import Goal
 from acpar.oracles.protocol import RelaxationWarmStart
@@ -103,7 +104,9 @@ class Fixpoint:
             for key, bounds in answers:
                 self.bounds[key] = bounds
                 self._remove(self.model.images[key][bounds.lower == math.inf])
-        self.runner.deadline.check()
+        if self.runner.deadline.passed:
+            self.add_up()  # or the members' last work would be lost
+            raise OutOfTime
         self._guess(shares)
 
     def add_up(self) -> float:

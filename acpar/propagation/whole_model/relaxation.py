@@ -9,16 +9,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from acpar.bridges.parsed_model import FEASIBILITY, Assignment, AtMost, Reductions
+from acpar.bridges.bridge import Bridge
+from acpar.bridges.parsed_model import FEASIBILITY, AtMost, Reductions
 from acpar.bridges.subtour_cuts import rows_against
 from acpar.bridges.translation import Translation
 from acpar.coordinator.request import Request, Resources
 from acpar.core.arrays import BoolArray, FloatArray
+from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.goal import Effort, Goal
 from acpar.propagation.model.fixpoint import ModelWarmStart
 from acpar.propagation.model.run import ModelRun
+from acpar.propagation.whole_model.tuning import TUNING
 from acpar.structures.strategy import OracleName
 from acpar.structures.tour import SubtourCuts
+
+BRIEF = Effort(probe=False, supports="best", brief=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +36,8 @@ class RelaxedBounds:
     lower: FloatArray
     """The same for the solutions with each pair of the views."""
     subtours: dict[int, SubtourCuts]
-    guess: Assignment | None = None
-    """The values of the relaxation's best support, which may be part of a solution."""
+    guess: BoolArray | None = None
+    """The pairs of the relaxation's best support, which may be part of a solution."""
 
     def within(self, most: float) -> Reductions:
         """Domains that keep every solution which costs no more, and rows that help the solver."""
@@ -42,12 +47,31 @@ class RelaxedBounds:
             return Reductions(infeasible=True)
         return replace(views.changes(alive), rows=self._rows(alive))
 
+    def guessed(self) -> Reductions:
+        """Domains that leave only the guess."""
+        assert self.guess is not None
+        return self.translation.views.changes(self.guess)
+
     def alive(self, most: float) -> BoolArray:
         return (self.lower <= most) & (self.lower < math.inf)
 
     def beyond(self, most: float) -> float:
         """No solution that `within` leaves out costs less."""
         return float(self.lower[self.lower > most].min(initial=math.inf))
+
+    def capped(self, most: float, whole: "RelaxedBounds | None") -> "RelaxedBounds":
+        """What they prove of all solutions, if they hold for those that cost up to `most`. They
+        are joined with any earlier bounds for the `whole` model."""
+        cap = math.nextafter(most, math.inf)
+        own = replace(self, least=min(self.least, cap), lower=self.lower.clip(max=cap))
+        if whole is None:
+            return own
+        return replace(
+            whole,
+            least=max(whole.least, own.least),
+            lower=np.maximum(whole.lower, own.lower),
+            subtours=own.subtours or whole.subtours,
+        )
 
     def _rows(self, alive: BoolArray) -> list[AtMost]:
         """Where the costs are symmetric, rows against subtours only slow CP-SAT down."""
@@ -77,7 +101,8 @@ class Relaxation:
         if (problem := translation.problem) is None:
             return
         if within is not None:
-            left = np.flatnonzero(~translation.views.ruled_out(within)[self._kept])
+            is_out = translation.views.ruled_out(within) | within.infeasible
+            left = np.flatnonzero(~is_out[self._kept])
             problem = problem.restrict(left)
             self._kept = self._kept[left]
         self.run = ModelRun(Request(problem, goal, oracle, resources))
@@ -86,6 +111,14 @@ class Relaxation:
         if self.run is not None:
             self.run.finish()
         return self.bounds()
+
+    def has_filtered_at(self, most: float) -> bool:
+        """Whether another run with this limit would add nothing."""
+        assert self.run is not None
+        limit = self._translation.limit_for(most)
+        own = self.run.snapshot.thresholds.remove
+        is_same = own == limit or min(own, limit) >= self.run.snapshot.thresholds.cost_range.dearest
+        return is_same and self.run.result().status != "stopped"
 
     def bounds(self) -> RelaxedBounds:
         translation = self._translation
@@ -99,7 +132,8 @@ class Relaxation:
         subtours = warm_start.subtours if isinstance(warm_start, ModelWarmStart) else {}
         guess = None
         if snapshot.support is not None:
-            guess = translation.views.values_at(self._kept[snapshot.support.pairs])
+            guess = np.zeros(len(lower), dtype=np.bool_)
+            guess[self._kept[snapshot.support.pairs]] = True
         return RelaxedBounds(translation, least, lower, subtours, guess)
 
     def _as_costs(self, bounds: FloatArray) -> FloatArray:
@@ -117,3 +151,38 @@ def goal_within(translation: Translation, most: float, effort: Effort) -> Goal:
     """For filtering a relaxation, so that the solutions which cost up to `most` stay."""
     limit = translation.limit_for(most) if most < math.inf else math.inf
     return Goal(Fraction(max(limit, -1e200)) if limit < math.inf else None, effort=effort)
+
+
+def relaxed_briefly(bridge: Bridge, deadline: Deadline) -> RelaxedBounds | None:
+    """With no bound, in a small share of the time. None if acpar sees none of the costs."""
+    if bridge.objective is None:
+        return None
+    share = Deadline(TUNING.relaxation_share * deadline.remaining)
+    try:
+        parsed = bridge.parsed(share)
+        translation = Translation(parsed, math.inf, share)
+    except OutOfTime:
+        return None
+    if not translation.has_costs:
+        return None
+    entries = parsed.rows.matrix.nnz + translation.views.count
+    seconds = TUNING.relaxation_seconds + TUNING.relaxation_seconds_an_entry * entries
+    resources = Resources(deadline=Deadline(min(seconds, share.remaining)))
+    return Relaxation(translation, first_goal(translation), resources).finished()
+
+
+def first_goal(translation: Translation) -> Goal:
+    """While no solution is known. For a circuit, local search gives a good bound at once."""
+    return Goal(gap=0 if translation.circuits else None, effort=BRIEF)
+
+
+def tightened(relaxed: RelaxedBounds, within: Reductions, deadline: Deadline) -> RelaxedBounds:
+    """With all the filters, on just the pairs that a solution `within` a limit can have."""
+    most = within.most
+    translation = relaxed.translation
+    left = relaxed.within(most).with_domains_of(within)
+    if left.infeasible:
+        return relaxed
+    goal = goal_within(translation, most, Effort(supports="none"))
+    bounds = Relaxation(translation, goal, Resources(deadline=deadline), left).finished()
+    return bounds.capped(most, relaxed)

@@ -1,5 +1,6 @@
 """Every constraint, by the name under which it is stored."""
 
+from acpar.bridges.solver_model import SolverModel
 from acpar.constraints.all_different import AllDifferent
 from acpar.constraints.allocation import Allocation
 from acpar.constraints.among_sequence import AmongSequence
@@ -44,6 +45,7 @@ CONSTRAINTS: dict[str, type[Constraint]] = {
     "ResourcePath": ResourcePath,
     "ShortestPath": ShortestPath,
     "SoftAllDifferent": SoftAllDifferent,
+    "SolverModel": SolverModel,
     "Sum": Sum,
     "Table": Table,
 }

@@ -1,0 +1,35 @@
+"""Tells which library a model belongs to, without importing any that is not in use."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+from acpar.bridges.libraries.adapter import Adapter
+from acpar.core.errors import InputError
+
+_ADAPTERS = {
+    ("ortools.sat.python.cp_model", "CpModel"): ("cp_sat_models", "CpSatAdapter"),
+    ("highspy", "Highs"): ("highspy_models", "HighspyAdapter"),
+    ("cpmpy", "Model"): ("cpmpy_models", "CpmpyAdapter"),
+    ("pulp", "LpProblem"): ("pulp_models", "PulpAdapter"),
+    ("pyomo.core.base.block", "BlockData"): ("pyomo_models", "PyomoAdapter"),
+    ("linopy", "Model"): ("linopy_models", "LinopyAdapter"),
+}
+_FOR_CP_SAT = ("CpSatAdapter", "CpmpyAdapter")
+
+
+def adapter_for(model: Any, solver: Any = None) -> Adapter:
+    """`solver` is a `CpSolver`, whose settings are used."""
+    for (library, kind), (module, name) in _ADAPTERS.items():
+        if not isinstance(model, getattr(sys.modules.get(library), kind, ())):
+            continue
+        adapter = getattr(import_module(f"{__package__}.{module}"), name)
+        if name in _FOR_CP_SAT:
+            return adapter(model, solver)  # type: ignore[no-any-return]
+        if solver is not None:
+            raise InputError("solver is for models of CP-SAT and CPMpy, and this one goes to HiGHS")
+        return adapter(model)  # type: ignore[no-any-return]
+    raise InputError(
+        "expected a CP-SAT CpModel or a highspy.Highs, or a model of CPMpy, PuLP, Pyomo or linopy, "
+        f"not {type(model).__name__}"
+    )

@@ -1,0 +1,94 @@
+"""CPMpy's models, through its own translation to CP-SAT."""
+
+import math
+from typing import Any
+
+import cpmpy
+import numpy as np
+from cpmpy.exceptions import CPMpyException
+from cpmpy.expressions.variables import NegBoolView
+from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
+from cpmpy.transformations.get_variables import get_variables
+from numpy.typing import NDArray
+
+from acpar.bridges.bridge import require
+from acpar.bridges.libraries.adapter import Status
+from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
+from acpar.core.arrays import IndexArray
+from acpar.core.errors import InputError, printable
+
+_STATUSES = {
+    "optimal": ExitStatus.OPTIMAL,
+    "feasible": ExitStatus.FEASIBLE,
+    "infeasible": ExitStatus.UNSATISFIABLE,
+    "unknown": ExitStatus.UNKNOWN,
+}
+
+
+class CpmpyAdapter(TranslatingAdapter):
+    """A variable is known by its name, as in CPMpy."""
+
+    def __init__(self, model: Any, solver: Any, declared: Any = ()) -> None:
+        """The `declared` variables count even if no constraint has them."""
+        require("ortools", "cpmpy", "a CPMpy model")
+        from acpar.bridges.cp_sat import CpSatBridge
+
+        self._model = model
+        try:
+            interface = cpmpy.SolverLookup.get("ortools", model)
+        except (CPMpyException, NotImplementedError, TypeError, ValueError, OverflowError) as error:
+            cause = printable(str(error)[:300])
+            raise InputError(f"CPMpy cannot give this model to CP-SAT: {cause}") from None
+        own = [*declared, *sorted(interface.user_vars, key=lambda variable: variable.name)]
+        own = get_variables(own)
+        self._variables = {interface.solver_var(variable).index: variable for variable in own}
+        self._by_name = {variable.name: column for column, variable in self._variables.items()}
+        self.bridge = CpSatBridge.with_settings_of(interface.native_model, solver)
+
+    def own_columns(self) -> IndexArray:
+        return np.array(sorted(self._variables), dtype=np.int64)
+
+    def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
+        self._assign(self._variables, values)
+        is_optimal = status == "optimal" and not self._model.has_objective()
+        self._model.cpm_status = SolverStatus("acpar")
+        self._model.cpm_status.exitstatus = _STATUSES["feasible" if is_optimal else status]
+
+    def narrowed(self, narrowing: Narrowing) -> Any:
+        """It shares the variables."""
+        smaller = self._model.copy()
+        if narrowing.infeasible:
+            smaller += cpmpy.BoolVal(False)
+        for column in sorted(narrowing.domains.keys() & self._variables.keys()):
+            variable, left = self._variables[column], narrowing.domains[column].tolist()
+            smaller += variable == left[0] if len(left) == 1 else cpmpy.InDomain(variable, left)
+        if narrowing.bound is not None and smaller.objective_is_min:
+            smaller += smaller.objective_ <= math.floor(narrowing.bound)
+        elif narrowing.bound is not None:
+            smaller += smaller.objective_ >= math.ceil(narrowing.bound)
+        return smaller
+
+    def _column_of(self, variable: Any) -> int | None:
+        is_variable = isinstance(variable, cpmpy.expressions.variables._NumVarImpl)
+        is_plain = is_variable and not isinstance(variable, NegBoolView)
+        return self._by_name.get(variable.name) if is_plain else None
+
+    def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
+        """CPMpy reads values from the variables, so they get these for a moment."""
+        if not isinstance(expression, cpmpy.expressions.core.Expression):
+            raise TypeError
+        used = {self._by_name[variable.name]: variable for variable in get_variables(expression)}
+        before = [variable.value() for variable in used.values()]
+        self._assign(used, values)
+        try:
+            return expression.value()
+        finally:
+            for variable, value in zip(used.values(), before, strict=True):
+                variable._value = value
+
+    @staticmethod
+    def _assign(variables: dict[int, Any], values: NDArray[Any] | None) -> None:
+        """As CPMpy's own solver interfaces do."""
+        for column, variable in variables.items():
+            kind = bool if variable.is_bool() else int
+            variable._value = None if values is None else kind(values[column])

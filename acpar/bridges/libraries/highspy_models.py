@@ -1,0 +1,28 @@
+"""Models that are written with HiGHS's own `Highs`."""
+
+from typing import Any
+
+import highspy
+from numpy.typing import NDArray
+
+from acpar.bridges.libraries.adapter import Adapter, Status
+from acpar.bridges.mip import MipBridge
+
+
+class HighspyAdapter(Adapter):
+    """The model's options are the solver's settings."""
+
+    def __init__(self, model: highspy.Highs) -> None:
+        self.bridge = MipBridge(model)
+
+    def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
+        """A solution in the model would be the start of its next solve, so it gets none."""
+
+    def _column_of(self, variable: Any) -> int | None:
+        is_own = isinstance(variable, highspy.highs_var) and variable.index < self.bridge.variables
+        return int(variable.index) if is_own else None
+
+    def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
+        if not isinstance(expression, highspy.highs_linear_expression):
+            raise TypeError
+        return float(expression.evaluate(values))

@@ -1,0 +1,63 @@
+"""A linear model that is collected term by term, for libraries that keep no matrix."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from acpar.bridges.highs_models import model_of
+from acpar.bridges.mip import MipBridge
+from acpar.bridges.parsed_model import LinearRows
+
+Terms = Iterable[tuple[Any, float]]
+"""Variables with their coefficients."""
+Limits = tuple[float | None, float | None]
+
+
+class LinearTerms:
+    """The variables and rows so far. A variable is known by its identity."""
+
+    def __init__(self) -> None:
+        self.variables: list[Any] = []
+        self._by_identity: dict[int, int] = {}
+        self._columns: list[int] = []
+        self._entries: list[float] = []
+        self._starts = [0]
+        self._limits: list[Limits] = []
+
+    def find(self, variable: Any) -> int | None:
+        return self._by_identity.get(id(variable))
+
+    def column_for(self, variable: Any) -> int:
+        if id(variable) not in self._by_identity:
+            self._by_identity[id(variable)] = len(self.variables)
+            self.variables.append(variable)
+        return self._by_identity[id(variable)]
+
+    def add_row(self, terms: Terms, limits: Limits) -> None:
+        for variable, entry in terms:
+            self._columns.append(self.column_for(variable))
+            self._entries.append(entry)
+        self._starts.append(len(self._columns))
+        self._limits.append(limits)
+
+    def bridge(
+        self, bounds: list[Limits], integer: list[bool], offset: float, *, maximize: bool
+    ) -> MipBridge:
+        """The first row is the objective."""
+        parts = np.array(self._entries, dtype=np.float64), self._columns, self._starts
+        matrix = sparse.csr_array(parts, (len(self._limits), len(self.variables)))
+        rows = LinearRows(matrix[1:], *_as_arrays(self._limits[1:]))
+        costs = matrix[:1].toarray().ravel()
+        kinds = np.array(integer, dtype=np.int32)
+        return MipBridge(
+            model_of(rows, _as_arrays(bounds), kinds, costs, offset, maximize=maximize)
+        )
+
+
+def _as_arrays(limits: list[Limits]) -> tuple[Any, Any]:
+    lower = [-math.inf if least is None else least for least, _ in limits]
+    upper = [math.inf if most is None else most for _, most in limits]
+    return np.array(lower, dtype=np.float64), np.array(upper, dtype=np.float64)

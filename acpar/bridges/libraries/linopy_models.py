@@ -1,0 +1,125 @@
+"""linopy's linear models, as models of HiGHS."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import linopy
+import numpy as np
+from linopy import constants
+from numpy.typing import NDArray
+from scipy import sparse
+
+from acpar.bridges.highs_models import model_of
+from acpar.bridges.libraries.adapter import Status
+from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
+from acpar.bridges.mip import MipBridge
+from acpar.bridges.parsed_model import LinearRows
+from acpar.core.errors import InputError
+
+_KINDS = {"C": 0, "B": 1, "I": 1, "S": 2}
+_CONDITIONS = {"feasible": "time_limit"}
+"""linopy's words, where they differ from acpar's."""
+
+
+class LinopyAdapter(TranslatingAdapter):
+    """It reads linopy's matrices, in which continuous variables and the objective are scaled."""
+
+    def __init__(self, model: Any) -> None:
+        if len(model.variables.sos) or len(model.indicator_constraints) or model.is_quadratic:
+            raise InputError(
+                "the model has special ordered sets, indicator constraints or a quadratic "
+                "objective: reformulate them as linear constraints first"
+            )
+        self._model = model
+        own = model.matrices
+        self._scales = own.var_scaling
+        ends = [variable.range[1] for _, variable in model.variables.items()]
+        self._by_number = np.full(max(ends, default=0) + 1, -1)
+        """The column of each of linopy's labels. A masked variable has the label -1."""
+        self._by_number[own.vlabels] = np.arange(len(own.vlabels))
+        matrix = sparse.csr_array((0, len(own.lb)) if own.A is None else own.A, copy=True)
+        lower = np.where(own.sense == "<", -np.inf, own.b)
+        upper = np.where(own.sense == ">", np.inf, own.b)
+        kinds = np.array([_KINDS[kind] for kind in own.vtypes], dtype=np.int32)
+        costs = own.c / model.objective.scaling
+        maximize = model.objective.sense == "max"
+        rows = LinearRows(matrix, lower, upper)
+        self.bridge = MipBridge(
+            model_of(rows, (own.lb, own.ub), kinds, costs, 0, maximize=maximize)
+        )
+
+    def names(self) -> list[str]:
+        """As in x[2,Lyon]."""
+        names = [""] * self.bridge.variables
+        for name, variable in self._model.variables.items():
+            labels = variable.labels
+            places = itertools.product(*(labels[axis].to_index() for axis in labels.dims))
+            for place, label in zip(places, labels.values.flat, strict=True):
+                if label >= 0:
+                    index = f"[{','.join(map(str, place))}]" if place else ""
+                    names[self._by_number[label]] = f"{name}{index}"
+        return names
+
+    def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
+        solution = None
+        if values is not None and cost is not None:
+            primal = np.append(values, np.nan)[self._by_number]
+            solution = constants.Solution(primal, objective=cost * self._model.objective.scaling)
+        ending = constants.Status.from_termination_condition(_CONDITIONS.get(status, status))
+        self._model.reset_solution()
+        self._model.assign_result(constants.Result(ending, solution, solver_name="acpar"))
+
+    def narrowed(self, narrowing: Narrowing) -> Any:
+        """A copy, whose variables have the same names."""
+        smaller = self._model.copy()
+        ends = np.full((2, self.bridge.variables + 1), np.nan)
+        for column, left in narrowing.domains.items():
+            ends[:, column] = left[[0, -1]]
+        if narrowing.infeasible:
+            ends[:, 0] = 1, 0
+        for _, variable in list(smaller.variables.items()):
+            first, last = (self._spread(end, variable.labels) for end in ends)
+            if (is_narrowed := first.notnull()).any():
+                smaller.add_constraints(variable >= first.fillna(0), mask=is_narrowed)
+                smaller.add_constraints(variable <= last.fillna(0), mask=is_narrowed)
+        if narrowing.bound is not None:
+            side = ">=" if smaller.objective.sense == "max" else "<="
+            smaller.add_constraints(smaller.objective.expression, side, narrowing.bound)
+        return smaller
+
+    def value(self, wanted: Any, values: NDArray[Any]) -> Any:
+        unscaled = super().value(wanted, values)
+        column = self._find(wanted)
+        is_scaled = column is not None and self._scales[column] != 1
+        return unscaled / self._scales[column] if is_scaled else unscaled
+
+    def _column_of(self, variable: Any) -> int | None:
+        if isinstance(variable, linopy.variables.ScalarVariable) and variable.model is self._model:
+            return int(self._by_number[variable.label]) if variable.label >= 0 else None
+        return None
+
+    def _members(self, variables: Any) -> Iterable[Any] | None:
+        if not isinstance(variables, linopy.Variable):
+            is_expression = isinstance(variables, linopy.LinearExpression)
+            return None if is_expression else super()._members(variables)
+        labels = variables.labels.values
+        return self._by_number[labels[labels >= 0]] if variables.model is self._model else None
+
+    def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
+        """An array over the same coordinates, or a number if there are none."""
+        if getattr(expression, "model", None) is not self._model:
+            raise TypeError
+        figures = np.append(values / self._scales, np.nan)
+        if isinstance(expression, linopy.Variable):
+            found = self._spread(figures, expression.labels)
+        elif isinstance(expression, linopy.LinearExpression):
+            terms = expression.coeffs * self._spread(figures, expression.vars)
+            found = terms.sum(constants.TERM_DIM) + expression.const
+        else:
+            raise TypeError
+        return found if found.dims else found.item()
+
+    def _spread(self, figures: NDArray[Any], labels: Any) -> Any:
+        """The figure of each label's column. The last figure is for masked variables."""
+        return labels.copy(data=figures[self._by_number[labels.values]])

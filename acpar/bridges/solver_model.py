@@ -1,0 +1,150 @@
+"""Another solver's model as a constraint."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acpar.bridges.bridge import Bridge, bridge_from_text
+from acpar.bridges.cost_units import CostUnits
+from acpar.bridges.implied_bounds import implied_bounds
+from acpar.bridges.libraries.adapter import Adapter
+from acpar.bridges.libraries.choice import adapter_for
+from acpar.bridges.parsed_model import ParsedModel
+from acpar.bridges.whole_model import ModelSource, WholeModel
+from acpar.constraints.base import Constraint
+from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, starts_of
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError, quote
+from acpar.core.labels import Labels
+from acpar.core.pairs import Pairs
+from acpar.structures.member import Member
+
+MAX_PAIRS = 5_000_000
+
+
+def from_model(model: Any, variables: Any = None) -> Constraint:
+    """A constraint whose supports are the solutions of a model, and whose cost is its objective.
+
+    A pair is consistent only with a solution of the whole model, which the model's own solver has
+    found. Pass `complete=True` to a call to have every pair decided. What then rests on that
+    solver's word is counted in the result's `unproved`.
+
+    Args:
+        model: A model of CP-SAT, highspy, CPMpy, PuLP, Pyomo or linopy. It is left unchanged, and
+            later changes to it do not reach the constraint.
+        variables: The integer variables to mark, or their names, in any nesting of lists, dicts
+            and the library's own arrays. By default all of them. Each is labelled by its name, or
+            by its index if it has none or shares it.
+    """
+    constraint = SolverModel.of(adapter_for(model), variables)
+    constraint._structure()  # for its errors
+    return constraint
+
+
+class SolverModel(Constraint):
+    """What `from_model` returns. Its arguments are what is stored of it.
+
+    Its pairs are listed on demand, so a file may be solved even if its domains are too wide.
+    """
+
+    _no_support = "the model has no solution"
+
+    def __init__(
+        self, solver: str, text: str, indices: Sequence[int], names: Sequence[Hashable]
+    ) -> None:
+        bridge = bridge_from_text(solver, text)
+        is_index = [type(index) is int and 0 <= index < bridge.variables for index in indices]
+        if not all(is_index) or not len(set(indices)) == len(set(names)) == len(indices) == len(
+            names
+        ):
+            raise InputError("indices and names must be distinct, one of each for a variable")
+        columns = np.array(indices, dtype=np.int64)
+        if not bridge.is_integer[columns].all():
+            raise InputError("indices must be those of integer variables")
+        self._hold(bridge, columns, names)
+
+    @classmethod
+    def of(cls, adapter: Adapter, variables: Any = None) -> "SolverModel":
+        columns = adapter.integer_columns(variables)
+        names = [adapter.labels[column] for column in columns.tolist()]
+        constraint = cls.__new__(cls)
+        constraint._hold(adapter.bridge.for_questions(), columns, names)
+        return constraint
+
+    def _hold(self, bridge: Bridge, columns: IndexArray, names: Sequence[Hashable]) -> None:
+        self._bridge = bridge
+        self._columns = columns
+        self._names = Labels.of(names)
+        self._maximize = bridge.full_objective().scale < 0
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "solver": self._bridge.solver_name,
+            "text": self._bridge.text(),
+            "indices": self._columns.tolist(),
+            "names": self._names.array.tolist(),
+        }
+
+    def _size(self) -> str:
+        return f"{len(self._columns):,} integer variables of {self._bridge.variables:,}"
+
+    def _members(self) -> list[Member]:
+        raise InputError(
+            "another solver's model cannot be part of a Model: add the other constraints to it "
+            "in its own library"
+        )
+
+    @property
+    def _pairs(self) -> Pairs:  # type: ignore[override]
+        return self._whole.pairs
+
+    def _structure(self) -> WholeModel:
+        return self._whole
+
+    @cached_property
+    def _whole(self) -> WholeModel:
+        """A pair's cost is its term of the objective. That is only for display."""
+        bridge = self._bridge
+        columns = self._columns
+        if not len(columns):
+            raise InputError("there is no integer variable to mark")
+        parsed = bridge.parsed(Deadline())
+        objective = bridge.full_objective()
+        units = CostUnits.of(objective, parsed, bridge.is_integer)
+        sizes, domains = self._domains(parsed)
+        starts = starts_of(np.array(list(map(len, domains))))
+        listed = np.concatenate(domains)
+        values, places = np.unique(listed, return_inverse=True)
+        costs = read_only(abs(objective.scale) * objective.costs[columns][owners(starts)] * listed)
+        pairs = Pairs(
+            self._names, Labels(values), starts, places, costs, units.cost_range, len(costs), None
+        )
+        return WholeModel(pairs, ModelSource(bridge, parsed, units, columns, sizes))
+
+    def _domains(self, parsed: ParsedModel) -> tuple[FloatArray, list[IndexArray]]:
+        """Their sizes as the model states them, and their values, which the rows may limit."""
+        columns = self._columns
+        stated = (parsed.upper - parsed.lower + 1)[columns]
+        lower, upper = parsed.lower, parsed.upper
+        if np.isinf(stated).any():
+            lower, upper = implied_bounds(parsed.rows, lower, upper)
+        lower = np.ceil(lower[columns])
+        upper = np.maximum(np.floor(upper[columns]), lower)
+        sizes = upper - lower + 1
+        has_holes = np.isin(columns, list(parsed.intervals))
+        holed = [parsed.size_of(column) for column in columns[has_holes].tolist()]
+        stated[has_holes] = sizes[has_holes] = holed
+        if not sizes.sum() <= MAX_PAIRS:
+            widest = int(sizes.argmax())
+            count = f"{sizes[widest]:,.0f}" if sizes[widest] < np.inf else "endlessly many"
+            raise InputError(
+                f"the domains hold over the limit of {MAX_PAIRS:,} values, and variable "
+                f"{quote(self._names.array[widest])} has {count}: give it tighter bounds, or "
+                "choose the variables to mark with from_model(model, variables=...)"
+            )
+        return stated, [
+            parsed.values_of(column) if is_holed else np.arange(int(first), int(last) + 1)
+            for column, is_holed, first, last in zip(columns, has_holes, lower, upper, strict=True)
+        ]
