@@ -53,19 +53,19 @@ class Bridge(Protocol):
 
 
 def bridge_from_text(solver_name: object, text: object) -> Bridge:
-    """With the settings of `for_questions`."""
+    """With the solver's default settings."""
     if not isinstance(text, str):
         raise InputError(f"the model must be text, not {type(text).__name__}")
     if solver_name == "highs":
         from acpar.bridges.highs_models import model_from_text
         from acpar.bridges.mip import MipBridge
 
-        return MipBridge(model_from_text(text)).for_questions()
+        return MipBridge(model_from_text(text))
     if solver_name == "cp-sat":
         require("ortools", "ortools", "a CP-SAT model")
         from acpar.bridges.cp_sat import CpSatBridge
 
-        return CpSatBridge.from_text(text).for_questions()
+        return CpSatBridge.from_text(text)
     raise InputError(f'the solver must be "cp-sat" or "highs", not {quote(solver_name)}')
 
 

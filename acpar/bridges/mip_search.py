@@ -16,6 +16,8 @@ from acpar.oracles.highs.interruptible import run_interruptibly
 
 _STATUS = highspy.HighsModelStatus
 _UNBOUNDED = (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible)
+_BOUND_ERROR = 1e-9
+"""The share of itself by which HiGHS's bound may be too high."""
 
 
 class PosedMip:
@@ -69,7 +71,10 @@ class PosedMip:
         solutions = [check(values) for values in found]
         if found and ending is Ending.FINISHED and not self._holds(found[0], solutions[0]):
             ending = Ending.STOPPED
-        return Answer(ending, list(filter(None, solutions)), self._least)
+        least = self._least
+        if least < math.inf:
+            least -= FEASIBILITY + _BOUND_ERROR * abs(least)
+        return Answer(ending, list(filter(None, solutions)), least)
 
     def _run(self, deadline: Deadline) -> Ending:
         highs = self._highs

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acpar.bridges.bridge import Bridge, bridge_from_text
 from acpar.bridges.cost_units import CostUnits
@@ -63,7 +64,7 @@ class SolverModel(Constraint):
         columns = np.array(indices, dtype=np.int64)
         if not bridge.is_integer[columns].all():
             raise InputError("indices must be those of integer variables")
-        self._hold(bridge, columns, names)
+        self._hold(bridge.for_questions(), columns, names)
 
     @classmethod
     def of(cls, adapter: Adapter, variables: Any = None) -> "SolverModel":
@@ -86,6 +87,16 @@ class SolverModel(Constraint):
             "indices": self._columns.tolist(),
             "names": self._names.array.tolist(),
         }
+
+    def _solution(self, values: NDArray[Any]) -> dict[Hashable, Any]:
+        """The values of its variables, and then of the model's continuous ones."""
+        own = map(int, values[self._columns])
+        solution: dict[Hashable, Any] = dict(zip(self._names.array.tolist(), own, strict=True))
+        names = self._bridge.names()
+        for column in np.flatnonzero(~self._bridge.is_integer).tolist():
+            is_named = names[column] and names[column] not in solution
+            solution[names[column] if is_named else column] = float(values[column])
+        return solution
 
     def _size(self) -> str:
         return f"{len(self._columns):,} integer variables of {self._bridge.variables:,}"

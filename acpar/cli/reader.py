@@ -17,7 +17,7 @@ from acpar.formats.reading import Reading, read_described
 from acpar.formats.value_counts import count_file
 from acpar.formats.writing import check_distinct
 
-File = Annotated[Path, typer.Argument(help="A table, matrix or instance; - for standard input.")]
+File = Annotated[Path, typer.Argument(help="A table, instance or model; - for standard input.")]
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,10 @@ from typing import Annotated, Any
 import numpy as np
 
 import acpar
+from acpar.bridges.solver_model import SolverModel
 from acpar.cli import flags, settings
 from acpar.cli.changes import change_lines, in_columns
+from acpar.cli.optimizing import solve_model
 from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.summary import (
     fact_lines,
@@ -21,6 +23,7 @@ from acpar.cli.summary import (
     value_text,
 )
 from acpar.constraints.base import problem_of
+from acpar.coordinator.request import Resources
 from acpar.core.cell_labels import CellLabels
 from acpar.explanation import in_chains
 from acpar.formats import plans, writing
@@ -32,6 +35,9 @@ from acpar.results.report import Report
 
 _MOST_MATRICES = 20
 """The plans of a stack that are printed: about a screenful."""
+_ONLY_FOR_MODELS = (
+    "--time-limit and --workers are for the one best plan of an MPS, LP or XCSP3 file"
+)
 _UNPROVED = "That no better plan was passed over rests on the MIP solver's word."
 
 
@@ -43,6 +49,8 @@ def solve(
     bound: flags.Bound = None,
     gap: flags.Gap = None,
     oracle: flags.Oracle = None,
+    time_limit: Annotated[str | None, flags.option("S", "Seconds, for a model file.")] = None,
+    workers: Annotated[str | None, flags.option("N", "Ray workers, for a model file.")] = None,
     config: flags.Config = None,
     json: flags.Json = False,
     output: Annotated[
@@ -50,27 +58,40 @@ def solve(
         flags.output("Write the plans: .xlsx, .csv, .tsv or .json, or .npz for a stack."),
     ] = None,
 ) -> None:
-    """Find the best plan, or the best K. For a stack of matrices, find the best of each."""
+    """Find the best plan, or the best K, of a table, a model file or each matrix of a stack."""
     if best < 1:
         raise acpar.InputError(f"--best must be at least 1, not {best}")
     kind = None if output is None else writing.kind_of(output, plans.STACK_KINDS)
     read.check_output(file, output)
     options = settings.resolve(config, oracle=oracle)
     options |= {"bound": settings.figure(bound), "gap": settings.figure(gap)}
+    resources = Resources.checked(
+        pool=None, workers=settings.figure(workers or "0"), time_limit=settings.figure(time_limit)
+    )
+    wants_only_the_best = (best, bound, gap) == (1, None, None)
+    has_resources = (time_limit, workers) != (None, None)
     try:
         reading = read(file) if json else read.quietly(file)
     except HoldsStack as stack:
         is_plain = set(stack.choices.given()) <= {"maximize", "unmatched"}
-        if (best, bound, gap) != (1, None, None) or not is_plain:
+        if not wants_only_the_best or not is_plain:
             raise
+        if has_resources:
+            raise acpar.InputError(_ONLY_FOR_MODELS) from None
         _solve_stack(stack, json, output)
         return
     if kind == "npz":
         raise acpar.InputError("only the plans of a stack go to .npz: write .xlsx, .csv or .json")
 
     constraint = reading.constraint
+    is_for_optimize = isinstance(constraint, SolverModel) and wants_only_the_best
+    if has_resources and not is_for_optimize:
+        raise acpar.InputError(_ONLY_FOR_MODELS)
     if not json:
         print(*fact_lines(reading_facts(reading)), "", sep="\n", file=sys.stderr, flush=True)
+    if isinstance(constraint, SolverModel) and is_for_optimize:
+        solve_model(constraint, resources, json, output)
+        return
     found: list[RankedSolution] = []
     try:
         for plan in acpar.solutions(constraint, limit=best, **options):

@@ -13,6 +13,8 @@ from acpar.formats.instances.matrix_market import looks_like_matrix_market, read
 from acpar.formats.instances.preflib import looks_like_preflib, read_preflib
 from acpar.formats.instances.tsplib import looks_like_tsplib, read_tsplib
 from acpar.formats.json_constraint import looks_like_json, read_json
+from acpar.formats.models.constraints import read_linear_model, starts_like_lp, starts_like_mps
+from acpar.formats.models.xcsp3 import looks_like_xcsp3, read_xcsp3
 from acpar.formats.selection import check_single
 from acpar.formats.source import read_bytes
 from acpar.formats.stored import envelope
@@ -32,6 +34,9 @@ _DECLARING = {
     "dimacs": looks_like_dimacs,
     "tsplib": looks_like_tsplib,
     "preflib": looks_like_preflib,
+    "xcsp3": looks_like_xcsp3,
+    "mps": starts_like_mps,
+    "lp": starts_like_lp,
 }
 """The formats of text that say what they are."""
 
@@ -101,6 +106,10 @@ def _parse_text(text: str, hints: Hints) -> Parsed:
         return Parsed("DIMACS", read_dimacs(text))
     if format == "preflib":
         return read_preflib(text)
+    if format == "xcsp3":
+        return read_xcsp3(text)
+    if format in ("mps", "lp"):
+        return read_linear_model(text, format)
     instance = read_tsplib(text)
     return Parsed(instance.name, instance)
 

@@ -11,7 +11,7 @@ BINARY_FORMATS = ("xlsx", "npy", "npz", "acpar")
 FORMATS = (
     "csv",
     *BINARY_FORMATS,
-    *("json", "mtx", "dimacs", "tsplib", "preflib"),
+    *("json", "mtx", "dimacs", "tsplib", "preflib", "mps", "lp", "xcsp3"),
     *("knapsack", "gap", "assign", "rcsp", "scp", "warehouse", "assign-dense", "assign-sparse"),
 )
 LAYOUTS = ("matrix", "long", "ranked")

@@ -8,7 +8,7 @@ import numpy as np
 from cpmpy.exceptions import CPMpyException
 from cpmpy.expressions.variables import NegBoolView
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
-from cpmpy.transformations.get_variables import get_variables
+from cpmpy.transformations.get_variables import get_variables, get_variables_model
 from numpy.typing import NDArray
 
 from acpar.bridges.bridge import require
@@ -39,14 +39,13 @@ class CpmpyAdapter(TranslatingAdapter):
         except (CPMpyException, NotImplementedError, TypeError, ValueError, OverflowError) as error:
             cause = printable(str(error)[:300])
             raise InputError(f"CPMpy cannot give this model to CP-SAT: {cause}") from None
-        own = [*declared, *sorted(interface.user_vars, key=lambda variable: variable.name)]
-        own = get_variables(own)
+        own = get_variables([*declared, *get_variables_model(model)])
         self._variables = {interface.solver_var(variable).index: variable for variable in own}
         self._by_name = {variable.name: column for column, variable in self._variables.items()}
         self.bridge = CpSatBridge.with_settings_of(interface.native_model, solver)
 
     def own_columns(self) -> IndexArray:
-        return np.array(sorted(self._variables), dtype=np.int64)
+        return np.array(list(self._variables), dtype=np.int64)
 
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
         self._assign(self._variables, values)

@@ -45,17 +45,24 @@ def _in_circuit(
     sides = []
     while count > 1:
         apart = groups[tails] != groups[heads]
-        graph = _graph(count, groups[tails[apart]], groups[heads[apart]], shares[apart])
-        links = (graph + graph.T).tocoo()
-        sides += [groups == one for one in np.flatnonzero(graph.sum(axis=1) < 1 - _SLIGHT)]
-        for link in np.flatnonzero((links.data > 1 + _SLIGHT) & (links.row < links.col)):
-            sides.append((groups == links.row[link]) | (groups == links.col[link]))
-        pieces, piece_of = csgraph.connected_components(graph, directed=False)
-        if pieces > 1 and count == size:
-            sides += [piece_of == piece for piece in range(pieces)]
-        merged, group_of = csgraph.connected_components(links.tocsr() > 1 - 1e-7, directed=False)
+        starts, ends, used = groups[tails[apart]], groups[heads[apart]], shares[apart]
+        leaving = np.bincount(starts, used, count)
+        sides += [groups == one for one in np.flatnonzero(leaving < 1 - _SLIGHT)]
+        links, link_of = np.unique(
+            np.minimum(starts, ends) * count + np.maximum(starts, ends), return_inverse=True
+        )
+        firsts, seconds = np.divmod(links, count)
+        between = np.bincount(link_of, used, len(links))
+        for link in np.flatnonzero(between > 1 + _SLIGHT):
+            sides.append((groups == firsts[link]) | (groups == seconds[link]))
+        if count == size:
+            pieces, piece_of = _components(count, firsts, seconds)
+            sides += [piece_of == piece for piece in range(pieces if pieces > 1 else 0)]
+        is_whole = between > 1 - 1e-7
+        merged, group_of = _components(count, firsts[is_whole], seconds[is_whole])
         if merged == count:
             if len(sides) < 3:
+                graph = _graph(count, starts, ends, used)
                 sides += [side[groups] for _, side in _cuts(graph, np.ones(count), deadline)]
             break
         groups = group_of[groups]
@@ -95,6 +102,14 @@ def _cuts(graph: Any, demands: FloatArray, deadline: Deadline) -> list[tuple[int
             is_covered |= side
             found.append((node, side))
     return found
+
+
+def _components(size: int, firsts: IndexArray, seconds: IndexArray) -> tuple[int, IndexArray]:
+    """Their number, and that of each vertex. The edges are sorted by their first ends."""
+    starts = firsts.searchsorted(np.arange(size + 1)).astype(np.int32)
+    graph = csr_array((np.ones(len(seconds)), seconds.astype(np.int32), starts), (size, size))
+    count, component_of = csgraph.connected_components(graph, directed=False)
+    return count, component_of.astype(np.int64)
 
 
 def _graph(size: int, tails: IndexArray, heads: IndexArray, shares: FloatArray) -> Any:

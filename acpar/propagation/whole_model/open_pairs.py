@@ -15,9 +15,9 @@ from acpar.core.deadline import Deadline
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.scheduler import WorkersLost, why_abandoned
+from acpar.propagation.whole_model.group_sizes import GroupSizes
 from acpar.propagation.whole_model.record import Record
 from acpar.propagation.whole_model.relaxation import RelaxedBounds
-from acpar.propagation.whole_model.tuning import TUNING
 
 
 class OpenPairs:
@@ -32,11 +32,12 @@ class OpenPairs:
         self._budget = budget
         self._may_claim = may_claim
         lower = record.intervals.lower
-        self._order = np.argsort(TUNING.sign * lower, kind="stable")
+        self._order = np.argsort(lower, kind="stable")
         self._is_taken = np.zeros(len(lower), dtype=np.bool_)
         self._failures = np.zeros(len(lower), dtype=np.int8)
         """Questions that decided nothing. After one a pair is asked alone, and after two never."""
         self._limits: dict[Question, float] = {}
+        self._sizes = GroupSizes()
         self.questions = 0
 
     @property
@@ -51,7 +52,7 @@ class OpenPairs:
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
         """Groups get smaller towards the end, so that the workers finish together."""
         waiting = self._waiting()
-        size = min(int(TUNING.group_pairs), math.ceil(len(waiting) / (2 * workers - 1)))
+        size = min(self._sizes.next, math.ceil(len(waiting) / (2 * workers - 1)))
         pairs = waiting[:size]
         if self._record.intervals.thresholds.exact or self._failures[pairs].any():
             pairs = pairs[:1]
@@ -93,7 +94,9 @@ class OpenPairs:
         limit = self._limits.pop(lease.message)
         if self._may_claim:
             record.add_claim(pairs, answer.least, limit)
-        if record.intervals.open[pairs].all():
+        decided = int(np.count_nonzero(~record.intervals.open[pairs]))
+        self._sizes.note(len(pairs), decided, reply.seconds)
+        if not decided:
             is_refuted = answer.least > lease.message.within.most or answer.least == math.inf
             self._failures[pairs] += 2 if is_refuted else 1
         if answer.ending is Ending.INTERRUPTED:

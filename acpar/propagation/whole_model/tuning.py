@@ -46,9 +46,9 @@ class WholeModelTuning:
     alone_seconds: float = 0.25
     """Trials start in this process. Until then they are quicker than sending the model."""
 
-    sign: float = 1
-    group_pairs: int = 64
-    """The most open pairs in one question."""
+    group_sizes: tuple[int, ...] = (3, 12, 48, 192)
+    questions_a_size: int = 2
+    """How many open pairs one question may hold, and how often each size is tried at least."""
     unasked_seconds: float = 2.0
     """Without `complete=True`, the solver's time for a good solution, and again for supports."""
     questions: Pacing = _ONE_AT_A_TIME
