@@ -114,6 +114,9 @@ class CpSatBridge:
         if settings.absolute_gap_limit == _USUAL_GAP:
             settings.absolute_gap_limit = 0.0
         answer = search(model, settings, self.full_objective(), deadline)
+        is_small = self.variables <= TUNING.small_model_variables
+        if is_small and answer.least == math.inf and settings.cp_model_presolve:
+            answer = self._second_opinion(model, settings, deadline) or answer
         has_gap = settings.absolute_gap_limit or settings.relative_gap_limit
         return answer if has_gap else answer.without_gap()
 
@@ -125,6 +128,14 @@ class CpSatBridge:
             set_hint(model.proto, changes.hint)
         caveat = "left out of the new model" if changes.most < math.inf else None
         return model, Reductions(hint=changes.hint, bound_caveat=caveat, refusal=_ROUTES_FAULT)
+
+    def _second_opinion(self, model: Any, settings: Any, deadline: Deadline) -> Answer | None:
+        """If it finds a solution after all. Now and then the presolve of OR-Tools 9.15 calls a
+        feasible model infeasible, so this look does without it."""
+        settings.cp_model_presolve = False
+        settings.max_time_in_seconds = TUNING.second_opinion_seconds
+        answer = search(model, settings, self.full_objective(), deadline)
+        return answer if answer.solutions or answer.ending is Ending.INTERRUPTED else None
 
     @cached_property
     def _has_routes_with_loops(self) -> bool:

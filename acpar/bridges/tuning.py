@@ -25,7 +25,10 @@ class BridgeTuning:
     search_share: float = 0.4
     """Of the time left, the share for each search for a solution. The rest is for filtering."""
     small_model_variables: int = 300
-    """Up to this size a solution is sought even if the relaxation is weak, as that is quick."""
+    """Up to this size presolve seeks a solution even if the relaxation is weak, and CP-SAT is asked
+    twice before a question counts as infeasible. Both are then quick."""
+    second_opinion_seconds: float = 0.02
+    """The time for that second look. It is enough for the models that tests enumerate."""
     longest_search_seconds: float = 60.0
     """The cap on one search, which matters when there is no time limit."""
     cut_entries_an_arc: int = 3

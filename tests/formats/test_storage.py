@@ -54,7 +54,7 @@ def test_every_public_constraint_can_be_stored():
     kinds = {
         each for each in public if isinstance(each, type) and issubclass(each, acpar.Constraint)
     }
-    assert kinds - {acpar.Constraint} == set(CONSTRAINTS.values())
+    assert kinds - {acpar.Constraint} == set(CONSTRAINTS.values()) - {CONSTRAINTS["SolverModel"]}
 
 
 @pytest.mark.parametrize("name", EVERY)

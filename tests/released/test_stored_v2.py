@@ -52,3 +52,12 @@ def test_the_result_of_an_allocation_opens(samples):
     result = acpar.load(samples / "allocation-result.acpar")
     assert result.to_matrix("upper")[0].tolist() == [8, 9, math.inf]
     assert result.margins["a", "x"] == 1
+
+
+@pytest.mark.parametrize("ending", ["acpar", "json"])
+@pytest.mark.parametrize("name", ["SolverModel", "mip"])
+def test_another_solvers_model_opens(root, name, ending):
+    """Each maximises 3 x + 2 y + 1 over integers from 0 to 2 with x + y <= 3."""
+    constraint = acpar.read(root / "tests" / "samples" / "v2" / f"{name}.{ending}")
+    forced = acpar.exact_costs(constraint, complete=True).forced_costs
+    assert forced == {"x": {0: 5, 1: 8, 2: 9}, "y": {0: 7, 1: 9, 2: 8}}

@@ -68,15 +68,15 @@ class OpenPairs:
     def message(self, worker: int, items: IndexArray, seconds: float) -> Question:
         record = self._record
         thresholds = record.intervals.thresholds
-        limit = thresholds.cutoff
+        limit = thresholds.cutoff if self._may_claim or thresholds.exact else thresholds.confirm
         if thresholds.exact:
             cheapest_known = float(record.intervals.upper[items].max())
             limit = min(limit, cheapest_known - thresholds.cost_range.unit)
-        within = record.within(limit)
+        within = record.within(limit, forced=int(items[0]) if len(items) == 1 else None)
         relaxed = self._relaxed.within(within.most).with_domains_of(within)
         question = Question(
             replace(relaxed, most=within.most),
-            one_of=record.model.assignment(items),
+            one_of=record.model.assignment(items) if len(items) > 1 else None,
             first=not (thresholds.exact or self._failures[items].any()),
             seconds=min(seconds, self._budget.remaining),
         )

@@ -31,11 +31,16 @@ class Record:
         assert self._ledger.intervals is not None
         return self._ledger.intervals
 
-    def within(self, limit: float) -> Reductions:
-        """What keeps every solution within a limit of the ledger's."""
+    def within(self, limit: float, forced: int | None = None) -> Reductions:
+        """What keeps every solution within a limit of the ledger's that has the `forced` pair."""
         lower = self.intervals.lower
-        domains = self.model.domains((lower <= limit) & (lower < math.inf))
-        return replace(domains, most=self._units.for_solver(limit))
+        alive = (lower <= limit) & (lower < math.inf)
+        if forced is not None:
+            pairs = self.model.pairs
+            (variable,) = pairs.variable_of(np.array([forced]))
+            alive[pairs.starts[variable] : forced] = False
+            alive[forced + 1 : pairs.starts[variable + 1]] = False
+        return replace(self.model.domains(alive), most=self._units.for_solver(limit))
 
     def add_solution(self, solution: Solution) -> None:
         if (support := self.model.support_of(solution)) is None:

@@ -115,7 +115,8 @@ class WholeModelRun(BaseRun):
         finally:  # last, so that what filtering proves does not count as the solver's word
             if effort.complete:
                 self._record.add_claim(self._model.pairs.present(), trials.least, limit)
-        if self._is_over or effort.supports != "all":
+        can_confirm = self.snapshot.upper_bound <= self.snapshot.thresholds.confirm
+        if self._is_over or effort.supports != "all" or not (can_confirm or effort.complete):
             return
         yield
 

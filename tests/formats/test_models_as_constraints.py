@@ -1,0 +1,126 @@
+"""MPS, LP and XCSP3 files as constraints, in Python and on the command line."""
+
+import importlib.util
+import json
+from itertools import product
+
+import pytest
+
+import acpar
+from tests import peers
+
+LP = """\\ Two kinds of crate, and a lorry by the hour
+Maximize
+ profit: 5 small + 8 large - hours
+Subject To
+ room: 2 small + 3 large <= 7
+ loading: hours - 0.5 small - 0.25 large >= 0
+General
+ small large
+End
+"""
+PROFITS = {
+    (small, large): 4.5 * small + 7.75 * large
+    for small, large in product(range(4), repeat=2)
+    if 2 * small + 3 * large <= 7
+}
+
+
+def xcsp3(constraints, objectives="", kind="CSP"):
+    return f"""<?xml version="1.0" encoding="UTF-8"?>
+<instance format="XCSP3" type="{kind}">
+  <variables>
+    <array id="x" size="[3]"> 0..3 </array> <var id="b"> 0 1 </var> <var id="free"> 2 5 </var>
+  </variables>
+  <constraints>{constraints}</constraints>{objectives}
+</instance>"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (path := tmp_path / "model").write_text(text)
+        return path
+
+    return write
+
+
+def test_an_lp_file_lists_its_solutions_best_first(file):
+    found = list(acpar.solutions(acpar.read(file(LP))))
+    assert [cost for cost, _ in found] == pytest.approx(sorted(PROFITS.values(), reverse=True))
+    assert {(each["small"], each["large"]) for _, each in found} == PROFITS.keys()
+
+
+@pytest.mark.parametrize("name", ["p0033.gz", "lseu.gz", "mod010.gz"])
+def test_a_public_mps_file_has_its_published_optimum(data, command, name):
+    document = json.loads(command("solve", data / "mps" / name, "--json").out)
+    optimum = peers.optimum_of(data, f"mps/{name}")
+    assert (document["status"], document["bound"]) == ("optimal", optimum)
+    assert document["plans"][0]["cost"] == optimum
+
+
+def test_solve_shows_and_writes_continuous_variables_too(file, command, tmp_path):
+    assert max(PROFITS.items(), key=lambda item: item[1]) == ((2, 1), 16.75)
+    printed = command("solve", file(LP), "--time-limit", "60").out
+    assert "Plan 1: total 16.75\n  small  2\n  large  1\n  hours  1.25\n" in printed
+    command("solve", file(LP), "-o", tmp_path / "plan.csv")
+    assert "1,16.75,hours,1.25" in (tmp_path / "plan.csv").read_text()
+
+
+def test_a_model_goes_through_json_unchanged(file, command, tmp_path):
+    command("convert", file(LP), tmp_path / "model.json")
+    assert json.loads((tmp_path / "model.json").read_text())["version"] == 2
+    best = next(acpar.solutions(acpar.read(tmp_path / "model.json")))
+    assert best == (16.75, {"small": 2, "large": 1})
+
+
+def test_a_table_that_starts_like_a_model_stays_a_table(file):
+    for text in ("max,Lyon,Nice\nAda,1,2\nend,2,1\n", "Min\tLyon\tNice\nAda\t1\t2\nBo\t2\t1\n"):
+        assert isinstance(acpar.read(file(text)), acpar.AllDifferent)
+
+
+def test_an_xcsp3_file_gives_the_marks_of_enumeration(file):
+    constraints = """
+        <allDifferent> x[] </allDifferent>
+        <intension> eq(b,lt(x[0],2)) </intension>
+        <extension> <list> x[1] x[2] </list> <conflicts> (1,2)(0,*) </conflicts> </extension>"""
+    objective = """<objectives><maximize type="sum">
+        <list> x[] b </list> <coeffs> 3 -2 1 4 </coeffs></maximize></objectives>"""
+    profits = {
+        (*x, int(x[0] < 2), free): 3 * x[0] - 2 * x[1] + x[2] + 4 * (x[0] < 2)
+        for *x, free in product(*[range(4)] * 3, (2, 5))
+        if len(set(x)) == 3 and x[1:] != [1, 2] and x[1]
+    }
+    within = [values for values, profit in profits.items() if profit >= max(profits.values()) - 2]
+    constraint = acpar.read(file(xcsp3(constraints, objective, "COP")))
+    domains = acpar.filter_domains(constraint, gap=2, complete=True).domains
+    assert list(domains) == ["x[0]", "x[1]", "x[2]", "b", "free"]
+    assert list(map(set, domains.values())) == list(map(set, zip(*within, strict=True)))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (xcsp3('<allDifferent reifiedBy="b"> x[] </allDifferent>'), '"reifiedBy" .* not supported'),
+        (xcsp3('<allDifferent type="soft"> x[] </allDifferent>'), "a soft"),
+        (xcsp3("<unheardOf> x[] </unheardOf>"), "CPMpy cannot read"),
+        (xcsp3("", "<objectives>" + "<minimize> b </minimize>" * 2 + "</objectives>"), "several"),
+        (xcsp3("", kind="WCSP"), '"CSP" or "COP"'),
+        (xcsp3("")[:-20], "cut off"),
+        (xcsp3("").replace("[3]", "[99999][99999]"), "1,000,000 variables"),
+        (xcsp3("").replace("2 5", "2 5..99999999999"), "a range"),
+        (xcsp3("").replace("<inst", '<!DOCTYPE a [<!ENTITY b "c">]><inst'), "no DOCTYPE"),
+        (LP[:-4], "truncated"),
+        (LP.replace("- hours\n", "+ [ hours ^ 2 ] / 2\n"), "quadratic"),
+    ],
+    ids=range(11),
+)
+def test_what_cannot_be_read_in_full_is_refused(file, text, message):
+    with pytest.raises(acpar.InputError, match=message):
+        acpar.read(file(text))
+
+
+def test_a_missing_library_names_its_extra(file, monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(acpar.InputError, match=r"pip install 'acpar\[xcsp3\]'"):
+        acpar.read(file(xcsp3("")))
