@@ -23,6 +23,8 @@ class PropagationTuning:
 
     decomposition_solves: int = 2_000
     """Members solved in one decomposition. More members get fewer iterations."""
+    hard_solves: int = 20
+    """An NP-hard member counts as so many, since it runs an ascent of its own."""
     most_iterations: int = 200
     """The cap for few members. By then the step size has all but vanished."""
     warm_iterations: int = 10

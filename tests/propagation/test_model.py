@@ -84,6 +84,22 @@ def test_decomposition_removes_what_the_constraints_alone_cannot():
     assert max(sizes["lagrangian"], sizes["highs"]) < sizes["network"]
 
 
+def test_decomposition_moves_costs_to_and_from_a_circuit():
+    rng = np.random.default_rng(0)
+    costs, sizes = rng.integers(1, 100, (2, 7, 7))
+    model = acpar.Model([acpar.Circuit(costs), acpar.Knapsack(0 * costs, sizes, None, 330)])
+    orders = ((0, *rest) for rest in itertools.permutations(range(1, 7)))
+    tours = [(order, np.roll(order, -1)) for order in orders]
+    shortest = min(costs[tour].sum() for tour in tours)
+    optimum = min(costs[tour].sum() for tour in tours if sizes[tour].sum() <= 330)
+    results = {
+        oracle: acpar.filter_domains(model, bound=optimum, oracle=oracle, probe=False)
+        for oracle in ("network", "lagrangian")
+    }
+    assert shortest < results["lagrangian"].lower_bound <= optimum
+    assert results["lagrangian"].counts["inconsistent"] >= results["network"].counts["inconsistent"]
+
+
 def test_removals_pass_from_constraint_to_constraint_to_a_fixpoint():
     chain, model = [acpar.Variable(at, range(30)) for at in range(30)], acpar.Model()
     for pair in itertools.pairwise(chain):

@@ -5,11 +5,13 @@ Guignard and Kim (1987); Bergman, Cire and van Hoeve (2015).
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, starts_of
+from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
 from acpar.oracles.lagrangian.ascent import maximise, target_above
 from acpar.oracles.lagrangian.dual_function import RowLimits, StopAscent
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.propagation.model.fixpoint import Fixpoint
+from acpar.propagation.tuning import TUNING
+from acpar.structures.base import Problem
 
 _FARTHEST = 2.0**20
 """The most that a share moves, in typical costs. Beyond that, rounding would drown them."""
@@ -18,15 +20,17 @@ _FARTHEST = 2.0**20
 class Decomposition:
     """The Lagrangian dual of asking the members to agree.
 
-    There is a multiplier for each pair of a flow, path or state machine that another such member
-    has too. Those of one pair are centred, so that its shares keep their sum.
+    There is a multiplier for each pair of a member with an oracle that another such member has too.
+    Those of one pair are centred, so that its shares keep their sum. An NP-hard member gives only a
+    bound and a guess at its solution. The guess steers the ascent, and the bound keeps it valid.
     """
 
-    def __init__(self, fixpoint: Fixpoint) -> None:
+    def __init__(self, fixpoint: Fixpoint, *, with_hard_members: bool = False) -> None:
         self._fixpoint = fixpoint
         members = fixpoint.model.members
         alive = fixpoint.domains.alive
-        keys = [k for k in fixpoint.bounds if members[k].is_network and not members[k].has_own_cost]
+        keys = [k for k in fixpoint.bounds if not members[k].has_own_cost]
+        keys = [key for key in keys if with_hard_members or members[key].is_network]
         images = np.concatenate(
             [np.empty(0, np.int64), *(fixpoint.model.images[key] for key in keys)]
         )
@@ -46,6 +50,12 @@ class Decomposition:
     @property
     def members(self) -> int:
         return len(self._places)
+
+    @property
+    def solves(self) -> int:
+        """The work of one step, counted in solves of a small flow."""
+        members = self._fixpoint.model.members
+        return sum(1 if members[key].is_network else TUNING.hard_solves for key in self._places)
 
     def maximise(self, method: str, iterations: int) -> float:
         """Filters at every step, and ends on the best shares. Returns their unrounded bound."""
@@ -81,13 +91,21 @@ class Decomposition:
                 own += first
         fixpoint.solve(costs)
         total = fixpoint.add_up()
-        used = []
-        for key, places in self._places.items():
-            if (chosen := fixpoint.bounds[key].chosen) is None:
-                raise StopAscent
-            used.append(np.isin(places, chosen))
+        used = [np.isin(places, self._solution_of(key)) for key, places in self._places.items()]
         activities = -self._centred(np.concatenate(used).astype(np.float64))
         return Evaluation(multipliers, total, total, self._pairs[:0], activities)
+
+    def _solution_of(self, key: int) -> IndexArray:
+        """The member's best support, or else the pair of each variable with the least bound."""
+        bounds = self._fixpoint.bounds[key]
+        member = self._fixpoint.model.members[key]
+        if bounds.chosen is not None:
+            return bounds.chosen
+        if member.is_network:
+            raise StopAscent
+        assert isinstance(member.part, Problem)
+        starts = member.part.structure.pairs.starts
+        return np.lexsort((bounds.lower, owners(starts)))[starts[:-1]]
 
     def _centred(self, figures: FloatArray) -> FloatArray:
         sums = np.bincount(self._pairs, figures, len(self._holders))

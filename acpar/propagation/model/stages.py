@@ -95,12 +95,16 @@ class Stages:
         self._domains.follow_limit()
 
     def _decompose(self) -> bool:
-        """Returns whether any members share pairs, so that costs can move between them."""
-        decomposition = Decomposition(self._fixpoint)
+        """Returns whether any members share pairs, so that costs can move between them.
+
+        NP-hard members take part unless the LP follows, which proves as much of them and sooner.
+        """
+        is_last = self._oracle is OracleName.LAGRANGIAN and not self._is_warm
+        decomposition = Decomposition(self._fixpoint, with_hard_members=is_last)
         if decomposition.members and self._has_doubt():
             iterations = TUNING.warm_iterations
             if not self._is_warm:
-                affordable = TUNING.decomposition_solves // decomposition.members
+                affordable = TUNING.decomposition_solves // decomposition.solves
                 iterations = min(TUNING.most_iterations, max(iterations, affordable))
             self._runner.oracles.add(OracleName.LAGRANGIAN)
             decomposition.maximise(self._effort.method, iterations)
