@@ -20,6 +20,7 @@ RETURNED = (
     "propagation.k_best.RankedSolution",
     "assignment.plan.AssignmentPlan",
     "propagation.solve.Outcome",
+    "solving.optimize.Optimized",
     "solving.report.Presolved",
     "solving.report.PresolveReport",
     "certificates.verify.VerifyReport",
