@@ -33,6 +33,7 @@ from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
 from acpar.constraints.sum import Sum
 from acpar.constraints.table import Table
+from acpar.constraints.timed_circuit import TimedCircuit
 from acpar.constraints.variable import Variable
 from acpar.core.errors import (
     CertificateError,
@@ -95,6 +96,7 @@ __all__ = [
     "Status",
     "Sum",
     "Table",
+    "TimedCircuit",
     "Variable",
     "assign",
     "exact_costs",

@@ -46,7 +46,8 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
 
 
 @pytest.mark.parametrize(
-    "page", [f"docs/{name}.md" for name in ("tutorial", "sheets", "your-model", "presolve", "results")]
+    "page",
+    [f"docs/{name}.md" for name in ("tutorial", "sheets", "your-model", "presolve", "results")],
 )
 def test_the_commands_succeed(root, tmp_path, page):
     shutil.copytree(root / "examples", tmp_path / "examples")

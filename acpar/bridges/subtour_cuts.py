@@ -7,7 +7,7 @@ import numpy as np
 from acpar.bridges.parsed_model import AtMost, LiteralArcs
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 class CircuitArcs(NamedTuple):

@@ -10,6 +10,8 @@ from acpar.core.errors import CertificateError
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.proof_steps import Claim, Mirror, Narrow, Step
 from acpar.structures.base import Structure
+from acpar.structures.exchanges import Exchanges, WitnessCheck
+from acpar.structures.tour import Tour
 
 
 class Checker:
@@ -18,7 +20,12 @@ class Checker:
     `whole` has the facts of `Replay` for every pair, once `finish` has been called.
     """
 
-    def __init__(self, structure: Structure, thresholds: Thresholds, least: float) -> None:
+    def __init__(
+        self, structure: Structure, thresholds: Thresholds, least: float, *, only_optima: bool
+    ) -> None:
+        """With `only_optima`, a pair that no optimal support has counts as over the limit."""
+        self._only_optima = only_optima
+        self._witnesses: WitnessCheck | None = None
         self._structure = structure
         self._thresholds = thresholds
         self._least = least
@@ -36,6 +43,8 @@ class Checker:
                 self._mirror()
             case Claim():
                 self._take_on_trust(step)
+            case Exchanges():
+                self._read_exchanges(step)
             case _:
                 self._current.follow(step)
 
@@ -54,6 +63,7 @@ class Checker:
 
     def _narrow(self, pairs: IndexArray | None) -> None:
         self.finish()
+        self._witnesses = None
         whole = self.whole
         structure = self._structure
         if pairs is not None:
@@ -78,6 +88,20 @@ class Checker:
         self.finish()
         for fact in (whole.over, whole.reaching, whole.within):
             fact |= fact[images]
+
+    def _read_exchanges(self, step: Exchanges) -> None:
+        tour = self._structure
+        if not (self._only_optima and isinstance(tour, Tour) and tour.table is not None):
+            raise CertificateError('exchanges need relaxation="exchange" and a gap of zero')
+        if self._witnesses is None:
+            self.finish()
+            edges = tour.edges_among(~self.whole.over)
+            ends = np.array([tour.tails[edges], tour.heads[edges]])
+            self._witnesses = WitnessCheck(tour.table, tour.cost_range, ends)
+        proved = [edge for edge, moves in step if self._witnesses.proves(edge, moves)]
+        if len(proved) < step.ends.shape[1]:
+            raise CertificateError("a witness does not show that every tour with its edge improves")
+        self.whole.over[tour.arcs_of(step.ends)] = True
 
     def _take_on_trust(self, claim: Claim) -> None:
         current = self._current

@@ -24,6 +24,30 @@ def acyclic_paths(arcs: list[Arc], source: int, sink: int) -> Lengths:
     return _joined(arcs, sweep(source, arcs), sweep(sink, reversed(_turned(arcs))), sink, 0)
 
 
+def walks(arcs: list[Arc], cities: list[int]) -> Lengths:
+    """Acyclic paths from the first node to the last that never go straight back to a city."""
+
+    def sweep(start: int, ordered: Iterable[Arc]) -> list[int | None]:
+        """For each arc, the shortest path up to its tail that may go on by it."""
+        shortest: defaultdict[int, list[tuple[int, int]]] = defaultdict(list, {start: [(0, -1)]})
+        reaches = []
+        for tail, head, weight in ordered:
+            usable = (length for length, city in shortest[tail] if city != cities[head])
+            reaches.append(reach := next(usable, None))
+            if reach is not None:
+                best, *others = sorted([*shortest[head], (reach + weight, cities[tail])])
+                shortest[head] = [best, *(each for each in others if each[1] != best[1])][:2]
+        return reaches
+
+    before = sweep(0, arcs)
+    after = sweep(len(cities) - 1, reversed(_turned(arcs)))[::-1]
+    through = [
+        None if first is None or rest is None else first + weight + rest
+        for first, (_, _, weight), rest in zip(before, arcs, after, strict=True)
+    ]
+    return min((each for each in through if each is not None), default=None), through
+
+
 def paths(arcs: list[Arc], source: int, sink: int) -> Lengths:
     """A path leaves each node once at most, so negative weights are counted by node."""
     credits: defaultdict[int, int] = defaultdict(int)

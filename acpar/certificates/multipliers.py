@@ -79,6 +79,8 @@ class ArcFacts:
         )
         if form.shape is SubproblemKind.ONE_TREE:
             best, through = graphs.one_trees(listed, form.nodes)
+        elif form.cities is not None:
+            best, through = graphs.walks(listed, form.cities.tolist())
         else:
             solve = graphs.acyclic_paths if form.shape is SubproblemKind.ACYCLIC else graphs.paths
             best, through = solve(listed, form.source, form.nodes - 1)

@@ -7,7 +7,7 @@ from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.errors import CertificateError
 from acpar.ledger.evidence import Support
 from acpar.ledger.goal import Thresholds
-from acpar.ledger.proof_steps import Step
+from acpar.ledger.proof_steps import Certificate
 from acpar.structures.base import Problem
 from acpar.structures.value_cover import ValueCover
 
@@ -16,7 +16,7 @@ class Proof:
     """The facts that a checked certificate shows."""
 
     def __init__(
-        self, problem: Problem, steps: tuple[Step, ...], thresholds: Thresholds, least: float
+        self, problem: Problem, certificate: Certificate, thresholds: Thresholds, least: float
     ) -> None:
         self._problem = problem
         self._thresholds = thresholds
@@ -30,12 +30,14 @@ class Proof:
             self._value_cover = structure
             self._own = structure.images
             structure = structure.cover
-        checker = Checker(structure, thresholds, least)
+        checker = Checker(
+            structure, thresholds, least, only_optima=certificate.goal.keeps_only_optima
+        )
         whole = checker.whole
         if is_plain:
             whole.over[:] = whole.reaching[:] = True
         else:
-            for number, step in enumerate(steps, 1):
+            for number, step in enumerate(certificate.steps, 1):
                 try:
                     checker.follow(step)
                 except CertificateError as error:

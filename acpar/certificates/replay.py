@@ -18,7 +18,7 @@ from acpar.ledger.proof_steps import Dual, Keep, LayerDistances, Multipliers, Po
 from acpar.lp.formulation import Formulation
 from acpar.structures.base import Structure
 from acpar.structures.side_constrained import tour_in
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 class _View:
@@ -103,6 +103,8 @@ class Replay:
             and len(np.unique(owners(sets.starts) * variables + sets.members)) == len(sets.members)
         ):
             raise CertificateError("the sets of vertices are no subtours of the constraint")
+        if sets.teeth.size and not (tour.source is None and _are_teeth(sets, variables)):
+            raise CertificateError("the teeth of a blossom do not fit its set")
         self._formulation = tour.with_subtour_cuts(self._structure.formulation(), sets)
         self._view = self._priced = None
 
@@ -227,6 +229,21 @@ class Replay:
         if (activities + -(view.rhs * total)).integers.any() or (spare.integers < 0).any():
             raise CertificateError("a point does not satisfy the constraint's rows")
         return np.asarray(spare.integers == 0, dtype=np.bool_)
+
+
+def _are_teeth(sets: SubtourCuts, cities: int) -> bool:
+    """Whether each set has none, or an odd number of distinct edges that leave it."""
+    holders, inner, outer = sets.teeth
+    if cities < 3 or holders.max() >= len(sets) or sets.teeth[1:].max() >= cities:
+        return False
+    members = owners(sets.starts) * cities + sets.members
+    counts = np.bincount(holders)
+    return bool(
+        np.isin(holders * cities + inner, members).all()
+        and not np.isin(holders * cities + outer, members).any()
+        and np.unique(sets.teeth, axis=1).size == sets.teeth.size
+        and (counts[counts > 0] % 2).all()
+    )
 
 
 def _exceeding(bounds: Dyadic, figure: float, or_equal: bool) -> BoolArray:

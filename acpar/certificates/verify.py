@@ -67,7 +67,7 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
         raise CertificateError("the result's bounds are not those of its certificate")
 
     thresholds = certificate.goal.thresholds(structure.cost_range, least, most)
-    proof = Proof(problem, certificate.steps, thresholds, least)
+    proof = Proof(problem, certificate, thresholds, least)
     if not proof.shows_bound(claims=True):
         raise CertificateError(f"the bound {sign * least:.15g} on the optimum is not proved")
     if most < math.inf:

@@ -10,21 +10,34 @@ from acpar.constraints.base import Constraint, strategy_for
 from acpar.constraints.distances import Distances
 from acpar.constraints.inputs.costs import Entries, Grid, read_costs, recognise
 from acpar.constraints.inputs.scalars import as_flag
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import IndexArray, first_true
 from acpar.core.errors import InputError
 from acpar.core.pairs import Pairs
+from acpar.structures.base import Structure
+from acpar.structures.member import Member
 from acpar.structures.strategy import (
     ASCENT_AND_PROBES,
     LP_BY_SET,
+    OracleName,
+    Phase,
+    Repeat,
     Strategy,
 )
-from acpar.structures.tour import Tour
+from acpar.structures.tour import CIRCUIT, Tour
+from acpar.structures.walk import MAX_WALK_ARCS
 
-_ONE_TREES = (ASCENT_AND_PROBES,)
+_MOST_EXCHANGE_CITIES = 5_000
+"""Exchanges keep a full table of costs, which then takes 200 MB."""
+_MULTIPLIERS = (ASCENT_AND_PROBES,)
 _ASSIGNMENT = (replace(LP_BY_SET, cuts_subtours=False),)
+_EXCHANGES = tuple(
+    Phase(OracleName.EXCHANGE, repeat=Repeat.WHILE_IT_PAYS, level=level) for level in range(5)
+)
 _STRATEGIES = {
     "subtour": None,
-    "1-tree": Strategy(auto=_ONE_TREES, lagrangian=_ONE_TREES, relaxation="1-tree"),
+    "exchange": replace(CIRCUIT, for_optima=_EXCHANGES, relaxation="exchange"),
+    "1-tree": Strategy(auto=_MULTIPLIERS, lagrangian=_MULTIPLIERS, relaxation="1-tree"),
+    "n-path": Strategy(auto=_MULTIPLIERS, lagrangian=_MULTIPLIERS, relaxation="n-path"),
     "assignment": Strategy(auto=_ASSIGNMENT, highs=_ASSIGNMENT, relaxation="assignment"),
 }
 
@@ -33,8 +46,10 @@ class Circuit(Constraint):
     """A travelling salesman's tour: each city's value is its successor.
 
     The rows and the columns of `costs` are the same cities, and the diagonal is no pair. Symmetric
-    costs are recognised. `relaxation` is "subtour", the strongest, which runs 1-trees and then the
-    subtour LP; "1-tree" alone; or "assignment", the weakest.
+    costs are recognised. `relaxation` is "subtour", which runs 1-trees and then the
+    subtour LP; "1-tree" alone; "n-path", a shortest walk of n arcs that never goes straight back;
+    or "assignment", the weakest. "exchange" runs "subtour" and then removes the arcs that a local
+    exchange always improves. It is only for symmetric costs and `gap=0`.
 
     Held and Karp (1970); Focacci, Lodi and Milano (1999); Benchimol et al. (2012).
     """
@@ -52,6 +67,11 @@ class Circuit(Constraint):
         else:
             self._pairs = _arcs(costs, maximize)
             self._needed = np.arange(len(self._pairs.values))
+        if relaxation == "exchange":
+            _check_exchanges(self._pairs)
+        if relaxation == "n-path":
+            cities = len(self._needed)
+            _check_walks(cities, cities * (cities - 1) if self._distances else self._pairs.count)
 
     @cached_property
     def _pairs(self) -> Pairs:  # type: ignore[override]
@@ -74,8 +94,17 @@ class Circuit(Constraint):
             order.append(int(values[order[-1]]))
         return order
 
-    def _structure(self) -> Tour:
-        return Tour(self._pairs)
+    def _structure(self) -> Structure:
+        tour = Tour(self._pairs, by_walks=self._relaxation == "n-path")
+        return tour.with_table() if self._relaxation == "exchange" else tour
+
+    def _members(self) -> list[Member]:
+        if self._relaxation == "exchange":
+            raise InputError(
+                'relaxation="exchange" cannot be part of a Model, whose best tour may be no '
+                "shortest one"
+            )
+        return super()._members()
 
 
 def _arcs(costs: Any, maximize: bool) -> Pairs:
@@ -85,6 +114,29 @@ def _arcs(costs: Any, maximize: bool) -> Pairs:
 def _check_square(rows: int, columns: int) -> None:
     if rows != columns:
         raise InputError(f"costs must be square, but has {rows:,} rows and {columns:,} columns")
+
+
+def _check_exchanges(pairs: Pairs) -> None:
+    if len(pairs.values) > _MOST_EXCHANGE_CITIES:
+        raise InputError(
+            f'relaxation="exchange" is for up to {_MOST_EXCHANGE_CITIES:,} cities, not '
+            f"{len(pairs.values):,}"
+        )
+    tour = Tour(pairs).with_table()
+    assert tour.table is not None
+    if (pair := first_true(tour.table[tour.heads, tour.tails] != pairs.costs)) is not None:
+        raise InputError(
+            f'relaxation="exchange" needs symmetric costs, but the arc {pairs.name(pair)} does not '
+            "cost the same as its reverse"
+        )
+
+
+def _check_walks(cities: int, arcs: int) -> None:
+    if cities * arcs > MAX_WALK_ARCS:
+        raise InputError(
+            f'relaxation="n-path" has a copy of each arc for each city, and {cities * arcs:,} is '
+            f'over the limit of {MAX_WALK_ARCS:,}: use "1-tree" or "subtour"'
+        )
 
 
 def _by_city(table: Grid | Entries) -> Grid | Entries:

@@ -14,6 +14,7 @@ from acpar.coordinator.schedule import phases_to_run
 from acpar.coordinator.stall import StallDetector
 from acpar.coordinator.tuning import TUNING
 from acpar.coordinator.verdict import result_of
+from acpar.core.errors import InputError
 from acpar.core.machine import kernel_threads
 from acpar.ledger.evidence import RootResult, WarmStart
 from acpar.ledger.ledger import ClaimsWithdrawn, Ledger
@@ -54,7 +55,13 @@ class ConstraintRun(BaseRun):
 
     @staticmethod
     def check(request: Request) -> None:
-        first = request.problem.strategy.phases(request.oracle)[0]
+        strategy = request.problem.strategy
+        if strategy.for_optima and not request.goal.keeps_only_optima:
+            raise InputError(
+                f'relaxation="{strategy.relaxation}" keeps only the optimal supports, so it needs '
+                "gap=0, and not strict"
+            )
+        first = strategy.phases(request.oracle)[0]
         factory.check_method(request.goal.effort.method, first.oracle, request.problem)
 
     @property
@@ -97,7 +104,7 @@ class ConstraintRun(BaseRun):
             return
         stall = StallDetector(problem.structure.pairs.count) if goal.effort.brief else None
         stalled_oracle = None
-        for phase in phases_to_run(self._phases, whole, complete=goal.effort.complete):
+        for phase in phases_to_run(self._phases, problem.strategy.for_optima, whole, goal):
             self._deadline.check()
             if phase.oracle is stalled_oracle:
                 return
@@ -170,7 +177,8 @@ class ConstraintRun(BaseRun):
         self, phase: Phase, problem: Problem, ledger: Ledger, streaming: bool
     ) -> tuple[Oracle, RootResult]:
         def by(phase: Phase) -> tuple[Oracle, RootResult]:
-            self._oracle = phase.oracle
+            if phase.oracle is not OracleName.EXCHANGE:  # which is not for users to name
+                self._oracle = phase.oracle
             context = self._context(phase, problem, ledger, streaming)
             oracle = factory.make(problem, self._request.goal, context)
             return oracle, oracle.solve_root(self._deadline)

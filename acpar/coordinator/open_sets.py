@@ -119,7 +119,9 @@ class OpenSets:
         support = evidence.support
         if support is not None and not support.cost >= self._ledger.snapshot.upper_bound:
             self._auditor.check_support(support)
-        has_news = len(evidence.pairs) > 0 or evidence.lower_bound > -np.inf
+        has_news = (
+            len(evidence.pairs) + len(evidence.suboptimal) > 0 or evidence.lower_bound > -np.inf
+        )
         if lease.message.is_audited and has_news:
             with self._sample.auditing(lease.worker, sets=max(1, evidence.solved)):
                 self._auditor.check_bounds(lease.message, evidence)

@@ -21,7 +21,7 @@ Workers = int | Literal["auto"]
 _PERCENT = re.compile(r"\s*([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*%\s*")
 BEYOND_ALL_COSTS = 10**200
 """Stands for infinity in exact arithmetic. No total may come near it."""
-ORACLES = {name.value: name for name in OracleName if name is not OracleName.COMPLETION}
+ORACLES = {name.value: name for name in list(OracleName)[:-2]}
 
 
 class Options(NamedTuple):

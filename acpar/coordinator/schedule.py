@@ -6,17 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from acpar.coordinator.tuning import TUNING
+from acpar.ledger.goal import Goal
 from acpar.ledger.ledger import Ledger
 from acpar.structures.strategy import OracleName, Phase, Probing, Repeat
 
 
-def phases_to_run(phases: tuple[Phase, ...], ledger: Ledger, *, complete: bool) -> Iterator[Phase]:
+def phases_to_run(
+    phases: tuple[Phase, ...], for_optima: tuple[Phase, ...], ledger: Ledger, goal: Goal
+) -> Iterator[Phase]:
     """Each is drawn once the one before has finished."""
     for number, phase in enumerate(phases):
         if number > 0 and not _could_tell_more(phase, ledger):
             break
         yield from _repeated(phase, ledger)
-    if complete:
+    for phase in for_optima if goal.keeps_only_optima and not goal.exact else ():
+        if _has_open_pairs(ledger) and ledger.snapshot.proved is None:  # it would lean on claims
+            yield from _repeated(phase, ledger)
+    if goal.effort.complete:
         yield from _completions(ledger)
 
 

@@ -22,6 +22,7 @@ from acpar.constraints.shortest_path import ShortestPath
 from acpar.constraints.soft_all_different import SoftAllDifferent
 from acpar.constraints.sum import Sum
 from acpar.constraints.table import Table
+from acpar.constraints.timed_circuit import TimedCircuit
 
 CONSTRAINTS: dict[str, type[Constraint]] = {
     "AllDifferent": AllDifferent,
@@ -48,6 +49,7 @@ CONSTRAINTS: dict[str, type[Constraint]] = {
     "SolverModel": SolverModel,
     "Sum": Sum,
     "Table": Table,
+    "TimedCircuit": TimedCircuit,
 }
 
 

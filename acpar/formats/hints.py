@@ -12,7 +12,17 @@ FORMATS = (
     "csv",
     *BINARY_FORMATS,
     *("json", "mtx", "dimacs", "tsplib", "preflib", "mps", "lp", "xcsp3"),
-    *("knapsack", "gap", "assign", "rcsp", "scp", "warehouse", "assign-dense", "assign-sparse"),
+    *(
+        "knapsack",
+        "gap",
+        "assign",
+        "rcsp",
+        "scp",
+        "warehouse",
+        "tsptw",
+        "assign-dense",
+        "assign-sparse",
+    ),
 )
 LAYOUTS = ("matrix", "long", "ranked")
 LABELS = ("both", "rows", "columns", "none")

@@ -20,7 +20,7 @@ from acpar.formats.stored.tagged import MAX_NESTING
 
 VERSION = 2
 """The newest version of the JSON format for constraints. The second adds distances, `unmatched`,
-`Allocation` and `SolverModel`."""
+`Allocation`, `SolverModel`, `TimedCircuit` and the relaxations "n-path" and "exchange"."""
 _START = re.compile(r"(?:\s*+(?://[^\n]*+|#[^\n]*+|/\*(?:[^*]|\*(?!/))*+\*/))*+\s*+\{")
 _TABLES = ("costs", "domains", "variables", "starts")
 

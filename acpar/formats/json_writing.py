@@ -15,7 +15,7 @@ from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Occurrence
 from acpar.formats.catalogue import kind_of
 
-_NEW_KINDS = ("Allocation", "SolverModel")
+_NEW_KINDS = ("Allocation", "SolverModel", "TimedCircuit")
 
 
 def write_json(constraint: Constraint) -> str:
@@ -30,6 +30,7 @@ def _needs_version_2(fields: dict[str, Any]) -> bool:
     costs = fields.get("costs")
     has_distances = isinstance(costs, dict) and "metric" in costs
     is_new = has_distances or "unmatched" in fields or fields.get("constraint") in _NEW_KINDS
+    is_new |= fields.get("relaxation") in ("n-path", "exchange")
     return is_new or any(map(_needs_version_2, fields.get("constraints", ())))
 
 

@@ -1,7 +1,7 @@
 """The messages between the coordinator and the oracles."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +12,8 @@ from acpar.ledger.goal import Thresholds
 from acpar.ledger.proof_steps import Claim, Step
 from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.structures.base import Structure
+
+NO_PAIRS = np.empty(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,8 @@ class RootResult(NamedTuple):
     """Why there is no support, if the oracle can say."""
     steps: tuple[Step, ...] = ()
     """For a certificate."""
+    suboptimal: IndexArray = NO_PAIRS
+    """As in `Evidence`, for a result that was stored."""
 
     @classmethod
     def without_support(cls, reason: str | None = None) -> "RootResult":
@@ -187,6 +191,9 @@ class Evidence:
     """The duals of the network oracle, which it sends only for an audit."""
     claimed: bool = False
     """The lower bounds may rest on the MIP solver's word."""
+    suboptimal: IndexArray = field(default_factory=lambda: NO_PAIRS)
+    """Pairs that no optimal support has. That marks them under a gap of zero, but it puts no figure
+    on their forced costs, so their intervals stay as they are."""
 
     @classmethod
     def of_support(cls, support: Support) -> "Evidence":

@@ -88,6 +88,10 @@ class Goal:
     """The evidence is to be kept."""
     effort: Effort = USUAL_EFFORT
 
+    @property
+    def keeps_only_optima(self) -> bool:
+        return self.gap == 0 and not self.strict
+
     def bound_at(self, optimum: float) -> Number | None:
         """The bound, if the optimum were `optimum`. None if that leaves every support in."""
         if self.gap is None:

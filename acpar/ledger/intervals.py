@@ -17,6 +17,8 @@ class Intervals:
         for block in blocks(len(lower)):
             deadline.check()  # fresh memory can be slow
             self.lower[block], self.upper[block] = lower[block], upper[block]
+        self.is_suboptimal: BoolArray | None = None
+        """As in `Evidence`. None while no pair is."""
         self.set_thresholds(thresholds)
 
     def set_thresholds(self, thresholds: Thresholds) -> None:
@@ -25,7 +27,24 @@ class Intervals:
         self.open: BoolArray = np.empty(len(self.lower), dtype=np.bool_)
         for block in blocks(len(self.open)):
             self.open[block] = ~thresholds.settled(self.lower[block], self.upper[block])
+        if self.is_suboptimal is not None:
+            self.open &= ~self.is_suboptimal
         self.open_count = int(np.count_nonzero(self.open))
+
+    def close_suboptimal(self, pairs: IndexArray) -> None:
+        """They are distinct. O(len(pairs)), after the first."""
+        if not len(pairs):
+            return
+        if self.is_suboptimal is None:
+            self.is_suboptimal = np.zeros(len(self.lower), dtype=np.bool_)
+        self.is_suboptimal[pairs] = True
+        self.open_count -= int(np.count_nonzero(self.open[pairs]))
+        self.open[pairs] = False
+
+    def is_left(self) -> BoolArray:
+        """Which pairs later work must consider."""
+        is_within = self.lower <= self.thresholds.cutoff
+        return is_within if self.is_suboptimal is None else is_within & ~self.is_suboptimal
 
     def narrow(
         self, pairs: IndexArray, lower: FloatArray | float, upper: FloatArray | float

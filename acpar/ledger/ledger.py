@@ -67,7 +67,7 @@ class Ledger:
     def alive(self) -> IndexArray:
         """Of the pairs that the root kept, the places of those that later work must consider."""
         assert self.intervals is not None
-        return np.flatnonzero(self.intervals.lower <= self.snapshot.thresholds.cutoff)
+        return np.flatnonzero(self.intervals.is_left())
 
     def open_with(self, root: RootResult) -> bool:
         """Record the root solve, and say whether it leaves work."""
@@ -138,6 +138,11 @@ class Ledger:
             name = self._name(root, int(evidence.pairs[place]))
             return _contradiction(name, lower[place], upper[place])
         least = max(evidence.lower_bound, self.snapshot.lower_bound)
+        if len(optimal := evidence.suboptimal[intervals.upper[evidence.suboptimal] <= least]):
+            name = self._name(root, int(optimal[0]))
+            return EvidenceError(
+                f"the evidence contradicts itself: {name} is over the optimum and at it"
+            )
         most = min(_least_upper(evidence), self._least_upper)
         return None if least <= most else _contradiction("the optimum", least, most)
 
@@ -154,6 +159,7 @@ class Ledger:
         self._journal.append(replace(evidence, steps=steps, distances=()))
         self._advance(evidence.lower_bound, evidence.support, self.snapshot.root)
         self.intervals.narrow(evidence.pairs, evidence.lower, evidence.upper)
+        self.intervals.close_suboptimal(evidence.suboptimal)
         if self.snapshot.thresholds != self.intervals.thresholds:
             self.intervals.set_thresholds(self.snapshot.thresholds)
 
@@ -166,6 +172,7 @@ class Ledger:
         self._journal = self._journal[: proved.length]  # a copy: earlier snapshots read the old
         _, lower, upper = proved.kept()
         self.intervals = Intervals(lower, upper, proved.thresholds, Deadline())
+        self.intervals.close_suboptimal(proved.suboptimal())
         for evidence in later:
             self.merge(evidence.without_lower_bounds())
 

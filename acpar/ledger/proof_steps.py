@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.ledger.goal import Goal
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.exchanges import Exchanges
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +109,7 @@ Step = (
     | Multipliers
     | Mirror
     | Claim
+    | Exchanges
 )
 """`SubtourCuts` adds its rows to the formulation, in place of any before."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, locate
 from acpar.core.pairs import Pairs
-from acpar.ledger.evidence import Evidence, RootResult, Support
+from acpar.ledger.evidence import NO_PAIRS, Evidence, RootResult, Support
 from acpar.ledger.goal import Goal, Thresholds
 from acpar.ledger.proof_steps import Certificate, Keep, Narrow, Step
 
@@ -99,6 +99,17 @@ class Snapshot:
             upper[evidence.pairs] = np.minimum(upper[evidence.pairs], evidence.upper)
         return self.root.kept, lower, upper
 
+    def suboptimal(self) -> IndexArray:
+        """The sorted places, among the kept pairs, of those that no optimal support has."""
+        parts = [evidence.suboptimal for evidence in self.journal[: self.length]]
+        if self.root is not None:
+            parts.append(self.root.suboptimal)
+        return np.unique(np.concatenate(parts)) if any(map(len, parts)) else NO_PAIRS
+
+    def suboptimal_pairs(self) -> IndexArray:
+        """The same under the constraint's own numbers."""
+        return NO_PAIRS if self.root is None else self.root.restriction.lift(self.suboptimal())
+
     def intervals(self) -> tuple[FloatArray, FloatArray]:
         """The lower and upper bounds of all pairs. O(pairs + journal)."""
         _, lower, upper = self.kept()
@@ -133,8 +144,10 @@ class Snapshot:
         sure, _ = self.proved.intervals()
         limit = self.thresholds.remove
         cost_range = self.thresholds.cost_range
+        is_claimed = (lower > limit) & (sure <= limit)
+        is_claimed[self.proved.suboptimal_pairs()] = False
         return Unproved(
-            removals=int(np.count_nonzero((lower > limit) & (sure <= limit))),
+            removals=int(np.count_nonzero(is_claimed)),
             forced_costs=int(
                 np.count_nonzero(cost_range.closed(lower, upper) & ~cost_range.closed(sure, upper))
             ),
@@ -171,6 +184,7 @@ class Snapshot:
             support=self.support,
             steps=steps,
             claimed=any(self.unproved()),
+            suboptimal=root.restriction.places_of(self.suboptimal_pairs()),
         )
 
     def _intervals_of(self, pairs: IndexArray) -> tuple[FloatArray, FloatArray]:

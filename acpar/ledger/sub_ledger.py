@@ -67,12 +67,15 @@ class SubLedger(Ledger):
                 support=self.support,
             )
         )
+        if self._known.is_suboptimal is not None:
+            intervals.close_suboptimal(np.flatnonzero(self._known.is_suboptimal[self._places]))
         return intervals
 
     def merge(self, evidence: Evidence) -> None:
         """Only the whole ledger looks for crossed intervals. Here a lower bound may rightly pass
         the cost of a support that uses a pair which was left out."""
-        self._pass_on(replace(evidence, pairs=self._places[evidence.pairs]))
+        pairs, suboptimal = self._places[evidence.pairs], self._places[evidence.suboptimal]
+        self._pass_on(replace(evidence, pairs=pairs, suboptimal=suboptimal))
         self._record(evidence)
 
     def _pass_on(self, evidence: Evidence) -> None:

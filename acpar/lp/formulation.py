@@ -121,6 +121,14 @@ class Formulation:
             self, costs=costs, matrix=matrix, capacities=ones, binary_auxiliaries=len(ones)
         )
 
+    def with_auxiliaries(self, capacities: FloatArray) -> "Formulation":
+        """With more columns at the end, which cost nothing and which no row holds yet."""
+        assert isinstance(self.matrix, SparseMatrix)
+        costs = np.append(self.costs, np.zeros(len(capacities)))
+        matrix = self.matrix.widened(len(costs))
+        capacities = np.append(self.capacities, capacities)
+        return replace(self, costs=costs, matrix=matrix, capacities=capacities)
+
     def with_rows(
         self, rows: SparseMatrix, rhs: FloatArray, signs: FloatArray, room: FloatArray
     ) -> "Formulation":

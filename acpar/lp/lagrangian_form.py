@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, reduce_segments
 from acpar.core.pairs import Pairs
 from acpar.lp.matrix import SparseMatrix
 
@@ -20,6 +20,9 @@ class SubproblemKind(Enum):
     """The same in any graph. The arcs that leave a node are those of one variable."""
     ONE_TREE = auto()
     """Two arcs at node 0 and a tree that spans the other nodes, whatever their directions."""
+    WALK = auto()
+    """As `ACYCLIC`, where each node is at a city and a path never goes straight back to the city
+    that it came from. There is a side row for each city."""
     KNAPSACKS = auto()
     """Independent knapsacks. An arc's tail is its knapsack, and its head is an `ArcRole`."""
 
@@ -78,6 +81,8 @@ class LagrangianForm:
     resources: bool = False
     """Each row is worth a search of its own, for the arcs that cannot keep its limits."""
     knapsacks: KnapsackSizes | None = None
+    cities: IndexArray | None = None
+    """Of each node, if the shape is `WALK`."""
     first_multipliers: FloatArray | None = None
     """Where an ascent should start, if not at zero."""
 
@@ -89,6 +94,11 @@ class LagrangianForm:
         return cls(
             SubproblemKind.ACYCLIC, len(pairs.starts), tails, tails + 1, own, pairs.costs, own
         )
+
+    @property
+    def most_arcs(self) -> int:
+        """In one solution of the easy problem."""
+        return len(self.lower) if self.shape is SubproblemKind.WALK else self.nodes
 
     @property
     def matrix(self) -> SparseMatrix:
@@ -125,3 +135,12 @@ class HasLagrangianForm(Protocol):
     """A structure that the Lagrangian oracle can work on."""
 
     def lagrangian_form(self) -> LagrangianForm: ...
+
+
+def second_cheapest(pairs: Pairs) -> FloatArray:
+    """At such a multiplier, one value of each variable is worth taking."""
+    variables = owners(pairs.starts)
+    cheapest = reduce_segments(np.minimum, pairs.costs, pairs.starts, 0.0)
+    dearer = np.where(pairs.costs > cheapest[variables], pairs.costs, np.inf)
+    second = reduce_segments(np.minimum, dearer, pairs.starts, np.inf)
+    return np.where(second < np.inf, second, cheapest)

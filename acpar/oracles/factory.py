@@ -59,7 +59,7 @@ def wait_for_kernels(phase: Phase, asked: OracleName, deadline: Deadline) -> boo
         return True
     if phase.oracle is OracleName.NETWORK:
         kernels = warmup.NETWORK
-    elif phase.oracle is OracleName.LAGRANGIAN or phase.local_search:
+    elif phase.oracle in (OracleName.LAGRANGIAN, OracleName.EXCHANGE) or phase.local_search:
         kernels = warmup.HARD
     else:
         return True
@@ -81,6 +81,10 @@ def make(problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
         from acpar.oracles.lagrangian.oracle import LagrangianOracle
 
         return LagrangianOracle(structure, goal, context)
+    if name is OracleName.EXCHANGE:
+        from acpar.oracles.exchange.oracle import ExchangeOracle
+
+        return ExchangeOracle(structure, context)
     if name is OracleName.COMPLETION:
         from acpar.oracles.highs.completion import CompletionOracle
 

@@ -14,7 +14,7 @@ from acpar.ledger.intervals import Intervals
 from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.strategy import ALGORITHM_1, Phase
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 class FallBackToHighs(Exception):

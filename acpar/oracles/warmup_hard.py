@@ -9,6 +9,9 @@ from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.oracles import jit
+from acpar.oracles.exchange.paths import Paths
+from acpar.oracles.exchange.search import WitnessSearch, find_witness
+from acpar.oracles.exchange.tuning import TUNING as EXCHANGE_TUNING
 from acpar.oracles.heuristics.base import heuristic_for
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.structures.linear_system import LinearSystem
@@ -37,11 +40,15 @@ def _call_each_kernel() -> Generator[None, None, None]:
     for form in (
         circuit.lagrangian_form(),
         Tour(pairs, 0).lagrangian_form(),
+        Tour(pairs, by_walks=True).lagrangian_form(),
         cover.lagrangian_form(),
         Packing.of(_one_tail_a_head(pairs)).lagrangian_form(),
     ):
         LagrangianRelaxation(form, cost_range, cost_range.dearest).at(np.zeros(len(form.lower)))
         yield
+    search = WitnessSearch.on(starts, heads.copy(), EXCHANGE_TUNING.efforts[1])
+    find_witness(search, Paths.empty(np.ones((_SIZE, _SIZE)), 0.5), 0, 1)
+    yield
     for structure in (circuit, cover):
         heuristic = heuristic_for(structure)
         own = structure.pairs.present()

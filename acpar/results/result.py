@@ -280,7 +280,9 @@ class Result:
 
     @cached_property
     def _kept_marks(self) -> MarkArray:
-        return self._snapshot.thresholds.marks(*self._replayed[1:])
+        marks = self._snapshot.thresholds.marks(*self._replayed[1:])
+        marks[self._snapshot.suboptimal()] = -1
+        return marks
 
     @cached_property
     def _left(self) -> tuple[IndexArray, MarkArray, FloatArray, FloatArray]:

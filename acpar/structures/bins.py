@@ -10,7 +10,7 @@ from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import power_of_two_above, sum_up
 from acpar.lp.formulation import Formulation
-from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
+from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind, second_cheapest
 from acpar.lp.matrix import SparseMatrix
 from acpar.structures.base import Structure
 from acpar.structures.linear_system import LinearSystem
@@ -132,7 +132,8 @@ class Bins(Structure):
         once = SparseMatrix(
             len(ones), np.arange(count + 1), owners(self.pairs.starts), np.ones(count)
         )
-        return bins.with_rows(once, ones, ones, ones)
+        form = bins.with_rows(once, ones, ones, ones)
+        return replace(form, first_multipliers=second_cheapest(self.pairs))
 
 
 def _knapsack(sizes: IndexArray, capacity: int) -> tuple[IndexArray, IndexArray, IndexArray]:

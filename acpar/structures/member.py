@@ -9,7 +9,7 @@ import numpy as np
 from acpar.core.arrays import IndexArray
 from acpar.structures.base import Problem
 from acpar.structures.domain_filter import DomainFilter
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 class Role(Enum):

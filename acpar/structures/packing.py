@@ -5,11 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, reduce_segments
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
-from acpar.lp.lagrangian_form import ArcRole, KnapsackSizes, LagrangianForm, SubproblemKind
+from acpar.lp.lagrangian_form import (
+    ArcRole,
+    KnapsackSizes,
+    LagrangianForm,
+    SubproblemKind,
+    second_cheapest,
+)
 from acpar.lp.matrix import SparseMatrix
 from acpar.structures.base import Structure
 from acpar.structures.knapsack_rows import KnapsackRows, find_knapsacks
@@ -141,14 +147,5 @@ class Packing(Structure):
             np.append(ones, side.upper),
             np.append(ones, side.reach),
         )
-        first = np.append(ones * _second_cheapest(pairs), np.zeros(len(kept)))
+        first = np.append(ones * second_cheapest(pairs), np.zeros(len(kept)))
         return replace(form, first_multipliers=first)
-
-
-def _second_cheapest(pairs: Pairs) -> FloatArray:
-    """At such a multiplier, one value of each variable is worth taking."""
-    variables = owners(pairs.starts)
-    cheapest = reduce_segments(np.minimum, pairs.costs, pairs.starts, 0.0)
-    dearer = np.where(pairs.costs > cheapest[variables], pairs.costs, np.inf)
-    second = reduce_segments(np.minimum, dearer, pairs.starts, np.inf)
-    return np.where(second < np.inf, second, cheapest)

@@ -17,6 +17,7 @@ from acpar.structures.strategy import (
     RELAXED,
     Strategy,
 )
+from acpar.structures.timed_tour import TimedTour
 from acpar.structures.tour import Tour
 
 
@@ -82,5 +83,5 @@ class SideConstrained(Structure):
 
 def tour_in(structure: Structure) -> Tour | None:
     """The part of a structure whose formulation allows subtours."""
-    base = structure.base if isinstance(structure, SideConstrained) else structure
+    base = structure.base if isinstance(structure, SideConstrained | TimedTour) else structure
     return base if isinstance(base, Tour) and not base.acyclic else None

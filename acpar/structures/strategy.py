@@ -7,12 +7,14 @@ from acpar.core.errors import InputError
 
 
 class OracleName(StrEnum):
-    """The oracles. Users choose among all but the last, which `complete=True` adds."""
+    """The oracles. Users choose among all but the last two, which a relaxation and
+    `complete=True` add."""
 
     AUTO = "auto"
     HIGHS = "highs"
     NETWORK = "network"
     LAGRANGIAN = "lagrangian"
+    EXCHANGE = "exchange"
     COMPLETION = "completion"
 
 
@@ -52,8 +54,12 @@ class Phase:
     """It looks for supports near the solution of the relaxation."""
     cuts_subtours: bool = True
     """The LP of a tour gets rows against subtours."""
+    cuts_blossoms: bool = False
+    """That of a circuit then also gets blossoms."""
     greedy: bool = False
     """The multipliers are those of a greedy independent set of rows, and are not improved."""
+    level: int = 0
+    """How hard the search for exchanges tries, as a place in its list of efforts."""
 
     def on_highs(self) -> "Phase":
         """What HiGHS does in its place, if its own oracle cannot be used."""
@@ -69,6 +75,9 @@ class Strategy:
     highs: tuple[Phase, ...] = ()
     lagrangian: tuple[Phase, ...] = ()
     network: tuple[Phase, ...] = ()
+    for_optima: tuple[Phase, ...] = ()
+    """They follow the others, and remove pairs that no optimal support has. So they are valid only
+    under a gap of zero."""
     is_hard: bool = True
     """The optimum may stay unknown without `complete=True`."""
     relaxation: str | None = None
@@ -108,12 +117,15 @@ def _probing_to_fixpoint(phases: tuple[Phase, ...]) -> tuple[Phase, ...]:
 
 
 def _without_probing(phases: tuple[Phase, ...]) -> tuple[Phase, ...]:
-    """An oracle's later phases are there only to probe, so each oracle keeps its first."""
-    firsts: dict[OracleName, Phase] = {}
+    """Those that are there only to probe are left out, unless they are their oracle's first."""
+    kept: list[Phase] = []
     for phase in phases:
-        repeat = phase.repeat if phase.solves_sets else Repeat.NEVER
-        firsts.setdefault(phase.oracle, replace(phase, probing=Probing.NEVER, repeat=repeat))
-    return tuple(firsts.values())
+        if phase.probing is Probing.NEVER:
+            kept.append(phase)
+        elif all(phase.oracle is not earlier.oracle for earlier in kept):
+            repeat = phase.repeat if phase.solves_sets else Repeat.NEVER
+            kept.append(replace(phase, probing=Probing.NEVER, repeat=repeat))
+    return tuple(kept)
 
 
 SHORTEST_PATHS = Phase(OracleName.NETWORK, solves_sets=True, probing=Probing.ALL)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, gather, owners
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, owners
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.lp.formulation import Formulation
@@ -21,40 +21,21 @@ from acpar.structures.strategy import (
     LP_BY_SET,
     LP_PROBES,
     RELAXED,
+    OracleName,
+    Phase,
+    Repeat,
     Strategy,
 )
+from acpar.structures.subtour_cuts import SubtourCuts
+from acpar.structures.walk import walk_form
 
-_CIRCUIT = replace(RELAXED, auto=(ASCENT, LP_BY_SET, LP_PROBES))
+_BLOSSOMS = Phase(OracleName.HIGHS, cuts_blossoms=True, repeat=Repeat.WHILE_IT_PAYS)
+_CIRCUIT_LPS = LP_BY_SET, _BLOSSOMS, LP_PROBES
+"""Blossoms come after the sets, since they would make each (D_I) several times slower."""
+CIRCUIT = replace(RELAXED, auto=(ASCENT, *_CIRCUIT_LPS), highs=_CIRCUIT_LPS)
 """The subtour LP is so much stronger than 1-trees that probing with those would be wasted."""
 _PATH = replace(RELAXED, auto=(ASCENT_AND_PROBES, replace(LP_BY_SET, only_if_few=True), LP_PROBES))
 """Shortest walks already give the optimum, so the LP is worth its time only for a few pairs."""
-
-
-@dataclass(frozen=True, eq=False)
-class SubtourCuts:
-    """Subtour elimination constraints.
-
-    Sets of variables, none of them a whole circuit. A support that visits the first vertex of
-    a set must leave the set.
-    """
-
-    starts: IndexArray
-    members: IndexArray
-
-    @classmethod
-    def none(cls) -> "SubtourCuts":
-        return cls(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64))
-
-    def __len__(self) -> int:
-        return len(self.starts) - 1
-
-    def __add__(self, other: "SubtourCuts") -> "SubtourCuts":
-        starts = np.append(self.starts, self.starts[-1] + other.starts[1:])
-        return SubtourCuts(starts, np.append(self.members, other.members))
-
-    def take(self, sets: IndexArray) -> "SubtourCuts":
-        positions, starts = gather(self.starts, sets)
-        return SubtourCuts(starts, self.members[positions])
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +49,11 @@ class Tour(Structure):
     pairs: Pairs
     source: int | None = None
     acyclic: bool = False
+    by_walks: bool = False
+    """A circuit is relaxed to a walk of n arcs, and not to a 1-tree."""
+    table: FloatArray | None = None
+    """For exchanges, the cost between any two cities, infinite where the constraint has no arc. A
+    restriction keeps it whole."""
 
     @property
     def cost_range(self) -> CostRange:
@@ -106,9 +92,31 @@ class Tour(Structure):
             return None
         return reverse_arcs
 
+    def with_table(self) -> "Tour":
+        table = np.full((len(self.pairs.values),) * 2, np.inf)
+        table[self.tails, self.heads] = self.pairs.costs
+        return replace(self, table=table)
+
+    def arcs_of(self, ends: IndexArray) -> IndexArray:
+        """Its arcs of these edges, in both directions. `ends` has a row for each end."""
+        size = len(self.pairs.values)
+        cells = np.unique([ends[0] * size + ends[1], ends[1] * size + ends[0]])
+        return locate(self._cells, cells)[0]
+
+    def edges_among(self, is_left: BoolArray) -> IndexArray:
+        """The arcs that are left in both directions, each from its smaller end."""
+        size = len(self.pairs.values)
+        left = np.flatnonzero(is_left & (self.tails < self.heads))
+        reverse_arcs, has_reverse = locate(self._cells, self.heads[left] * size + self.tails[left])
+        return np.asarray(left[has_reverse][is_left[reverse_arcs]])
+
+    @cached_property
+    def _cells(self) -> IndexArray:
+        return self.tails * len(self.pairs.values) + self.heads
+
     @property
     def strategy(self) -> Strategy:
-        return _CIRCUIT if self.source is None else _PATH
+        return CIRCUIT if self.source is None else _PATH
 
     def with_costs(self, costs: FloatArray) -> "Tour":
         if self.source is None:
@@ -121,7 +129,7 @@ class Tour(Structure):
 
     def with_subtour_cuts(self, formulation: Formulation, sets: SubtourCuts) -> Formulation:
         """With a row for each set: the arcs out of it, and the loop at its first vertex, add up
-        to at least one."""
+        to at least one. A set with teeth gets the row of a blossom instead."""
         from scipy.sparse import csr_array
 
         if not len(sets):
@@ -138,8 +146,16 @@ class Tour(Structure):
         firsts = by_vertex(sets.members[sets.starts[:-1]], numbers)
         loops = np.where(self.tails == self.heads, self.tails, size)
         entries = (inside[self.tails] > inside[self.heads]) + firsts[loops]
+        if sets.teeth.size:
+            holders, inner, outer = sets.teeth
+            arcs, exists = locate(
+                self._cells, np.append(inner * size + outer, outer * size + inner)
+            )
+            entries = entries - csr_array(
+                (np.ones(len(arcs)), (arcs, np.tile(holders, 2)[exists])), entries.shape
+            )
         rows = SparseMatrix.from_scipy(entries.T)
-        return formulation.with_rows(rows, ones, -ones, np.diff(sets.starts) - ones)
+        return formulation.with_rows(rows, sets.least, -ones, np.diff(sets.starts) - sets.least)
 
     def cost_of(self, chosen: IndexArray) -> float | None:
         cost = self._assignment.cost_of(chosen)
@@ -162,8 +178,10 @@ class Tour(Structure):
         return replace(self, pairs=self.pairs.restrict(kept))
 
     def lagrangian_form(self) -> LagrangianForm:
-        """A path is a walk. A circuit is a 1-tree in which the degrees are side rows."""
-        return self._one_trees() if self.source is None else self._walks(self.source)
+        """A path is a walk. A circuit is a 1-tree or a walk, with its degrees as side rows."""
+        if self.source is not None:
+            return self._walks(self.source)
+        return walk_form(self.pairs) if self.by_walks else self._one_trees()
 
     @cached_property
     def _assignment(self) -> Flow:

@@ -132,7 +132,7 @@ def maximal_propagate(name: str, seconds: Any) -> None:
     scale = 1 if (costs % 1 == 0).all() else 10**5
     rows = [cp.sum(np.rint(scale * costs).astype(int) * x) <= math.floor(scale * bound)]
     for row, least, most in zip(*parsed.rows, strict=True):
-        total = cp.sum(row.data.astype(int) * x[row.coords[-1]])
+        total = cp.sum(row.data.astype(int) * x[row.indices])
         rows += [total >= int(least)] if least > -math.inf else []
         rows += [total <= int(most)] if most < math.inf else []
     seconds.value = -1.0

@@ -35,6 +35,30 @@ def circuit(rng, draw, maximize, symmetric=False, relaxation="subtour"):
     return Case(constraint, domains_of(costs), accepts, maximize, ideal=False)
 
 
+def timed_circuit(rng, draw, maximize, scale=1):
+    """Its times have ties and zeros, and break the triangle inequality."""
+    size = rng.choice([2, 3, 4, 5, 5, 6, 6, 6])
+    costs = holed(rng, draw, (size, size))
+    times = rng.choice([0, 1, 2, 3, 9], (size, size))
+    earliest = rng.integers(0, 2 * size, size) * rng.integers(0, 2, size)
+    latest = np.where(rng.random(size) < 0.15, np.inf, earliest + rng.integers(0, 4 * size, size))
+    earliest[0], latest[0] = rng.integers(2), rng.choice([3 * size, 5 * size, np.inf])
+    windows = scale * np.column_stack([earliest, latest])
+    constraint = acpar.TimedCircuit(costs, windows, scale * times, maximize=maximize)
+    np.fill_diagonal(costs, np.inf)
+
+    def accepts(successors):
+        tour, now = [0], earliest[0]
+        for _ in range(size):
+            tour.append(city := successors[tour[-1]])
+            now = max(now + times[tour[-2], city], earliest[city])
+            if now > latest[city]:
+                return False
+        return tour[-1] == 0 and len(set(tour)) == size
+
+    return Case(constraint, domains_of(costs), accepts, maximize, ideal=False)
+
+
 def path(rng, draw, maximize, cyclic=True, resources=0, scale=1, stretch=unstretched):
     names = rng.permutation(list("abcdef"))[: rng.integers(3, 7)].tolist()
     source, target = names[0], names[-1]
@@ -157,6 +181,10 @@ HARD = {
     "circuit": (circuit, ALL),
     "circuit-symmetric": (partial(circuit, symmetric=True), ALL),
     "circuit-1-tree": (partial(circuit, symmetric=True, relaxation="1-tree"), AUTO),
+    "circuit-n-path": (partial(circuit, relaxation="n-path"), AUTO),
+    "circuit-n-path-symmetric": (partial(circuit, symmetric=True, relaxation="n-path"), AUTO),
+    "timed-circuit": (timed_circuit, ALL),
+    "timed-circuit-tenths": (partial(timed_circuit, scale=0.1), AUTO),
     "circuit-assignment": (partial(circuit, relaxation="assignment"), AUTO),
     "path-cyclic": (path, ALL),
     "resource-path": (partial(path, cyclic=False, resources=2), ALL),

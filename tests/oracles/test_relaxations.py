@@ -15,7 +15,7 @@ from acpar.core import deadline
 from acpar.ledger.proof_steps import Claim, Mirror, Multipliers, Narrow
 from acpar.oracles import warmup
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 from tests.certificates.test_verify import with_marks, with_steps
 from tests.conformance.hard_cases import HARD, make
 from tests.conformance.test_conformance import bounds

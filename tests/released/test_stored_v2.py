@@ -61,3 +61,18 @@ def test_another_solvers_model_opens(root, name, ending):
     constraint = acpar.read(root / "tests" / "samples" / "v2" / f"{name}.{ending}")
     forced = acpar.exact_costs(constraint, complete=True).forced_costs
     assert forced == {"x": {0: 5, 1: 8, 2: 9}, "y": {0: 7, 1: 9, 2: 8}}
+
+
+@pytest.mark.parametrize("ending", ["acpar", "json"])
+def test_a_timed_circuit_opens(root, ending):
+    """Only the tour 0 2 1 reaches city 2 by time 2.5, and it costs 2 + 7 + 3."""
+    tour = acpar.read(root / "tests" / "samples" / "v2" / f"TimedCircuit.{ending}")
+    assert list(acpar.solutions(tour)) == [(12, {0: 2, 1: 0, 2: 1})]
+
+
+@pytest.mark.parametrize("name", ["exchanges", "blossoms"])
+def test_a_saved_certificate_of_a_tour_still_verifies(root, name):
+    samples = root / "tests" / "samples" / "v2"
+    result = acpar.load(samples / f"certified-{name}.acpar")
+    report = acpar.verify(acpar.load(samples / f"{name}-tour.acpar"), result)
+    assert report.inconsistent == result.counts["inconsistent"] > 0

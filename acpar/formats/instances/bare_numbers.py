@@ -9,6 +9,7 @@ from acpar.formats.doubts import Misfit, UnknownFormat
 from acpar.formats.instances import or_library
 from acpar.formats.instances.or_library_assignment import looks_like_assign, read_assign
 from acpar.formats.instances.pisinger import looks_like_knapsack, read_knapsack
+from acpar.formats.instances.time_windows import looks_like_tsptw, read_tsptw
 from acpar.formats.selection import check_single
 
 _NEAR = 0.7
@@ -23,6 +24,7 @@ def formats_like(text: str) -> list[str]:
     looks = {
         "knapsack": looks_like_knapsack(text),
         "gap": or_library.looks_like_gap(text),
+        "tsptw": looks_like_tsptw(text),
         "assign": looks_like_assign(text),
         "rcsp": or_library.looks_like_rcsp(text),
         "scp": has_two_sizes,
@@ -58,6 +60,7 @@ def read_as(text: str, format: str, problem: object) -> Parsed:
         "assign": partial(_assignment, layout=variant or None),
         "gap": lambda text: _parsed(or_library.read_single_gap(text)),
         "rcsp": lambda text: _parsed(or_library.read_rcsp(text)),
+        "tsptw": lambda text: _parsed(read_tsptw(text)),
         "scp": lambda text: _parsed(or_library.read_scp(text)),
         "warehouse": lambda text: _parsed(or_library.read_warehouses(text)),
     }

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from acpar.core.errors import InputError
 from acpar.formats.stored.tagged import floats, indices, typed
 from acpar.ledger.goal import Goal
@@ -19,7 +21,8 @@ from acpar.ledger.proof_steps import (
     Step,
     Witness,
 )
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.exchanges import Exchanges
+from acpar.structures.subtour_cuts import SubtourCuts
 
 _ANY = 2**62
 """No limit on an index. The checker compares it with the constraint."""
@@ -56,6 +59,8 @@ def _step_fields(step: Step) -> list[Any]:
             return ["witness", step.pairs]
         case Narrow():
             return ["narrow", step.pairs]
+        case SubtourCuts() if step.teeth.size:
+            return ["blossoms", step.starts, step.members, step.teeth.reshape(-1)]
         case SubtourCuts():
             return ["subtours", step.starts, step.members]
         case Multipliers():
@@ -64,6 +69,8 @@ def _step_fields(step: Step) -> list[Any]:
             return ["mirror"]
         case Claim():
             return ["claim", step.pairs, float(step.lower)]
+        case Exchanges():
+            return ["exchanges", step.ends[0], step.ends[1], step.moves.reshape(-1) + 1]
 
 
 def _step(fields: Any) -> Step:
@@ -82,10 +89,16 @@ def _step(fields: Any) -> Step:
             return Narrow(None if pairs is None else indices(pairs, _ANY))
         case [str(kind), starts, members] if kind == "subtours":
             return SubtourCuts(indices(starts, _ANY), indices(members, _ANY))
+        case [str(kind), starts, members, teeth] if kind == "blossoms":
+            sets = indices(starts, _ANY), indices(members, _ANY)
+            return SubtourCuts(*sets, indices(teeth, _ANY).reshape(3, -1))
         case [str(kind), values, bool(costless), int() | None as forced] if kind == "multipliers":
             return Multipliers(floats(values), costless, forced)
         case [str(kind)] if kind == "mirror":
             return Mirror()
         case [str(kind), pairs, float(lower)] if kind == "claim":
             return Claim(indices(pairs, _ANY), lower)
+        case [str(kind), firsts, seconds, moves] if kind == "exchanges":
+            ends = [indices(firsts, _ANY), indices(seconds, _ANY, len(firsts))]
+            return Exchanges(np.array(ends), indices(moves, _ANY).reshape(-1, 4) - 1)
     raise InputError("a step of the certificate is unknown")

@@ -71,7 +71,8 @@ def _interval_fields(result: Result) -> dict[str, Any]:
     """A lower bound for every pair, and an upper one for those that are kept."""
     kept, lower, upper = result._replayed
     is_whole = len(lower) == result._snapshot.pairs.count
-    return {
+    suboptimal = result._snapshot.suboptimal()
+    return ({"suboptimal": suboptimal} if len(suboptimal) else {}) | {
         "kept": None if is_whole else kept,
         "lower": lower if is_whole else result._snapshot.with_dropped(lower, upper)[0],
         "upper": None if upper is lower and is_whole else upper,
@@ -136,7 +137,10 @@ def _root(stored: dict[str, Any], pairs: Pairs, least: float) -> RootResult:
     elif pairs.has_holes:
         kept = pairs.present()
     upper = lower if stored["upper"] is None else floats(stored["upper"], len(lower))
-    return RootResult(least, lower, upper, restriction=Restriction(kept), dropped=dropped)
+    root = RootResult(least, lower, upper, restriction=Restriction(kept), dropped=dropped)
+    if "suboptimal" not in stored:
+        return root
+    return root._replace(suboptimal=indices(stored["suboptimal"], len(lower)))
 
 
 def _unproved(stored: dict[str, Any]) -> Unproved:

@@ -4,11 +4,13 @@ from typing import Protocol
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
+from acpar.oracles.heuristics.timed_tours import TimedTourSearch
 from acpar.oracles.heuristics.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.bins import Bins
 from acpar.structures.linear_system import LinearSystem
 from acpar.structures.packing import Packing
+from acpar.structures.timed_tour import TimedTour
 from acpar.structures.tour import Tour
 
 
@@ -42,7 +44,7 @@ class PrimalHeuristic(Protocol):
 def has_heuristic(structure: Structure) -> bool:
     if isinstance(structure, Tour):
         return structure.source is None and 2 < len(structure.pairs.values) <= TUNING.most_cities
-    return isinstance(structure, LinearSystem | Bins | Packing)
+    return isinstance(structure, LinearSystem | Bins | Packing | TimedTour)
 
 
 def heuristic_for(structure: Structure) -> PrimalHeuristic:
@@ -51,6 +53,8 @@ def heuristic_for(structure: Structure) -> PrimalHeuristic:
         from acpar.oracles.heuristics.tours import TourSearch
 
         return TourSearch(structure)
+    if isinstance(structure, TimedTour):
+        return TimedTourSearch(structure)
     from acpar.oracles.heuristics.rows import RowRepair
 
     if isinstance(structure, Packing):

@@ -1,4 +1,5 @@
-"""Iterated local search on a circuit, by swaps of two adjacent stretches and by 2-opt."""
+"""Iterated local search on a circuit, by swaps of two adjacent stretches, by 2-opt, and by the
+chains of Lin and Kernighan (1973)."""
 
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ class Walk(NamedTuple):
     """The cities in order, the place of each, and room to work in."""
     seed: IndexArray
     """The generator's state, and the height of the stack of cities to look at."""
+    chain: int = 0
+    """The most reversals in a chain, which needs symmetric weights. Under half the cities."""
 
 
 @step
@@ -38,6 +41,14 @@ def _ahead(rows: IndexArray, start: int, city: int) -> int:
     """How many steps lead from `start` to `city`."""
     steps = rows[PLACE, city] - rows[PLACE, start]
     return steps + rows.shape[1] if steps < 0 else steps  # type: ignore[no-any-return]
+
+
+@step
+def _wake(walk: Walk, city: int) -> None:
+    if not walk.rows[WAITING, city]:
+        walk.rows[WAITING, city] = 1
+        walk.rows[STACK, walk.seed[1]] = city
+        walk.seed[1] += 1
 
 
 @routine
@@ -54,11 +65,7 @@ def _rewrite(walk: Walk, first: int, count: int, turn: int) -> None:
         rows[ORDER, place] = rows[SPARE, offset]
         rows[PLACE, rows[SPARE, offset]] = place
     for seam in range(6):
-        city = rows[ORDER, (first + (0, count - turn, count)[seam >> 1] - (seam & 1)) % size]
-        if not rows[WAITING, city]:
-            rows[WAITING, city] = 1
-            rows[STACK, walk.seed[1]] = city
-            walk.seed[1] += 1
+        _wake(walk, rows[ORDER, (first + (0, count - turn, count)[seam >> 1] - (seam & 1)) % size])
 
 
 @routine
@@ -104,6 +111,80 @@ def _improve_at(walk: Walk, a: int) -> float:
     return 0.0
 
 
+@routine
+def _reverse(rows: IndexArray, anchor: int, first: int, last: int) -> None:
+    """Turn round the stretch from `first`, a neighbour of `anchor`, away from it to `last`. If the
+    rest of the tour is shorter, that is turned instead."""
+    size = rows.shape[1]
+    if _at(rows, rows[PLACE, anchor] + 1) != first:
+        first, last = last, first
+    left = rows[PLACE, first]
+    count = _ahead(rows, first, last) + 1
+    if 2 * count > size:
+        left, count = left + count, size - count
+    for offset in range(count // 2):
+        one, other = (left + offset) % size, (left + count - 1 - offset) % size
+        rows[ORDER, one], rows[ORDER, other] = rows[ORDER, other], rows[ORDER, one]
+        rows[PLACE, rows[ORDER, one]] = one
+        rows[PLACE, rows[ORDER, other]] = other
+
+
+@step
+def _next_link(walk: Walk, anchor: int, end: int, gain: float, links: int) -> int:
+    """The best city to join to the loose `end`, or -1. Its neighbour becomes the next loose end,
+    and both are noted in the spare row. An edge that the chain has added stays."""
+    rows = walk.rows
+    back = -1 if _at(rows, rows[PLACE, anchor] + 1) == end else 1
+    best = -1
+    best_step = -np.inf
+    for city in walk.neighbours[end]:
+        loose = _at(rows, rows[PLACE, city] + back)
+        is_new = city != anchor and loose != end and walk.weights[end, city] < gain
+        for link in range(links):
+            one, other = rows[SPARE, 2 * link], rows[SPARE, 2 * link + 1]
+            if min(one, other) == min(city, loose) and max(one, other) == max(city, loose):
+                is_new = False
+        step_gain = walk.weights[city, loose] - walk.weights[end, city]
+        if is_new and step_gain > best_step:
+            best = city
+            best_step = step_gain
+            rows[SPARE, 2 * links + 2] = loose
+    rows[SPARE, 2 * links + 1] = best
+    return best
+
+
+@step
+def _chain_from(walk: Walk, anchor: int, end: int) -> float:
+    """Drop the edge from `anchor` to `end`, and reverse stretches while the gain so far is
+    positive. Keep the best tour on the way, and return its gain."""
+    rows = walk.rows
+    weights = walk.weights
+    gain = weights[anchor, end]
+    best = walk.noise
+    links = kept = 0
+    rows[SPARE, 0] = end
+    while links < walk.chain:
+        city = _next_link(walk, anchor, end, gain, links)
+        if city < 0:
+            break
+        links += 1
+        loose = rows[SPARE, 2 * links]
+        _reverse(rows, anchor, end, loose)
+        gain += weights[city, loose] - weights[end, city]
+        end = loose
+        if gain - weights[anchor, end] > best:
+            best = gain - weights[anchor, end]
+            kept = links
+    for link in range(links, kept, -1):
+        _reverse(rows, anchor, rows[SPARE, 2 * link], rows[SPARE, 2 * link - 2])
+    if not kept:
+        return 0.0
+    _wake(walk, anchor)
+    for city in rows[SPARE, : 2 * kept + 1]:
+        _wake(walk, city)
+    return best
+
+
 @kernel
 def descend(walk: Walk) -> float:
     """Improve at the cities on the stack until none is left. Returns the gain."""
@@ -112,7 +193,11 @@ def descend(walk: Walk) -> float:
         walk.seed[1] -= 1
         city = walk.rows[STACK, walk.seed[1]]
         walk.rows[WAITING, city] = 0
-        gain += _improve_at(walk, city)
+        found = _improve_at(walk, city)
+        for side in (1, -1):
+            if walk.chain and not found:
+                found = _chain_from(walk, city, _at(walk.rows, walk.rows[PLACE, city] + side))
+        gain += found
     return gain
 
 

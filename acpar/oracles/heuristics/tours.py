@@ -53,11 +53,11 @@ class TourSearch:
         tour_moves.descend(self._walk)
         if start is not None and self._tour.pairs.costs[start].sum() < self._cost():
             self._follow(self._order_of(self._tour.heads[start]))
-        slices = int(1 + effort * TUNING.kicks_a_city * size / TUNING.kick_slice)
-        for _ in range(slices if size > 4 else 0):  # a kick needs five cities
-            if deadline.passed or self._cost() <= floor:
-                break
-            tour_moves.shake(self._walk, min(TUNING.kick_slice, size * size))
+        if size > 4:  # a kick needs five cities
+            self._shake(self._walk, effort * TUNING.kicks_a_city * size, floor, deadline)
+        if self._symmetric and size >= TUNING.chain_cities and effort >= 1:
+            chains = self._walk._replace(chain=TUNING.longest_chain)
+            self._shake(chains, TUNING.chain_kicks_a_city * size, floor, deadline)
         return self._pairs(self._successors())
 
     def want(self, pairs: IndexArray, start: IndexArray) -> None:
@@ -90,6 +90,12 @@ class TourSearch:
         tour_moves.sprinkle(weights, self._wanted, links, tail, min(room, self._penalty / 2))
         self._wanted[cities, links[0]] = False
         return self._pairs(links[0])
+
+    def _shake(self, walk: Walk, kicks: float, floor: float, deadline: Deadline) -> None:
+        for _ in range(int(1 + kicks / TUNING.kick_slice)):
+            if deadline.passed or self._cost() <= floor:
+                break
+            tour_moves.shake(walk, min(TUNING.kick_slice, len(self._weights) ** 2))
 
     def _table(self, scores: FloatArray) -> FloatArray:
         """Ties go to the cheaper arc."""

@@ -29,10 +29,19 @@ class HeuristicTuning:
     """Steps in one call of the kernel. The deadline is checked between calls."""
     repair_steps_through: int = 300
     """Steps to mend a support once a pair is forced. It is tried for thousands of pairs."""
+    widest_beam: int = 3_000
+    beam_work: int = 200_000_000
+    """A beam under time windows is that wide, unless width times arcs times cities passes this."""
     neighbours: int = 7
     """The successors tried for a city. Good tours seldom use one that is further down."""
     kicks_a_city: int = 60
     """Kicks of iterated local search, in proportion to the size of the circuit."""
+    chain_cities: int = 120
+    """From this size a symmetric tour also gets kicks with Lin-Kernighan chains. Below it the
+    simple moves find the optimum as often."""
+    chain_kicks_a_city: int = 30
+    longest_chain: int = 30
+    """A kick with chains takes several times as long as one without."""
     kick_slice: int = 500
     """Kicks in one call of the kernel. The deadline is checked between calls."""
 

@@ -26,7 +26,7 @@ from acpar.oracles.protocol import OracleContext, Plan, RelaxationWarmStart
 from acpar.oracles.proved_bounds import ProvedBounds
 from acpar.structures.base import Structure
 from acpar.structures.incompatible_sets import Family
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.lp.formulation import Formulation
+from acpar.oracles.highs.blossoms import broken_blossoms
 from acpar.oracles.highs.columns import sample, typical_cost
 from acpar.oracles.highs.restricted_master import (
     NO_REWARDS,
@@ -19,7 +20,7 @@ from acpar.oracles.highs.separation import broken_subtours
 from acpar.oracles.highs.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.side_constrained import tour_in
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 class CutLoopResult(NamedTuple):
@@ -31,9 +32,15 @@ class CutLoopResult(NamedTuple):
 
 
 def solve_with_cuts(
-    structure: Structure, known: SubtourCuts, near: IndexArray, deadline: Deadline
+    structure: Structure,
+    known: SubtourCuts,
+    near: IndexArray,
+    deadline: Deadline,
+    *,
+    blossoms: bool = False,
 ) -> CutLoopResult:
-    """From the rows `known`. The pairs `near` are worth having in the first LP."""
+    """From the rows `known`. The pairs `near` are worth having in the first LP. `blossoms` are
+    sought whenever no subtour is left."""
     tour = tour_in(structure)
     formulation = structure.formulation()
     assert tour is not None
@@ -45,7 +52,9 @@ def solve_with_cuts(
         few = np.union1d(sample(base, 2 * TUNING.first_columns_a_row, deadline), near)
         few = few[few < formulation.pair_count]
         known = binding(
-            solve_with_cuts(structure.restrict(few), known, few.searchsorted(near), deadline)
+            solve_with_cuts(
+                structure.restrict(few), known, few.searchsorted(near), deadline, blossoms=blossoms
+            )
         )
         near = few
     columns = np.union1d(sample(base, TUNING.first_columns_a_row, deadline), near)
@@ -54,12 +63,17 @@ def solve_with_cuts(
     formulation = tour.with_subtour_cuts(formulation, known)
     columns = np.append(columns, np.arange(first_slack, len(formulation.costs)))
     lp = RestrictedMaster(trivial_dual(formulation), columns)
+    blossom_rounds = TUNING.blossom_rounds if blossoms else 0
     for rounds_left in reversed(range(TUNING.most_cut_rounds)):
         answer = lp.solve(NO_REWARDS, scale, deadline)
         if not (isinstance(answer, LpSolution) and rounds_left):
             break
         is_pair = answer.columns < formulation.pair_count
-        broken = broken_subtours(tour, answer.columns[is_pair], answer.amounts[is_pair], deadline)
+        point = answer.columns[is_pair], answer.amounts[is_pair]
+        broken = broken_subtours(tour, *point, deadline)
+        if not len(broken) and blossom_rounds:
+            blossom_rounds -= 1
+            broken = broken_blossoms(tour, *point)
         if not len(broken):
             break
         known = known + broken
@@ -75,4 +89,4 @@ def binding(tightened: CutLoopResult) -> SubtourCuts:
         return subtours
     point = formulation.matrix.take(answer.columns[answer.columns < formulation.pair_count])
     activities = point.times(answer.amounts[: len(point.starts) - 1])[-len(subtours) :]
-    return subtours.take(np.flatnonzero(activities < 1 + 1e-6))
+    return subtours.take(np.flatnonzero(activities < subtours.least + 1e-6))

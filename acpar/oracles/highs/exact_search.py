@@ -29,7 +29,7 @@ from acpar.oracles.highs.separation import broken_subtours
 from acpar.oracles.highs.tuning import TUNING
 from acpar.structures.base import Structure
 from acpar.structures.side_constrained import tour_in
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 _FEW_ASSIGNMENTS = 24
 """Checking this many one by one takes about as long as a node's LP and its branching."""

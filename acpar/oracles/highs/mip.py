@@ -16,7 +16,7 @@ from acpar.oracles.highs.integer_rounding import integer_costs, integer_rows, up
 from acpar.oracles.highs.separation import broken_subtours
 from acpar.structures.base import Structure
 from acpar.structures.side_constrained import tour_in
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 _MOST_EXCLUDED = 8
 """Rounding lets the odd solution through. This many in a row mean near ties, which it blurs."""

@@ -28,7 +28,7 @@ from acpar.structures.base import Problem
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.side_constrained import tour_in
 from acpar.structures.strategy import Probing
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 _PLAIN = OracleContext()
 
@@ -188,9 +188,8 @@ class HighsOracle:
         """The rows against subtours come last."""
         duals = dual.duals[0][len(dual.duals[0]) - len(self._subtours) :]
         priced = self._subtours.take(np.flatnonzero(duals))
-        return replace(
-            RelaxationWarmStart.of(self._context), subtours=self._subtours, priced=priced
-        )
+        kept = priced if self._context.phase.cuts_blossoms else self._subtours  # they are dense
+        return replace(RelaxationWarmStart.of(self._context), subtours=kept, priced=priced)
 
     def _search_near(self, answer: LpSolution, deadline: Deadline) -> None:
         """The pairs that the LP uses most come first, and then the cheapest."""
@@ -213,7 +212,7 @@ class HighsOracle:
             known = RelaxationWarmStart.of(self._context).subtours
             near = best.pairs if best else np.empty(0, dtype=np.int64)
             self._subtours, self._formulation, answer = solve_with_cuts(
-                self._structure, known, near, deadline
+                self._structure, known, near, deadline, blossoms=self._context.phase.cuts_blossoms
             )
             if not isinstance(answer, LpSolution):
                 return answer, None

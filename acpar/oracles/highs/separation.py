@@ -7,7 +7,8 @@ from scipy.sparse import csgraph, csr_array
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline
-from acpar.structures.tour import SubtourCuts, Tour
+from acpar.structures.subtour_cuts import SubtourCuts
+from acpar.structures.tour import Tour
 
 _SLIGHT = 1e-4
 """A row that is broken by less would hardly raise the bound."""

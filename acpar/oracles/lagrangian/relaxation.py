@@ -53,7 +53,7 @@ class LagrangianRelaxation:
         self._floors = np.where(self.most > 0, form.lower, 0.0)
         self._caps = np.where(self.least < 0, form.upper, 0.0)
         self._sizes = 2 * form.reach + np.abs(self._floors) + np.abs(self._caps)
-        self._error = EPSILON * (2 * form.nodes + matrix.max_column_entries + matrix.rows + 16)
+        self._error = EPSILON * (2 * form.most_arcs + matrix.max_column_entries + matrix.rows + 16)
         self._gone = np.full(len(form.costs), math.inf)
         """For each column, the least bound of its arcs that are no longer in the graph."""
         self._take(form, np.full(len(form.tails), -math.inf))
@@ -131,7 +131,7 @@ class LagrangianRelaxation:
     ) -> tuple[Evaluation, float]:
         """The evaluation, and what to add to a length to make it a bound.
 
-        A length is a sum of at most twice as many terms as there are nodes. Their absolute values
+        A length is a sum of at most twice `most_arcs` terms. For a support, their absolute values
         add up to no more than its own, plus twice the negative prices and the rows' share.
         """
         multipliers = np.fmin(np.fmax(multipliers, self.least), self.most)

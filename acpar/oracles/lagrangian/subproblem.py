@@ -6,7 +6,7 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind
-from acpar.oracles.lagrangian import knapsacks, one_trees, shortest_paths
+from acpar.oracles.lagrangian import knapsacks, one_trees, shortest_paths, walks
 
 
 class GraphSubproblem:
@@ -115,6 +115,31 @@ class KnapsackSubproblem:
         return length, np.flatnonzero(self._work.is_taken)
 
 
-def subproblem_of(form: LagrangianForm) -> GraphSubproblem | KnapsackSubproblem:
-    is_packing = form.shape is SubproblemKind.KNAPSACKS
-    return KnapsackSubproblem(form) if is_packing else GraphSubproblem(form)
+class WalkSubproblem:
+    """The easy problem of a form whose shape is `WALK`, used like a `GraphSubproblem`."""
+
+    def __init__(self, form: LagrangianForm) -> None:
+        assert form.cities is not None
+        self._graph = np.array([form.tails, form.heads]), form.cities.copy()
+        self.weights, self.through = np.empty((2, len(form.tails)))
+        shape = form.nodes, 2
+        self._labels = [
+            walks.WalkLabels(np.empty(shape), *np.empty((2, *shape), dtype=np.int64))
+            for _ in range(2)
+        ]
+        self._found = np.empty(form.most_arcs, dtype=np.int64)
+
+    def solve(self, among: IndexArray | None = None) -> tuple[float, IndexArray]:
+        before, after = self._labels
+        walks.through_each(*self._graph, self.weights, before, after, self.through)
+        lengths = self.through if among is None else self.through[among]
+        if (length := float(lengths.min(initial=math.inf))) == math.inf:
+            return length, self._found[:0]
+        arc = int(lengths.argmin() if among is None else among[lengths.argmin()])
+        return length, self._found[: walks.trace(*self._graph, before, after, arc, self._found)]
+
+
+def subproblem_of(form: LagrangianForm) -> GraphSubproblem | KnapsackSubproblem | WalkSubproblem:
+    if form.shape is SubproblemKind.KNAPSACKS:
+        return KnapsackSubproblem(form)
+    return WalkSubproblem(form) if form.shape is SubproblemKind.WALK else GraphSubproblem(form)

@@ -21,7 +21,7 @@ from acpar.propagation.tuning import TUNING
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.member import Role
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from acpar.propagation.model.fixpoint import ModelWarmStart
 from acpar.propagation.model.run import ModelRun
 from acpar.propagation.whole_model.tuning import TUNING
 from acpar.structures.strategy import OracleName
-from acpar.structures.tour import SubtourCuts
+from acpar.structures.subtour_cuts import SubtourCuts
 
 BRIEF = Effort(probe=False, supports="best", brief=True)
 

@@ -1,0 +1,1 @@
+"""The removal of edges that no optimal tour has, by exchanges."""
