@@ -9,13 +9,26 @@ import numpy as np
 
 from acpar.certificates import graphs
 from acpar.certificates.dyadic import Dyadic
+from acpar.certificates.knapsacks import packings
+from acpar.certificates.unrolled_bins import unrolled
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.core.errors import CertificateError
+from acpar.core.pairs import Pairs
 from acpar.ledger.proof_steps import Multipliers
-from acpar.lp.lagrangian_form import HasLagrangianForm, SubproblemKind
+from acpar.lp.lagrangian_form import HasLagrangianForm, LagrangianForm, SubproblemKind
 from acpar.structures.base import Structure
+from acpar.structures.bins import Bins
 
 Facts = Callable[[Callable[[float, bool], BoolArray]], tuple[BoolArray, BoolArray]]
+
+
+def form_of(structure: Structure, *, by_knapsacks: bool) -> LagrangianForm:
+    """The one that a step's multipliers are for."""
+    if not isinstance(structure, HasLagrangianForm):
+        raise CertificateError("multipliers need a constraint with side rows")
+    if isinstance(structure, Bins) and not by_knapsacks:
+        return unrolled(structure)
+    return structure.lagrangian_form()
 
 
 class ArcFacts:
@@ -25,11 +38,9 @@ class ArcFacts:
     An arc of which both are proved is left out of later steps.
     """
 
-    def __init__(self, structure: Structure, facts: Facts) -> None:
-        if not isinstance(structure, HasLagrangianForm):
-            raise CertificateError("multipliers need a constraint with side rows")
-        self._pairs = structure.pairs
-        self._form = structure.lagrangian_form()
+    def __init__(self, pairs: Pairs, form: LagrangianForm, facts: Facts) -> None:
+        self._pairs = pairs
+        self._form = form
         self._facts = facts
         self._costs = Dyadic.of(self._form.costs)
         self._entries = Dyadic.of(self._form.matrix.entries)
@@ -79,6 +90,11 @@ class ArcFacts:
         )
         if form.shape is SubproblemKind.ONE_TREE:
             best, through = graphs.one_trees(listed, form.nodes)
+        elif form.knapsacks is not None:
+            capacities, sizes, variables = form.knapsacks
+            columns = form.columns[arcs]
+            own = capacities.tolist(), sizes[columns].tolist(), variables[columns].tolist()
+            best, through = packings(listed, *own)
         elif form.cities is not None:
             best, through = graphs.walks(listed, form.cities.tolist())
         else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from acpar.certificates.distances import bounds_through_arcs
 from acpar.certificates.dyadic import Dyadic
-from acpar.certificates.multipliers import ArcFacts
+from acpar.certificates.multipliers import ArcFacts, form_of
 from acpar.core.arrays import BoolArray, IndexArray, owners, segment_of, starts_of
 from acpar.core.errors import CertificateError
 from acpar.ledger.evidence import Support
@@ -53,6 +53,7 @@ class Replay:
         self.reaching: BoolArray = is_absent | (cost_range.cheapest >= least)
         self.within: BoolArray = np.zeros(cells, dtype=np.bool_)
         self.used_promise = False
+        self._arcs: dict[bool, ArcFacts] = {}
         self._view: _View | None = None
         self._priced: tuple[Fraction, Dyadic] | None = None
         """`rhs @ y` and the reduced costs, for the last dual."""
@@ -72,7 +73,12 @@ class Replay:
             case SubtourCuts():
                 self._add_rows(step)
             case Multipliers():
-                over, reaching = self._arcs.follow(step)
+                if step.by_knapsacks not in self._arcs:
+                    form = form_of(self._structure, by_knapsacks=step.by_knapsacks)
+                    self._arcs[step.by_knapsacks] = ArcFacts(
+                        self._structure.pairs, form, self._facts
+                    )
+                over, reaching = self._arcs[step.by_knapsacks].follow(step)
                 self.over |= over
                 self.reaching |= reaching
 
@@ -85,10 +91,6 @@ class Replay:
     @cached_property
     def _formulation(self) -> Formulation:
         return self._structure.formulation()
-
-    @cached_property
-    def _arcs(self) -> ArcFacts:
-        return ArcFacts(self._structure, self._facts)
 
     def _add_rows(self, sets: SubtourCuts) -> None:
         tour = tour_in(self._structure)

@@ -83,6 +83,8 @@ class Multipliers:
     values: FloatArray
     costless: bool = False
     forced: int | None = None
+    by_knapsacks: bool = False
+    """The form's shape is `KNAPSACKS`."""
 
 
 @dataclass(frozen=True, eq=False)

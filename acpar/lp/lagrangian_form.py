@@ -101,6 +101,13 @@ class LagrangianForm:
         return len(self.lower) if self.shape is SubproblemKind.WALK else self.nodes
 
     @property
+    def work(self) -> int:
+        """Of one solve, in arcs visited. An item's row of a table counts an arc for 8 loads."""
+        if self.knapsacks is None:
+            return len(self.tails)
+        return len(self.tails) + int(self.knapsacks.capacities[self.tails].sum()) // 8
+
+    @property
     def matrix(self) -> SparseMatrix:
         if self.side_matrix is not None:
             return self.side_matrix

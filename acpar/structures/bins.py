@@ -5,12 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from acpar.core.arrays import FloatArray, IndexArray, owners, starts_of
+from acpar.core.arrays import FloatArray, IndexArray, locate, owners
 from acpar.core.cost_range import CostRange
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import power_of_two_above, sum_up
 from acpar.lp.formulation import Formulation
-from acpar.lp.lagrangian_form import LagrangianForm, SubproblemKind, second_cheapest
+from acpar.lp.lagrangian_form import (
+    ArcRole,
+    KnapsackSizes,
+    LagrangianForm,
+    SubproblemKind,
+    second_cheapest,
+)
 from acpar.lp.matrix import SparseMatrix
 from acpar.structures.base import Structure
 from acpar.structures.linear_system import LinearSystem
@@ -95,59 +101,67 @@ class Bins(Structure):
         return replace(self, loads=self.loads.restrict(kept), sizes=self.sizes[kept])
 
     def lagrangian_form(self) -> LagrangianForm:
-        """A knapsack for each bin, one after another. That each item is packed once is a side row.
+        """A knapsack for each bin. That each item is packed once is a side row.
 
-        A node is a load after some of the bin's pairs. If there would be too many, sizes are
-        rounded down to a coarser unit.
+        Sizes that are fractional or many are rounded down to a coarser unit. The capacity of such a
+        bin is a side row too, so that the bound is never weaker than the LP's.
         """
-        count = self.pairs.count
-        width = len(self.opening)
-        values = self.pairs.value_of(np.arange(count))
-        free = count + width
-        by_bin = np.argsort(values, kind="stable")
-        starts = starts_of(np.bincount(values, None, width))
-        most_loads = max(1, min(TUNING.most_knapsack_nodes // (count + width), 4096))
-        parts = []
-        node = 0
-        for value, capacity in enumerate(self.capacities.tolist()):
-            members = by_bin[starts[value] : starts[value + 1]]
-            sizes = self.sizes[members]
-            finest = 0.5 if (sizes == np.rint(sizes)).all() else max(capacity / 128, 1e-100)
-            unit = power_of_two_above(max(capacity / most_loads, finest))
-            steps = np.minimum(sizes // unit, most_loads + 1).astype(np.int64)
-            tails, heads, items = _knapsack(steps, int(capacity // unit))
-            end = int(heads[-1])
-            parts.append(
-                np.array([[node, node], [node + 1, node + 1 + end], [count + value, free]])
-            )
-            columns = np.append(members, free)[items]
-            parts.append(np.array([node + 1 + tails, node + 1 + heads, columns]))
-            node += 1 + end
-        tails, heads, columns = np.concatenate(parts, axis=1)
-        costs = np.concatenate([self.pairs.costs, self.opening, [0.0]])
-        bins = LagrangianForm(
-            SubproblemKind.ACYCLIC, node + 1, tails, heads, columns, costs, np.arange(count)
+        pairs = self.pairs
+        own, bins = pairs.present(), np.arange(len(self.opening))
+        values = pairs.value_of(own)
+        free = pairs.count + len(bins)
+        units = self._units(values)
+        capacities = (self.capacities // units).astype(np.int64)
+        sizes = np.minimum(self.sizes // units[values], capacities[values] + 1).astype(np.int64)
+        tails = np.concatenate([values, bins, bins])
+        roles = np.repeat(list(map(int, ArcRole)), [pairs.count, len(bins), len(bins)])
+        columns = np.concatenate([own, pairs.count + bins, free + 0 * bins])
+        order = np.argsort(tails, kind="stable")
+        others = np.zeros(len(bins) + 1, dtype=np.int64)
+        form = LagrangianForm(
+            shape=SubproblemKind.KNAPSACKS,
+            nodes=len(tails) + 1,  # the most terms in a length
+            tails=tails[order],
+            heads=roles[order],
+            columns=columns[order],
+            costs=np.concatenate([pairs.costs, self.opening, [0.0]]),
+            stands_for=own,
+            knapsacks=KnapsackSizes(
+                capacities, np.append(sizes, others), np.append(owners(pairs.starts), others - 1)
+            ),
         )
-        ones = np.ones(len(self.pairs.variables))
-        once = SparseMatrix(
-            len(ones), np.arange(count + 1), owners(self.pairs.starts), np.ones(count)
+        is_rounded = np.bincount(values, sizes * units[values] != self.sizes, len(bins)) > 0
+        can_overflow = np.bincount(values, self.sizes, len(bins)) > self.capacities
+        has_rivals = len(pairs.variables) > 1
+        return self._with_side_rows(form, np.flatnonzero(is_rounded & can_overflow & has_rivals))
+
+    def _units(self, values: IndexArray) -> FloatArray:
+        """For each bin a power of two, so that dividing by it is exact."""
+        most_loads = np.clip(TUNING.knapsack_cells // self.pairs.count, 1, TUNING.widest_knapsack)
+        fractions = np.bincount(values, self.sizes != np.rint(self.sizes), len(self.opening))
+        finest = np.where(fractions > 0, (self.capacities / 128).clip(min=1e-100), 0.5)
+        least = np.maximum(self.capacities / most_loads, finest)
+        return np.array(list(map(power_of_two_above, least.tolist())))
+
+    def _with_side_rows(self, form: LagrangianForm, bins: IndexArray) -> LagrangianForm:
+        """A row for each item, and one that holds each of these `bins` to its capacity if open."""
+        from scipy.sparse import coo_array
+
+        pairs = self.pairs
+        items = len(pairs.variables)
+        own = pairs.present()
+        places, is_held = locate(bins, pairs.value_of(own))
+        capacities = self.capacities[bins]
+        rows = np.concatenate([owners(pairs.starts), items + places, items + np.arange(len(bins))])
+        columns = np.concatenate([own, own[is_held], pairs.count + bins])
+        entries = np.concatenate([np.ones(pairs.count), self.sizes[is_held], -capacities])
+        matrix = coo_array((entries, (rows, columns)), (items + len(bins), len(form.costs)))
+        matrix.eliminate_zeros()
+        ones, zeros = np.ones(items), np.zeros(len(bins))
+        form = form.with_rows(
+            SparseMatrix.from_scipy(matrix),
+            np.append(ones, zeros - np.inf),
+            np.append(ones, zeros),
+            np.append(ones, 2 * capacities),
         )
-        form = bins.with_rows(once, ones, ones, ones)
-        return replace(form, first_multipliers=second_cheapest(self.pairs))
-
-
-def _knapsack(sizes: IndexArray, capacity: int) -> tuple[IndexArray, IndexArray, IndexArray]:
-    """Tails, heads and the item taken, or -1, for paths from node 0 to the last that fit."""
-    loads = capacity + 1
-    fitting = np.flatnonzero(sizes <= capacity)
-    tails = np.repeat(np.arange(len(fitting) * loads), 2)
-    items = fitting[tails // loads]
-    items[::2] = -1
-    steps = np.where(items < 0, 0, sizes[items]) if len(sizes) else items
-    fits = tails % loads + steps < loads
-    last = len(fitting) * loads + np.arange(loads)
-    return (
-        np.append(tails[fits], last),
-        np.append((tails + loads + steps)[fits], np.full(loads, last[-1] + 1)),
-        np.append(items[fits], np.full(loads, -1)),
-    )
+        return replace(form, first_multipliers=np.append(second_cheapest(pairs), zeros))

@@ -129,7 +129,7 @@ class _Finder:
             self._capacities.append(0)
         elif self._capacities[knapsack]:
             return
-        widest = min(TUNING.widest_knapsack, TUNING.most_knapsack_nodes // len(items))
+        widest = min(TUNING.widest_knapsack, TUNING.row_knapsack_cells // len(items))
         unit = max(int(np.gcd.reduce(sizes)), capacity // max(widest, 1) + 1)
         self._sizes[items] = np.minimum(sizes // unit, capacity // unit + 1)
         self._capacities[knapsack] = capacity // unit

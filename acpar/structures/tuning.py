@@ -9,10 +9,12 @@ class StructureTuning:
 
     most_link_rows: int = 2_000
     """Up to so many pairs each has a row that opens its bin. That LP is tighter, but larger."""
-    most_knapsack_nodes: int = 1 << 17
-    """The nodes of all bins' knapsacks, each of which every step of an ascent visits."""
+    row_knapsack_cells: int = 1 << 17
+    """The same as the next, for the knapsacks that were found among another model's rows."""
+    knapsack_cells: int = 1 << 23
+    """Pairs times loads, over all bins' knapsacks. A step of an ascent visits a part of them."""
     widest_knapsack: int = 1024
-    """The most loads in the table of a knapsack that was found among rows."""
+    """The most loads in the table of one knapsack."""
     window_rounds: int = 8
     """Rounds of tightening time windows. Few instances change after the third."""
     timed_walk_arcs: int = 1_000_000

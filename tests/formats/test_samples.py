@@ -123,6 +123,13 @@ def test_a_saved_certificate_of_several_passes_still_verifies(samples, name):
     assert (report.consistent, report.inconsistent) == (12, 18)
 
 
+def test_a_saved_certificate_on_the_unrolled_knapsacks_of_bins_still_verifies(samples):
+    costs = [[1, 4, 6], [2, 3, 9], [1, 5, 5], [3, 3, 8]]
+    result = acpar.load(samples / "certified-bins.acpar")
+    report = acpar.verify(acpar.BinPacking(costs, [3, 2, 2, 3], 5, [2, 1, 0]), result)
+    assert report.inconsistent == result.counts["inconsistent"] > 0
+
+
 def test_saved_results_open(samples):
     exact = acpar.load(samples / "exact.acpar")
     assert exact.forced_costs == {X: {0: 4, 1: 6}, Y: {0: 6, 1: 10, 2: 4}}

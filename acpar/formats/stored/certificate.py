@@ -24,6 +24,7 @@ from acpar.ledger.proof_steps import (
 from acpar.structures.exchanges import Exchanges
 from acpar.structures.subtour_cuts import SubtourCuts
 
+_MULTIPLIERS = ("multipliers", "knapsack multipliers")
 _ANY = 2**62
 """No limit on an index. The checker compares it with the constraint."""
 
@@ -64,7 +65,8 @@ def _step_fields(step: Step) -> list[Any]:
         case SubtourCuts():
             return ["subtours", step.starts, step.members]
         case Multipliers():
-            return ["multipliers", step.values, step.costless, step.forced]
+            kind = "knapsack multipliers" if step.by_knapsacks else "multipliers"
+            return [kind, step.values, step.costless, step.forced]
         case Mirror():
             return ["mirror"]
         case Claim():
@@ -92,8 +94,8 @@ def _step(fields: Any) -> Step:
         case [str(kind), starts, members, teeth] if kind == "blossoms":
             sets = indices(starts, _ANY), indices(members, _ANY)
             return SubtourCuts(*sets, indices(teeth, _ANY).reshape(3, -1))
-        case [str(kind), values, bool(costless), int() | None as forced] if kind == "multipliers":
-            return Multipliers(floats(values), costless, forced)
+        case [str(kind), values, bool(costless), int() | None as forced] if kind in _MULTIPLIERS:
+            return Multipliers(floats(values), costless, forced, kind != "multipliers")
         case [str(kind)] if kind == "mirror":
             return Mirror()
         case [str(kind), pairs, float(lower)] if kind == "claim":

@@ -97,6 +97,7 @@ class LagrangianOracle:
             lower=intervals.lower,
             upper=intervals.upper,
             thresholds=intervals.thresholds,
+            raises_optimum=self._goal.effort.supports == "all",
         )
         return Plan(task, family, np.arange(len(family)))
 
@@ -109,7 +110,7 @@ class LagrangianOracle:
             return probing is not Probing.NEVER
         form = self._relaxation.form
         iterations = TUNING.probe_iterations if len(form.lower) else 1
-        return open_pairs * iterations * len(form.tails) <= TUNING.cheap_probes
+        return open_pairs * iterations * form.work <= TUNING.cheap_probes
 
     def _evaluate(self, multipliers: FloatArray) -> Evaluation:
         relaxation = self._relaxation

@@ -37,6 +37,8 @@ class ProbeTask:
     lower: FloatArray
     upper: FloatArray
     thresholds: Thresholds
+    raises_optimum: bool
+    """The bound on the optimum is wanted too, and not only removals."""
 
     def solver(self, *, in_process: bool) -> "Prober":
         return Prober(self, self.relaxation if in_process else copy.deepcopy(self.relaxation))
@@ -64,6 +66,7 @@ class Prober:
         self._relaxation = relaxation
         intervals = Intervals(task.lower, task.upper, task.thresholds, Deadline())
         self._builder = EvidenceBuilder(task.restriction, intervals)
+        self._least = float(task.lower.min()) if task.raises_optimum else -np.inf
         self._solutions = FeasibleSolutions(task.structure, relaxation.form)
 
     def solve(self, chunk: Chunk) -> Evidence:
@@ -101,17 +104,26 @@ class Prober:
                 builder.add_support(support)
             return evaluation
 
-        target = target_above(builder.thresholds.cutoff, cost_range)
-        best = maximise(
-            evaluate,
-            evaluate(task.multipliers),
-            self._relaxation.form,
-            task.scale,
-            method=task.method,
-            iterations=TUNING.probe_iterations,
-            target=lambda: target,
-            deadline=deadline,
-        )
+        def ascend(first: Evaluation, cost: float) -> Evaluation:
+            """Until it shows that no support with the pair is within `cost`."""
+            target = target_above(cost, cost_range)
+            return maximise(
+                evaluate,
+                first,
+                self._relaxation.form,
+                task.scale,
+                method=task.method,
+                iterations=TUNING.probe_iterations,
+                target=lambda: target,
+                deadline=deadline,
+            )
+
+        best = ascend(evaluate(task.multipliers), builder.thresholds.cutoff)
+        # Steps towards a far target overshoot, and the least bounds hold down that on the optimum.
+        if max(task.bound_from(best), task.lower[pair]) == self._least < task.upper[pair]:
+            best = ascend(best, self._least)
         bound = task.bound_from(best)
         if bound > task.lower[pair]:
-            builder.add_bound(np.array([pair]), bound, Multipliers(best.multipliers, forced=own))
+            builder.add_bound(
+                np.array([pair]), bound, self._relaxation.step_for(best.multipliers, own)
+            )

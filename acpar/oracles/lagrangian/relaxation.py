@@ -67,7 +67,7 @@ class LagrangianRelaxation:
         removed = self.removed
         self._filter(offset, self._cost_range.dearest, worth)
         if final or self.removed > removed or not self._certify:
-            self._note(Multipliers(evaluation.multipliers))
+            self._note(self.step_for(evaluation.multipliers))
             self.bound = max(self.bound, bound)
         return evaluation
 
@@ -90,6 +90,10 @@ class LagrangianRelaxation:
         costs = np.where(form.barred_by(pairs, pair), math.inf, self._costs)
         among = None if column < 0 else np.flatnonzero(form.columns == column)
         return lambda multipliers: self._evaluate(multipliers, costs, among)[0]
+
+    def step_for(self, multipliers: FloatArray, forced: int | None = None) -> Multipliers:
+        by_knapsacks = self.form.knapsacks is not None
+        return Multipliers(multipliers, forced=forced, by_knapsacks=by_knapsacks)
 
     def pair_bounds(self) -> FloatArray:
         """Lower bounds on the forced costs, not yet rounded up."""
