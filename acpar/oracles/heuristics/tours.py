@@ -18,7 +18,7 @@ class TourSearch:
 
     def __init__(self, tour: Tour) -> None:
         self._tour = tour
-        self.brief_effort = 1.0
+        self.brief_effort = TUNING.brief_tour_effort
         size = len(tour.pairs.values)
         costs = tour.pairs.costs
         self._cells = tour.tails * size + tour.heads

@@ -42,6 +42,8 @@ class HeuristicTuning:
     chain_kicks_a_city: int = 30
     longest_chain: int = 30
     """A kick with chains takes several times as long as one without."""
+    brief_tour_effort: float = 0.9
+    """Only the full effort has chains, and a brief run has no time for them."""
     kick_slice: int = 500
     """Kicks in one call of the kernel. The deadline is checked between calls."""
 
