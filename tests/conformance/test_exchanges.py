@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 
 import acpar
+from acpar.oracles.exchange.oracle import ExchangeSolver
 from acpar.oracles.exchange.paths import Paths
 from acpar.oracles.exchange.search import WitnessSearch, find_witness
 from acpar.oracles.exchange.tuning import TUNING
 from acpar.structures.exchanges import Exchanges, WitnessCheck, least_gain
 from tests.conformance.test_conformance import SEEDS
+from tests.pool.workers import faulty_worker
 
 KINDS = ("points", "equal points", "ties", "no triangles", "signed tenths", "missing edges")
 
@@ -122,6 +124,15 @@ def test_the_marks_and_the_witnesses_are_stored(filtered, tmp_path):
 def test_workers_leave_the_same_edges(filtered, pool):
     _, tour, options, result = filtered
     assert acpar.filter_domains(tour, pool=pool, **options).domains == result.domains
+
+
+def test_a_worker_that_removes_an_edge_without_a_witness_is_caught(filtered, pool):
+    _, tour, options, _ = filtered
+    with (
+        faulty_worker(pool, ExchangeSolver, lambda evidence: replace(evidence, steps=())),
+        pytest.raises(acpar.EvidenceError, match="without a witness"),
+    ):
+        acpar.filter_domains(tour, pool=pool, **options)
 
 
 def test_a_false_witness_is_refused(filtered):

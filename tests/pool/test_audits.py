@@ -65,14 +65,16 @@ def recorded_replies(monkeypatch):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("oracle", CALLS)
-def test_a_faulty_worker_is_caught_on_its_first_reply(pool, monkeypatch, oracle, fault):
+def test_a_faulty_worker_is_caught_on_its_first_reply_with_news(pool, monkeypatch, oracle, fault):
     replies = recorded_replies(monkeypatch)
     with (
         faulty_worker(pool, CALLS[oracle][0], FAULTS[fault]) as name,
         pytest.raises(acpar.EvidenceError, match=f"{re.escape(name)}.* failed its check"),
     ):
         run(oracle, pool)
-    assert [reply for reply in replies if name in reply.sender] == replies[-1:]
+    own = [reply for reply in replies if name in reply.sender]
+    assert own[-1] is replies[-1]
+    assert not any(len(each.answer.pairs) or each.answer.lower_bound > -np.inf for each in own[:-1])
 
 
 @pytest.mark.parametrize("change", [0.5, 2])
