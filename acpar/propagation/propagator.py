@@ -45,6 +45,11 @@ class Propagator:
             method=method,
         )
         self._request = checked_request(constraint, options, pool=pool)
+        if (strategy := self._request.problem.strategy).for_optima:
+            raise InputError(
+                f'relaxation="{strategy.relaxation}" keeps only the optimal supports, and those '
+                "change as a Propagator narrows the domains"
+            )
         self._pairs = self._request.problem.structure.pairs
         self._goal = goal = self._request.goal
         self._strict = strict

@@ -52,7 +52,7 @@ class Optimized:
 
 
 def optimize(
-    model: Any, solver: Any = None, time_limit: float | None = None, pool: Pool | None = None
+    model: Any, solver: Any = None, *, time_limit: float | None = None, pool: Pool | None = None
 ) -> Optimized:
     """Solve a model with its own solver, which gets only what filtering leaves at a trial bound.
 

@@ -42,12 +42,14 @@ class TightWindows:
         latest[0] = earliest[0]
         latest = np.minimum(latest, _horizon(tails, times, earliest))
         is_usable = np.ones(len(tails), dtype=np.bool_)
-        for _ in range(TUNING.window_rounds):
+        for turn in range(TUNING.window_rounds):
             before = is_usable.sum(), earliest.sum(), latest.sum()
             own = np.flatnonzero(is_usable)
             arcs = tails[own], heads[own], times[own]
             earliest, latest = _narrowed(*arcs, earliest, latest)
-            deadlines = _less(latest[None], _quickest(*arcs, len(latest)))
+            if not turn or len(latest) <= TUNING.few_stops:  # fewer arcs make no way quicker
+                quickest = _quickest(*arcs, len(latest))
+            deadlines = _less(latest[None], quickest)
             is_usable[own] = _can_fit(*arcs, earliest, latest, deadlines)
             if before == (is_usable.sum(), earliest.sum(), latest.sum()):
                 break
@@ -117,11 +119,17 @@ def _can_fit(
 ) -> BoolArray:
     """Which arcs are on time, and leave each other stop a place before them or after them."""
     arrivals = np.maximum(earliest[heads], earliest[tails] + times)
-    fits = arrivals <= latest[heads]
     # A tour with the arc must be at its tail so much sooner than the tail's window says.
     haste = (latest[tails] - _less(latest[heads], times)).clip(min=0.0)
-    for stop in range(len(latest)):
-        can_precede = earliest[stop] <= deadlines[stop, tails] - haste
-        can_follow = arrivals <= deadlines[heads, stop]
-        fits &= can_precede | can_follow | (tails == stop) | (heads == stop)
-    return np.asarray(fits)
+    arcs = np.flatnonzero(arrivals <= latest[heads])
+    last_arrivals = np.full(len(latest), -np.inf)
+    np.maximum.at(last_arrivals, heads[arcs], arrivals[arcs])
+    is_ever_missed = (last_arrivals[:-1, None] > deadlines[:-1]).any(axis=0)
+    for stop in np.flatnonzero(is_ever_missed).tolist():
+        late = np.flatnonzero(arrivals[arcs] > deadlines[heads[arcs], stop])
+        own = arcs[late]
+        can_precede = earliest[stop] <= deadlines[stop, tails[own]] - haste[own]
+        arcs = np.delete(arcs, late[~(can_precede | (tails[own] == stop) | (heads[own] == stop))])
+    fits = np.zeros(len(tails), dtype=np.bool_)
+    fits[arcs] = True
+    return fits

@@ -17,6 +17,8 @@ class StructureTuning:
     """The most loads in the table of one knapsack."""
     window_rounds: int = 8
     """Rounds of tightening time windows. Few instances change after the third."""
+    few_stops: int = 250
+    """With more, the quickest ways between stops are worked out only in the first round."""
     timed_walk_arcs: int = 1_000_000
     most_time_cells: int = 128
     """A window is cut into as many cells as keep a walk's graph within so many arcs."""

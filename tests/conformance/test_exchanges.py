@@ -155,5 +155,7 @@ def test_it_is_refused_unless_only_optimal_tours_of_symmetric_costs_are_wanted(f
             acpar.filter_domains(tour, **options)
     with pytest.raises(acpar.InputError, match="cannot be part of a Model"):
         acpar.Model([tour])
+    with pytest.raises(acpar.InputError, match="as a Propagator narrows"):
+        acpar.Propagator(tour, gap=0)
     with pytest.raises(acpar.InputError, match=r"symmetric costs, but the arc \(0, 2\)"):
         acpar.Circuit([[0, 1, 2], [1, 0, 3], [4, 3, 0]], relaxation="exchange")

@@ -24,12 +24,10 @@ from tests.reference import assert_sound, forced_costs, random_costs
 from tests.tuning import tune
 
 COSTS = random_costs(150, seed=3)
-RNG = np.random.default_rng(0)
-PACKING = acpar.BinPacking(RNG.integers(10, 50, (30, 4)), RNG.integers(5, 25, (30, 4)), 95)
 CALLS = {
     "highs": (SetSolver, acpar.AllDifferent(COSTS[:60, :60]), {}),
     "network": (DistanceSolver, acpar.AllDifferent(COSTS), {}),
-    "lagrangian": (Prober, PACKING, {"probe": True}),
+    "lagrangian": (Prober, acpar.Circuit(COSTS[:25, :25]), {"probe": True}),
 }
 FAULTS = {
     "both ends shifted up": lambda e: replace(e, lower=e.lower + 3, upper=e.upper + 3),
