@@ -29,7 +29,7 @@ from ortools.sat.python import cp_model
 import acpar
 
 NAMES = ("c05100", "cap131.txt", "mod010.gz")
-SEEDS, SAMPLE, LIMIT = range(5), 20, 120.0
+SEEDS, SAMPLE, LIMIT = range(5), 20, 60.0
 SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -135,8 +135,10 @@ def maximal_propagate(name: str, seconds: Any) -> None:
         total = cp.sum(row.data.astype(int) * x[row.indices])
         rows += [total >= int(least)] if least > -math.inf else []
         rows += [total <= int(most)] if most < math.inf else []
+    # In CPMpy 1.1.1 it fails at once, since it calls Python's `any` on expressions.
+    sys.modules[maximal_propagate.__module__].any = cp.any
     seconds.value = -1.0
-    seconds.value, _ = timed(lambda: maximal_propagate(rows, list(x)))
+    seconds.value, _ = timed(lambda: maximal_propagate(rows, list(x), method="intersect"))
 
 
 def against_cpmpy(name: str) -> None:
@@ -147,8 +149,8 @@ def against_cpmpy(name: str) -> None:
     while peer.is_alive() and not seconds.value:
         peer.join(0.1)
     peer.join(LIMIT)
+    assert peer.is_alive() or seconds.value > 0, "the peer failed"
     peer.kill()
-    assert seconds.value
     shown = f"{seconds.value:.1f} s" if seconds.value > 0 else f"stopped at {LIMIT:.0f} s"
     print(f"{name:<11} acpar {mine:.2f} s, maximal_propagate {shown}", flush=True)
 
