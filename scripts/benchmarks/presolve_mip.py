@@ -1,10 +1,12 @@
 """Presolve and HiGHS together, against HiGHS alone, on the MIPLIB and set cover files.
 
 Both sides have HiGHS's defaults on one thread. With the bound 1% off the optimum, both have it as
-a row. Every run must end with the published optimum. Times are geometric means over the seeds.
+a row. Every run must end within HiGHS's default gap of the published optimum. Times are geometric
+means over the seeds. Arguments name files.
 """
 
 import math
+import sys
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -37,7 +39,7 @@ def solved(model: highspy.Highs, optimum: float | str) -> float:
     if optimum == "infeasible":
         assert model.getModelStatus() == highspy.HighsModelStatus.kInfeasible
     else:
-        assert math.isclose(model.getObjectiveValue(), optimum, rel_tol=1e-6)
+        assert math.isclose(model.getObjectiveValue(), optimum, rel_tol=1e-4)
     return seconds
 
 
@@ -46,7 +48,7 @@ def compare(file: Path, seed: int, *, bounded: bool) -> tuple[float, float, floa
     model, bound = model_in(file, seed), None
     optimum = peers.optimum_of(public_data(), f"{file.parent.name}/{file.name}")
     if bounded and optimum != "infeasible":
-        bound = optimum * (0.99 if model.getLp().sense_ == highspy.ObjSense.kMaximize else 1.01)
+        bound = optimum + int(model.getLp().sense_) * 0.01 * abs(optimum)
     seconds, found = timed(lambda: acpar.presolve(model, bound))
     together = seconds + solved(found.model, optimum)
     if bound is not None:
@@ -56,7 +58,8 @@ def compare(file: Path, seed: int, *, bounded: bool) -> tuple[float, float, floa
 
 if __name__ == "__main__":
     ratios = []
-    for file in sorted([*public_data().glob("mps/*"), *public_data().glob("scp/*")]):
+    files = sorted([*public_data().glob("mps/*"), *public_data().glob("scp/*")])
+    for file in [each for each in files if each.name in sys.argv[1:]] or files:
         print(f"{file.name:<16}", end="")
         for bounded in (True, False):
             *times, fixed = zip(
