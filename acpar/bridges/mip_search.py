@@ -109,9 +109,11 @@ class PosedMip:
         return Ending.FINISHED if status == _STATUS.kInfeasible else Ending.STOPPED
 
     def _holds(self, values: FloatArray, solution: Solution | None) -> bool:
-        """Whether the check has left HiGHS's best solution about as good as HiGHS thinks it."""
+        """Whether the check has left HiGHS's best solution about as good as HiGHS thinks it. If
+        rounding adds a whole unit, HiGHS may have passed over a better one."""
         cost = float(self._costs @ values)
-        return solution is not None and solution.cost <= cost + 10 * FEASIBILITY * (1 + abs(cost))
+        allowance = min(10 * FEASIBILITY * (1 + abs(cost)), 0.5)
+        return solution is not None and solution.cost <= cost + allowance
 
     def _note(self, event: Any) -> None:
         self._found.append(np.array(event.data_out.mip_solution[: len(self._costs)]))

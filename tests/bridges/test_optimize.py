@@ -123,6 +123,19 @@ def test_the_solvers_own_limits_leave_a_valid_bound(setting):
     assert str(solver.parameters) == before
 
 
+@pytest.mark.parametrize("seed", [100, 106, 161])
+def test_a_solution_that_needs_highs_tolerances_proves_no_optimum(seed):
+    rng = np.random.default_rng(seed)
+    costs = rng.integers(0, 4, 8) + 10**9 * rng.integers(1, 3, 8)
+    sizes = rng.integers(1, 9, 8) + 10**9 * rng.integers(1, 3, 8)
+    needed = sizes[rng.random(8) < 0.5].sum() + 1
+    choices = np.arange(256)[:, None] >> np.arange(8) & 1
+    optimum = (choices[choices @ sizes >= needed] @ costs).min() + 100
+    outcome = acpar.optimize(in_highs(1.0 * costs, [(1.0 * sizes, float(needed), math.inf)])[0])
+    assert outcome.bound <= optimum <= outcome.cost
+    assert outcome.status == "feasible" or outcome.cost == optimum
+
+
 def test_with_no_time_nothing_is_known():
     model, x, _ = in_cp_sat(*budgeted(0)[:2])
     solver = cp_model.CpSolver()
