@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, reduce_segments
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, locate, owners, reduce_segments
 from acpar.core.pairs import Pairs
 from acpar.lp.matrix import SparseMatrix
 
@@ -120,6 +120,19 @@ class LagrangianForm:
         """`matrix` may stop short of the last columns, which are then empty."""
         matrix = matrix.widened(len(self.costs))
         return replace(self, side_matrix=matrix, lower=lower, upper=upper, reach=reach)
+
+    def on_columns(self, columns: IndexArray) -> "LagrangianForm":
+        """With these sorted columns alone, numbered afresh. They no longer stand for pairs."""
+        places, is_kept = locate(columns, self.columns)
+        return replace(
+            self,
+            tails=self.tails[is_kept],
+            heads=self.heads[is_kept],
+            columns=places,
+            costs=self.costs[columns],
+            stands_for=columns[:0],
+            side_matrix=self.matrix.take(columns),
+        )
 
     def barred_by(self, pairs: Pairs, pair: int) -> BoolArray:
         """The columns that no support with `pair` uses."""

@@ -13,6 +13,7 @@ from acpar.oracles.exchange.paths import Paths
 from acpar.oracles.exchange.search import WitnessSearch, find_witness
 from acpar.oracles.exchange.tuning import TUNING as EXCHANGE_TUNING
 from acpar.oracles.heuristics.base import heuristic_for
+from acpar.oracles.heuristics.tours import TourSearch
 from acpar.oracles.lagrangian.relaxation import LagrangianRelaxation
 from acpar.structures.linear_system import LinearSystem
 from acpar.structures.packing import Packing
@@ -48,6 +49,8 @@ def _call_each_kernel() -> Generator[None, None, None]:
         yield
     search = WitnessSearch.on(starts, heads.copy(), EXCHANGE_TUNING.efforts[1])
     find_witness(search, Paths.empty(np.ones((_SIZE, _SIZE)), 0.5), 0, 1)
+    yield
+    TourSearch(circuit).anneal(-np.inf, Deadline())
     yield
     for structure in (circuit, cover):
         heuristic = heuristic_for(structure)

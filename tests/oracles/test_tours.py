@@ -9,7 +9,7 @@ import pytest
 
 import acpar
 from acpar.certificates.knapsacks import packings
-from acpar.oracles.heuristics import tour_moves
+from acpar.oracles.heuristics import tour_moves, tour_order
 from acpar.oracles.heuristics.tours import TourSearch
 from acpar.oracles.highs.blossoms import broken_blossoms
 from acpar.oracles.lagrangian.subproblem import subproblem_of
@@ -73,10 +73,10 @@ def test_chains_gain_what_they_say_on_tours_that_simple_moves_cannot_improve():
         search._follow(np.arange(80))
         for chain in (0, 0, 0, 20):
             walk, before = search._walk._replace(chain=chain), search._cost()
-            walk.rows[tour_moves.STACK], walk.rows[tour_moves.WAITING] = np.arange(80), 1
+            walk.rows[tour_order.STACK], walk.rows[tour_order.WAITING] = np.arange(80), 1
             walk.seed[1] = 80
             gain = tour_moves.descend(walk)
-            order = walk.rows[tour_moves.ORDER]
+            order = walk.rows[tour_order.ORDER]
             assert sorted(order) == list(range(80))
             assert costs[order, np.roll(order, -1)].sum() == before - gain
         gained += gain

@@ -4,8 +4,8 @@ import numpy as np
 
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
-from acpar.oracles.heuristics import tour_moves
-from acpar.oracles.heuristics.tour_moves import ORDER, PLACE, STACK, WAITING, Walk
+from acpar.oracles.heuristics import tour_insertion, tour_kicks, tour_moves
+from acpar.oracles.heuristics.tour_order import HEIGHT, ORDER, PLACE, STACK, WAITING, Walk
 from acpar.oracles.heuristics.tuning import TUNING
 from acpar.structures.tour import Tour
 
@@ -30,6 +30,7 @@ class TourSearch:
             weights -= weights.min(axis=1, keepdims=True)
             weights -= weights.min(axis=0)
         self._rows = np.zeros((6, size), dtype=np.int64)
+        self._follow(np.arange(size))
         self._seed = np.zeros(2, dtype=np.int64)
         self._wanted = np.zeros((size, size), dtype=np.bool_)
         self._walk = self._near(self._table(costs))
@@ -49,16 +50,28 @@ class TourSearch:
         self._follow(self._greedy(table))
         rows[STACK] = np.arange(size)
         rows[WAITING] = 1
-        self._seed[1] = size
+        self._seed[HEIGHT] = size
         tour_moves.descend(self._walk)
         if start is not None and self._tour.pairs.costs[start].sum() < self._cost():
             self._follow(self._order_of(self._tour.heads[start]))
-        if size > 4:  # a kick needs five cities
-            self._shake(self._walk, effort * TUNING.kicks_a_city * size, floor, deadline)
-        if self._symmetric and size >= TUNING.chain_cities and effort >= 1:
-            chains = self._walk._replace(chain=TUNING.longest_chain)
-            self._shake(chains, TUNING.chain_kicks_a_city * size, floor, deadline)
+        if self._symmetric and size >= TUNING.annealing_cities and effort >= 1:
+            self._shake(TUNING.kicks_before_annealing * size, floor, deadline)
+            self.anneal(floor, deadline)
+        elif size > 4:  # a kick needs five cities
+            self._shake(effort * TUNING.kicks_a_city * size, floor, deadline)
         return self._pairs(self._successors())
+
+    def anneal(self, floor: float, deadline: Deadline) -> None:
+        """The heat falls evenly to zero. It ends on the shortest tour that it has met."""
+        walk = self._walk._replace(chain=min(TUNING.longest_chain, len(self._weights) // 2 - 1))
+        best = self._rows[ORDER].copy()
+        slices = 1 + TUNING.bridges_a_city * len(best) // TUNING.kick_slice
+        excess = 0.0
+        for heat in np.linspace(TUNING.first_heat * self._typical_detour(), 0.0, slices).tolist():
+            if deadline.passed or self._cost() - excess <= floor:
+                break
+            excess = tour_kicks.anneal(walk, TUNING.kick_slice, heat, best, excess)
+        self._follow(best)
 
     def want(self, pairs: IndexArray, start: IndexArray) -> None:
         self._wanted.reshape(-1)[self._cells[pairs]] = True
@@ -75,9 +88,9 @@ class TourSearch:
             ends = ([tail, head], [head, tail]) if self._symmetric else ([tail], [head])
             held = weights[ends]
             weights[ends] = -self._penalty
-            tour_moves.insert(self._walk, tail, head)
+            tour_insertion.insert(self._walk, tail, head)
             tour_moves.descend(self._walk)
-            tour_moves.shake(self._walk, 20 if 4 < len(weights) < 200 else 0)
+            tour_kicks.shake(self._walk, 20 if 4 < len(weights) < 200 else 0)
             weights[ends] = held
         if self._successors()[tail] != head:
             self._follow(self._rows[ORDER, ::-1].copy())
@@ -87,15 +100,22 @@ class TourSearch:
         if room < -self._walk.noise:
             return None
         links[1, links[0]] = cities
-        tour_moves.sprinkle(weights, self._wanted, links, tail, min(room, self._penalty / 2))
+        tour_insertion.sprinkle(weights, self._wanted, links, tail, min(room, self._penalty / 2))
         self._wanted[cities, links[0]] = False
         return self._pairs(links[0])
 
-    def _shake(self, walk: Walk, kicks: float, floor: float, deadline: Deadline) -> None:
+    def _shake(self, kicks: float, floor: float, deadline: Deadline) -> None:
         for _ in range(int(1 + kicks / TUNING.kick_slice)):
             if deadline.passed or self._cost() <= floor:
                 break
-            tour_moves.shake(walk, min(TUNING.kick_slice, len(self._weights) ** 2))
+            tour_kicks.shake(self._walk, min(TUNING.kick_slice, len(self._weights) ** 2))
+
+    def _typical_detour(self) -> float:
+        """By how much the weights from a city to its neighbours differ."""
+        weights = np.take_along_axis(self._weights, self._walk.neighbours, axis=1)
+        is_arc = weights < self._penalty / 2
+        dearest = weights.max(axis=1, where=is_arc, initial=-np.inf)
+        return max(0.0, float(np.median(dearest - weights.min(axis=1))))
 
     def _table(self, scores: FloatArray) -> FloatArray:
         """Ties go to the cheaper arc."""

@@ -36,14 +36,17 @@ class HeuristicTuning:
     """The successors tried for a city. Good tours seldom use one that is further down."""
     kicks_a_city: int = 60
     """Kicks of iterated local search, in proportion to the size of the circuit."""
-    chain_cities: int = 120
-    """From this size a symmetric tour also gets kicks with Lin-Kernighan chains. Below it the
-    simple moves find the optimum as often."""
-    chain_kicks_a_city: int = 30
+    annealing_cities: int = 120
+    """From this size a symmetric tour is annealed. Below it short kicks do as well."""
+    kicks_before_annealing: int = 10
+    """Short kicks for each city. They are the quickest way to mend a first tour."""
+    bridges_a_city: int = 12
+    """Double bridges while annealing. Each is followed by Lin-Kernighan chains."""
     longest_chain: int = 30
-    """A kick with chains takes several times as long as one without."""
+    first_heat: float = 0.4
+    """As a share of a typical detour. With no heat, tours end about 0.1% longer."""
     brief_tour_effort: float = 0.9
-    """Only the full effort has chains, and a brief run has no time for them."""
+    """Only the full effort anneals, and a brief run has no time for that."""
     kick_slice: int = 500
     """Kicks in one call of the kernel. The deadline is checked between calls."""
 

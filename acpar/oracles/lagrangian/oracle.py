@@ -14,6 +14,7 @@ from acpar.ledger.intervals import Intervals
 from acpar.lp.lagrangian_form import HasLagrangianForm
 from acpar.oracles.heuristics.incumbents import Incumbents
 from acpar.oracles.lagrangian.ascent import maximise, scale_of, target_above
+from acpar.oracles.lagrangian.core_problem import CoreProblem, is_dense
 from acpar.oracles.lagrangian.evaluation import Evaluation
 from acpar.oracles.lagrangian.independent_set import independent_rows
 from acpar.oracles.lagrangian.probing import ProbeTask
@@ -52,21 +53,20 @@ class LagrangianOracle:
         )
         self._solutions = FeasibleSolutions(structure, form)
         deadline.check()
-        start = self._warm.multipliers
-        iterations = TUNING.warm_iterations
-        if self._context.phase.greedy:
-            start = independent_rows(form)
-            iterations = 0
-        elif start is None or len(start) != len(form.lower):
+        is_greedy = self._context.phase.greedy
+        start = independent_rows(form) if is_greedy else self._warm.multipliers
+        is_cold = start is None or len(start) != len(form.lower)
+        if is_cold:
             start = form.first_multipliers
-            start = np.zeros(len(form.lower)) if start is None else start
-            iterations = TUNING.cold_iterations
-        self._best = self._evaluate(start)
+        self._best = self._evaluate(np.zeros(len(form.lower)) if start is None else start)
         self._scale = scale_of(form, self._best)
-        self._search(0.1, deadline)
-        self._ascend(iterations, deadline)
+        self._search(TUNING.first_search_effort, deadline)
+        if is_cold and incumbents.best and is_dense(form):
+            self._ascend_on_core(CoreProblem(form, cost_range, incumbents.best), deadline)
+        elif not is_greedy:
+            self._ascend(TUNING.cold_iterations if is_cold else TUNING.warm_iterations, deadline)
         self._search(1.0, deadline)
-        for _ in range(TUNING.most_rounds if iterations else 0):
+        for _ in range(0 if is_greedy else TUNING.most_rounds):
             removed = relaxation.removed
             self._check_resources(deadline)
             self._best = self._evaluate(self._best.multipliers)
@@ -123,7 +123,7 @@ class LagrangianOracle:
         return evaluation
 
     def _ascend(self, iterations: int, deadline: Deadline) -> None:
-        if iterations and not self._is_over(deadline):
+        if not self._is_over(deadline):
             self._best = maximise(
                 self._evaluate,
                 self._best,
@@ -134,6 +134,23 @@ class LagrangianOracle:
                 target=self._target,
                 deadline=deadline,
             )
+
+    def _ascend_on_core(self, core: CoreProblem, deadline: Deadline) -> None:
+        """Each round prices all the columns once, and the core takes in the best."""
+        method = self._goal.effort.method
+        last = self._evaluate(self._best.multipliers)
+        for _ in range(TUNING.most_core_rounds):
+            if self._is_over(deadline):
+                return
+            core.widen(last, self._relaxation.column_nearness(), Deadline())
+            on_core = core.ascend(
+                last.multipliers, self._scale, method, TUNING.cold_iterations, deadline
+            )
+            last = self._evaluate(on_core.multipliers)
+            if last.value > self._best.value:
+                self._best = last
+            if on_core.value - last.value <= TUNING.core_slack * (self._target() - last.value):
+                return
 
     def _target(self) -> float:
         most = min(self._incumbents.upper_bound, self._relaxation.limit)

@@ -71,6 +71,10 @@ class LagrangianRelaxation:
             self.bound = max(self.bound, bound)
         return evaluation
 
+    def value_at(self, multipliers: FloatArray) -> Evaluation:
+        """Filters nothing."""
+        return self._evaluate(multipliers, self._costs, None)[0]
+
     def check_resource(self, row: int, sign: float) -> None:
         """Take out the arcs with which a row must miss its lower limit, or with -1 its upper."""
         multipliers = np.zeros(len(self.least))
@@ -103,9 +107,12 @@ class LagrangianRelaxation:
 
     def nearness(self) -> FloatArray:
         """For each pair, the last length with it. For guiding a search, not for proofs."""
-        by_column = np.append(np.full(len(self._gone), math.inf), -math.inf)
+        return np.append(self.column_nearness(), -math.inf)[self.form.stands_for]
+
+    def column_nearness(self) -> FloatArray:
+        by_column = np.full(len(self._gone), math.inf)
         np.minimum.at(by_column, self.form.columns, self._subproblem.through)
-        return by_column[self.form.stands_for]
+        return by_column
 
     def shrink(self) -> None:
         """Rebuild the graph, if enough of its arcs are out."""

@@ -18,6 +18,17 @@ class LagrangianTuning:
     """The most evaluations in an ascent from zero multipliers."""
     warm_iterations: int = 150
     """The same from the multipliers of an earlier ascent, which are already close."""
+    first_search_effort: float = 0.1
+    """Local search before the ascent, as a share of that after it. Its cost is the target."""
+    dense_arcs_a_node: int = 70
+    """With more, an ascent from zero multipliers runs on a core."""
+    core_columns_a_row: int = 6
+    """Those that each round adds to the core."""
+    most_core_rounds: int = 8
+    """Only a guard. Two or three are usual."""
+    core_slack: float = 0.01
+    """The rounds end once the other columns lower the value by no more than this share of its gap
+    to the best support."""
     most_rounds: int = 20
     """The most further ascents at the root. Each runs only if the last removed arcs."""
     cheap_probes: int = 200_000_000
