@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from functools import cached_property
 from typing import cast
 
 from acpar.coordinator.base_run import BaseRun
@@ -14,6 +15,7 @@ from acpar.coordinator.schedule import phases_to_run
 from acpar.coordinator.stall import StallDetector
 from acpar.coordinator.tuning import TUNING
 from acpar.coordinator.verdict import result_of
+from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError
 from acpar.core.machine import kernel_threads
 from acpar.ledger.evidence import RootResult, WarmStart
@@ -67,6 +69,10 @@ class ConstraintRun(BaseRun):
     @property
     def snapshot(self) -> Snapshot:
         return self._ledger.snapshot
+
+    @cached_property
+    def _mirror_images(self) -> IndexArray | None:
+        return self._request.problem.structure.mirror_images()
 
     def stats(self) -> Stats:
         solved = self._solved_at_root + sum(sets.solved for sets in self._workloads)
@@ -122,8 +128,8 @@ class ConstraintRun(BaseRun):
                         break
                     if not whole.complete:
                         yield
-                if whole.intervals and (images := problem.structure.mirror_images()) is not None:
-                    whole.merge_mirror_images(images)
+                if whole.intervals and self._mirror_images is not None:
+                    whole.merge_mirror_images(self._mirror_images)
 
     def _run(self, phase: Phase, streaming: bool) -> Generator[None, None, None]:
         """One phase: its root solve, its cheap evidence and its sets."""
@@ -209,6 +215,7 @@ class ConstraintRun(BaseRun):
             support=ledger.support if isinstance(ledger, SubLedger) else None,
             lower_bound=self._ledger.snapshot.lower_bound,
             trusts_mip=self._ledger.trusts_mip,
+            is_mirrored=self._mirror_images is not None,
         )
 
     def _open_with(self, ledger: Ledger, root: RootResult) -> bool:

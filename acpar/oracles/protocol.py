@@ -80,6 +80,8 @@ class OracleContext(NamedTuple):
     """With `support`, what earlier phases know of the optimum."""
     trusts_mip: bool = True
     """False once a claim of the MIP solver has been refuted in this run."""
+    is_mirrored: bool = False
+    """After the phase, each pair gets what is known of its mirror image."""
 
 
 @dataclass(frozen=True, eq=False)

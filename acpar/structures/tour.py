@@ -30,7 +30,7 @@ from acpar.structures.subtour_cuts import SubtourCuts
 from acpar.structures.walk import walk_form
 
 _BLOSSOMS = Phase(OracleName.HIGHS, cuts_blossoms=True, repeat=Repeat.WHILE_IT_PAYS)
-_CIRCUIT_LPS = LP_BY_SET, _BLOSSOMS, LP_PROBES
+_CIRCUIT_LPS = replace(LP_BY_SET, repeat=Repeat.NEVER), _BLOSSOMS, LP_PROBES
 """Blossoms come after the sets, since they would make each (D_I) several times slower."""
 CIRCUIT = replace(RELAXED, auto=(ASCENT, *_CIRCUIT_LPS), highs=_CIRCUIT_LPS)
 """The subtour LP is so much stronger than 1-trees that probing with those would be wasted."""

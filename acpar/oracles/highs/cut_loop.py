@@ -39,8 +39,8 @@ def solve_with_cuts(
     *,
     blossoms: bool = False,
 ) -> CutLoopResult:
-    """From the rows `known`. The pairs `near` are worth having in the first LP. `blossoms` are
-    sought whenever no subtour is left."""
+    """From the rows `known`. The pairs `near` are worth having in the first LP. While the first
+    rounds find `blossoms`, they spare themselves the slow search for subtours by flows."""
     tour = tour_in(structure)
     formulation = structure.formulation()
     assert tour is not None
@@ -70,10 +70,11 @@ def solve_with_cuts(
             break
         is_pair = answer.columns < formulation.pair_count
         point = answer.columns[is_pair], answer.amounts[is_pair]
-        broken = broken_subtours(tour, *point, deadline)
-        if not len(broken) and blossom_rounds:
+        broken = SubtourCuts.none()
+        if blossom_rounds:
             blossom_rounds -= 1
             broken = broken_blossoms(tour, *point)
+        broken += broken_subtours(tour, *point, deadline, flows=not len(broken))
         if not len(broken):
             break
         known = known + broken

@@ -133,6 +133,8 @@ class HighsOracle:
         )
         if phase.probing is Probing.UNUSED:
             unprobed[locate(self._kept, self._basis)[0]] = True
+        if self._context.is_mirrored and (images := self._structure.mirror_images()) is not None:
+            unprobed |= images[self._kept] < self._kept
         if unprobed.all() and not phase.solves_sets:
             family = Family(np.zeros(1, dtype=np.int64))
             order = order[:0]

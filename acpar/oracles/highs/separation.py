@@ -17,9 +17,12 @@ _UNIT = 1 << 20
 
 
 def broken_subtours(
-    tour: Tour, pairs: IndexArray, shares: FloatArray, deadline: Deadline
+    tour: Tour, pairs: IndexArray, shares: FloatArray, deadline: Deadline, *, flows: bool = True
 ) -> SubtourCuts:
-    """For the point with these `shares` of the `pairs`. Empty only if no row is broken."""
+    """For the point with these `shares` of the `pairs`. Empty only if no row is broken.
+
+    Without `flows` it is several times quicker on a circuit, and may miss them all.
+    """
     tails = tour.tails[pairs]
     heads = tour.heads[pairs]
     size = len(tour.pairs.values)
@@ -28,7 +31,7 @@ def broken_subtours(
     heads = heads[moves]
     shares = shares[moves]
     if tour.source is None:
-        sets = _in_circuit(size, tails, heads, shares, deadline)
+        sets = _in_circuit(size, tails, heads, shares, deadline, flows=flows)
     else:
         sets = _in_path(size, tails, heads, shares, deadline)
     distinct = list({members.tobytes(): members for members in sets}.values())
@@ -37,7 +40,13 @@ def broken_subtours(
 
 
 def _in_circuit(
-    size: int, tails: IndexArray, heads: IndexArray, shares: FloatArray, deadline: Deadline
+    size: int,
+    tails: IndexArray,
+    heads: IndexArray,
+    shares: FloatArray,
+    deadline: Deadline,
+    *,
+    flows: bool,
 ) -> list[IndexArray]:
     """Two groups of vertices with a whole unit between them may be merged without hiding a broken
     row (Padberg and Rinaldi, 1990). Flows are needed only if that finds none."""
@@ -62,7 +71,7 @@ def _in_circuit(
         is_whole = between > 1 - 1e-7
         merged, group_of = _components(count, firsts[is_whole], seconds[is_whole])
         if merged == count:
-            if len(sides) < 3:
+            if flows and len(sides) < 3:
                 graph = _graph(count, starts, ends, used)
                 sides += [side[groups] for _, side in _cuts(graph, np.ones(count), deadline)]
             break

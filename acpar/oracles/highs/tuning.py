@@ -24,7 +24,7 @@ class HighsTuning:
     """With more arcs, cuts are first found on a few, where pricing costs nothing."""
     most_cut_rounds: int = 400
     """Only a guard against cycling. The bound is valid after any round."""
-    blossom_rounds: int = 25
+    blossom_rounds: int = 40
     """Each finds fewer, and raises the bound by less."""
     blossom_doubts: tuple[float, ...] = (1e-6, 0.1, 0.2, 0.3)
     """How far from zero and one an edge must be to join a blossom's set. Each gives other sets."""
