@@ -100,13 +100,18 @@ def _narrowed(
 
 
 def _quickest(tails: IndexArray, heads: IndexArray, times: FloatArray, stops: int) -> FloatArray:
-    """Between any two stops, by Floyd and Warshall."""
-    quickest = np.full((stops, stops), np.inf)
-    quickest[tails, heads] = times
-    np.fill_diagonal(quickest, 0.0)
-    for stop in range(stops):
-        np.minimum(quickest, quickest[:, stop, None] + quickest[stop], out=quickest)
-    return quickest
+    """Between any two stops. A time of zero is still an arc, since the matrix is sparse."""
+    from scipy.sparse import csgraph, csr_array
+
+    graph = csr_array((times, (tails.astype(np.int32), heads.astype(np.int32))), (stops, stops))
+    return np.asarray(csgraph.shortest_path(graph))
+
+
+def _have_stop_between(earliest: FloatArray, deadlines: FloatArray) -> BoolArray:
+    """By two stops: whether a third must follow the first and precede the second."""
+    must_precede = (earliest[:, None] > deadlines).T.astype(np.float32)
+    np.fill_diagonal(must_precede, 0.0)
+    return np.asarray(must_precede @ must_precede > 0)
 
 
 def _can_fit(
@@ -119,17 +124,14 @@ def _can_fit(
 ) -> BoolArray:
     """Which arcs are on time, and leave each other stop a place before them or after them."""
     arrivals = np.maximum(earliest[heads], earliest[tails] + times)
+    fits = (arrivals <= latest[heads]) & ~_have_stop_between(earliest, deadlines)[tails, heads]
+    arcs = np.flatnonzero(fits)
+    if len(arcs) * len(latest) > TUNING.most_window_tests:
+        return fits
     # A tour with the arc must be at its tail so much sooner than the tail's window says.
     haste = (latest[tails] - _less(latest[heads], times)).clip(min=0.0)
-    arcs = np.flatnonzero(arrivals <= latest[heads])
-    last_arrivals = np.full(len(latest), -np.inf)
-    np.maximum.at(last_arrivals, heads[arcs], arrivals[arcs])
-    is_ever_missed = (last_arrivals[:-1, None] > deadlines[:-1]).any(axis=0)
-    for stop in np.flatnonzero(is_ever_missed).tolist():
-        late = np.flatnonzero(arrivals[arcs] > deadlines[heads[arcs], stop])
-        own = arcs[late]
-        can_precede = earliest[stop] <= deadlines[stop, tails[own]] - haste[own]
-        arcs = np.delete(arcs, late[~(can_precede | (tails[own] == stop) | (heads[own] == stop))])
-    fits = np.zeros(len(tails), dtype=np.bool_)
-    fits[arcs] = True
+    for stop, deadlines_for_it in enumerate(deadlines.T.copy()):
+        late = arcs[arrivals[arcs] > deadlines_for_it[heads[arcs]]]
+        can_precede = earliest[stop] <= deadlines[stop, tails[late]] - haste[late]
+        fits[late[~(can_precede | (tails[late] == stop) | (heads[late] == stop))]] = False
     return fits

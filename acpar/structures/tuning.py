@@ -17,6 +17,9 @@ class StructureTuning:
     """The most loads in the table of one knapsack."""
     window_rounds: int = 8
     """Rounds of tightening time windows. Few instances change after the third."""
+    most_window_tests: int = 20_000_000
+    """Arcs times stops, up to which each arc is tried with each stop. No time limit can cut that
+    short, since a certificate's checker must get the same windows."""
     few_stops: int = 250
     """With more, the quickest ways between stops are worked out only in the first round."""
     timed_walk_arcs: int = 1_000_000

@@ -9,11 +9,14 @@ import pytest
 
 import acpar
 from acpar.certificates.knapsacks import packings
-from acpar.oracles.heuristics import tour_moves, tour_order
+from acpar.core.deadline import Deadline
+from acpar.oracles.heuristics import tour_kicks, tour_moves, tour_order
 from acpar.oracles.heuristics.tours import TourSearch
 from acpar.oracles.highs.blossoms import broken_blossoms
+from acpar.oracles.lagrangian import core_problem
 from acpar.oracles.lagrangian.subproblem import subproblem_of
 from acpar.structures.subtour_cuts import SubtourCuts
+from tests import peers
 
 PRISM = np.full((6, 6), 9)
 """Two triangles of edges that cost 2, joined by three that cost 0. The subtour LP takes those three
@@ -81,6 +84,50 @@ def test_chains_gain_what_they_say_on_tours_that_simple_moves_cannot_improve():
             assert costs[order, np.roll(order, -1)].sum() == before - gain
         gained += gain
     assert gained > 0
+
+
+def on_a_grid(rows, columns):
+    """With an even number of cities, the shortest tour has a step of 10 for each."""
+    points = np.random.default_rng(0).permutation(list(product(range(rows), range(columns))))
+    return np.rint(10 * np.linalg.norm(points[:, None] - points, axis=2))
+
+
+def test_annealing_mends_a_random_tour_of_a_grid():
+    search = TourSearch(acpar.Circuit(on_a_grid(10, 13))._structure())
+    search.anneal(-math.inf, Deadline())
+    assert search._cost() == 1300
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_keeps_the_shortest_tour_that_it_meets(seed):
+    costs = np.random.default_rng(seed).integers(-50, 50, (30, 30))
+    costs += costs.T
+    walk = TourSearch(acpar.Circuit(costs)._structure())._walk._replace(chain=5)
+    order = walk.rows[tour_order.ORDER]
+    best = order.copy()
+    excess = 0.0
+    lengths = []
+    for _ in range(200):
+        lengths.append(costs[order, np.roll(order, 1)].sum())
+        assert lengths[-1] - excess == costs[best, np.roll(best, 1)].sum() == min(lengths)
+        excess = tour_kicks.anneal(walk, 1, 100.0, best, excess)
+    assert sorted(best) == list(range(30))
+    assert (np.diff(lengths) > 0).any()
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_an_ascent_on_a_core_nearly_reaches_the_subtour_lp_and_is_verified(symmetric, monkeypatch):
+    tuning = replace(core_problem.TUNING, dense_arcs_a_node=1, core_columns_a_row=2)
+    monkeypatch.setattr(core_problem, "TUNING", tuning)
+    rng = np.random.default_rng(0)
+    points = rng.random((40, 2))
+    costs = np.rint(1000 * np.linalg.norm(points[:, None] - points, axis=2))
+    costs += 0 if symmetric else rng.integers(0, 100, costs.shape)
+    tour = acpar.Circuit(costs, relaxation="1-tree")
+    result = acpar.filter_domains(tour, gap="10%", probe=False, certify=True)
+    value, _ = peers.subtour_lp(peers.costs_of(tour))
+    assert 0.998 * value <= result.lower_bound <= value + 1
+    acpar.verify(tour, result)
 
 
 @pytest.mark.parametrize("seed", range(5))
