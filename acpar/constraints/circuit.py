@@ -85,7 +85,13 @@ class Circuit(Constraint):
         return f"{cities:,} variables, {cities:,} values, {cities * (cities - 1):,} pairs"
 
     def _arguments(self) -> dict[str, Any]:
-        return super()._arguments() | {"relaxation": self._relaxation}
+        if self._distances is None:
+            return super()._arguments() | {"relaxation": self._relaxation}
+        return {
+            "costs": self._distances,
+            "maximize": self._maximize,
+            "relaxation": self._relaxation,
+        }
 
     def _reading_order(self, values: IndexArray) -> list[int]:
         """Along the tour."""

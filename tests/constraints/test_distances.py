@@ -172,7 +172,9 @@ def test_the_cities_of_a_tsplib_file_stay_coordinates(tmp_path):
         (tmp_path / "cities.tsp").write_text(head + "".join(lines))
         return acpar.read(tmp_path / "cities.tsp")
 
-    assert len(encoded(again(read(5000)))) < 100_000
+    large = again(read(5000))
+    assert len(encoded(large)) < 100_000
+    assert "_pairs" not in vars(large)
     write(read(3), tmp_path / "three.json")
     for tour in (again(read(3)), acpar.read(tmp_path / "three.json")):
         assert acpar.exact_costs(tour).forced_costs[1] == {2: 3 + 4 + 7, 3: 3 + 4 + 7}
