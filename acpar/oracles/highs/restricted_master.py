@@ -75,7 +75,8 @@ class RestrictedMaster:
         self._scaling = Scaling(self._formulation)
         rhs = total * self._formulation.rhs * self._scaling.rows
         self._model = HighsModel(rhs, rhs, scale_matrix=not all_ones)
-        self._solves = 0
+        self._is_nearby = False
+        """The basis is that of a solve with the same rows, so the next needs few pivots."""
         self._inside = np.zeros(len(self._formulation.costs), dtype=np.bool_)
         self._columns = np.empty(0, dtype=np.int64)
         self._is_reward = np.empty(0, dtype=np.bool_)
@@ -96,6 +97,7 @@ class RestrictedMaster:
         added = taken.transposed[:, rows:]
         rhs = self._total * (formulation.rhs * self._scaling.rows)[rows:]
         self._model.add_rows(SparseMatrix.from_scipy(added), rhs, rhs)
+        self._is_nearby = False
         duals = (np.append(term, 0 * rhs) for term in self._start.duals)
         self._formulation = formulation
         self._start = DualBounds(formulation, *duals)
@@ -131,7 +133,7 @@ class RestrictedMaster:
                 self.forget_basis()
             return None
         finally:
-            self._solves += 1
+            self._is_nearby = True
             self._retire_rewards()
 
     def _optimise(
@@ -141,7 +143,7 @@ class RestrictedMaster:
         width = 2
         refinements = 0
         while True:
-            outcome = self._model.run(deadline, nearby=self._solves > 0)
+            outcome = self._model.run(deadline, nearby=self._is_nearby)
             if outcome is SolveStatus.FAILED:
                 return None
             if outcome is SolveStatus.INFEASIBLE:
