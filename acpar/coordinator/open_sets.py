@@ -122,10 +122,11 @@ class OpenSets:
         has_news = (
             len(evidence.pairs) + len(evidence.suboptimal) > 0 or evidence.lower_bound > -np.inf
         )
-        if lease.message.is_audited and has_news:
+        is_first = self.plan.always_shows_proof and not self._sample.has_passed(lease.worker)
+        if has_news and (lease.message.is_audited or is_first):
             with self._sample.auditing(lease.worker, sets=max(1, evidence.solved)):
                 self._auditor.check_bounds(lease.message, evidence)
-        elif lease.message.is_audited:
+        elif lease.message.is_audited and not is_first:
             self._sample.try_again(lease.worker)
         return self._sample.has_passed(lease.worker) or not has_news
 

@@ -128,6 +128,8 @@ class Plan:
     """A chunk of fewer sets would take as long."""
     threads: int = 0
     """The cores that the task's solver uses in this process. Zero if it cannot use several."""
+    always_shows_proof: bool = False
+    """Any reply can be audited, at a cost that does not grow with its chunk."""
 
 
 class Oracle(Protocol):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import acpar
+from acpar.coordinator.open_sets import OpenSets
 from acpar.oracles.exchange.oracle import ExchangeSolver
 from acpar.oracles.exchange.paths import Paths
 from acpar.oracles.exchange.search import WitnessSearch, find_witness
@@ -124,6 +125,24 @@ def test_the_marks_and_the_witnesses_are_stored(filtered, tmp_path):
 def test_workers_leave_the_same_edges(filtered, pool):
     _, tour, options, result = filtered
     assert acpar.filter_domains(tour, pool=pool, **options).domains == result.domains
+
+
+def test_no_news_of_a_worker_is_thrown_away_while_it_waits_for_an_audit(
+    filtered, pool, monkeypatch
+):
+    _, tour, options, _ = filtered
+    admitted = []
+    admits = OpenSets._admits
+
+    def noted(sets, lease, reply):
+        is_admitted = admits(sets, lease, reply)
+        if len(reply.answer.suboptimal):
+            admitted.append(is_admitted)
+        return is_admitted
+
+    monkeypatch.setattr(OpenSets, "_admits", noted)
+    acpar.filter_domains(tour, pool=pool, **options)
+    assert set(admitted) == {True}
 
 
 def test_a_worker_that_removes_an_edge_without_a_witness_is_caught(filtered, pool):

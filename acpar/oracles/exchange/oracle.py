@@ -67,7 +67,7 @@ class ExchangeOracle:
         edges = tour.edges_among(intervals.is_left())
         task = ExchangeTask(tour, np.array([tour.tails[edges], tour.heads[edges]]), self._effort)
         family = Family(edges.searchsorted(tour.pairs.starts), edges)
-        return Plan(task, family, np.arange(len(family)))
+        return Plan(task, family, np.arange(len(family)), always_shows_proof=True)
 
     def cheap_evidence(self, intervals: Intervals, deadline: Deadline) -> Iterator[Evidence]:
         return iter(())
