@@ -92,6 +92,7 @@ def test_trials_that_are_cut_short_still_end_in_the_optimum(monkeypatch):
 def test_after_ctrl_c_in_any_trial_the_bound_is_valid(monkeypatch):
     costs, rows, optimum = budgeted(1)
     model, merge = in_cp_sat(costs, rows)[0], trials.Trials.merge
+    outcomes = []
     for last in range(1, acpar.optimize(model).trials):
 
         def interrupted(self, lease, reply, last=last):
@@ -101,11 +102,15 @@ def test_after_ctrl_c_in_any_trial_the_bound_is_valid(monkeypatch):
             return 1
 
         monkeypatch.setattr(trials.Trials, "merge", interrupted)
-        with pytest.raises(acpar.Interrupted) as caught:
-            acpar.optimize(model)
-        outcome = caught.value.result
+        try:
+            acpar.optimize(model)  # which may need fewer trials this time
+        except acpar.Interrupted as interrupt:
+            outcomes.append(interrupt.result)
+    assert outcomes
+    for outcome in outcomes:
         assert 100 < outcome.bound <= optimum + 100 <= (outcome.cost or math.inf)
-        assert outcome.status == ("unknown" if outcome.cost is None else "feasible")
+        found = "optimal" if outcome.cost == outcome.bound else "feasible"
+        assert outcome.status == ("unknown" if outcome.cost is None else found)
 
 
 @pytest.mark.parametrize(
