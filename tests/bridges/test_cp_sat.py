@@ -13,7 +13,7 @@ import acpar
 from tests import peers
 from tests.bridges.cp_sat_models import KINDS, drawn, solutions
 
-SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "7")))
+SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "10")))
 
 
 @pytest.mark.parametrize("kind", range(len(KINDS)))

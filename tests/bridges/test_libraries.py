@@ -9,7 +9,7 @@ import pytest
 import acpar
 from tests.bridges import library_models as models
 
-ROUNDS = int(os.environ.get("ACPAR_TEST_SEEDS", "6")) / 10
+ROUNDS = int(os.environ.get("ACPAR_TEST_SEEDS", "10")) / 10
 COUNTS = {
     models.cp_sat: 28,
     models.cpmpy: 23,

@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 import acpar
 from tests.conformance.magnitudes import COSTS, SIZES
 
-CASES = int(os.environ.get("ACPAR_TEST_CASES", "400")) // 10
+CASES = int(os.environ.get("ACPAR_TEST_CASES", "600")) // 10
 BATCH = 20
 
 

@@ -18,7 +18,7 @@ from acpar.formats.models.highs_conversion import read_model, write_model
 from tests import peers
 from tests.formats.test_formats import damaged
 
-SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "6")))
+SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "8")))
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 

@@ -103,9 +103,12 @@ def test_after_ctrl_c_in_any_trial_the_bound_is_valid(monkeypatch):
 
         monkeypatch.setattr(trials.Trials, "merge", interrupted)
         try:
-            acpar.optimize(model)  # which may need fewer trials this time
+            finished = acpar.optimize(model)
         except acpar.Interrupted as interrupt:
             outcomes.append(interrupt.result)
+        else:  # it needed fewer trials this time, so the interrupt never came
+            assert finished.trials < last
+            assert (finished.status, finished.cost) == ("optimal", optimum + 100)
     assert outcomes
     for outcome in outcomes:
         assert 100 < outcome.bound <= optimum + 100 <= (outcome.cost or math.inf)
