@@ -20,6 +20,7 @@ import acpar
 from acpar.cli.main import app
 
 _PROTOCOLS = {"__init__", "__enter__", "__exit__", "__add__", "__getitem__", "__iter__", "__len__"}
+_ACPAR = (sys.executable, "-m", "acpar")
 _EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 
@@ -77,6 +78,7 @@ def _returned():
     model = highspy.Highs()
     model.silent()
     presolved = acpar.presolve(model)
+    model.addBinary()
     return {
         "Result.stats": result.stats,
         "Result.kept()": result.kept(),
@@ -84,6 +86,9 @@ def _returned():
         "verify()": acpar.verify(constraint, result),
         "presolve()": presolved,
         "presolve().report": presolved.report,
+        "optimize()": acpar.optimize(model),
+        "assign()": acpar.assign([[1, 2], [2, 1]]),
+        "solutions()": next(acpar.solutions(constraint, oracle="highs")),
     }
 
 
@@ -111,9 +116,11 @@ def _json_keys():
             "costs": [deliveries, *quick],
             "explain": [deliveries, "Van 1", "Market", *quick],
             "presolve": [_EXAMPLES / "crews.lp", "--bound", "12", "-o", Path(folder, "out.mps")],
+            "solve": [deliveries, *quick],
+            "solve a model": [_EXAMPLES / "crews.lp"],
         }
         printed = {
-            name: subprocess.check_output([sys.executable, "-m", "acpar", name, *line, "--json"])
+            name: subprocess.check_output([*_ACPAR, name.split()[0], *line, "--json"])
             for name, line in lines.items()
         }
     return {name: sorted(json.loads(text)) for name, text in printed.items()}

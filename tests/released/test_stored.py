@@ -98,19 +98,32 @@ def check_same_shape(old, new):
         check_same_shape(old[0], new[0])
 
 
-def test_the_service_answers_the_calls_of_a_released_client(samples, tmp_path):
+def replay(service, folder, calls):
+    """Yields each call's name, once its reply has been compared with the released one."""
+    headers = {"authorization": f"Bearer {service.token}"}
+    with httpx.Client(base_url=service.url, headers=headers, trust_env=False) as http:
+        for call in calls:
+            old = (folder / f"{call}.reply").read_bytes()
+            new = http.post(
+                f"/v1/{call}", content=(folder / f"{call}.request").read_bytes()
+            ).content
+            assert new[:8] == old[:8], "a released client reads no later version"
+            check_same_shape(*(msgpack.unpackb(each[HEADER_BYTES:]) for each in (old, new)))
+            yield call
+
+
+def test_the_service_answers_the_calls_of_released_clients(samples, tmp_path):
     calls = ["hello", "submit", "finished", "describe", "listing", "snapshot", "cancel", "delete"]
+    on_a_stack = ["hello", "submit", "stack_report", "delete"]
     with Service(tmp_path) as service:
+        for call in replay(service, samples / "wire", calls):
+            if call == "submit":
+                assert service.client().job("wire").result().counts["consistent"] == 4
+        for call in replay(service, samples.with_name("v2") / "wire", on_a_stack):
+            if call == "submit":
+                assert [job.result().lower_bound for job in service.client().jobs()] == [*range(7)]
         headers = {"authorization": f"Bearer {service.token}"}
         with httpx.Client(base_url=service.url, headers=headers, trust_env=False) as http:
-            for call in calls:
-                request = (samples / "wire" / f"{call}.request").read_bytes()
-                old = (samples / "wire" / f"{call}.reply").read_bytes()
-                new = http.post(f"/v1/{call}", content=request).content
-                assert new[:8] == old[:8], "a released client reads only version 1"
-                check_same_shape(*(msgpack.unpackb(each[HEADER_BYTES:]) for each in (old, new)))
-                if call == "submit":
-                    assert service.client().job("wire").result().counts["consistent"] == 4
             assert http.get("/health").json() == {"status": "ok"}
             metrics = http.get("/metrics").text
     for name in ("jobs", "jobs_ended_total", "replies_total", "workers", "queue_limit"):

@@ -76,3 +76,28 @@ def test_a_saved_certificate_of_a_tour_still_verifies(root, name):
     result = acpar.load(samples / f"certified-{name}.acpar")
     report = acpar.verify(acpar.load(samples / f"{name}-tour.acpar"), result)
     assert report.inconsistent == result.counts["inconsistent"] > 0
+
+
+def test_the_result_of_another_solvers_model_opens_and_says_what_is_unproved(samples):
+    """x * y = 4 and x + 2 y <= 6."""
+    result = acpar.load(samples / "solver-model-result.acpar")
+    assert result.domains == {"x": [2, 4], "y": [1, 2]}
+    assert (result.lower_bound, result.unproved, result.bound_unproved) == (6, 5, True)
+
+
+def test_a_model_with_a_semi_integer_opens(samples):
+    """a + b = 5, where a is 0 or from 3 to 5. The cost is a + b / 2 + 1 / 4."""
+    result = acpar.exact_costs(acpar.load(samples / "semi-integer.acpar"), complete=True)
+    possible = {value: cost for value, cost in result.forced_costs["a"].items() if cost < math.inf}
+    assert possible == pytest.approx({0: 2.75, 3: 4.25, 4: 4.75, 5: 5.25})
+
+
+def test_a_saved_xcsp3_model_opens(samples):
+    """It maximises 3 x[0] + x[1] over different values from 0 to 2."""
+    assert next(acpar.solutions(acpar.load(samples / "xcsp3.acpar"))) == (7, {"x[0]": 2, "x[1]": 1})
+
+
+def test_a_store_with_a_model_and_an_allocation_opens(samples, tmp_path):
+    with acpar.Client(store=shutil.copytree(samples / "store-models", tmp_path / "s")) as client:
+        assert client.job("model").result().domains == {"x": [2, 4], "y": [1, 2]}
+        assert client.job("allocation").result().lower_bound == 2
