@@ -3,6 +3,7 @@
 from collections.abc import Generator, Hashable, Iterator
 from contextlib import closing
 
+from acpar.bridges.solver_model import SolverModel
 from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.coordinator.base_run import BaseRun
@@ -12,7 +13,8 @@ from acpar.coordinator.request import (
     count_of,
     limit_of,
 )
-from acpar.core.errors import Interrupted
+from acpar.core.errors import Interrupted, TimeLimitReached
+from acpar.core.library_variables import ByVariable
 from acpar.pool.pool import Pool
 from acpar.propagation.cheapest import cheapest_support
 from acpar.propagation.k_best import RankedSolution, best_first
@@ -149,16 +151,30 @@ def stream(
 
 
 def support(
-    constraint: Constraint, variable: Hashable, value: Hashable, *, oracle: str = "auto"
+    constraint: Constraint,
+    variable: Hashable,
+    value: Hashable,
+    *,
+    oracle: str = "auto",
+    time_limit: float | None = None,
 ) -> dict[Hashable, Hashable] | None:
     """The cheapest support in which `variable` takes `value`, or None if there is none.
 
     The support is always checked. For an NP-hard constraint, that none is cheaper or that there is
     none may rest on the MIP solver's word, as with `complete=True`.
+
+    Raises:
+        TimeoutError: `time_limit` seconds have passed.
     """
-    request = checked_request(constraint, Options(oracle=oracle))
-    found = cheapest_support(request, variable, value).support
-    return None if found is None else request.problem.structure.pairs.assignment(found.pairs)
+    request = checked_request(constraint, Options(oracle=oracle, time_limit=time_limit)).started()
+    try:
+        found = cheapest_support(request, variable, value).support
+    except TimeLimitReached:
+        raise TimeLimitReached from None
+    if found is None:
+        return None
+    assignment = request.problem.structure.pairs.assignment(found.pairs)
+    return ByVariable(assignment) if isinstance(constraint, SolverModel) else assignment
 
 
 def solutions(
@@ -169,15 +185,19 @@ def solutions(
     strict: bool = False,
     limit: int | None = None,
     oracle: str = "auto",
+    time_limit: float | None = None,
 ) -> Iterator[RankedSolution]:
     """Yield the distinct supports within the bound, best first, as `(cost, solution)`.
 
     Each is worked out only when you ask for it. `limit` is the most to yield, and knowing it in
     advance saves some work. The other options are those of `filter_domains`.
+
+    Raises:
+        TimeoutError: `time_limit` seconds have passed since this call. Its `result` is the best
+            solution that was found and not yet yielded, or None.
     """
-    options = Options(bound=bound, gap=gap, strict=strict, oracle=oracle)
-    request = checked_request(constraint, options)
-    return best_first(request, count_of(limit, "limit"))
+    options = Options(bound=bound, gap=gap, strict=strict, oracle=oracle, time_limit=time_limit)
+    return best_first(constraint, options, count_of(limit, "limit"))
 
 
 def solve(

@@ -10,6 +10,7 @@ from acpar.constraints.base import Constraint
 from acpar.coordinator.request import Options
 from acpar.core.cell_labels import CellLabels
 from acpar.core.deadline import Deadline
+from acpar.core.errors import TimeLimitReached
 from acpar.propagation.cheapest import cheapest_support, cheapest_without
 from acpar.propagation.propagator import Propagator
 from acpar.propagation.runs import checked_request
@@ -51,13 +52,23 @@ def explain(
     oracle: str,
     *,
     forbid: bool = False,
+    time_limit: float | None = None,
 ) -> Explanation:
-    """Of the cheapest supports with the pair, or without it, one that makes no needless change."""
-    request = checked_request(constraint, Options(oracle=oracle))
+    """Of the cheapest supports with the pair, or without it, one that makes no needless change.
+
+    Raises `TimeLimitReached` if the two costs are not known within the limit.
+    """
+    request = checked_request(constraint, Options(oracle=oracle, time_limit=time_limit)).started()
+    deadline = request.resources.deadline or Deadline()
     problem = request.problem
     pairs = problem.structure.pairs
     pair = pairs.find(variable, value)
-    best = api.filter_domains(constraint, gap=0, oracle=oracle, complete=problem.strategy.is_hard)
+    is_hard = problem.strategy.is_hard
+    best = api.filter_domains(
+        constraint, gap=0, oracle=oracle, complete=is_hard, time_limit=time_limit
+    )
+    if deadline.passed:
+        raise TimeLimitReached
     if best.solution is None:
         return Explanation(best, unproved=best.bound_unproved)
     if not forbid:
@@ -71,12 +82,13 @@ def explain(
         return Explanation(best, unproved=unproved)
 
     cost = 0.0 - support.cost if problem.maximize else support.cost
-    propagator = Propagator(constraint, bound=cost, oracle=oracle)
+    trimming = Deadline(min(_TRIMMING_SECONDS, deadline.remaining))
+    propagator = Propagator(constraint, bound=cost, oracle=oracle, time_limit=trimming.remaining)
     (propagator.remove if forbid else propagator.assign)(variable, value)
     if (best.solution[variable] == value) != forbid:
         forced = best.solution
     else:
-        forced = _trimmed(propagator, best.solution, pairs.assignment(support.pairs))
+        forced = _trimmed(propagator, best.solution, pairs.assignment(support.pairs), trimming)
     are_cells = isinstance(pairs.variables, CellLabels)
     changes = in_chains(best.solution, forced, variable, are_cells=are_cells)
     return Explanation(best, cost, forced, changes, unproved)
@@ -125,12 +137,13 @@ def _places(change: Change, are_cells: bool) -> tuple[Hashable, Hashable]:
     return sides if change.after else sides[::-1]
 
 
-def _trimmed(propagator: Propagator, best: Assignment, forced: Assignment) -> Assignment:
+def _trimmed(
+    propagator: Propagator, best: Assignment, forced: Assignment, deadline: Deadline
+) -> Assignment:
     """Where supports tie, most differences from the best one have nothing to do with the pair.
 
     On a flow the propagator repairs the best support by one chain, which is a better start.
     """
-    deadline = Deadline(_TRIMMING_SECONDS)
     forced = _support_left(propagator, deadline) or forced
     for variable in sorted(best, key=lambda each: forced[each] != best[each]):
         if forced[variable] == best[variable]:

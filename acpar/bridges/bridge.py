@@ -2,6 +2,8 @@
 
 from typing import Any, Protocol
 
+from numpy.typing import NDArray
+
 from acpar.bridges.parsed_model import Objective, ParsedModel, Reductions, Solution
 from acpar.bridges.questions import Answer, Question
 from acpar.core.arrays import BoolArray
@@ -22,8 +24,19 @@ class Bridge(Protocol):
     def is_integer(self) -> BoolArray: ...
 
     @property
+    def is_used(self) -> BoolArray:
+        """False only for a variable that is in no constraint and has no cost."""
+
+    @property
+    def can_exclude(self) -> BoolArray:
+        """Which integer variables may be in an excluded assignment."""
+
+    @property
     def time_limit(self) -> float:
         """The one among the solver's settings, or infinity."""
+
+    def caveats(self) -> list[str]:
+        """What the user must be told of those solver settings that would change an answer."""
 
     def names(self) -> list[str]:
         """Of the variables. One that has none gets the empty text."""
@@ -32,6 +45,10 @@ class Bridge(Protocol):
         """Constant if the model has none. Raises `InputError` if it is not linear."""
 
     def parsed(self, deadline: Deadline) -> ParsedModel: ...
+
+    def fault_of(self, values: NDArray[Any]) -> str | None:
+        """What keeps these values of all the variables from being a solution, if anything does.
+        No solver takes part in this."""
 
     def find(self, seconds: float) -> Solution | None:
         """A good solution from the model's own solver."""

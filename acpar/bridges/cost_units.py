@@ -50,6 +50,12 @@ class CostUnits:
         """It keeps their order, so a bound stays one."""
         return abs(self.objective.scale) * (costs + self.objective.offset) + 0.0
 
+    def error_at(self, costs: _Figures) -> _Figures:
+        """How far a solver's tolerances may put these costs of the ledger's off."""
+        scale = abs(self.objective.scale)
+        error: _Figures = self.objective.error_at(costs / scale - self.objective.offset)
+        return error * (0.0 if self.is_whole else scale)
+
     def for_solver(self, limit: float) -> float:
         """The most that a solution may cost there, if it is within the ledger's `limit`."""
         if limit >= self.cost_range.dearest:

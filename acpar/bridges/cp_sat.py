@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from ortools.sat.python import cp_model, cp_model_helper
+from numpy.typing import NDArray
+from ortools.sat.python import cp_model
 
 from acpar.bridges.cp_sat_changes import (
     apply_changes,
@@ -14,8 +15,10 @@ from acpar.bridges.cp_sat_changes import (
     require_one_of,
     set_hint,
 )
+from acpar.bridges.cp_sat_checking import SolutionCheck
 from acpar.bridges.cp_sat_reading import CpSatReader, objective_of
 from acpar.bridges.cp_sat_search import search
+from acpar.bridges.cp_sat_settings import caveats_of, search_settings
 from acpar.bridges.parsed_model import Objective, ParsedModel, Reductions, Solution
 from acpar.bridges.questions import Answer, Ending, Question
 from acpar.bridges.tuning import TUNING
@@ -28,7 +31,6 @@ _ROUTES_FAULT = (
     "so the model gets neither"
 )
 _FOR_QUESTIONS = "num_workers: 1 linearization_level: 2"
-_USUAL_GAP = cp_model_helper.SatParameters().absolute_gap_limit
 
 
 class CpSatBridge:
@@ -75,8 +77,19 @@ class CpSatBridge:
         return np.ones(self.variables, dtype=np.bool_)
 
     @property
+    def is_used(self) -> BoolArray:
+        return np.ones(self.variables, dtype=np.bool_)
+
+    @property
+    def can_exclude(self) -> BoolArray:
+        return self.is_integer
+
+    @property
     def time_limit(self) -> float:
         return float(self._settings().max_time_in_seconds)
+
+    def caveats(self) -> list[str]:
+        return caveats_of(self._parameters)
 
     def names(self) -> list[str]:
         return [variable.name for variable in self._model.proto.variables]
@@ -87,13 +100,17 @@ class CpSatBridge:
     def parsed(self, deadline: Deadline) -> ParsedModel:
         return CpSatReader(self._model.proto, self.objective, deadline).parsed
 
+    def fault_of(self, values: NDArray[Any]) -> str | None:
+        return self._check.fault_of(values)
+
     def find(self, seconds: float) -> Solution | None:
-        settings = cp_model_helper.SatParameters()
-        settings.relative_gap_limit = TUNING.solver_gap
-        answer = search(self._model, settings, self.full_objective(), Deadline(seconds))
+        objective = self.full_objective()
+        settings = search_settings(f"relative_gap_limit: {TUNING.solver_gap}", objective)
+        answer = search(self._model.clone(), settings, objective, Deadline(seconds))
         if answer.ending is Ending.INTERRUPTED:
             raise KeyboardInterrupt
-        return answer.best
+        best = answer.best
+        return None if best is None or self.fault_of(best.values) else best
 
     def answer(self, question: Question, deadline: Deadline) -> Answer:
         model = self._model.clone()
@@ -109,10 +126,8 @@ class CpSatBridge:
         settings.max_time_in_seconds = question.seconds
         if question.first and taken.bound_caveat is None:
             settings.stop_after_first_solution = True
-        if self._has_routes_with_loops:  # its presolve has the fault
+        if not question.presolve or self._has_routes_with_loops:  # its presolve has that fault
             settings.cp_model_presolve = False
-        if settings.absolute_gap_limit == _USUAL_GAP:
-            settings.absolute_gap_limit = 0.0
         answer = search(model, settings, self.full_objective(), deadline)
         is_small = self.variables <= TUNING.small_model_variables
         if is_small and answer.least == math.inf and settings.cp_model_presolve:
@@ -141,7 +156,9 @@ class CpSatBridge:
     def _has_routes_with_loops(self) -> bool:
         return has_routes_with_loops(self._model.proto)
 
+    @cached_property
+    def _check(self) -> SolutionCheck:
+        return SolutionCheck(self._model.proto)
+
     def _settings(self) -> Any:
-        settings = cp_model_helper.SatParameters()
-        settings.parse_text_format(self._parameters)
-        return settings
+        return search_settings(self._parameters, self.full_objective())

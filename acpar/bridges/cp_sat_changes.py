@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.bridges.parsed_model import Assignment, Reductions
+from acpar.bridges.parsed_model import Assignment, Objective, Reductions
 from acpar.bridges.row_list import split_literals
 from acpar.core.arrays import FloatArray, IndexArray
 
@@ -30,6 +30,8 @@ def apply_changes(proto: Any, changes: Reductions) -> Reductions:
         _refill(row.vars, booleans)
         _refill(row.coeffs, 1 - 2 * negated)
         _refill(row.domain, [-len(booleans), most - negated.sum()])
+    for assignment in changes.excluded:
+        _require(proto, assignment, equal=False)
     is_infeasible = changes.infeasible
     caveat = None
     if proto.has_objective():
@@ -44,21 +46,21 @@ def apply_changes(proto: Any, changes: Reductions) -> Reductions:
 
 
 def require_one_of(proto: Any, pairs: Assignment) -> None:
-    """A variable that is no Boolean gets a new one for each of its values here."""
-    literals = []
-    for variable, value in zip(pairs.variables.tolist(), map(int, pairs.values), strict=True):
-        domain = proto.variables[variable].domain
-        if domain[0] >= 0 and domain[len(domain) - 1] <= 1 and value in (0, 1):
-            literals.append(variable if value else ~variable)
-            continue
-        literals.append(len(proto.variables))
-        proto.variables.add().domain.extend([0, 1])
-        equation = proto.constraints.add()
-        equation.enforcement_literal.append(literals[-1])
-        equation.linear.vars.append(variable)
-        equation.linear.coeffs.append(1)
-        equation.linear.domain.extend([value, value])
-    _refill(proto.constraints.add().bool_or.literals, literals)
+    _require(proto, pairs, equal=True)
+
+
+def state_objective(proto: Any, objective: Objective) -> None:
+    """So that CP-SAT minimises the scaled costs, and its figures are in their units."""
+    if proto.has_objective():
+        proto.objective.scaling_factor = 1.0
+    elif proto.has_floating_point_objective():
+        own = proto.floating_point_objective
+        used = np.flatnonzero(objective.costs)
+        _refill(own.vars, used)
+        own.coeffs.clear()
+        own.coeffs.extend(objective.costs[used].tolist())
+        own.offset = objective.offset
+        own.maximize = False
 
 
 def set_hint(proto: Any, hint: Assignment) -> None:
@@ -69,6 +71,26 @@ def set_hint(proto: Any, hint: Assignment) -> None:
 def has_routes_with_loops(proto: Any) -> bool:
     routes = (each.routes for each in proto.constraints if each.has_routes())
     return any(any(map(eq, own.tails, own.heads)) for own in routes)
+
+
+def _require(proto: Any, pairs: Assignment, *, equal: bool) -> None:
+    """Some variable has its value, or lacks it. One that is no Boolean gets a new one for that."""
+    literals = []
+    for variable, value in zip(pairs.variables.tolist(), map(int, pairs.values), strict=True):
+        domain = proto.variables[variable].domain
+        first, last = domain[0], domain[len(domain) - 1]
+        if first >= 0 and last <= 1 and value in (0, 1):
+            literals.append(variable if value == equal else ~variable)
+            continue
+        literals.append(len(proto.variables))
+        proto.variables.add().domain.extend([0, 1])
+        row = proto.constraints.add()
+        row.enforcement_literal.append(literals[-1])
+        row.linear.vars.append(variable)
+        row.linear.coeffs.append(1)
+        others = [min(first, value - 1), value - 1, value + 1, max(last, value + 1)]
+        row.linear.domain.extend([value, value] if equal else others)
+    _refill(proto.constraints.add().bool_or.literals, literals)
 
 
 def _narrow(proto: Any, changes: Reductions) -> None:

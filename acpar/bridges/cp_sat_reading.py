@@ -1,13 +1,11 @@
-"""What acpar recognises of a CP-SAT model.
-
-Reading a field of the proto that is not set would set it, so every read is guarded by `has_*`.
-"""
+"""What acpar recognises of a CP-SAT model."""
 
 from bisect import bisect_right
 from typing import Any
 
 import numpy as np
 
+from acpar.bridges.cp_sat_fields import items, kind_of
 from acpar.bridges.parsed_model import (
     Affine,
     Automaton,
@@ -19,17 +17,12 @@ from acpar.bridges.parsed_model import (
 )
 from acpar.bridges.row_list import RowList, split_literals
 from acpar.bridges.ties import TieFinder
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 
 _EXACT = 2**52
 """Integers up to this size, and their differences, are exact as floats."""
 _CLAUSES = {"exactly_one": (1, 1), "at_most_one": (0, 1), "bool_or": (1, np.inf)}
-_KINDS = (
-    *("linear", *_CLAUSES, "bool_and", "circuit", "all_diff", "element", "automaton", "table"),
-    *("interval", "no_overlap", "no_overlap_2d", "cumulative", "lin_max", "int_prod", "int_div"),
-    *("int_mod", "bool_xor", "inverse", "routes", "reservoir"),
-)
 
 
 class CpSatReader:
@@ -40,10 +33,10 @@ class CpSatReader:
         self._rows = RowList()
         self._ties = TieFinder(parsed, self._rows)
         self._inverses: list[tuple[list[int], list[int]]] = []
-        kind = _KINDS[0]
+        kind = "linear"
         for constraint in proto.constraints:
             deadline.check()
-            kind = _kind_of(constraint, kind)
+            kind = kind_of(constraint, kind)
             conditions = items(constraint.enforcement_literal)
             if kind == "other" or not self._take(kind, getattr(constraint, kind), conditions):
                 parsed.passed_through[f"enforced {kind}" if conditions else kind] += 1
@@ -158,11 +151,6 @@ class CpSatReader:
             parsed.objective = objective._replace(costs=np.append(objective.costs, np.zeros(count)))
 
 
-def items(field: Any) -> list[int]:
-    """The entries of a repeated field. Iterating over one ends in a slow C++ exception."""
-    return [field[place] for place in range(len(field))]
-
-
 def _variables_of(proto: Any, objective: Objective | None, deadline: Deadline) -> ParsedModel:
     """With no constraint yet."""
     ends = []
@@ -179,14 +167,6 @@ def _variables_of(proto: Any, objective: Objective | None, deadline: Deadline) -
     return ParsedModel(lower, upper, np.ones(len(ends), np.bool_), nothing, objective, intervals)
 
 
-def _kind_of(constraint: Any, likely: str) -> str:
-    return next((kind for kind in (likely, *_KINDS) if _is(constraint, kind)), "other")
-
-
-def _is(constraint: Any, kind: str) -> bool:
-    return kind != "other" and getattr(constraint, f"has_{kind}")()
-
-
 def _within(values: frozenset[int], factor: int, ends: list[int]) -> frozenset[int]:
     """Those whose multiple lies in one of the intervals."""
     if len(ends) == 2 and ends[0] == ends[1] and factor == 1:
@@ -199,17 +179,18 @@ def objective_of(proto: Any) -> Objective | None:
     count = len(proto.variables)
     if proto.has_objective():
         own = proto.objective
-        sign = 1.0
-        scale = proto.objective.scaling_factor or 1.0
-    elif proto.has_floating_point_objective():
-        own = proto.floating_point_objective
-        sign = scale = -1.0 if own.maximize else 1.0
-    else:
+        return Objective(_costs_of(own, count), own.offset, own.scaling_factor or 1.0)
+    if not proto.has_floating_point_objective():
         return None
-    variables, negated = split_literals(_integers(own.vars))
-    factors = np.fromiter(own.coeffs, np.float64, len(variables)) * (1 - 2 * negated)
-    costs = np.bincount(variables, sign * factors, count).astype(np.float64)
-    return Objective(costs, sign * own.offset, scale)
+    own = proto.floating_point_objective
+    sign = -1.0 if own.maximize else 1.0
+    return Objective.of(_costs_of(own, count), own.offset, sign, np.ones(count, dtype=np.bool_))
+
+
+def _costs_of(objective: Any, count: int) -> FloatArray:
+    variables, negated = split_literals(_integers(objective.vars))
+    factors = np.fromiter(objective.coeffs, np.float64, len(variables)) * (1 - 2 * negated)
+    return np.bincount(variables, factors, count).astype(np.float64)
 
 
 def _integers(field: Any) -> IndexArray:

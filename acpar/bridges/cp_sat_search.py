@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from acpar.bridges.cp_sat_changes import state_objective
 from acpar.bridges.parsed_model import Objective, rounding_of
 from acpar.bridges.questions import Answer, Ending
 from acpar.core.deadline import Deadline
@@ -19,7 +20,9 @@ _POLL_SECONDS = 0.05
 def search(
     model: cp_model.CpModel, settings: Any, objective: Objective, deadline: Deadline
 ) -> Answer:
-    """`objective` is that of the original, whose variables come first in `model`."""
+    """`objective` is that of the original, whose variables come first in `model`. The model and
+    the settings are changed."""
+    state_objective(model.proto, objective)
     solver = cp_model.CpSolver()
     solver.parameters = settings
     settings.max_time_in_seconds = min(settings.max_time_in_seconds, deadline.remaining)
@@ -65,5 +68,5 @@ def _least_of(response: Any, proto: Any, objective: Objective) -> float:
         least = float(response.inner_objective_lower_bound)
         return least - rounding_of(abs(least))
     if proto.has_floating_point_objective():
-        return float(response.best_objective_bound / objective.scale - objective.offset)
+        return float(response.best_objective_bound - objective.offset)
     return 0.0

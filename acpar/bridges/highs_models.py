@@ -8,14 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from acpar.bridges.parsed_model import LinearRows
+from acpar.bridges.scaling import DUST, without_dust
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, printable
 
 _MODEL_OPTIONS = ("infinite_cost", "infinite_bound", "small_matrix_value", "large_matrix_value")
 """They say what the model is, and not how it is solved."""
 _LIMITS = {"col_lower": -np.inf, "col_upper": np.inf, "row_lower": -np.inf, "row_upper": np.inf}
-_SMALLEST_ENTRY = 1e-12
-"""HiGHS drops entries up to this size whatever its options say."""
+_SMALL_ENTRY = 1e-9
+"""By default HiGHS drops entries up to this size. Its MIP solver also takes it for zero."""
 
 
 def silent_highs() -> Any:
@@ -46,13 +47,6 @@ def matrix_of(lp: Any) -> Any:
     parts = np.array(stored.value_), np.array(stored.index_, dtype=np.int32), stored.start_
     compressed = sparse.csc_array if is_by_column else sparse.csr_array
     return compressed(parts, (lp.num_row_, lp.num_col_)).tocsr()
-
-
-def changed_options(model: Any) -> dict[str, Any]:
-    """Those that differ from HiGHS's defaults."""
-    own, usual = model.getOptions(), highspy.HighsOptions()
-    options = {name: getattr(own, name) for name in dir(usual) if not name.startswith("_")}
-    return {name: value for name, value in options.items() if value != getattr(usual, name)}
 
 
 def text_of(model: Any) -> str:
@@ -112,7 +106,7 @@ def model_of(
     *,
     maximize: bool,
 ) -> Any:
-    """A silent model that keeps every coefficient. `kinds` are numbered as by `HighsVarType`."""
+    """A silent model that loses only dust. `kinds` are numbered as by `HighsVarType`."""
     matrix = rows.matrix.tocsr()
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -124,16 +118,15 @@ def model_of(
         raise InputError("the model has a coefficient that is not a finite number")
     if not np.isin(kinds, range(4)).all():
         raise InputError("the model has an unknown kind of variable")
+    matrix = without_dust(matrix, np.array(rows[1:]), np.array(bounds))
     highs = silent_highs()
-    highs.setOptionValue("small_matrix_value", _SMALLEST_ENTRY)
+    if (np.abs(matrix.data) <= _SMALL_ENTRY).any():
+        highs.setOptionValue("small_matrix_value", DUST)
     highs.setOptionValue("large_matrix_value", np.inf)
     sense = highspy.ObjSense.kMaximize if maximize else highspy.ObjSense.kMinimize
     shape = width, height, matrix.nnz, int(highspy.MatrixFormat.kRowwise), int(sense), offset
     entries = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
     status = highs.passModel(*shape, costs, *bounds, *rows[1:], *entries, kinds.astype(np.int32))
     if status == highspy.HighsStatus.kError or highs.getNumNz() != matrix.nnz:
-        raise InputError(
-            f"HiGHS cannot hold this model: is a coefficient at most {_SMALLEST_ENTRY:g}, or a "
-            "limit infinite on the wrong side?"
-        )
+        raise InputError("HiGHS cannot hold this model: is a limit infinite on the wrong side?")
     return highs

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from acpar.bridges.scaling import cost_factor
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 
 FEASIBILITY = 1e-6
@@ -74,6 +75,21 @@ class Objective(NamedTuple):
     costs: FloatArray
     offset: float
     scale: float
+    is_continuous: bool = False
+    """Some continuous variable has a cost."""
+
+    @classmethod
+    def of(cls, costs: FloatArray, offset: float, sign: float, integer: BoolArray) -> "Objective":
+        """From the user's figures, with the `sign` -1 when maximising. Costs far from 1 are
+        scaled, unless they are whole."""
+        own = cls(sign * costs, sign * offset, sign, bool(costs[~integer].any()))
+        factor = 1.0 if own.is_whole(integer) else cost_factor(costs)
+        return cls(factor * own.costs, factor * own.offset, sign / factor, own.is_continuous)
+
+    def error_at(self, cost: Any) -> Any:
+        """How far a solver's tolerances may put its figure for `costs @ x` off."""
+        size = np.where(np.isinf(cost), 0.0, np.abs(cost))
+        return FEASIBILITY * (10 + (1.0 if self.is_continuous else 1e-3) * size)
 
     def shown(self, cost: float) -> float:
         """What the user sees of `costs @ x`."""
@@ -99,6 +115,14 @@ class LinearRows(NamedTuple):
     """A SciPy CSR array, with a column for each variable."""
     lower: FloatArray
     upper: FloatArray
+
+    def scaled(self, factors: FloatArray) -> "LinearRows":
+        """With each row multiplied by its positive factor."""
+        if (factors == 1).all():
+            return self
+        matrix = self.matrix.copy()
+        matrix.data *= np.repeat(factors, np.diff(matrix.indptr))
+        return LinearRows(matrix, factors * self.lower, factors * self.upper)
 
 
 @dataclass(eq=False)
@@ -179,6 +203,10 @@ class Reductions:
     """Booleans."""
     domains: dict[int, IndexArray] = field(default_factory=dict)
     """The sorted values left to other variables, if they have lost any."""
+    intervals: tuple[tuple[int, float, float], ...] = ()
+    """A variable with its first and last value, for one that is too wide to be `excluded`."""
+    excluded: tuple[Assignment, ...] = ()
+    """A solution must differ from each of these somewhere."""
     rows: Sequence[AtMost] = ()
     """Implied by the model's circuits."""
     least: float = -np.inf
@@ -208,6 +236,8 @@ class Reductions:
             self,
             fixed=Assignment(variables, values.astype(np.float64)),
             domains=domains,
+            intervals=self.intervals + other.intervals,
+            excluded=self.excluded + other.excluded,
             infeasible=self.infeasible or other.infeasible or is_empty,
         )
 

@@ -21,6 +21,9 @@ class Question:
     first: bool = False
     """Any solution within the limit will do."""
     seconds: float = math.inf
+    is_last: bool = False
+    """If the solver finds no solution, the user is told that there is none."""
+    presolve: bool = True
 
 
 class Ending(Enum):

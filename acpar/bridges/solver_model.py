@@ -1,6 +1,7 @@
 """Another solver's model as a constraint."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,7 @@ from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, starts_
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
+from acpar.core.library_variables import ByVariable
 from acpar.core.pairs import Pairs
 from acpar.structures.member import Member
 
@@ -33,8 +35,8 @@ def from_model(model: Any, variables: Any = None) -> Constraint:
     solver's word is counted in the result's `unproved`.
 
     Args:
-        model: A model of CP-SAT, highspy, CPMpy, PuLP, Pyomo or linopy. It is left unchanged, and
-            later changes to it do not reach the constraint.
+        model: A model of CP-SAT, highspy, CPMpy, PuLP, Pyomo or linopy, or what `read` gives for
+            a model file. It is left unchanged, and later changes to it do not reach the constraint.
         variables: The integer variables to mark, or their names, in any nesting of lists, dicts
             and the library's own arrays. By default all of them. Each is labelled by its name, or
             by its index if it has none or shares it.
@@ -69,10 +71,24 @@ class SolverModel(Constraint):
     @classmethod
     def of(cls, adapter: Adapter, variables: Any = None) -> "SolverModel":
         columns = adapter.integer_columns(variables)
+        if variables is None:  # an integer that nothing uses is not worth a refusal
+            columns = columns[(adapter.bridge.is_used | adapter.bridge.can_exclude)[columns]]
         names = [adapter.labels[column] for column in columns.tolist()]
         constraint = cls.__new__(cls)
         constraint._hold(adapter.bridge.for_questions(), columns, names)
         return constraint
+
+    def _on(self, bridge: Bridge) -> "SolverModel":
+        """For a changed copy of the model."""
+        constraint = SolverModel.__new__(SolverModel)
+        constraint._hold(bridge.for_questions(), self._columns, self._names.array.tolist())
+        return constraint
+
+    def _for_plans(self, plans: Sequence[Mapping[Any, Any]]) -> "SolverModel":
+        taken = np.array([list(plan.values()) for plan in plans])
+        shown = copy(self)
+        shown._whole = self._over(np.full(len(self._columns), np.inf), [*map(np.unique, taken.T)])
+        return shown
 
     def _hold(self, bridge: Bridge, columns: IndexArray, names: Sequence[Hashable]) -> None:
         self._bridge = bridge
@@ -88,12 +104,18 @@ class SolverModel(Constraint):
             "names": self._names.array.tolist(),
         }
 
-    def _solution(self, values: NDArray[Any]) -> dict[Hashable, Any]:
-        """The values of its variables, and then of the model's continuous ones."""
+    def _assignment(self, values: NDArray[Any]) -> dict[Hashable, Any]:
+        """The values of its own variables."""
         own = map(int, values[self._columns])
-        solution: dict[Hashable, Any] = dict(zip(self._names.array.tolist(), own, strict=True))
+        return ByVariable(zip(self._names.array.tolist(), own, strict=True))
+
+    def _solution(self, values: NDArray[Any]) -> dict[Hashable, Any]:
+        """The values of its variables, and then of the model's continuous and unused ones."""
+        solution = self._assignment(values)
         names = self._bridge.names()
-        for column in np.flatnonzero(~self._bridge.is_integer).tolist():
+        is_other = ~self._bridge.is_integer | ~self._bridge.is_used
+        is_other[self._columns] = False
+        for column in np.flatnonzero(is_other).tolist():
             is_named = names[column] and names[column] not in solution
             solution[names[column] if is_named else column] = float(values[column])
         return solution
@@ -115,16 +137,25 @@ class SolverModel(Constraint):
         return self._whole
 
     @cached_property
+    def _parsed(self) -> ParsedModel:
+        if not len(self._columns):
+            raise InputError("there is no integer variable to mark")
+        return self._bridge.parsed(Deadline())
+
+    @cached_property
+    def _units(self) -> CostUnits:
+        return CostUnits.of(self._bridge.full_objective(), self._parsed, self._bridge.is_integer)
+
+    @cached_property
     def _whole(self) -> WholeModel:
+        return self._over(*self._domains(self._parsed))
+
+    def _over(self, sizes: FloatArray, domains: list[IndexArray]) -> WholeModel:
         """A pair's cost is its term of the objective. That is only for display."""
         bridge = self._bridge
         columns = self._columns
-        if not len(columns):
-            raise InputError("there is no integer variable to mark")
-        parsed = bridge.parsed(Deadline())
         objective = bridge.full_objective()
-        units = CostUnits.of(objective, parsed, bridge.is_integer)
-        sizes, domains = self._domains(parsed)
+        units = self._units
         starts = starts_of(np.array(list(map(len, domains))))
         listed = np.concatenate(domains)
         values, places = np.unique(listed, return_inverse=True)
@@ -132,7 +163,7 @@ class SolverModel(Constraint):
         pairs = Pairs(
             self._names, Labels(values), starts, places, costs, units.cost_range, len(costs), None
         )
-        return WholeModel(pairs, ModelSource(bridge, parsed, units, columns, sizes))
+        return WholeModel(pairs, ModelSource(bridge, self._parsed, units, columns, sizes))
 
     def _domains(self, parsed: ParsedModel) -> tuple[FloatArray, list[IndexArray]]:
         """Their sizes as the model states them, and their values, which the rows may limit."""

@@ -26,6 +26,7 @@ def explain(
     value: Annotated[str, typer.Argument(help="The value to force on it, or the cell's column.")],
     forbid: Annotated[bool, flags.switch("--forbid", "Rule the pair out instead.")] = False,
     oracle: flags.Oracle = None,
+    time_limit: flags.TimeLimit = None,
     config: flags.Config = None,
     json: flags.Json = False,
 ) -> None:
@@ -34,6 +35,7 @@ def explain(
     pairs = problem_of(constraint).structure.pairs
     named, pair = _named(pairs, variable, value)
     chosen = settings.resolve(config, oracle=oracle)
+    chosen["time_limit"] = settings.figure(time_limit)
     found = explanation.explain(constraint, *pair, **chosen, forbid=forbid)
     optimum = found.best.lower_bound if constraint._maximize else found.best.upper_bound
     if json:

@@ -9,6 +9,7 @@ import typer
 
 import acpar
 from acpar.cli import batches, explaining, filtering, inspecting, presolving, solving
+from acpar.core.errors import TimeLimitReached
 from acpar.oracles import jit
 
 _EXPLAINED = (
@@ -17,6 +18,7 @@ _EXPLAINED = (
     acpar.InputError,
     acpar.PoolError,
     acpar.QueueError,
+    TimeLimitReached,
 )
 
 app = typer.Typer(

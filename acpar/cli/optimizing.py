@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from acpar.bridges.bridge import bridge_from_text
+from acpar.bridges.libraries.choice import adapter_for
 from acpar.bridges.solver_model import SolverModel
 from acpar.cli.changes import in_columns
 from acpar.cli.summary import fact_lines, figure_text, label_text
@@ -21,12 +21,6 @@ from acpar.formats.workbook.pages import label_cell, new_workbook
 from acpar.solving.optimize import Optimization, Optimized
 
 _HEADER = ("plan", "total", "variable", "value")
-_REASONS = {
-    "optimal": None,
-    "feasible": "the search stopped before it had proved this plan the best",
-    "infeasible": "the model has no solution",
-    "unknown": "the search stopped before it had found one",
-}
 
 Values = dict[Hashable, Any]
 
@@ -34,8 +28,7 @@ Values = dict[Hashable, Any]
 def solve_model(model: SolverModel, resources: Resources, json: bool, output: Path | None) -> None:
     """After Ctrl-C the best plan so far is still shown and written."""
     kind = None if output is None else writing.kind_of(output, PLAN_KINDS)
-    with_defaults = bridge_from_text(model._bridge.solver_name, model._bridge.text())
-    work = Optimization(with_defaults, resources, time.perf_counter())
+    work = Optimization(adapter_for(model).bridge, resources, time.perf_counter())
     interrupt = None
     try:
         work.finish()
@@ -51,13 +44,14 @@ def solve_model(model: SolverModel, resources: Resources, json: bool, output: Pa
 
 
 def _told(outcome: Optimized, values: Values | None, output: Path | None) -> str:
-    facts: list[tuple[str, str]] = [("status", outcome.status)]
+    why = f": {outcome.reason}" if outcome.status == "feasible" else ""
+    facts: list[tuple[str, str]] = [("status", outcome.status + why)]
     if math.isfinite(outcome.bound):
         facts.append(("bound", f"{figure_text(outcome.bound)}, on the solver's word"))
     facts.append(("time", f"{outcome.seconds:.2f} s"))
     if values is None or outcome.cost is None:
         unwritten = " Nothing was written." if output else ""
-        lines = [f"There is no plan: {_REASONS[outcome.status]}.{unwritten}"]
+        lines = [f"There is no plan: {outcome.reason}.{unwritten}"]
     else:
         lines = [f"Plan 1: total {figure_text(outcome.cost)}"]
     if values is not None and output is None:
@@ -72,7 +66,7 @@ def _as_json(outcome: Optimized, values: Values | None) -> str:
     """As for other files, with the status and the bound."""
     document = {
         "plans": [] if values is None else [{"cost": outcome.cost, "solution": keyed(values)}],
-        "reason": _REASONS[outcome.status],
+        "reason": outcome.reason,
         "unproved": True,
         "status": outcome.status,
         "bound": outcome.bound if math.isfinite(outcome.bound) else None,

@@ -1,31 +1,21 @@
 """`acpar solve`."""
 
 import sys
-from collections import defaultdict
-from collections.abc import Hashable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
-
-import numpy as np
 
 import acpar
 from acpar.bridges.solver_model import SolverModel
 from acpar.cli import flags, settings
-from acpar.cli.changes import change_lines, in_columns
 from acpar.cli.optimizing import solve_model
+from acpar.cli.plan_text import last_plan_text, stack_lines
 from acpar.cli.reader import File, Reader, reads_files
-from acpar.cli.summary import (
-    fact_lines,
-    figure_text,
-    label_text,
-    reading_facts,
-    remedy_facts,
-    value_text,
-)
+from acpar.cli.summary import fact_lines, reading_facts, remedy_facts
 from acpar.constraints.base import problem_of
 from acpar.coordinator.request import Resources
-from acpar.core.cell_labels import CellLabels
-from acpar.explanation import in_chains
+from acpar.core.deadline import Deadline
+from acpar.core.errors import TimeLimitReached
 from acpar.formats import plans, writing
 from acpar.formats.instances.numpy_files import HoldsStack
 from acpar.formats.reading import Reading
@@ -33,12 +23,9 @@ from acpar.formats.workbook.plan import MOST_CELLS, Origin
 from acpar.propagation.k_best import RankedSolution
 from acpar.results.report import Report
 
-_MOST_MATRICES = 20
-"""The plans of a stack that are printed: about a screenful."""
-_ONLY_FOR_MODELS = (
-    "--time-limit and --workers are for the one best plan of an MPS, LP or XCSP3 file"
-)
 _UNPROVED = "That no better plan was passed over rests on the MIP solver's word."
+_OUT_OF_TIME = "the time limit was reached"
+_LAST_IS_UNPROVED = f"{_OUT_OF_TIME}, so the last plan is only the best that was found"
 
 
 @reads_files
@@ -49,7 +36,7 @@ def solve(
     bound: flags.Bound = None,
     gap: flags.Gap = None,
     oracle: flags.Oracle = None,
-    time_limit: Annotated[str | None, flags.option("S", "Seconds, for a model file.")] = None,
+    time_limit: flags.TimeLimit = None,
     workers: Annotated[str | None, flags.option("N", "Ray workers, for a model file.")] = None,
     config: flags.Config = None,
     json: flags.Json = False,
@@ -69,15 +56,15 @@ def solve(
         pool=None, workers=settings.figure(workers or "0"), time_limit=settings.figure(time_limit)
     )
     wants_only_the_best = (best, bound, gap) == (1, None, None)
-    has_resources = (time_limit, workers) != (None, None)
+    no_workers = acpar.InputError("--workers is for the one best plan of an MPS, LP or XCSP3 file")
     try:
         reading = read(file) if json else read.quietly(file)
     except HoldsStack as stack:
         is_plain = set(stack.choices.given()) <= {"maximize", "unmatched"}
         if not wants_only_the_best or not is_plain:
             raise
-        if has_resources:
-            raise acpar.InputError(_ONLY_FOR_MODELS) from None
+        if workers is not None:
+            raise no_workers from None
         _solve_stack(stack, json, output)
         return
     if kind == "npz":
@@ -85,34 +72,76 @@ def solve(
 
     constraint = reading.constraint
     is_for_optimize = isinstance(constraint, SolverModel) and wants_only_the_best
-    if has_resources and not is_for_optimize:
-        raise acpar.InputError(_ONLY_FOR_MODELS)
+    if workers is not None and not is_for_optimize:
+        raise no_workers
     if not json:
         print(*fact_lines(reading_facts(reading)), "", sep="\n", file=sys.stderr, flush=True)
     if isinstance(constraint, SolverModel) and is_for_optimize:
         solve_model(constraint, resources, json, output)
-        return
+    else:
+        _list_plans(reading, best, options, Deadline(resources.time_limit), json, output)
+
+
+def _list_plans(
+    reading: Reading,
+    wanted: int,
+    options: dict[str, Any],
+    deadline: Deadline,
+    json: bool,
+    output: Path | None,
+) -> None:
+    constraint = reading.constraint
     found: list[RankedSolution] = []
+    reason = None
+
+    def add(plan: RankedSolution) -> None:
+        found.append(plan)
+        if not json:
+            print(last_plan_text(found, constraint, is_brief=output is not None), flush=True)
+
     try:
-        for plan in acpar.solutions(constraint, limit=best, **options):
-            found.append(plan)
-            if not json:
-                print(_told(found, constraint, is_brief=output is not None), flush=True)
+        for plan in acpar.solutions(constraint, limit=wanted, **_timed(options, deadline)):
+            add(plan)
+    except TimeLimitReached as stop:
+        reason = _OUT_OF_TIME if stop.result is None else _LAST_IS_UNPROVED
+        if stop.result is not None:
+            add(stop.result)
     finally:  # after Ctrl-C the plans so far are still the best
         if found and output is not None:
-            _write(found, reading, options, output)
-    failure = None if found else acpar.filter_domains(constraint, complete=True, **options)
-    reason = None if failure is None else failure.reason
+            _write(found, reading, _timed(options, deadline), reason, output)
+
+    remedies = []
+    if not found and reason is None:
+        reason, remedies = _why_there_is_none(reading, _timed(options, deadline))
     if json:
         print(plans.plans_json(found, constraint, reason))
-    elif failure is not None:
+    elif not found:
         print(f"There is no plan: {reason}.{' Nothing was written.' if output else ''}")
-        for line in fact_lines(remedy_facts(reading, failure)):
+        for line in remedies:
             print(line)
-    elif len(found) < best:
-        print("\nThere are no more plans" + (" within the bound." if bound or gap else "."))
-    if not json and any(plan.unproved for plan in found):
+    elif reason is not None:
+        print(f"\n{reason.capitalize()}.")
+    elif len(found) < wanted:
+        has_bound = (options["bound"], options["gap"]) != (None, None)
+        print("\nThere are no more plans" + (" within the bound." if has_bound else "."))
+    settled = found[:-1] if reason == _LAST_IS_UNPROVED else found
+    if not json and any(plan.unproved for plan in settled):
         print(f"\n{_UNPROVED}")
+
+
+def _timed(options: dict[str, Any], deadline: Deadline) -> dict[str, Any]:
+    return options | {"time_limit": deadline.remaining if deadline.remaining < 1e9 else None}
+
+
+def _why_there_is_none(reading: Reading, options: dict[str, Any]) -> tuple[str | None, list[str]]:
+    """The reason, and lines with the flags that might be meant."""
+    with suppress(acpar.InputError):  # the domains of a model may be too wide to filter
+        failure = acpar.filter_domains(reading.constraint, complete=True, **options)
+        if failure.status == "infeasible":
+            ground = ", on the solver's word" if failure.bound_unproved else ""
+            return f"{failure.reason}{ground}", fact_lines(remedy_facts(reading, failure))
+    within = "" if options["bound"] is None else " within the bound"
+    return f"there is no solution{within}, on the solver's word", []
 
 
 def has_quick_margins(constraint: acpar.Constraint) -> bool:
@@ -123,47 +152,28 @@ def has_quick_margins(constraint: acpar.Constraint) -> bool:
 
 
 def _write(
-    found: list[RankedSolution], reading: Reading, options: dict[str, Any], output: Path
+    found: list[RankedSolution],
+    reading: Reading,
+    options: dict[str, Any],
+    reason: str | None,
+    output: Path,
 ) -> None:
-    constraint = reading.constraint
+    """`reason` is that of an early end."""
+    constraint = reading.constraint._for_plans([plan.solution for plan in found])
     total, solution = found[0]
+    report = None
     if has_quick_margins(constraint) and output.suffix.lower() != ".json":
-        report = Report.of(acpar.exact_costs(constraint, **options), solution)
-    else:
+        costs = acpar.exact_costs(constraint, **options)
+        report = None if costs.status == "stopped" else Report.of(costs, solution)
+    if report is None:
         problem = problem_of(constraint)
         report = Report.of_plan(problem.structure.pairs, problem.maximize, total, solution)
     facts = reading_facts(reading)
-    if any(plan.unproved for plan in found):
+    if reason is not None:
+        facts.append(("stopped", reason))
+    elif any(plan.unproved for plan in found):
         facts.append(("unproved", _UNPROVED))
-    plans.write_plans(found, report, Origin(constraint, reading.headings, facts), output)
-
-
-def _told(found: list[RankedSolution], constraint: acpar.Constraint, *, is_brief: bool) -> str:
-    """The last plan. The first is given in full, and the others by how they differ from it."""
-    are_cells = isinstance(constraint._pairs.variables, CellLabels)
-    first = found[0]
-    plan = found[-1]
-    title = f"Plan {len(found):,}: total {figure_text(plan.cost)}"
-    if plan is not first and plan.cost != first.cost:
-        title += f", {figure_text(abs(plan.cost - first.cost))} worse than the best"
-    if is_brief:
-        return title
-    if plan is first:
-        return "\n".join([title, *in_columns(_in_full(plan.solution, constraint, are_cells))])
-    changes = in_chains(first.solution, plan.solution, are_cells=are_cells)
-    return "\n".join(["", title, *change_lines(changes, are_cells=are_cells)])
-
-
-def _in_full(
-    solution: dict[Any, Hashable], constraint: acpar.Constraint, are_cells: bool
-) -> list[tuple[str, str]]:
-    if not are_cells:
-        chosen = plans.choices(solution, constraint)
-        return [(label_text(variable), value_text(value)) for variable, value, _ in chosen]
-    taken: defaultdict[Hashable, list[str]] = defaultdict(list)
-    for (row, column), is_taken in solution.items():
-        taken[row] += [label_text(column)] if is_taken else []
-    return [(label_text(row), ", ".join(columns) or "nothing") for row, columns in taken.items()]
+    plans.write_plans(found, report, Origin(constraint, reading.headings, facts), output, reason)
 
 
 def _solve_stack(stack: HoldsStack, json: bool, output: Path | None) -> None:
@@ -171,14 +181,5 @@ def _solve_stack(stack: HoldsStack, json: bool, output: Path | None) -> None:
     plan = acpar.assign(stack.costs, maximize=bool(choices.maximize), unmatched=choices.unmatched)
     if output is not None:
         plans.write_stack(vars(plan), output)
-    if json:
-        print(plans.stack_json(vars(plan)))
-        return
-    for number, (cost, columns) in enumerate(
-        zip(plan.cost[:_MOST_MATRICES], plan.columns, strict=False), 1
-    ):
-        listed = label_text(" ".join(map(str, columns.tolist())))
-        told = f"total {figure_text(float(cost))}, columns {listed}"
-        print(f"Matrix {number}: {told if np.isfinite(cost) else 'no plan'}")
-    if (hidden := len(plan.cost) - _MOST_MATRICES) > 0:
-        print(f"and {hidden:,} more; -o or --json gives them all")
+    lines = [plans.stack_json(vars(plan))] if json else stack_lines(plan.cost, plan.columns)
+    print(*lines, sep="\n")

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from acpar.core.cell_labels import CellLabels
-from acpar.core.errors import printable
+from acpar.core.errors import printable, shortened
 from acpar.formats.doubts import Remedy, aligned
 from acpar.formats.reading import Reading
 from acpar.results.result import Result, Status
@@ -15,8 +15,8 @@ _MOST_VARIABLES = 12
 """The variables that a summary lists, so that it fits on a screen."""
 _MOST_VALUES = 8
 """The values that it lists for each, so that they fit on a line."""
-_LONGEST_LABEL = 40
-"""A longer label is cut short."""
+_LONGEST_LABEL = 100
+"""A longer label loses its middle."""
 
 _BEST_INSTEAD = Remedy("--gap 0", "in place of the bound, to find the best total")
 
@@ -168,8 +168,7 @@ def _value(best: set[Choice], variable: Hashable, value: Hashable) -> str:
 
 
 def label_text(label: Hashable) -> str:
-    text = printable(str(label))
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+    return shortened(printable(str(label)), _LONGEST_LABEL)
 
 
 def value_text(value: Hashable) -> str:

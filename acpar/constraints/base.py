@@ -93,8 +93,12 @@ class Constraint(ABC):
             needed=self._needed,
         )
 
+    def _for_plans(self, plans: Sequence[Mapping[Any, Any]]) -> "Constraint":
+        """One that has all the pairs of these supports, to show them by. It may lack others."""
+        return self
+
     def _reading_order(self, values: IndexArray) -> Sequence[int]:
-        """The order in which to list a support's choices, given the place of each one's value."""
+        """Which of a support's choices to list, in order, given the place of each one's value."""
         return range(len(values))
 
     def _family(self) -> Family:

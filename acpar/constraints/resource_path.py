@@ -88,6 +88,9 @@ class ResourcePath(Constraint):
         uses.resize((len(path["arcs"].tails), len(lower)))
         return path | {"uses": uses, "lower": lower, "upper": upper}
 
+    def _reading_order(self, values: IndexArray) -> list[int]:
+        return self._path._reading_order(values)
+
     def _structure(self) -> SideConstrained:
         return SideConstrained(self._path._tour(), self._rows)
 

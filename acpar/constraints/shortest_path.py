@@ -9,6 +9,7 @@ from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.arcs import ArcList, find_cycle
 from acpar.constraints.inputs.costs import Entries, mark_absent, read_costs, table_of
 from acpar.constraints.inputs.scalars import as_flag, as_floats
+from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.structures.dag_path import DagPath
@@ -79,6 +80,15 @@ class ShortestPath(Constraint):
             "family": "layers" if self._layered else "domains",
             "maximize": bool(self._maximize),
         }
+
+    def _reading_order(self, values: IndexArray) -> list[int]:
+        """Along the path, without the vertices that it avoids."""
+        order = []
+        vertex = self._source
+        while vertex < len(values):
+            order.append(vertex)
+            vertex = int(values[vertex])
+        return order
 
     def _structure(self) -> DagPath | Tour:
         return DagPath(self._pairs, self._source) if self._cycle is None else self._tour()

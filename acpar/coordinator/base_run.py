@@ -14,6 +14,8 @@ from acpar.ledger.snapshot import Snapshot
 from acpar.pool.scheduler import WorkersLost
 from acpar.results.result import Result, Stats
 
+_TIME_IS_UP = "the time limit was reached"
+
 
 class BaseRun(ABC):
     """The work on one request, which may be stopped at any time.
@@ -31,7 +33,9 @@ class BaseRun(ABC):
         """Set to None once the ledger knows as much."""
         self._started = time.perf_counter()
         self._deadline = resources.deadline or Deadline(resources.time_limit)
-        self._why_out_of_time = "the time limit was reached"
+        self._why_out_of_time = _TIME_IS_UP
+        self.is_out_of_time = False
+        """The time limit has ended the run, and nothing else."""
         self._progress = Progress(request.problem.no_support)
         self._executors = ExecutorChoice(resources, self._deadline)
         self.warm_start = warm_start
@@ -68,6 +72,7 @@ class BaseRun(ABC):
                 yield from self._work(streaming)
             self._progress.finished = True
         except OutOfTime:
+            self.is_out_of_time = self._why_out_of_time is _TIME_IS_UP
             self._progress.why_stopped = self._why_out_of_time
         except WorkersLost as loss:
             self._progress.why_stopped = str(loss)

@@ -189,7 +189,7 @@ class ConstraintRun(BaseRun):
             oracle = factory.make(problem, self._request.goal, context)
             return oracle, oracle.solve_root(self._deadline)
 
-        if factory.wait_for_kernels(phase, self._request.oracle, self._deadline):
+        if factory.wait_for_kernels(phase, self._request.oracle, problem.structure, self._deadline):
             with suppress(FallBackToHighs):
                 return by(phase)
         return by(phase.on_highs())

@@ -104,6 +104,10 @@ class Resources(NamedTuple):
                 raise InputError("give a pool or a number of workers, not both")
         return cls(pool, workers, limit_of(time_limit, "time_limit"))
 
+    def started(self) -> "Resources":
+        """With the time limit running, for a call that makes several runs."""
+        return self._replace(deadline=Deadline(self.time_limit))
+
     def expected_workers(self) -> int:
         if self.pool is not None:
             return self.pool.workers
@@ -120,6 +124,9 @@ class Request(NamedTuple):
     goal: Goal
     oracle: OracleName = OracleName.AUTO
     resources: Resources = _THIS_PROCESS
+
+    def started(self) -> "Request":
+        return self._replace(resources=self.resources.started())
 
 
 def limit_of(given: float | None, name: str) -> float:

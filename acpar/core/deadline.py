@@ -2,6 +2,10 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from acpar.core.errors import TimeLimitReached
 
 
 class OutOfTime(Exception):
@@ -29,3 +33,12 @@ class Deadline:
     def check(self) -> None:
         if self.passed:
             raise OutOfTime
+
+
+@contextmanager
+def limited() -> Iterator[None]:
+    """Around work that has no partial answer, and so must tell the user that time ran out."""
+    try:
+        yield
+    except OutOfTime:
+        raise TimeLimitReached from None

@@ -1,5 +1,6 @@
 """The exceptions that acpar raises."""
 
+import zlib
 from typing import Any
 
 
@@ -27,6 +28,17 @@ class QueueFull(QueueError):
     """The queue is at its limit. The job was not accepted, and may be submitted again later."""
 
 
+class TimeLimitReached(TimeoutError):
+    """A call that has no partial answer ran out of time. `result` is the best that it had found."""
+
+    def __init__(self, result: Any = None) -> None:
+        super().__init__("the time limit was reached")
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a call. `result` is valid and holds what was proved until then."""
 
@@ -52,3 +64,12 @@ def quote(item: object) -> str:
 def printable(text: str) -> str:
     """`text` with escapes in place of the characters that a terminal would act on."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def shortened(text: str, longest: int) -> str:
+    """With a checksum in place of its middle if it is too long, so that two texts stay apart."""
+    if len(text) <= longest:
+        return text
+    gap = f"...{zlib.crc32(text.encode(errors='replace')) % 16**4:04x}..."
+    tail = (longest - len(gap)) // 3
+    return text[: longest - len(gap) - tail] + gap + text[-tail:]

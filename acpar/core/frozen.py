@@ -2,6 +2,8 @@
 
 from typing import Any, NoReturn, TypeVar
 
+from acpar.core.library_variables import ByVariable
+
 _Key = TypeVar("_Key")
 _Item = TypeVar("_Item")
 
@@ -10,14 +12,11 @@ def _refuse(*_: Any, **__: Any) -> NoReturn:
     raise TypeError("a result cannot be changed: work on a copy")
 
 
-class FrozenDict(dict[_Key, _Item]):
-    """A dict that refuses changes."""
+class FrozenDict(ByVariable[_Key, _Item]):
+    """A dict that refuses changes. A deep copy of it is the user's to change."""
 
     __setitem__ = __delitem__ = __ior__ = _refuse
     clear = pop = popitem = setdefault = update = _refuse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)  # so a deep copy is the user's to change
 
 
 class FrozenList(list[_Item]):

@@ -8,6 +8,7 @@ import numpy as np
 
 from acpar.core.arrays import IndexArray, LabelArray
 from acpar.core.errors import InputError, quote
+from acpar.core.library_variables import label_of
 
 MAX_LABELS = 20_000_000
 """The limit on variables, and on values."""
@@ -99,7 +100,7 @@ class Labels:
             if place < len(self) and self.array[place] == label:
                 return place
         try:
-            return self._positions[label]
+            return self._positions[label_of(label, self._positions)]
         except (KeyError, TypeError):
             examples = ", ".join(self.name(i) for i in range(min(3, len(self))))
             more = ", ..." if len(self) > 3 else ""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from acpar.constraints.allocation import Allocation
 from acpar.constraints.base import Constraint, problem_of
 from acpar.core.cell_labels import CellLabels
 from acpar.formats.atomic import write_atomically
@@ -27,13 +28,15 @@ Plans = Sequence[tuple[float, dict[Any, Hashable]]]
 """The total and the solution of each, best first."""
 
 
-def write_plans(plans: Plans, report: Report, origin: Origin, path: Path) -> None:
-    """`report` is of the best plan."""
+def write_plans(
+    plans: Plans, report: Report, origin: Origin, path: Path, reason: str | None
+) -> None:
+    """`report` is of the best plan, and `reason` says why the list has ended early."""
     constraint = origin.constraint
     assert constraint is not None
     kind = kind_of(path, PLAN_KINDS)
     if kind == "json":
-        write_atomically(path, f"{plans_json(plans, constraint)}\n".encode())
+        write_atomically(path, f"{plans_json(plans, constraint, reason)}\n".encode())
     elif kind == "xlsx":
         others: list[list[Cell]] = [
             [number, tidy(total), label_cell(row), label_cell(column), cost]
@@ -50,7 +53,9 @@ def plans_json(plans: Plans, constraint: Constraint, reason: str | None = None) 
     documents = []
     for cost, solution in plans:
         shown: dict[Hashable, Any] = solution
-        if isinstance(cells := constraint._pairs.variables, CellLabels):
+        if isinstance(constraint, Allocation):
+            cells = constraint._pairs.variables
+            assert isinstance(cells, CellLabels)
             shown = {row: [] for row in cells.rows.array.tolist()}
             for row, column, _ in choices(solution, constraint):
                 shown[row].append(column)

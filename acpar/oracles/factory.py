@@ -49,11 +49,14 @@ def is_best_interpreted(phase: Phase, structure: Structure, deadline: Deadline) 
     return jit.would_interpret(augment, max(pairs.count, len(pairs.values) * TUNING.entries_a_node))
 
 
-def wait_for_kernels(phase: Phase, asked: OracleName, deadline: Deadline) -> bool:
+def wait_for_kernels(
+    phase: Phase, asked: OracleName, structure: Structure, deadline: Deadline
+) -> bool:
     """Keep a time limit even if the phase's kernels must first be loaded or compiled. Returns
     whether they are ready.
 
-    Unless the user asked for the oracle by name, HiGHS gets the second half of the time.
+    HiGHS gets the second half of the time, unless the user asked for the oracle by name, or HiGHS
+    would have to store the costs between many points.
     """
     if deadline.remaining == math.inf or jit.is_interpreting():
         return True
@@ -64,7 +67,9 @@ def wait_for_kernels(phase: Phase, asked: OracleName, deadline: Deadline) -> boo
     else:
         return True
     is_named = asked is phase.oracle and asked is not OracleName.HIGHS
-    is_ready = warmup.wait(deadline.remaining if is_named else deadline.remaining / 2, kernels)
+    pairs = structure.pairs
+    waits = is_named or (pairs.points is not None and pairs.count > TUNING.most_stored_for_highs)
+    is_ready = warmup.wait(deadline.remaining if waits else deadline.remaining / 2, kernels)
     deadline.check()
     return is_ready
 
@@ -112,7 +117,9 @@ def only_with(structure: Structure, pair: int) -> IndexArray:
     return np.compress(is_other | (kept == pair), kept)
 
 
-def cheapest_support(problem: Problem, pair: int, context: OracleContext) -> Support | None:
+def cheapest_support(
+    problem: Problem, pair: int, context: OracleContext, deadline: Deadline
+) -> Support | None:
     """The cheapest support that holds `pair`, for a constraint that is not hard.
 
     Raises `FallBackToHighs` if it takes a search.
@@ -120,17 +127,19 @@ def cheapest_support(problem: Problem, pair: int, context: OracleContext) -> Sup
     with suppress(FallBackToHighs):
         if context.phase.oracle is OracleName.NETWORK:
             if isinstance(problem.structure, Flow) and problem.structure.pairs.points is not None:
-                return _cheapest_on_points(problem.structure, pair, context)
+                return _cheapest_on_points(problem.structure, pair, context, deadline)
             kept = only_with(problem.structure, pair)
             oracle = _network(problem.structure.restrict(kept), _ONLY_THE_OPTIMUM, context)
-            found = oracle.solve_root(Deadline()).support
+            found = oracle.solve_root(deadline).support
             return None if found is None else Support(kept[found.pairs], found.cost)
     from acpar.oracles.highs.oracle import HighsOracle
 
-    return HighsOracle(problem, Goal(), context).cheapest_support(pair)
+    return HighsOracle(problem, Goal(), context).cheapest_support(pair, deadline)
 
 
-def _cheapest_on_points(flow: Flow, pair: int, context: OracleContext) -> Support | None:
+def _cheapest_on_points(
+    flow: Flow, pair: int, context: OracleContext, deadline: Deadline
+) -> Support | None:
     """Listing the other pairs would store them. So the rest of the flow is solved alone."""
     width = len(flow.pairs.values)
     variable, value = divmod(pair, width)
@@ -140,7 +149,7 @@ def _cheapest_on_points(flow: Flow, pair: int, context: OracleContext) -> Suppor
     chosen = np.empty(0, dtype=np.int64)
     if len(flow.pairs.variables) > 1:
         oracle = _network(flow.after_taking(variable, value), _ONLY_THE_OPTIMUM, context)
-        rest = oracle.solve_root(Deadline()).support
+        rest = oracle.solve_root(deadline).support
         assert rest is not None
         chosen = rest.pairs + width * (np.arange(len(rest.pairs)) >= variable)
     return Support.checked(flow, np.insert(chosen, variable, pair))

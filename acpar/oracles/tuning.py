@@ -24,6 +24,9 @@ class KernelTuning:
     """For a kernel in the cache, which would take most of a second, with Numba's import."""
     before_loading: Patience = Patience(900, 0.03)
     """The same in a program that may go on calling, and should soon be at full speed."""
+    most_stored_for_highs: int = 250_000
+    """Under a time limit HiGHS stands in for kernels that are not ready, but not on more costs from
+    points than this. It would store them all, and be slower than the wait."""
     entries_a_node: int = 64
     """In the widest table of a flow's kernels, which has a lane for each of so many targets."""
 

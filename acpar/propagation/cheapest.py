@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from acpar.coordinator.request import Request
 from acpar.core.arrays import IndexArray
-from acpar.core.errors import InputError
+from acpar.core.deadline import Deadline, limited
+from acpar.core.errors import InputError, TimeLimitReached
 from acpar.core.machine import kernel_threads
 from acpar.ledger.evidence import Support
 from acpar.ledger.goal import Effort, Goal
@@ -18,7 +19,7 @@ from acpar.oracles import factory
 from acpar.oracles.protocol import FallBackToHighs, OracleContext
 from acpar.propagation.runs import run_for
 
-_ONLY_THE_OPTIMUM = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
+ONLY_THE_OPTIMUM = Goal(gap=0, strict=True, effort=Effort(complete=True, probe=False))
 """A strict gap of zero removes every pair once the optimum is known, so no more is done."""
 _GAP_GROWTH = 8
 """Each trial solves the whole flow again, so there should be few."""
@@ -41,8 +42,11 @@ def cheapest_support(request: Request, variable: Hashable, value: Hashable) -> C
     if not problem.strategy.is_hard:
         first = problem.strategy.phases(request.oracle)[0]
         context = OracleContext(phase=first, threads=kernel_threads())
-        with suppress(FallBackToHighs):
-            return Cheapest(factory.cheapest_support(problem, pair, context))
+        deadline = request.resources.deadline or Deadline()
+        with suppress(FallBackToHighs), limited():
+            if not factory.wait_for_kernels(first, request.oracle, problem.structure, deadline):
+                context = context._replace(phase=first.on_highs())
+            return Cheapest(factory.cheapest_support(problem, pair, context, deadline))
     return _cheapest_among(request, factory.only_with(problem.structure, pair))
 
 
@@ -71,13 +75,20 @@ def cheapest_without(request: Request, pair: int) -> Cheapest:
 
 
 def finished(request: Request, kept: IndexArray, goal: Goal) -> Snapshot:
-    """What a run proves of the sorted pairs `kept`, which it numbers from zero."""
-    run = run_for(request._replace(problem=request.problem.restrict(kept), goal=goal))
+    """What a run proves of the sorted pairs `kept`, which it numbers from zero.
+
+    Raises:
+        TimeLimitReached: With the best support that the run has found, in the request's pairs.
+    """
+    run = run_for(_for_one_run(request, goal)._replace(problem=request.problem.restrict(kept)))
     run.finish()
+    if run.is_out_of_time:
+        support = run.snapshot.support
+        raise TimeLimitReached(support and support.lifted(Restriction(kept)))
     return run.snapshot
 
 
-def solved(request: Request, kept: IndexArray, goal: Goal = _ONLY_THE_OPTIMUM) -> Snapshot:
+def solved(request: Request, kept: IndexArray, goal: Goal = ONLY_THE_OPTIMUM) -> Snapshot:
     """The same with the cheapest support, or with the proof that there is none."""
     snapshot = finished(request, kept, goal)
     if snapshot.support is None and snapshot.lower_bound < math.inf:
@@ -93,7 +104,16 @@ def _cheapest_among(request: Request, kept: IndexArray) -> Cheapest:
 
 def _classic_filter(request: Request, gap: float) -> Snapshot:
     """By the root's reduced costs alone."""
-    run = run_for(request._replace(goal=Goal(gap=Fraction(gap))))
+    run = run_for(_for_one_run(request, Goal(gap=Fraction(gap))))
     with closing(run.steps(streaming=True)) as steps:
         next(steps, None)
+    if run.is_out_of_time:
+        raise TimeLimitReached
     return run.snapshot
+
+
+def _for_one_run(request: Request, goal: Goal) -> Request:
+    """With the time that is left. A run that stops ends its own deadline, and not the request's."""
+    deadline = request.resources.deadline or Deadline()
+    resources = request.resources._replace(time_limit=deadline.remaining, deadline=None)
+    return request._replace(goal=goal, resources=resources)

@@ -3,20 +3,31 @@
 import math
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from acpar.coordinator.request import Request
+from acpar.bridges.parsed_model import Solution
+from acpar.bridges.solver_model import SolverModel
+from acpar.constraints.base import Constraint
+from acpar.coordinator.request import Options, Request
 from acpar.coordinator.tuning import TUNING
 from acpar.core.arrays import IndexArray
+from acpar.core.cost_range import CostRange
+from acpar.core.deadline import Deadline, limited
+from acpar.core.errors import TimeLimitReached
 from acpar.core.machine import kernel_threads
 from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import Supports
+from acpar.oracles.factory import wait_for_kernels
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.propagation.lawler import LawlerSearch
-from acpar.structures.strategy import OracleName
+from acpar.propagation.runs import checked_request
+from acpar.propagation.whole_model.ranking import ModelRanking
+from acpar.structures.strategy import OracleName, Phase
+
+_ON_THE_NETWORK = Phase(OracleName.NETWORK)
 
 
 class _CostAndSolution(NamedTuple):
@@ -34,9 +45,65 @@ class RankedSolution(_CostAndSolution):
     for an NP-hard constraint."""
 
 
-def best_first(request: Request, wanted: float) -> Iterator[RankedSolution]:
+def best_first(constraint: Constraint, options: Options, wanted: float) -> Iterator[RankedSolution]:
     """Up to `wanted` solutions within the bound. Costs that differ by rounding may come in either
-    order, and are then shown as equal."""
+    order, and are then shown as equal. The options are checked at once.
+
+    The iterator raises `TimeLimitReached` with the best solution that it has found and not yielded.
+    """
+    if isinstance(constraint, SolverModel):  # whose domains may be too wide to have pairs
+        options.check()
+        return _of_a_model(constraint, options, wanted, Deadline(options.seconds()))
+    return _of_a_constraint(checked_request(constraint, options).started(), wanted)
+
+
+def _of_a_model(
+    model: SolverModel, options: Options, wanted: float, deadline: Deadline
+) -> Iterator[RankedSolution]:
+    units = model._units
+
+    def ranked(solution: Solution, unproved: bool, least: float) -> RankedSolution:
+        cost = units.in_ledger(max(solution.cost, least))
+        values = model._assignment(solution.values)
+        return _ranked(cost, values, units.cost_range, model._maximize, unproved)
+
+    ranking = ModelRanking(model._bridge, model._columns, units, deadline)
+    found = ranking.solutions(options.goal(maximize=model._maximize))
+    last_cost = -math.inf
+    try:
+        for solution, unproved in islice(found, None if wanted == math.inf else int(wanted)):
+            yield ranked(solution, unproved, last_cost)
+            last_cost = max(last_cost, solution.cost)
+    except TimeLimitReached as stop:
+        raise TimeLimitReached(stop.result and ranked(stop.result, True, last_cost)) from None
+
+
+def _of_a_constraint(request: Request, wanted: float) -> Iterator[RankedSolution]:
+    structure = request.problem.structure
+    cost_range = structure.cost_range
+    try:
+        with limited():
+            yield from _distinct(request, wanted)
+    except TimeLimitReached as stop:
+        best = stop.result
+        if best is None or best.cost > request.goal.thresholds(cost_range, *[best.cost] * 2).remove:
+            raise TimeLimitReached from None
+        values = structure.pairs.assignment(best.pairs)
+        found = _ranked(best.cost, values, cost_range, request.problem.maximize, True)
+        raise TimeLimitReached(found) from None
+
+
+def _ranked(
+    cost: float, values: dict[Any, Any], cost_range: CostRange, maximize: bool, unproved: bool
+) -> RankedSolution:
+    shown = 0.0 - cost if maximize else float(cost)
+    solution = RankedSolution(int(shown) if cost_range.integral else shown, values)
+    if unproved:
+        solution.unproved = True
+    return solution
+
+
+def _distinct(request: Request, wanted: float) -> Iterator[RankedSolution]:
     problem = request.problem
     structure = problem.structure
     cost_range = structure.cost_range
@@ -59,11 +126,7 @@ def best_first(request: Request, wanted: float) -> Iterator[RankedSolution]:
             assignment = best.copy()
             assignment.update(changes)
             last_cost = max(last_cost, cost)
-            shown = 0.0 - last_cost if problem.maximize else last_cost
-            solution = RankedSolution(int(shown) if cost_range.integral else shown, assignment)
-            if supports.unproved:
-                solution.unproved = True
-            yield solution
+            yield _ranked(last_cost, assignment, cost_range, problem.maximize, supports.unproved)
             if len(seen) == wanted:
                 return
 
@@ -86,12 +149,15 @@ def _in_order(request: Request, wanted: float) -> Iterator[Supports]:
     """If the network oracle gives up, the search starts again from the cheapest."""
     structure = request.problem.structure
     flow = structure.as_flow()
-    if flow is not None and request.oracle is not OracleName.HIGHS:
+    deadline = request.resources.deadline or Deadline()
+    oracle = request.oracle
+    is_for_murty = flow is not None and oracle is not OracleName.HIGHS
+    if flow and is_for_murty and wait_for_kernels(_ON_THE_NETWORK, oracle, flow, deadline):
         from acpar.oracles.network.ranking import ranked_supports
 
         threads = kernel_threads() if flow.pairs.count > TUNING.threaded_pairs else 1
         variables = len(structure.pairs.variables)
         with suppress(FallBackToHighs):
-            yield from ranked_supports(flow, variables, request.goal, wanted, threads)
+            yield from ranked_supports(flow, variables, request.goal, wanted, threads, deadline)
             return
     yield from LawlerSearch(request, wanted).supports()

@@ -18,10 +18,11 @@ import numpy as np
 
 from acpar.coordinator.request import Request
 from acpar.core.arrays import FloatArray, IndexArray, reduce_segments
+from acpar.core.errors import TimeLimitReached
 from acpar.ledger.evidence import Support, Supports
 from acpar.ledger.goal import Effort, Goal
 from acpar.ledger.restriction import Restriction
-from acpar.propagation.cheapest import finished, solved
+from acpar.propagation.cheapest import ONLY_THE_OPTIMUM, finished, solved
 from acpar.structures.strategy import OracleName
 
 _ALL_FORCED_COSTS = Goal(exact=True, effort=Effort(complete=True))
@@ -66,8 +67,19 @@ class LawlerSearch:
         self._yielded = 0
         self._limit = self._limit_at(math.inf)
         self._unproved = False
+        self._found_at_the_limit: Support | None = None
 
     def supports(self) -> Iterator[Supports]:
+        """Raises `TimeLimitReached` with the best support that was found and not yielded."""
+        try:
+            yield from self._supports()
+        except TimeLimitReached as stop:
+            waiting = [part.best for *_, part in self._heap if not part.is_yielded]
+            found = filter(None, [self._found_at_the_limit, *waiting])
+            stop.result = min(found, key=lambda support: support.cost, default=None)
+            raise
+
+    def _supports(self) -> Iterator[Supports]:
         self._push(-math.inf, _Subspace(None))
         while self._heap and self._heap[0][0] <= self._limit:
             bound, _, _, part = heapq.heappop(self._heap)
@@ -102,10 +114,12 @@ class LawlerSearch:
         pairs = self._pairs_of(part.decision)
         near, lower = self._filtered(pairs)
         left = np.arange(len(pairs)) if near.kept is None else near.kept
-        if self._is_cheap:
-            snapshot = solved(self._request, pairs[left], _ALL_FORCED_COSTS)
-        else:
-            snapshot = solved(self._request, pairs[left])
+        try:
+            goal = _ALL_FORCED_COSTS if self._is_cheap else ONLY_THE_OPTIMUM
+            snapshot = solved(self._request, pairs[left], goal)
+        except TimeLimitReached as stop:
+            self._found_at_the_limit = stop.result
+            raise
         self._unproved |= any(snapshot.unproved())
         if snapshot.support is None or snapshot.support.cost > near.dropped_bound:
             self._push(max(bound, near.dropped_bound), part)

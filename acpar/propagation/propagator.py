@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from acpar.constraints.base import Constraint
 from acpar.coordinator.request import Options, Request, Resources
-from acpar.core.errors import InputError, Interrupted
+from acpar.core.errors import InputError, Interrupted, TimeLimitReached
 from acpar.ledger.goal import Goal
 from acpar.pool.pool import Pool
 from acpar.propagation.node_state import NodeState
 from acpar.propagation.runs import checked_request, run_for
-from acpar.results.result import Result
+from acpar.results.result import Result, Status
 
 
 class Propagator:
@@ -19,7 +19,8 @@ class Propagator:
     Each `propagate` works only on the pairs that the one before left, and on a flow it repairs
     the last solution and its dual. A relaxation keeps its multipliers and its rows. The options
     are those of `filter_domains`. The constraint is filtered once at the start, which also turns a
-    gap into a fixed bound, counted from the best support found.
+    gap into a fixed bound, counted from the best support found. `time_limit` is for that, and
+    raises `TimeoutError` if it passes before a gap has a support to be counted from.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Propagator:
         complete: bool = False,
         probe: bool | None = None,
         method: str = "auto",
+        time_limit: float | None = None,
     ) -> None:
         options = Options(
             bound=bound,
@@ -57,7 +59,10 @@ class Propagator:
         self._removed: list[tuple[int, int]] = []
         """Ranges of pairs that the state has yet to lose."""
         self._stack: list[tuple[NodeState, Goal]] = []
-        best = self.propagate()._snapshot.upper_bound
+        first = self.propagate(time_limit=time_limit)
+        best = first._snapshot.upper_bound
+        if goal.gap is not None and first.solution is None and first.status == Status.STOPPED:
+            raise TimeLimitReached
         self._goal = replace(goal, bound=goal.bound_at(best), gap=None)
 
     def push(self) -> None:

@@ -21,7 +21,7 @@ from acpar.pool.pool import Pool
 from acpar.pool.scheduler import WorkersLost
 from acpar.propagation.whole_model.asking import SolverTask
 from acpar.propagation.whole_model.relaxation import relaxed_briefly
-from acpar.propagation.whole_model.trials import Trials
+from acpar.propagation.whole_model.trials import REFUTED, Trials
 from acpar.propagation.whole_model.tuning import TUNING
 
 
@@ -40,6 +40,8 @@ class Optimized:
     """How many models the solver was given."""
     seconds: float
     """How long it all took."""
+    reason: str | None
+    """Why the status is not "optimal". For "infeasible" it says what that rests on."""
     _values: NDArray[Any] | None = field(repr=False, compare=False)
     _adapter: Adapter | None = field(repr=False, compare=False)
 
@@ -97,7 +99,9 @@ class Optimization:
         given = resources.deadline or Deadline(resources.time_limit)
         self._deadline = Deadline(min(given.remaining, bridge.time_limit))
         self._is_whole = self._objective.is_whole(bridge.is_integer)
-        self._trials = Trials(None, Reductions(), self._deadline, is_whole=self._is_whole)
+        self._trials = Trials(bridge, None, Reductions(), self._deadline)
+        for caveat in bridge.caveats():
+            warnings.warn(caveat, stacklevel=3)
 
     @property
     def values(self) -> NDArray[Any] | None:
@@ -106,7 +110,7 @@ class Optimization:
     def finish(self) -> None:
         deadline = self._deadline
         relaxed = relaxed_briefly(self._bridge, deadline)
-        self._trials = trials = Trials(relaxed, Reductions(), deadline, is_whole=self._is_whole)
+        self._trials = trials = Trials(self._bridge, relaxed, Reductions(), deadline)
         task = SolverTask(self._bridge, deadline)
         try:
             with suppress(OutOfTime), ExecutorChoice(self._resources, deadline) as executors:
@@ -114,6 +118,8 @@ class Optimization:
                     trials.found.clear()
         except WorkersLost as loss:
             warnings.warn(f"the search stopped early: {loss}", stacklevel=3)
+        if trials.is_refuted:
+            warnings.warn(REFUTED, stacklevel=3)
 
     def outcome(self, adapter: Adapter | None = None) -> Optimized:
         """The `adapter` is told of it too."""
@@ -133,7 +139,21 @@ class Optimization:
             adapter.store(status, self.values, cost)
         seconds = time.perf_counter() - self._started
         bound = self._shown(least)
-        return Optimized(status, cost, bound, trials.count, seconds, self.values, adapter)
+        reason = self._reason(status)
+        return Optimized(status, cost, bound, trials.count, seconds, reason, self.values, adapter)
+
+    def _reason(self, status: Status) -> str | None:
+        if status == "optimal":
+            return None
+        if status == "infeasible":
+            is_proved = self._trials.proved == math.inf
+            ground = "as acpar's relaxation proves" if is_proved else "on the solver's word"
+            return f"the model has no solution, {ground}"
+        if self._trials.is_refuted:
+            return REFUTED
+        if status == "unknown":
+            return "the search stopped before it had found one"
+        return "the search stopped before it had proved this plan the best"
 
     def _shown(self, cost: float) -> float:
         shown = self._objective.shown(cost)

@@ -162,8 +162,7 @@ class _Presolve:
         the relaxation's optimum. If that gives none, it may search the whole model."""
         share = Deadline(TUNING.search_share * self._deadline.remaining)
         bridge = self.bridge.for_questions()
-        is_whole = bridge.full_objective().is_whole(bridge.is_integer)
-        trials = Trials(relaxed, _NOTHING, share, is_whole=is_whole)
+        trials = Trials(bridge, relaxed, _NOTHING, share)
         if trials.is_improving:
             with closing(LocalExecutor(SolverTask(bridge, share))) as here, suppress(OutOfTime):
                 for _ in Scheduler(trials).work(here, Pacing(), share):

@@ -209,6 +209,8 @@ def test_what_highs_cannot_hold_is_refused_and_not_dropped():
     ordered.add_sos_constraints(x, 1, "at")
     y = squared.add_variables(0, 1)
     squared.add_objective(y * y)
+    odd = in_pyomo(y=lambda x: pyo.Var(domain=pyo.RangeSet(1, 9, 2)))
+    odd.enough = pyo.Constraint(expr=odd.y >= 2)
     for model, message in [
         (with_sets, "special ordered sets"),
         (ordered, "special ordered sets"),
@@ -216,7 +218,7 @@ def test_what_highs_cannot_hold_is_refused_and_not_dropped():
         (pyo.AbstractModel(), "abstract"),
         (in_pyomo(both=lambda x: pyo.Constraint(expr=x[1] * x[2] >= 1)), '"both" is not linear'),
         (in_pyomo(one=lambda x: pyo.SOSConstraint(var=x, sos=1)), "SOSConstraint"),
-        (in_pyomo(y=lambda x: pyo.Var(domain=pyo.RangeSet(1, 9, 2))), "no interval"),
+        (odd, "no interval"),
         (in_pyomo(goals=lambda x: pyo.Objective([1, 2], rule=lambda _, at: x[at])), "2 active"),
     ]:
         for call in (acpar.optimize, acpar.from_model, acpar.presolve):

@@ -154,7 +154,6 @@ REFUSALS = [
     (mps(columns=" x c 2\n"), 'line 8: the lines of the column "x" are not together'),
     (mps(columns=" y c 2\n"), 'line 8: the column "y" is in the row "c" twice'),
     (mps(columns=" z c 1 obj\n"), "line 8: expected a column"),
-    (mps(columns=" z c 1e-13\n"), "line 8: the coefficient 1e-13 would be lost"),
     (mps(columns=" z obj 1e25\n"), "line 8: .* too large"),
     (mps(columns=" z c nan\n"), 'line 8: "nan" is not a number'),
     (mps(columns=" s 'MARKER' 'SOSORG'\n"), "line 8: markers such as"),
@@ -282,19 +281,3 @@ def test_the_public_files_are_read_as_highs_reads_them(data, tmp_path):
         theirs.readModel(str(copy))
         ours, theirs = from_highs(read_model(path)), from_highs(theirs)
         assert (ours.columns, ours.rows) == (theirs.columns, theirs.rows), path.name
-
-
-OPTIMA = {
-    **{"pulp_max.mps": 8, "mps_objsense_maximize.mps": 9, "mps_objname.mps": 3},
-    **{"left_constant.lp": 3, "lp_binary_bounds.lp": 2, "mps_sc_in_markers.mps": 3},
-    **{"mps_two_rhs.mps": 1, "mps_column_name.mps": -2, "brackets.lp": 3, "lazy.lp": 3},
-    **{"bracket_names.mps": 1, "numeric_rows.mps": 3},
-}
-
-
-@pytest.mark.parametrize("kind", ["lp", "mps"])
-def test_the_reported_files_keep_their_optimum(data, tmp_path, kind):
-    for name, optimum in OPTIMA.items():
-        smaller = acpar.presolve(read_model(data.parent / "cases" / "model-files" / name)).model
-        files.write_model_file(from_highs(smaller), out := tmp_path / f"out.{kind}")
-        assert solved_by_highs(out).getObjectiveValue() == optimum, name

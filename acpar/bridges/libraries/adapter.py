@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
@@ -72,10 +72,12 @@ class Adapter(ABC):
         return np.array(columns, dtype=np.int64)
 
     def value(self, wanted: Any, values: NDArray[Any]) -> Any:
-        """Of a variable, a label or an expression, or of each in a collection."""
+        """Of a variable, a name or an expression, or of each in a collection. A number is a
+        constant expression."""
+        if isinstance(wanted, Real | np.bool_):
+            return wanted
         if (column := self._find(wanted)) is not None:
-            value = values[column].item()
-            return int(value) if self.bridge.is_integer[column] else value
+            return self._value_at(column, values)
         if isinstance(wanted, np.ndarray):
             each = [self.value(item, values) for item in wanted.flat]
             return np.array(each).reshape(wanted.shape)
@@ -87,6 +89,10 @@ class Adapter(ABC):
             return self._evaluate(wanted, values)
         except (TypeError, LookupError):
             raise InputError(f"{quote(wanted)} is no variable or expression of the model") from None
+
+    def _value_at(self, column: int, values: NDArray[Any]) -> Any:
+        value = values[column].item()
+        return int(value) if self.bridge.is_integer[column] else value
 
     def _columns(self, variables: Any) -> Iterator[int]:
         if (column := self._find(variables)) is not None:

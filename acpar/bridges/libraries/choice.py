@@ -13,6 +13,7 @@ _ADAPTERS = {
     ("cpmpy", "Model"): ("cpmpy_models", "CpmpyAdapter"),
     ("pulp", "LpProblem"): ("pulp_models", "PulpAdapter"),
     ("pyomo.core.base.block", "BlockData"): ("pyomo_models", "PyomoAdapter"),
+    ("acpar.bridges.solver_model", "SolverModel"): ("stored_models", "StoredAdapter"),
     ("linopy", "Model"): ("linopy_models", "LinopyAdapter"),
 }
 _FOR_CP_SAT = ("CpSatAdapter", "CpmpyAdapter")
@@ -27,7 +28,7 @@ def adapter_for(model: Any, solver: Any = None) -> Adapter:
         if name in _FOR_CP_SAT:
             return adapter(model, solver)  # type: ignore[no-any-return]
         if solver is not None:
-            raise InputError("solver is for models of CP-SAT and CPMpy, and this one goes to HiGHS")
+            raise InputError("solver is for models of CP-SAT and CPMpy, and this is neither")
         return adapter(model)  # type: ignore[no-any-return]
     raise InputError(
         "expected a CP-SAT CpModel or a highspy.Highs, or a model of CPMpy, PuLP, Pyomo or linopy, "

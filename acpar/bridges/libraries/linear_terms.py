@@ -1,7 +1,7 @@
 """A linear model that is collected term by term, for libraries that keep no matrix."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -17,24 +17,25 @@ Limits = tuple[float | None, float | None]
 
 
 class LinearTerms:
-    """The variables and rows so far. A variable is known by its identity."""
+    """The variables and rows so far. Two variables with the same `identity` are one."""
 
-    def __init__(self) -> None:
+    def __init__(self, identity: Callable[[Any], Hashable] = id) -> None:
+        self._identity = identity
         self.variables: list[Any] = []
-        self._by_identity: dict[int, int] = {}
+        self._by_identity: dict[Hashable, int] = {}
         self._columns: list[int] = []
         self._entries: list[float] = []
         self._starts = [0]
         self._limits: list[Limits] = []
 
     def find(self, variable: Any) -> int | None:
-        return self._by_identity.get(id(variable))
+        return self._by_identity.get(self._identity(variable))
 
     def column_for(self, variable: Any) -> int:
-        if id(variable) not in self._by_identity:
-            self._by_identity[id(variable)] = len(self.variables)
+        column = self._by_identity.setdefault(self._identity(variable), len(self.variables))
+        if column == len(self.variables):
             self.variables.append(variable)
-        return self._by_identity[id(variable)]
+        return column
 
     def add_row(self, terms: Terms, limits: Limits) -> None:
         for variable, entry in terms:
@@ -42,6 +43,9 @@ class LinearTerms:
             self._entries.append(entry)
         self._starts.append(len(self._columns))
         self._limits.append(limits)
+
+    def used_columns(self) -> set[int]:
+        return set(self._columns)
 
     def bridge(
         self, bounds: list[Limits], integer: list[bool], offset: float, *, maximize: bool

@@ -16,6 +16,7 @@ from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.bridges.mip import MipBridge
 from acpar.bridges.parsed_model import LinearRows
 from acpar.core.errors import InputError
+from acpar.core.library_variables import linopy_name
 
 _KINDS = {"C": 0, "B": 1, "I": 1, "S": 2}
 _CONDITIONS = {"feasible": "time_limit"}
@@ -33,6 +34,8 @@ class LinopyAdapter(TranslatingAdapter):
             )
         self._model = model
         own = model.matrices
+        # That has cached the rows' labels, and linopy's own solve may drop rows without knowing.
+        model.constraints.label_index.invalidate()
         self._scales = own.var_scaling
         ends = [variable.range[1] for _, variable in model.variables.items()]
         self._by_number = np.full(max(ends, default=0) + 1, -1)
@@ -50,15 +53,13 @@ class LinopyAdapter(TranslatingAdapter):
         )
 
     def names(self) -> list[str]:
-        """As in x[2,Lyon]."""
         names = [""] * self.bridge.variables
         for name, variable in self._model.variables.items():
             labels = variable.labels
             places = itertools.product(*(labels[axis].to_index() for axis in labels.dims))
             for place, label in zip(places, labels.values.flat, strict=True):
                 if label >= 0:
-                    index = f"[{','.join(map(str, place))}]" if place else ""
-                    names[self._by_number[label]] = f"{name}{index}"
+                    names[self._by_number[label]] = linopy_name(name, place)
         return names
 
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
@@ -88,11 +89,9 @@ class LinopyAdapter(TranslatingAdapter):
             smaller.add_constraints(smaller.objective.expression, side, narrowing.bound)
         return smaller
 
-    def value(self, wanted: Any, values: NDArray[Any]) -> Any:
-        unscaled = super().value(wanted, values)
-        column = self._find(wanted)
-        is_scaled = column is not None and self._scales[column] != 1
-        return unscaled / self._scales[column] if is_scaled else unscaled
+    def _value_at(self, column: int, values: NDArray[Any]) -> Any:
+        scaled = super()._value_at(column, values)
+        return scaled if self._scales[column] == 1 else scaled / self._scales[column]
 
     def _column_of(self, variable: Any) -> int | None:
         if isinstance(variable, linopy.variables.ScalarVariable) and variable.model is self._model:

@@ -6,6 +6,7 @@ from typing import Any
 import pyomo.core as pyomo
 from numpy.typing import NDArray
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
@@ -14,11 +15,9 @@ from acpar.bridges.libraries.linear_terms import Limits, LinearTerms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.core.errors import InputError, printable, quote
 
-_KNOWN = {
-    *("Block", "Constraint", "Objective", "Var", "BooleanVar", "Param", "Expression", "Suffix"),
-    *("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck", "Port", "ExternalFunction"),
-}
-"""The kinds of component that are read, or that constrain nothing."""
+_READ = ("Block", "Constraint", "Objective", "Suffix")
+_UNDISCRETISED = ("DerivativeVar", "Integral")
+"""Those of pyomo.dae, which become variables and expressions once they have their equations."""
 
 
 class PyomoAdapter(TranslatingAdapter):
@@ -27,7 +26,7 @@ class PyomoAdapter(TranslatingAdapter):
     def __init__(self, model: Any) -> None:
         if not model.is_constructed():
             raise InputError("this Pyomo model is abstract: pass its create_instance()")
-        if unknown := sorted({kind.__name__ for kind in model.collect_ctypes(True)} - _KNOWN):
+        if unknown := sorted(kind.__name__ for kind in model.collect_ctypes(True) if _binds(kind)):
             raise InputError(
                 f"the model has an active {unknown[0]}, which HiGHS cannot hold: "
                 "transform it to linear constraints first"
@@ -39,9 +38,11 @@ class PyomoAdapter(TranslatingAdapter):
         self._objectives = objectives
         self._terms = terms = LinearTerms()
         for variable in model.component_data_objects(pyomo.Var, active=True):
-            terms.column_for(variable)
+            if _is_an_interval(variable):  # any other matters only if something uses it
+                terms.column_for(variable)
         try:
             offset = self._read(objectives)
+            self._used = terms.used_columns()
             bounds = list(map(_bounds_of, terms.variables))
         except (TypeError, ValueError) as error:  # such as a parameter with no value
             raise InputError(printable(str(error)[:300])) from None
@@ -53,20 +54,27 @@ class PyomoAdapter(TranslatingAdapter):
         return [variable.name for variable in self._terms.variables]
 
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
-        """With no solution the variables keep their values, as with Pyomo's own solvers."""
+        """As with Pyomo's own solvers, a variable keeps its value if there is no solution, or if
+        nothing uses it."""
         for column, variable in enumerate(self._terms.variables):
-            if values is not None and not variable.fixed:
-                variable.set_value(self.value(column, values), skip_validation=True)
+            if values is not None and column in self._used:
+                variable.set_value(self._value_at(column, values), skip_validation=True)
 
     def narrowed(self, narrowing: Narrowing) -> Any:
-        """A clone, whose variables have the same names."""
+        """A clone, whose variables have the same names. That of a block shares the variables of
+        the block's parents, so those get constraints in place of new bounds."""
         copies: dict[Any, Any] = {}
         smaller = self._model.clone(copies)
         added = pyomo.Block(concrete=True)
         smaller.add_component(unique_component_name(smaller, "acpar"), added)
+        added.domains = pyomo.ConstraintList()
         for column, left in narrowing.domains.items():
-            if (variable := copies.get(id(self._terms.variables[column]))) is not None:
-                variable.bounds = left[[0, -1]].tolist()
+            variable = self._terms.variables[column]
+            first, last = left[[0, -1]].tolist()
+            if (copy := copies.get(id(variable), variable)) is variable:
+                added.domains.add((first, variable, last))
+            else:
+                copy.bounds = first, last
         if narrowing.infeasible:
             added.nothing = pyomo.Var(bounds=(0, 0))
             added.infeasible = pyomo.Constraint(expr=added.nothing >= 1)
@@ -105,6 +113,21 @@ class PyomoAdapter(TranslatingAdapter):
             raise LookupError
         known = {id(each): self.value(each, values) for each in identify_variables(expression)}
         return pyomo.value(replace_expressions(expression, known))
+
+
+def _binds(kind: type) -> bool:
+    """Whether a kind of component that is not read could constrain the model."""
+    is_unread = issubclass(kind, ActiveComponent) and kind.__name__ not in _READ
+    return is_unread or kind.__name__ in _UNDISCRETISED
+
+
+def _is_an_interval(variable: Any) -> bool:
+    """Whether its values are known, and are an interval that is not empty."""
+    try:
+        least, most = _bounds_of(variable)
+    except (TypeError, ValueError):
+        return False
+    return not variable.fixed if least is None or most is None else least <= most
 
 
 def _linear(expression: Any, owner: Any) -> tuple[Any, float]:

@@ -13,6 +13,8 @@ from acpar.formats.models.lp_tokens import RESERVED
 _LONGEST_NAME = 255
 """The longest name that the LP format allows."""
 _NOT_IN_LP = re.compile(r"""[^\w!"#$%&(),.;?@`'{}|~]""")
+_LIKE_A_NUMBER = re.compile(r"[0-9.;]|[eE](?:[0-9eE]|$)")
+"""The start of such a name. CPLEX reserves e alone, and before a digit or an e, for exponents."""
 
 
 def fitted(model: LinearModel, kind: str) -> LinearModel:
@@ -74,7 +76,7 @@ def _split(row: Row) -> Iterator[Row]:
 def _in_lp(name: str) -> str:
     """Square brackets are Gurobi's own: CPLEX and HiGHS read them as quadratic terms."""
     name = _NOT_IN_LP.sub("_", name.replace("[", "(").replace("]", ")"))
-    return f"_{name}" if name[0] in "0123456789.;" or name.lower() in RESERVED else name
+    return f"_{name}" if _LIKE_A_NUMBER.match(name) or name.lower() in RESERVED else name
 
 
 def _in_mps(name: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from acpar.bridges.highs_models import matrix_of, silent_highs
+from acpar.bridges.scaling import without_dust
 from acpar.core.errors import InputError
 from acpar.formats.models.files import read_model_file, write_model_file
 from acpar.formats.models.linear_model import SMALLEST_ENTRY, Column, LinearModel, Row
@@ -31,12 +32,13 @@ def write_model(highs: highspy.Highs, path: Path) -> None:
 
 
 def to_highs(model: LinearModel) -> highspy.Highs:
-    """With its options set to keep every coefficient, however large or small."""
+    """With its options set to keep every coefficient, however large or small, but for dust."""
     highs = silent_highs()
     highs.setOptionValue("small_matrix_value", SMALLEST_ENTRY)
     highs.setOptionValue("large_matrix_value", math.inf)
     whole: Any = highspy.HighsModel()
-    _fill_lp(whole.lp_, model)
+    matrix = _matrix_of(model)
+    _fill_lp(whole.lp_, model, matrix)
     if model.quadratic:
         firsts, seconds = np.array(list(model.quadratic), dtype=np.int32).T
         shape = (len(model.columns),) * 2
@@ -47,8 +49,7 @@ def to_highs(model: LinearModel) -> highspy.Highs:
         hessian.start_ = triangle.indptr
         hessian.index_ = triangle.indices
         hessian.value_ = triangle.data
-    entries = sum(len(row.entries) for row in model.rows)
-    if highs.passModel(whole) == highspy.HighsStatus.kError or highs.getNumNz() != entries:
+    if highs.passModel(whole) == highspy.HighsStatus.kError or highs.getNumNz() != matrix.nnz:
         raise InputError("HiGHS cannot hold this model as the file states it")
     return highs  # type: ignore[no-any-return]
 
@@ -82,7 +83,20 @@ def from_highs(highs: Any) -> LinearModel:
     )
 
 
-def _fill_lp(lp: Any, model: LinearModel) -> None:
+def _matrix_of(model: LinearModel) -> Any:
+    rows = model.rows
+    starts = np.cumsum([0, *(len(row.entries) for row in rows)])
+    columns = np.array([column for row in rows for column in row.entries], dtype=np.int32)
+    entries = np.array([figure for row in rows for figure in row.entries.values()])
+    matrix = sparse.csr_array((entries, columns, starts), (len(rows), len(model.columns)))
+    limits, bounds = (
+        np.reshape([(each.lower, each.upper) for each in part], (-1, 2)).T
+        for part in (rows, model.columns)
+    )
+    return without_dust(matrix, limits, bounds)
+
+
+def _fill_lp(lp: Any, model: LinearModel, entries: Any) -> None:
     columns = model.columns
     rows = model.rows
     lp.model_name_ = model.name
@@ -103,6 +117,6 @@ def _fill_lp(lp: Any, model: LinearModel) -> None:
     matrix.format_ = highspy.MatrixFormat.kRowwise
     matrix.num_col_ = len(columns)
     matrix.num_row_ = len(rows)
-    matrix.start_ = np.cumsum([0, *(len(row.entries) for row in rows)])
-    matrix.index_ = [column for row in rows for column in row.entries]
-    matrix.value_ = [figure for row in rows for figure in row.entries.values()]
+    matrix.start_ = entries.indptr
+    matrix.index_ = entries.indices
+    matrix.value_ = entries.data

@@ -155,7 +155,7 @@ class _LpReader:
         check_limits(row, line)
         for column, figure in expression.linear.items():
             if figure:
-                row.entries[column] = checked_entry(figure, line)
+                row.entries[column] = checked_cost(figure, line)
         self._model.rows.append(row)
 
     def _end_of_constraint(self) -> None:

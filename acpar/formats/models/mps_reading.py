@@ -213,7 +213,7 @@ class _MpsReader:
             if name == self._model.objective_name:
                 columns[-1].cost = checked_cost(figure, self._line)
             elif figure and self._kinds[name] != "N":
-                row.entries[len(columns) - 1] = checked_entry(figure, self._line)
+                row.entries[len(columns) - 1] = checked_cost(figure, self._line)
 
     def _marker(self, marker: str) -> None:
         if marker not in ("'INTORG'", "'INTEND'"):

@@ -1,5 +1,6 @@
 """One round of exchanges: every open edge is tried on the graph that the round starts with."""
 
+import random
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -38,7 +39,8 @@ class ExchangeTask:
         return ExchangeSolver(self)
 
     def derive(self, chunk: Chunk, reply: Evidence, proved: ProvedBounds) -> None:
-        """Checking is far slower than finding, so it takes only the reply's shortest witness."""
+        """Checking is far slower than finding, so it takes one of the reply's witnesses. Each is as
+        likely as any other, and no worker can know which it will be."""
         tour = self.tour
         assert tour.table is not None
         steps = [step for step in reply.steps if isinstance(step, Exchanges)]
@@ -47,7 +49,7 @@ class ExchangeTask:
         if not (witnesses and np.array_equal(tour.arcs_of(ends), reply.suboptimal)):
             raise EvidenceError("it removes an edge without a witness")
         check = WitnessCheck(tour.table, tour.cost_range, self.ends)
-        if not check.proves(*min(witnesses, key=lambda witness: len(witness[1]))):
+        if not check.proves(*random.SystemRandom().choice(witnesses)):
             raise EvidenceError("a witness does not show that every tour with its edge improves")
 
 

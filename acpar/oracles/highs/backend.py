@@ -15,7 +15,6 @@ from acpar.oracles.highs.tuning import TUNING
 
 _OPTIONS = {
     "output_flag": False,
-    "threads": 1,
     "presolve": "off",  # it would discard the basis, and it gives no ray
 }
 _LONG_RUN = {
@@ -29,6 +28,7 @@ _SHORT_RUN = {
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
 _MIP_OPTIONS = {
+    "threads": 1,
     "presolve": "on",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
@@ -179,11 +179,8 @@ class HighsModel:
     def _run(self) -> SolveStatus | None:
         if not self._is_intact:
             return SolveStatus.FAILED
-        if self._highs.run() == highspy.HighsStatus.kError:
-            # HiGHS has one thread pool, and refuses to run if the caller has sized it otherwise.
-            self._set_options({"threads": 0})
-            if self._highs.run() == highspy.HighsStatus.kError:
-                return SolveStatus.FAILED
+        if _run_leaving_threads(self._highs) == highspy.HighsStatus.kError:
+            return SolveStatus.FAILED
         return self._outcome()
 
     def _outcome(self) -> SolveStatus | None:
@@ -196,6 +193,18 @@ class HighsModel:
         if status == highspy.HighsModelStatus.kInfeasible:
             return SolveStatus.INFEASIBLE
         return SolveStatus.FAILED
+
+
+def _run_leaving_threads(highs: Any) -> Any:
+    """HiGHS sizes a thread's pool of threads at its first run, and refuses any other size later.
+    So a pool that the caller has made is used as it is, and none of acpar's is left behind."""
+    threads = highspy.Highs.getThreadSchedulerNumThreads()
+    highs.setOptionValue("threads", threads or 1)
+    try:
+        return highs.run()
+    finally:
+        if not threads:
+            highspy.Highs.resetThreadScheduler(True)
 
 
 def _without_negligible_entries(matrix: SparseMatrix) -> SparseMatrix:

@@ -177,9 +177,9 @@ class HighsOracle:
             deadline.check()
             yield solver.find_ties(ties[start : start + TUNING.most_rewards], deadline)
 
-    def cheapest_support(self, pair: int) -> Support | None:
+    def cheapest_support(self, pair: int, deadline: Deadline) -> Support | None:
         """Raises `FallBackToHighs` if the LP does not settle it."""
-        answer, support = self._solve(Deadline(), pair)
+        answer, support = self._solve(deadline, pair)
         if isinstance(answer, FarkasRay):
             return None
         if answer and support and self._is_cheapest(answer, support, pair):

@@ -25,15 +25,14 @@ from acpar.structures.flow import Flow
 
 
 def ranked_supports(
-    flow: Flow, branching: int, goal: Goal, wanted: float, threads: int
+    flow: Flow, branching: int, goal: Goal, wanted: float, threads: int, deadline: Deadline
 ) -> Iterator[Supports]:
     """The `wanted` cheapest supports within the goal's bound, on the first `branching` variables.
 
     Each new start repeats supports that came before, and the last may go just past the bound.
     Raises `FallBackToHighs` if rounding could disturb the order.
     """
-    never = Deadline()
-    root = FlowOracle(flow, Goal(gap=0), OracleContext(threads=threads)).checked_matching(never)
+    root = FlowOracle(flow, Goal(gap=0), OracleContext(threads=threads)).checked_matching(deadline)
     if isinstance(root, str):
         return
     optimum = root.support.cost
@@ -46,14 +45,14 @@ def ranked_supports(
     gap = _trial_gap(flow, root, slots)
     while widest >= 0:
         trial = Goal(gap=Fraction(min(gap, widest)))
-        near = price(flow, root.matching, trial, root.pricer, threads, never)
+        near = price(flow, root.matching, trial, root.pricer, threads, deadline)
         horizon = near.restriction.dropped_bound - optimum
         is_last = gap >= widest or horizon > widest
         if is_last:
             horizon = math.nextafter(widest + cost_range.tolerance(limit), math.inf)
         variables = np.flatnonzero(np.diff(near.table.starts) > 1)
         start = _MurtyStart(flow, near, variables, branching).by_falling_margin(slots, horizon)
-        count = yield from start.supports(slots, horizon)
+        count = yield from start.supports(slots, horizon, deadline)
         if count == wanted or (is_last and count < slots):
             return
         if count == slots:
@@ -131,7 +130,9 @@ class _MurtyStart:
         variables = self._variables[order[margins[order] < np.inf]]
         return _MurtyStart(self._flow, self._near, variables, self._branching)
 
-    def supports(self, slots: int, horizon: float) -> Generator[Supports, None, int]:
+    def supports(
+        self, slots: int, horizon: float, deadline: Deadline
+    ) -> Generator[Supports, None, int]:
         """Up to so many, a few at a time. Returns how many there were."""
         values = len(self._movers.upper)
         if not fits_in_memory(8 * slots * (2 * len(self._variables) + values + 8)):
@@ -141,6 +142,7 @@ class _MurtyStart:
         batch = 1 + TUNING.ranked_values // len(self._best.pairs)
         total = 0
         while True:
+            deadline.check()
             taken = np.empty(min(batch, slots), dtype=np.int64)
             taken = taken[: take_cheapest(self._movers, parts, search, horizon, taken)]
             if not len(taken):

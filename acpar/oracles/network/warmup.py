@@ -71,7 +71,7 @@ def _call_each_kernel() -> Generator[None, None, None]:
     grid = Flow(replace(flow.pairs, value_indices=None), flow.lower, flow.upper)
     small_flow.solve_stack(grid, np.zeros((1, 6)), np.zeros(1), np.ones(1, dtype=np.bool_))
     yield
-    list(ranked_supports(flow, 2, Goal(), 2, 1))
+    list(ranked_supports(flow, 2, Goal(), 2, 1, Deadline()))
     yield
     tables, prices, chosen = np.zeros((1, 1, 1)), np.zeros((1, 1)), np.zeros((1, 1), dtype=np.int64)
     assign_each(tables, prices, chosen, np.zeros(1), False, *scratch(1, 1))

@@ -15,6 +15,7 @@ from acpar.core.deadline import Deadline
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.scheduler import WorkersLost, why_abandoned
+from acpar.propagation.whole_model.asking import checked_answer
 from acpar.propagation.whole_model.group_sizes import GroupSizes
 from acpar.propagation.whole_model.record import Record
 from acpar.propagation.whole_model.relaxation import RelaxedBounds
@@ -85,8 +86,8 @@ class OpenPairs:
 
     def merge(self, lease: Lease[Question], reply: Reply[Answer]) -> int:
         pairs = lease.items
-        answer = reply.answer
         record = self._record
+        answer = checked_answer(record.model.source.bridge, reply)
         self.questions += 1
         self._is_taken[pairs] = False
         for solution in answer.solutions:

@@ -13,10 +13,6 @@ from acpar.ledger.intervals import Intervals
 from acpar.ledger.ledger import Ledger
 from acpar.propagation.whole_model.relaxation import RelaxedBounds
 
-_SOLVER_ERROR = 1e-5
-"""The share of a fractional cost by which a solver's bound may miss, through its tolerances. A
-solution that beats a bound by less does not refute it."""
-
 
 class Record:
     """Takes costs as in a `Solution`. Its methods raise what `Ledger.merge` does."""
@@ -43,11 +39,12 @@ class Record:
         return replace(self.model.domains(alive), most=self._units.for_solver(limit))
 
     def add_solution(self, solution: Solution) -> None:
+        """One that beats a bound by no more than the solver's tolerances does not refute it."""
         if (support := self.model.support_of(solution)) is None:
             return
         least = float(self.intervals.lower[support.pairs].max())
         least = max(least, self._ledger.snapshot.lower_bound)
-        if support.cost < least <= support.cost + self._error(np.array(support.cost)):
+        if support.cost < least <= support.cost + self._units.error_at(support.cost):
             support = replace(support, cost=least)
         self._ledger.merge(Evidence.of_support(support))
 
@@ -75,12 +72,8 @@ class Record:
 
     def _raise(self, pairs: IndexArray, lower: FloatArray, *, claimed: bool) -> None:
         upper = self.intervals.upper[pairs]
-        lower = np.where(lower <= upper + self._error(upper), np.minimum(lower, upper), lower)
+        is_near = lower <= upper + self._units.error_at(upper)
+        lower = np.where(is_near, np.minimum(lower, upper), lower)
         evidence = Evidence(pairs, lower, np.full(len(pairs), math.inf), claimed=claimed)
         self._ledger.merge(evidence)
         self._ledger.bound_by_domains()
-
-    def _error(self, costs: FloatArray) -> FloatArray:
-        if self.model.cost_range.integral:
-            return np.zeros_like(costs)
-        return np.asarray(_SOLVER_ERROR * (1 + np.abs(costs)))

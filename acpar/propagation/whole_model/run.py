@@ -20,7 +20,7 @@ from acpar.propagation.whole_model.asking import SolverTask
 from acpar.propagation.whole_model.open_pairs import OpenPairs
 from acpar.propagation.whole_model.record import Record
 from acpar.propagation.whole_model.relaxation import BRIEF, Relaxation, RelaxedBounds, goal_within
-from acpar.propagation.whole_model.trials import Trials
+from acpar.propagation.whole_model.trials import REFUTED, Trials
 from acpar.propagation.whole_model.tuning import TUNING
 from acpar.results.result import Result, Stats
 
@@ -79,7 +79,7 @@ class WholeModelRun(BaseRun):
             self._open()
             yield from self._stages()
         except ClaimsWithdrawn:
-            self.stop("a solution refuted the solver, so nothing rests on its word any more")
+            self.stop(REFUTED)
             raise OutOfTime from None
         if not self._ledger.complete:
             self._deadline.check()
@@ -102,18 +102,15 @@ class WholeModelRun(BaseRun):
         yield
 
         limit = self.snapshot.thresholds.cutoff
-        trials = Trials(
-            relaxed,
-            self._record.within(limit),
-            self._budget(),
-            is_whole=self._model.source.units.is_whole,
-        )
+        trials = Trials(self._task.bridge, relaxed, self._record.within(limit), self._budget())
         try:
             yield from self._find_optimum(trials)
+            if trials.is_refuted and effort.complete:
+                raise ClaimsWithdrawn
             if self._is_worth_filtering(trials):
                 relaxed = self._relax(relaxed, replace(effort, complete=False, supports="none"))
         finally:  # last, so that what filtering proves does not count as the solver's word
-            if effort.complete:
+            if effort.complete and not trials.is_refuted:
                 self._record.add_claim(self._model.pairs.present(), trials.least, limit)
         can_confirm = self.snapshot.upper_bound <= self.snapshot.thresholds.confirm
         if self._is_over or effort.supports != "all" or not (can_confirm or effort.complete):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acpar.bridges.bridge import Bridge
 from acpar.bridges.parsed_model import Assignment, Reductions, Solution
 from acpar.bridges.questions import Answer, Ending, Question, just_above
 from acpar.core.arrays import IndexArray
@@ -19,9 +20,12 @@ from acpar.core.deadline import Deadline
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.scheduler import WorkersLost, why_abandoned
+from acpar.propagation.whole_model.asking import checked_answer
 from acpar.propagation.whole_model.ladder import Ladder
 from acpar.propagation.whole_model.relaxation import RelaxedBounds, tightened
 from acpar.propagation.whole_model.tuning import TUNING
+
+REFUTED = "a solution refuted the solver, so nothing rests on its word any more"
 
 
 class _Trial(NamedTuple):
@@ -46,18 +50,20 @@ class Trials:
 
     def __init__(
         self,
+        bridge: Bridge,
         relaxed: RelaxedBounds | None,
         within: Reductions,
         deadline: Deadline,
-        *,
-        is_whole: bool,
+        least: float = -math.inf,
     ) -> None:
         """Only the solutions `within` its domains and its `most` count. With no relaxation, the
-        solver gets the model as it is. `is_whole` says that all costs are integers."""
+        solver gets the model as it is. None of them costs under `least`."""
+        self._bridge = bridge
+        self._objective = bridge.full_objective()
         self._relaxed = relaxed
         self._ladder = None if relaxed is None else Ladder(relaxed)
         self._within = within
-        self._is_whole = is_whole
+        self._is_whole = self._objective.is_whole(bridge.is_integer)
         self._started = time.perf_counter()
         self._deadline = deadline
         self._before_the_last = Deadline(TUNING.trial_share * deadline.remaining)
@@ -66,16 +72,28 @@ class Trials:
         self._cores_pay = True
         self._were_slow = False
         self._is_over = False
-        self.least = -math.inf if relaxed is None else relaxed.least
-        """Beyond the relaxation's bound, it rests on the solver's word."""
+        self.least = max(least, self.proved)
+        """Beyond what is `proved`, it rests on the solver's word."""
+        self.is_refuted = False
+        """A solution has beaten a bound. The trials are then over, and the bound is withdrawn."""
         self.best: Solution | None = None
         self.found: list[Solution] = []
         """Every solution so far, unless the caller has emptied the list."""
 
     @property
     def is_finished(self) -> bool:
+        return self._is_over or self.is_proved
+
+    @property
+    def is_proved(self) -> bool:
+        """No solution that counts is better than `best`."""
         cost = math.inf if self.best is None else self.best.cost
-        return self._is_over or self.least >= cost or self.least > self._within.most
+        return self.least >= cost or self.least > self._within.most
+
+    @property
+    def proved(self) -> float:
+        """The relaxation's bound."""
+        return -math.inf if self._relaxed is None else self._relaxed.least
 
     @property
     def count(self) -> int:
@@ -113,18 +131,22 @@ class Trials:
             within = self._within.with_domains_of(self._relaxed.guessed())
         else:
             within = self._small_model(trial)
-        return Question(within, seconds=self._seconds_for(trial))
+        is_last = trial.bound == math.inf and self.best is None
+        return Question(within, seconds=self._seconds_for(trial), is_last=is_last)
 
     def merge(self, lease: Lease[Question], reply: Reply[Answer]) -> int:
         (item,) = lease.items.tolist()
         self._running.discard(item)
         trial = self._issued[item]
-        answer = reply.answer
+        answer = checked_answer(self._bridge, reply)
         self.found += answer.solutions
         if (best := answer.best) and (self.best is None or best.cost < self.best.cost):
             self.best = best
         if trial is not _GUESS:
             self._learn(trial, lease.message, answer)
+        if self._is_beaten(self.least):
+            self.least = -math.inf if self._is_beaten(self.proved) else self.proved
+            self.is_refuted = self._is_over = True
         if answer.ending is Ending.INTERRUPTED:
             raise KeyboardInterrupt
         self._were_slow = reply.seconds > TUNING.slow_trial_seconds
@@ -139,6 +161,12 @@ class Trials:
         if self.best is None:
             return self._within.most
         return min(self._within.most, self.best.cost - (1 if self._is_whole else 0))
+
+    def _is_beaten(self, bound: float) -> bool:
+        if self.best is None:
+            return False
+        error = 0.0 if self._is_whole else self._objective.error_at(self.best.cost)
+        return bool(self.best.cost + error < bound)
 
     def _next(self) -> _Trial | None:
         if not self._issued and self._relaxed is not None and self._relaxed.guess is not None:

@@ -43,6 +43,9 @@ class WholeModelTuning:
     spare_seconds: float = 1.0
     """A trial that runs ahead on a spare worker cannot be called back. So it gets only this long,
     or as long as all the work before it."""
+    second_look_seconds: float = 1.0
+    """Before a model is called infeasible, its solver searches without its presolve for this long,
+    or for as long as the first search took."""
     alone_seconds: float = 0.25
     """Trials start in this process. Until then they are quicker than sending the model."""
 

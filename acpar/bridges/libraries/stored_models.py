@@ -1,0 +1,45 @@
+"""A constraint that `from_model` or `read` gave, as a model again."""
+
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from acpar.bridges.bridge import bridge_from_text
+from acpar.bridges.libraries.adapter import Adapter, Status
+from acpar.bridges.parsed_model import Reductions
+from acpar.core.arrays import IndexArray
+from acpar.core.library_variables import label_of
+
+if TYPE_CHECKING:
+    from acpar.bridges.solver_model import SolverModel
+
+
+class StoredAdapter(Adapter):
+    """Its solver has the default settings, and its own variables are those that it marks."""
+
+    def __init__(self, model: "SolverModel") -> None:
+        self._model = model
+        self.bridge = bridge_from_text(model._bridge.solver_name, model._bridge.text())
+
+    def names(self) -> list[str]:
+        names = self.bridge.names()
+        for column, label in zip(self._model._columns, self._model._names.array, strict=True):
+            names[column] = label if isinstance(label, str) else ""
+        return names
+
+    def own_columns(self) -> IndexArray:
+        return self._model._columns
+
+    def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
+        """A constraint never changes."""
+
+    def changed(self, changes: Reductions) -> tuple[Any, Reductions]:
+        smaller, taken = self.bridge.changed(changes)
+        return self._model._on(type(self.bridge)(smaller)), taken  # type: ignore[call-arg]
+
+    def _column_of(self, variable: Any) -> int | None:
+        label = label_of(variable, self._by_label)
+        return None if label is variable else self._by_label[label]
+
+    def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
+        raise TypeError
