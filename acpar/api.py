@@ -11,10 +11,10 @@ from acpar.coordinator.request import (
     Options,
     Workers,
     count_of,
-    limit_of,
 )
 from acpar.core.errors import Interrupted, TimeLimitReached
 from acpar.core.library_variables import ByVariable
+from acpar.core.limits import limit_of
 from acpar.pool.pool import Pool
 from acpar.propagation.cheapest import cheapest_support
 from acpar.propagation.k_best import RankedSolution, best_first

@@ -82,7 +82,7 @@ def explain(
         return Explanation(best, unproved=unproved)
 
     cost = 0.0 - support.cost if problem.maximize else support.cost
-    trimming = Deadline(min(_TRIMMING_SECONDS, deadline.remaining))
+    trimming = Deadline(_TRIMMING_SECONDS, deadline)
     propagator = Propagator(constraint, bound=cost, oracle=oracle, time_limit=trimming.remaining)
     (propagator.remove if forbid else propagator.assign)(variable, value)
     if (best.solution[variable] == value) != forbid:

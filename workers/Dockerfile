@@ -7,7 +7,8 @@ RUN apt-get update && apt-get install --yes --no-install-recommends procps rsync
     && rm -rf /var/lib/apt/lists/*
 COPY pyproject.toml README.md /source/
 COPY acpar /source/acpar
-RUN pip install --no-cache-dir "ray[default]" /source && rm -rf /source
+# A job on a CP-SAT, CPMpy or XCSP3 model reaches a worker as a model of OR-Tools.
+RUN pip install --no-cache-dir "ray[default]" "/source[ortools]" && rm -rf /source
 COPY workers/start-node /usr/local/bin/
 
 RUN useradd --create-home --uid 1000 acpar && install -d -o acpar /store

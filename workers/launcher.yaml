@@ -19,7 +19,7 @@ file_mounts:
 setup_commands:
   - python3 -m venv ~/acpar-env
   # Earlier wheels stay in the folder, and pip skips a version that it already has.
-  - ~/acpar-env/bin/pip install "ray[default]" "$(ls -t ~/acpar-dist/acpar-*.whl | head -n 1)"
+  - ~/acpar-env/bin/pip install "ray[default]" "$(ls -t ~/acpar-dist/acpar-*.whl | head -n 1)[ortools]"
   - ~/acpar-env/bin/pip install --force-reinstall --no-deps "$(ls -t ~/acpar-dist/acpar-*.whl | head -n 1)"
   - ~/acpar-env/bin/python -m acpar.oracles.network.rehearsal
   # The launcher calls `ray` by name.

@@ -118,7 +118,9 @@ def _stays_as_it_is(costs: Any) -> bool:
         return False
     if isinstance(costs, Mapping) and not is_sparse(costs):
         raise InputError("assign takes arrays: for costs with labels, use AllDifferent")
-    return is_sparse(costs) or (isinstance(costs, Distances) and max(costs.shape) > 100)
+    if isinstance(costs, Distances):
+        return max(costs.shape) > 100 and min(costs.shape) > 0
+    return is_sparse(costs)
 
 
 def _matrix(costs: Any) -> np.ndarray:

@@ -16,9 +16,10 @@ from acpar.batch.job import Job
 from acpar.batch.mapping import OrderedMap
 from acpar.batch.protocol import Backend, Entry, Info, check_id, new_id
 from acpar.constraints.base import Constraint, check_constraint
-from acpar.coordinator.request import Options, limit_of
+from acpar.coordinator.request import Options
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, QueueFull, quote
+from acpar.core.limits import limit_of
 from acpar.core.process import at_exit
 from acpar.formats.stored.documents import as_path
 from acpar.pool.pool import Pool, check_open

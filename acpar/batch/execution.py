@@ -19,6 +19,12 @@ from acpar.structures.strategy import OracleName
 _ALWAYS_STORED = ("bound", "gap", "strict", "exact", "oracle", "time_limit", "certify")
 _STORED_IF_SET = ("complete", "probe", "method")
 OPTION_NAMES = _ALWAYS_STORED + _STORED_IF_SET
+_PYTHON_IS_ENDING = (
+    "cannot schedule new futures after interpreter shutdown",
+    "can't create new thread at interpreter shutdown",
+    "can't register atexit after shutdown",
+)
+"""What Python says when work needs a thread while the process exits. That is no fault of a job."""
 
 
 def encode_request(constraint: Constraint, options: Options) -> bytes:
@@ -107,8 +113,8 @@ def encode(result: Result) -> bytes:
 
 
 def failure(work: ClaimedJob, error: Exception) -> JobUpdate:
-    if isinstance(error, RuntimeError) and "shutdown" in str(error):
-        return JobUpdate(work.number, "queued", work.seconds)  # the interpreter's, not the job's
+    if type(error) is RuntimeError and str(error) in _PYTHON_IS_ENDING:
+        return JobUpdate(work.number, "queued", work.seconds)
     bad_input = isinstance(error, InputError)
     text = str(error) if bad_input else f"{type(error).__name__}: {error}"
     if isinstance(error, MemoryError):

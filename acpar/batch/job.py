@@ -3,9 +3,9 @@
 from concurrent.futures import CancelledError
 
 from acpar.batch.protocol import MAX_WAIT_SECONDS, UNFINISHED, Backend, Info
-from acpar.coordinator.request import limit_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError
+from acpar.core.limits import limit_of
 from acpar.formats.stored.documents import result_in
 from acpar.results.result import Result
 

@@ -184,7 +184,7 @@ class MipBridge:
         may then have passed over a better one."""
         objective = self.full_objective()
         answer = HighsSearch(form, objective, question, options).answer(deadline)
-        mending = Deadline(max(deadline.remaining, _MENDING_SECONDS))
+        mending = deadline if deadline.remaining > _MENDING_SECONDS else Deadline(_MENDING_SECONDS)
         solutions = [self._mended(each.values, mending) for each in answer.solutions]
         needs_tolerances = False
         if (best := answer.best) is not None:

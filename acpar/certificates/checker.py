@@ -6,12 +6,15 @@ import numpy as np
 
 from acpar.certificates.replay import Replay
 from acpar.core.arrays import BoolArray, IndexArray
+from acpar.core.deadline import Deadline
 from acpar.core.errors import CertificateError
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.proof_steps import Claim, Mirror, Narrow, Step
 from acpar.structures.base import Structure
 from acpar.structures.exchanges import Exchanges, WitnessCheck
 from acpar.structures.tour import Tour
+
+_NO_WITNESS = "a witness does not show that every tour with its edge improves"
 
 
 class Checker:
@@ -21,10 +24,17 @@ class Checker:
     """
 
     def __init__(
-        self, structure: Structure, thresholds: Thresholds, least: float, *, only_optima: bool
+        self,
+        structure: Structure,
+        thresholds: Thresholds,
+        least: float,
+        deadline: Deadline,
+        *,
+        only_optima: bool,
     ) -> None:
         """With `only_optima`, a pair that no optimal support has counts as over the limit."""
         self._only_optima = only_optima
+        self._deadline = deadline
         self._witnesses: WitnessCheck | None = None
         self._structure = structure
         self._thresholds = thresholds
@@ -36,6 +46,7 @@ class Checker:
         """`over` and `reaching` before the first claim, if there is any."""
 
     def follow(self, step: Step) -> None:
+        self._deadline.check()
         match step:
             case Narrow():
                 self._narrow(step.pairs)
@@ -98,9 +109,13 @@ class Checker:
             edges = tour.edges_among(~self.whole.over)
             ends = np.array([tour.tails[edges], tour.heads[edges]])
             self._witnesses = WitnessCheck(tour.table, tour.cost_range, ends)
-        proved = [edge for edge, moves in step if self._witnesses.proves(edge, moves)]
-        if len(proved) < step.ends.shape[1]:
-            raise CertificateError("a witness does not show that every tour with its edge improves")
+        witnesses = list(step)
+        for edge, moves in witnesses:
+            self._deadline.check()
+            if not self._witnesses.proves(edge, moves):
+                raise CertificateError(_NO_WITNESS)
+        if len(witnesses) < step.ends.shape[1]:
+            raise CertificateError(_NO_WITNESS)
         self.whole.over[tour.arcs_of(step.ends)] = True
 
     def _take_on_trust(self, claim: Claim) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from acpar.certificates.checker import Checker
 from acpar.core.arrays import BoolArray, IndexArray
+from acpar.core.deadline import Deadline
 from acpar.core.errors import CertificateError
 from acpar.ledger.evidence import Support
 from acpar.ledger.goal import Thresholds
@@ -16,7 +17,12 @@ class Proof:
     """The facts that a checked certificate shows."""
 
     def __init__(
-        self, problem: Problem, certificate: Certificate, thresholds: Thresholds, least: float
+        self,
+        problem: Problem,
+        certificate: Certificate,
+        thresholds: Thresholds,
+        least: float,
+        deadline: Deadline,
     ) -> None:
         self._problem = problem
         self._thresholds = thresholds
@@ -31,7 +37,7 @@ class Proof:
             self._own = structure.images
             structure = structure.cover
         checker = Checker(
-            structure, thresholds, least, only_optima=certificate.goal.keeps_only_optima
+            structure, thresholds, least, deadline, only_optima=certificate.goal.keeps_only_optima
         )
         whole = checker.whole
         if is_plain:

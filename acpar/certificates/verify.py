@@ -9,7 +9,9 @@ from acpar.certificates.proof import Proof
 from acpar.constraints.base import Constraint, problem_of
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.arrays import IndexArray
+from acpar.core.deadline import Deadline, limited
 from acpar.core.errors import CertificateError, InputError
+from acpar.core.limits import limit_of
 from acpar.core.pairs import Pairs
 from acpar.results.result import Result, Status
 
@@ -39,7 +41,13 @@ class VerifyReport:
         return self.consistent + self.inconsistent - self.unproved
 
 
-def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = False) -> VerifyReport:
+def verify(
+    constraint: Constraint,
+    result: Result,
+    *,
+    allow_unproved: bool = False,
+    time_limit: float | None = None,
+) -> VerifyReport:
     """Check every mark and both bounds on the optimum, in exact arithmetic and with no solver.
 
     The result must come from a call with `certify=True`. With `allow_unproved`, what
@@ -47,7 +55,9 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
 
     Raises:
         CertificateError: Something is not proved. The message names the first such thing.
+        TimeoutError: `time_limit` seconds have passed.
     """
+    deadline = Deadline(limit_of(time_limit, "time_limit"))
     problem = problem_of(constraint)
     allow_unproved = as_flag(allow_unproved, "allow_unproved")
     if not isinstance(result, Result):
@@ -67,7 +77,8 @@ def verify(constraint: Constraint, result: Result, *, allow_unproved: bool = Fal
         raise CertificateError("the result's bounds are not those of its certificate")
 
     thresholds = certificate.goal.thresholds(structure.cost_range, least, most)
-    proof = Proof(problem, certificate, thresholds, least)
+    with limited():
+        proof = Proof(problem, certificate, thresholds, least, deadline)
     if not proof.shows_bound(claims=True):
         raise CertificateError(f"the bound {sign * least:.15g} on the optimum is not proved")
     if most < math.inf:

@@ -23,6 +23,7 @@ from acpar.core.errors import printable
 from acpar.formats import writing
 from acpar.formats.json_result import to_json
 from acpar.formats.workbook.plan import Origin
+from acpar.pool.pool import has_ray
 
 Store = Annotated[str | None, option("DIR", "The store of a service on this machine.")]
 Url = Annotated[str | None, option("U", "The service; http://127.0.0.1:7340 by default.")]
@@ -68,7 +69,9 @@ def serve(
     wanted = chosen.pop("workers")
     cluster = chosen.pop("address")
     service = Service(**{name: value for name, value in chosen.items() if value is not None})
-    service.run(None if wanted == "auto" else wanted, cluster)
+    if wanted == "auto":
+        wanted = None if has_ray() or cluster else 0
+    service.run(wanted, cluster)
 
 
 @reads_files

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import acpar
-from acpar.cli import flags
+from acpar.cli import flags, settings
 from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.summary import result_facts
 from acpar.formats import writing
@@ -22,12 +22,15 @@ def verify(
     allow_unproved: Annotated[
         bool, flags.switch("--allow-unproved", "Accept what --complete left unproved.")
     ] = False,
+    time_limit: flags.TimeLimit = None,
 ) -> None:
     """Check a result against its file, in exact arithmetic and with no solver."""
     loaded = acpar.load(result)
     if not isinstance(loaded, acpar.Result):
         raise acpar.InputError("the second file must hold a result, not a constraint")
-    report = acpar.verify(read(file).constraint, loaded, allow_unproved=allow_unproved)
+    constraint = read(file).constraint
+    seconds = settings.figure(time_limit)
+    report = acpar.verify(constraint, loaded, allow_unproved=allow_unproved, time_limit=seconds)
     print(
         f"Proved in {report.steps:,} steps: {report.consistent:,} consistent and "
         f"{report.inconsistent - report.unproved:,} inconsistent pairs, and "

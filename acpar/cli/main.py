@@ -86,6 +86,23 @@ def main() -> None:
     _show_log()
     jit.expect_single_run()
     try:
+        _run()
+    except SystemExit as ending:
+        _leave_solves_behind(ending.code)
+        raise
+
+
+def _leave_solves_behind(code: object) -> None:
+    """A normal exit would wait for HiGHS, which may be seconds past the time limit."""
+    solves = sys.modules.get("acpar.oracles.highs.interruptible")
+    if solves is not None and solves.has_abandoned_solves() and isinstance(code, int):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+
+
+def _run() -> None:
+    try:
         app(prog_name="acpar")
     except _EXPLAINED as error:
         print(f"acpar: {error}", file=sys.stderr)

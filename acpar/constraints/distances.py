@@ -23,7 +23,7 @@ class Distances:
     The cost of row i and column j is the distance from `points[i]` to `others[j]`. Both have a row
     of coordinates for each point, and `others` defaults to `points`. `metric` is "euclidean",
     "sqeuclidean", "cityblock" or "cosine", as in SciPy's `cdist`. Rows and columns are labelled
-    from 0. `numpy.asarray` gives the matrix.
+    from 0. Either side may have no points. `numpy.asarray` gives the matrix.
 
     An `AllDifferent` or a `Cardinality` with a bound or a gap then takes memory only for the points
     and for the pairs near the bound. Other work stores the matrix.
@@ -35,7 +35,7 @@ class Distances:
         self._points = _coordinates(points, "points")
         self._others = self._points if others is None else _coordinates(others, "others")
         self._metric = metric
-        if self._points.shape[1] != self._others.shape[1]:
+        if all(self.shape) and self._points.shape[1] != self._others.shape[1]:
             raise InputError(
                 f"points have {self._points.shape[1]} coordinates each, "
                 f"but others have {self._others.shape[1]}"
@@ -68,6 +68,8 @@ class Distances:
         return Labels.counting(height, self._first_label), Labels.counting(width, self._first_label)
 
     def _matrix(self) -> FloatArray:
+        if not all(self.shape):
+            return np.empty(self.shape)
         costs = self._computed(maximize=False)
         assert costs is not None
         return costs.matrix()
@@ -118,10 +120,12 @@ def _coordinates(given: Any, name: str) -> FloatArray:
     """A checked copy."""
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked entries, but every point needs all its coordinates")
+    if (isinstance(given, list | tuple) and not given) or getattr(given, "shape", ())[:1] == (0,):
+        return read_only(np.empty((0, 1)))
     table = as_table(given, name)
     count, axes = table.shape
-    if not count or not axes:
-        raise InputError(f"{name} must have at least one point, with at least one coordinate")
+    if not axes:
+        raise InputError(f"each of the {name} needs at least one coordinate")
     Labels.counting(count)
 
     def place(entry: int) -> str:

@@ -16,6 +16,7 @@ from acpar.coordinator.stall import StallDetector
 from acpar.coordinator.tuning import TUNING
 from acpar.coordinator.verdict import result_of
 from acpar.core.arrays import IndexArray
+from acpar.core.deadline import OutOfTime
 from acpar.core.errors import InputError
 from acpar.core.machine import kernel_threads
 from acpar.ledger.evidence import RootResult, WarmStart
@@ -185,6 +186,7 @@ class ConstraintRun(BaseRun):
         def by(phase: Phase) -> tuple[Oracle, RootResult]:
             if phase.oracle is not OracleName.EXCHANGE:  # which is not for users to name
                 self._oracle = phase.oracle
+            self._check_time_to_set_up(problem)
             context = self._context(phase, problem, ledger, streaming)
             oracle = factory.make(problem, self._request.goal, context)
             return oracle, oracle.solve_root(self._deadline)
@@ -193,6 +195,12 @@ class ConstraintRun(BaseRun):
             with suppress(FallBackToHighs):
                 return by(phase)
         return by(phase.on_highs())
+
+    def _check_time_to_set_up(self, problem: Problem) -> None:
+        """Setting up a relaxation cannot be cut short, so it is not begun with too little time."""
+        seconds = TUNING.setup_seconds_a_pair * problem.structure.pairs.count
+        if problem.strategy.is_hard and seconds > self._deadline.remaining + TUNING.overrun_seconds:
+            raise OutOfTime
 
     def _context(
         self, phase: Phase, problem: Problem, ledger: Ledger, streaming: bool

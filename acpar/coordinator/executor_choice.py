@@ -152,7 +152,9 @@ class ExecutorChoice(ExitStack):
     def _start(self, workers: int | None) -> None:
         self._pool = self.enter_context(Pool(workers))
         self.workers = self._pool.workers
-        self._deadline = Deadline(self._deadline.remaining - TUNING.ray_stop_seconds)
+        self._deadline = Deadline(
+            self._deadline.remaining - TUNING.ray_stop_seconds, self._deadline
+        )
         _log.debug("started %d Ray workers", self.workers)
 
     def _ray_pays(

@@ -3,24 +3,22 @@
 import math
 import numbers
 import re
-from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
+from acpar.core.limits import BEYOND_ALL_COSTS, exact_number, limit_of
 from acpar.core.machine import available_cores
 from acpar.ledger.goal import METHODS, USUAL_EFFORT, Effort, Goal, Number
-from acpar.pool.pool import Pool, check_open, checked_workers
+from acpar.pool.pool import Pool, check_open, checked_workers, has_ray
 from acpar.structures.base import Problem
 from acpar.structures.strategy import OracleName
 
 Workers = int | Literal["auto"]
 
 _PERCENT = re.compile(r"\s*([-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?)\s*%\s*")
-BEYOND_ALL_COSTS = 10**200
-"""Stands for infinity in exact arithmetic. No total may come near it."""
 ORACLES = {name.value: name for name in list(OracleName)[:-2]}
 
 
@@ -98,6 +96,8 @@ class Resources(NamedTuple):
     ) -> "Resources":
         if not (isinstance(workers, str) and workers == "auto"):
             workers = checked_workers(workers, 0)
+        elif not has_ray():
+            workers = 0
         if pool is not None:
             check_open(pool)
             if workers not in (0, "auto"):
@@ -129,13 +129,6 @@ class Request(NamedTuple):
         return self._replace(resources=self.resources.started())
 
 
-def limit_of(given: float | None, name: str) -> float:
-    limit = math.inf if given is None else float(_number(given, name))
-    if limit < 0:
-        raise InputError(f"{name} must not be negative, but is {quote(given)}")
-    return limit
-
-
 def count_of(given: object, name: str) -> float:
     """A whole number, or infinity for None."""
     if given is None:
@@ -149,7 +142,7 @@ def _bound_of(given: float | None, maximize: bool) -> Number | None:
     """For costs that are minimised. None if it leaves every support in."""
     if given is None:
         return None
-    bound = -_number(given, "bound") if maximize else _number(given, "bound")
+    bound = -exact_number(given, "bound") if maximize else exact_number(given, "bound")
     return bound if bound < BEYOND_ALL_COSTS else None
 
 
@@ -158,7 +151,7 @@ def _gap_of(given: float | str | None) -> Number | None:
     if given is None:
         return None
     if not isinstance(given, str):
-        gap = _number(given, "gap")
+        gap = exact_number(given, "gap")
     elif percent := _PERCENT.fullmatch(given):
         gap = Fraction(percent[1]) / 100
     else:
@@ -166,17 +159,3 @@ def _gap_of(given: float | str | None) -> Number | None:
     if gap < 0:
         raise InputError(f"gap must not be negative, but is {quote(given)}")
     return gap if gap < BEYOND_ALL_COSTS else None
-
-
-def _number(value: Any, name: str) -> Number:
-    """`value` in exact arithmetic. Infinity becomes a figure beyond every cost."""
-    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
-    if not is_number or (value.is_nan() if isinstance(value, Decimal) else value != value):
-        raise InputError(f"{name} must be a number, not {quote(value)}")
-    if isinstance(value, numbers.Integral):
-        exact: Number = int(value)
-    elif isinstance(value, Fraction):
-        exact = value
-    else:
-        exact = Fraction(max(-1e201, min(float(value), 1e201)))
-    return max(-BEYOND_ALL_COSTS, min(exact, BEYOND_ALL_COSTS))

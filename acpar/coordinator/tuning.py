@@ -35,6 +35,10 @@ class CoordinatorTuning:
     audit_gap_seconds: float = 0.02
     """The mean of the random amount that the budget must reach before the next audit."""
 
+    setup_seconds_a_pair: float = 3e-7
+    overrun_seconds: float = 0.3
+    """What it takes to set up the relaxation of an NP-hard constraint, and by how much that may be
+    expected to pass a time limit."""
     ray_start_seconds: float = 4.0
     ray_stop_seconds: float = 0.4
     """Ray's start and shutdown cannot be cut short, so a time limit needs room for both."""

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from acpar.coordinator.request import BEYOND_ALL_COSTS, Request
+from acpar.coordinator.request import Request
+from acpar.core.limits import BEYOND_ALL_COSTS
 from acpar.ledger.goal import Number
 from acpar.ledger.snapshot import Snapshot
 from acpar.results.result import Result, Stats, Status

@@ -15,16 +15,23 @@ class OutOfTime(Exception):
 class Deadline:
     """A time limit that starts to run when it is made."""
 
-    def __init__(self, seconds: float = math.inf) -> None:
+    def __init__(self, seconds: float = math.inf, parent: "Deadline | None" = None) -> None:
+        """It passes no later than its `parent`, even if that is cut short."""
         self._end = time.monotonic() + seconds
+        self._parent = parent
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        own = max(0.0, self._end - time.monotonic())
+        return own if self._parent is None else min(own, self._parent.remaining)
 
     @property
     def passed(self) -> bool:
-        return time.monotonic() >= self._end
+        return time.monotonic() >= self._end or (self._parent is not None and self._parent.passed)
+
+    def share(self, share: float) -> "Deadline":
+        """After that share of the time that is left."""
+        return Deadline(share * self.remaining, self)
 
     def expire(self) -> None:
         """Any thread may call this."""

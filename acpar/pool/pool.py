@@ -2,16 +2,21 @@
 
 import os
 from contextlib import ExitStack
+from importlib.util import find_spec
 from typing import Self
 
 import numpy as np
 
-from acpar.core.errors import InputError, quote
+from acpar.core.errors import InputError, PoolError, quote
 from acpar.core.machine import available_cores
 from acpar.core.process import at_exit
 from acpar.pool.link import WorkerLink
 from acpar.pool.ray_link import RayLink
 from acpar.pool.supervisor import MAX_WORKERS, ActorSupervisor
+
+
+def has_ray() -> bool:
+    return find_spec("ray") is not None
 
 
 def checked_workers(workers: object, least: int, *, local: bool = True) -> int:
@@ -35,6 +40,11 @@ class Pool:
     """
 
     def __init__(self, workers: int | None = None, *, address: str | None = None) -> None:
+        if not has_ray():
+            raise PoolError(
+                "workers need Ray, which is not installed and has no wheel for Intel Macs: "
+                "work without a pool, with workers=0 or --workers 0"
+            )
         from acpar.pool.ray_session import running_ray
 
         local = address is None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from typing import Any
 
+from acpar.pool.backlog import Backlog, Errand
 from acpar.pool.executor import Task
 from acpar.pool.link import Arrival, WorkerLoss
 from acpar.pool.supervisor import ActorSupervisor
@@ -23,6 +24,7 @@ class RayLink:
         """By number, the task's reference and the workers that have it."""
         self._known: tuple[dict[int, Any], Mapping[int, bool]] = {}, {}
         """The actors at the last look, and what `workers` gave for them."""
+        self._backlog = Backlog(supervisor.replace)
 
     @property
     def closed(self) -> bool:
@@ -51,18 +53,21 @@ class RayLink:
             holders.add(worker)
             actor.accept.remote(number, task)
         future = actor.solve.remote(number, message).future()
-        future.add_done_callback(lambda done: deliver(self._arrival(done)))
+        errand = self._backlog.add(worker, number)
+        future.add_done_callback(lambda done: deliver(self._arrival(done, errand)))
 
     def lose(self, worker: int) -> bool:
         return self._supervisor.lose(worker)
 
     def withdraw(self, number: int) -> None:
         _, holders = self._tasks.pop(number, (None, set()))
+        self._backlog.withdraw(number)
         actors = {} if self.closed else self._supervisor.actors()
         for worker in holders.intersection(actors):
             actors[worker].release.remote(number)
 
-    def _arrival(self, future: Future[bytes]) -> Arrival:
+    def _arrival(self, future: Future[bytes], errand: Errand) -> Arrival:
+        self._backlog.remove(errand)
         error = future.exception()
         errors = self._ray.exceptions
         if error is None:
@@ -70,4 +75,4 @@ class RayLink:
         if isinstance(error, errors.RayTaskError):
             cause: Exception = error.cause
             return cause
-        return WorkerLoss(out_of_memory=isinstance(error, errors.OutOfMemoryError))
+        return WorkerLoss(isinstance(error, errors.OutOfMemoryError), errand.is_blameless)

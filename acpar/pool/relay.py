@@ -8,19 +8,19 @@ to join until a head is back.
 import itertools
 import logging
 import pickle
-import socket
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from multiprocessing.connection import Connection
+from queue import Empty
 from typing import Any
 
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, PoolError
 from acpar.pool.executor import Task
 from acpar.pool.link import Arrival, WorkerLoss
+from acpar.pool.pipes import PipeEnd
 from acpar.pool.pool import Pool
 from acpar.pool.tuning import TUNING
 
@@ -44,24 +44,20 @@ class _Child:
     """One process that is, or is about to be, connected to Ray."""
 
     def __init__(self, workers: int | None, address: str | None, first_number: int) -> None:
-        ours, theirs = socket.socketpair()
-        with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "acpar.pool.relay_child", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,  # Ctrl-C is for the parent, which then closes in order
-            )
-        self.connection = Connection(ours.detach())
-        self._writing = threading.Lock()
+        self._process = process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "acpar.pool.relay_child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            **_apart_from_ctrl_c(),
+        )
+        assert process.stdout is not None
+        assert process.stdin is not None
+        self.pipe = PipeEnd(process.stdout, process.stdin)
         self.tell(workers, address, first_number)
 
     def tell(self, *words: object) -> None:
-        """If the child is gone, whoever reads from it finds that out."""
-        with self._writing, suppress(OSError):
-            self.connection.send(words)
+        self.pipe.send(words)
 
     def end(self, patience: float) -> None:
         if patience:
@@ -70,8 +66,14 @@ class _Child:
             self._process.wait(patience)
         self._process.kill()
         self._process.wait()
-        with self._writing:
-            self.connection.close()
+        self.pipe.close()
+
+
+def _apart_from_ctrl_c() -> dict[str, Any]:
+    """Options for the child. Ctrl-C is for the parent, which then closes in order."""
+    if (new_group := getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", None)) is not None:
+        return {"creationflags": new_group}
+    return {"start_new_session": True}
 
 
 class RelayLink:
@@ -147,10 +149,12 @@ class RelayLink:
         child = _Child(*self._wanted, next(self._first_numbers))
         patience = Deadline(TUNING.start_seconds)
         try:
-            while not child.connection.poll(TUNING.poll_seconds):
+            answer = None
+            while answer is None:
                 if self.closed or patience.passed:
                     raise PoolError("the cluster did not answer in time")
-            answer = child.connection.recv()
+                with suppress(Empty):
+                    answer = child.pipe.receive(TUNING.poll_seconds)
             if isinstance(answer, Exception):
                 raise answer
         except BaseException as error:
@@ -166,7 +170,7 @@ class RelayLink:
     def _keep(self) -> None:
         while (child := self._child) is not None:
             with suppress(EOFError, OSError):
-                self._listen(child.connection)
+                self._listen(child.pipe)
             if not self.closed:
                 self.fault = "the cluster's head is lost"
                 _log.error("%s; jobs are kept, and go on when a head is back", self.fault)
@@ -177,15 +181,17 @@ class RelayLink:
                     self._join()
                     _log.info("a head is back, with %d Ray workers", len(self._workers))
 
-    def _listen(self, connection: Connection) -> None:
+    def _listen(self, pipe: PipeEnd) -> None:
         """Returns when the link closes, or when the head has been silent for too long."""
         silence = Deadline(TUNING.head_silence_seconds)
         while not self.closed:
-            if not connection.poll(TUNING.poll_seconds):
+            try:
+                words = pipe.receive(TUNING.poll_seconds)
+            except Empty:
                 if silence.passed:
                     return
                 continue
-            match connection.recv():
+            match words:
                 case ("head",):
                     silence = Deadline(TUNING.head_silence_seconds)
                 case ("workers", workers):

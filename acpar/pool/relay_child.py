@@ -1,17 +1,15 @@
 """The process that joins Ray for a `RelayedPool`. It ends when its parent does."""
 
-import os
-import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from acpar.core.errors import InputError, PoolError
 from acpar.pool.link import Arrival, WorkerLoss
+from acpar.pool.pipes import PipeEnd
 from acpar.pool.pool import Pool
 from acpar.pool.tuning import TUNING
 from acpar.pool.worker import PickledTask
@@ -20,19 +18,19 @@ from acpar.pool.worker import PickledTask
 class _Relay:
     """Passes the parent's messages to a pool, and the replies and the head's signs of life back."""
 
-    def __init__(self, connection: Connection, pool: Pool, first_number: int) -> None:
-        self._connection = connection
+    def __init__(self, pipe: PipeEnd, pool: Pool, first_number: int) -> None:
+        self._pipe = pipe
         self._pool = pool
         self._link = pool._link
         self._first_number = first_number
         self._outbox: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
 
     def run(self) -> None:
-        self._connection.send(self._workers())
+        self._pipe.send(self._workers())
         for loop in (self._write, self._watch_head):
             threading.Thread(target=loop, daemon=True).start()
         while True:
-            match self._connection.recv():
+            match self._pipe.receive():
                 case ("offer", number, data):
                     self._link.offer(number, PickledTask(data))
                 case ("send", worker, number, message, ticket):
@@ -61,9 +59,9 @@ class _Relay:
                 self._link.lose(words[3])
             if (workers := self._link.workers()) is not told:
                 told = workers
-                self._connection.send(("workers", self._workers()))
+                self._pipe.send(("workers", self._workers()))
             if words:
-                self._connection.send(words[:3])
+                self._pipe.send(words[:3])
 
     def _watch_head(self) -> None:
         """The question blocks, or raises, while there is no head."""
@@ -74,17 +72,16 @@ class _Relay:
 
 
 def main() -> None:
-    connection = Connection(int(sys.argv[1]))
-    os.set_inheritable(connection.fileno(), False)
+    pipe = PipeEnd.of_this_child()
     with suppress(EOFError, OSError):
-        workers, address, first_number = connection.recv()
+        workers, address, first_number = pipe.receive()
         try:
             pool = Pool(workers, address=address)
         except (InputError, PoolError) as error:
-            connection.send(error)
+            pipe.send(error)
             return
         with pool:
-            _Relay(connection, pool, first_number).run()
+            _Relay(pipe, pool, first_number).run()
 
 
 if __name__ == "__main__":

@@ -88,6 +88,13 @@ class ActorSupervisor:
             self._next_review = self._next_count = Deadline(0)
         return was_ready
 
+    def replace(self, worker: int) -> None:
+        """End a worker, and start another."""
+        actor = self._ready.get(worker)
+        if self.lose(worker) and self._ray.is_initialized():
+            self._ray.kill(actor)
+            self.actors()
+
     def close(self) -> None:
         with self._lock:
             actors = [*self._ready.values(), *(each.actor for each in self._starting)]

@@ -19,6 +19,9 @@ class PoolTuning:
     """An item is abandoned once it has killed so many workers alone. One or two may be chance."""
     grace_seconds: float = 0.15
     """The wait for replies after a deadline. Workers stop at it, and then send what they have."""
+    unwanted_seconds: float = 3.0
+    """A worker that is still on a message so long after its run has ended is replaced, which takes
+    about as long."""
 
     first_workers: int = 64
     """The most workers that get work before any has replied. A coordinator can keep so many

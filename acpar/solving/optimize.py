@@ -97,7 +97,7 @@ class Optimization:
         self._resources = resources
         self._started = started
         given = resources.deadline or Deadline(resources.time_limit)
-        self._deadline = Deadline(min(given.remaining, bridge.time_limit))
+        self._deadline = Deadline(bridge.time_limit, given)
         self._is_whole = self._objective.is_whole(bridge.is_integer)
         self._trials = Trials(bridge, None, Reductions(), self._deadline)
         for caveat in bridge.caveats():

@@ -142,7 +142,7 @@ class _Presolve:
             return _NOTHING
         first = None
         if self._bound is None and self.bridge.objective is not None:
-            share = Deadline(TUNING.search_share * self._deadline.remaining)
+            share = self._deadline.share(TUNING.search_share)
             resources = self._resources._replace(deadline=share)
             relaxation = Relaxation(translation, first_goal(translation), resources)
             first = relaxation.finished()
@@ -160,7 +160,7 @@ class _Presolve:
     def _search(self, relaxed: RelaxedBounds) -> None:
         """The model's solver checks acpar's solution, and searches among the values that are near
         the relaxation's optimum. If that gives none, it may search the whole model."""
-        share = Deadline(TUNING.search_share * self._deadline.remaining)
+        share = self._deadline.share(TUNING.search_share)
         bridge = self.bridge.for_questions()
         trials = Trials(bridge, relaxed, _NOTHING, share)
         if trials.is_improving:

@@ -75,10 +75,14 @@ class Tour(Structure):
         size = len(self.pairs.values)
         if self.source is not None or size < 3 or not self.pairs.count:
             return None
-        cells, reversed_cells = self.tails * size + self.heads, self.heads * size + self.tails
-        places = np.minimum(cells.searchsorted(reversed_cells), len(cells) - 1)
-        reverse_arcs = np.where(cells[places] == reversed_cells, places, np.arange(len(cells)))
-        paired = 2 * np.count_nonzero(reverse_arcs != np.arange(len(cells))) >= len(cells)
+        tails, heads = self.tails, self.heads
+        if self.pairs.count == size * (size - 1):  # it has every arc, so no search is needed
+            reverse_arcs = heads * (size - 1) + tails - (tails > heads)
+        else:
+            cells, reversed_cells = self._cells, heads * size + tails
+            places = np.minimum(cells.searchsorted(reversed_cells), len(cells) - 1)
+            reverse_arcs = np.where(cells[places] == reversed_cells, places, np.arange(len(cells)))
+        paired = 2 * np.count_nonzero(reverse_arcs != np.arange(len(tails))) >= len(tails)
         return (
             reverse_arcs
             if paired and (self.pairs.costs[reverse_arcs] == self.pairs.costs).all()

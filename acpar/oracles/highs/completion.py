@@ -145,7 +145,7 @@ class CompletionSolver:
             lambda: np.full(len(self._pairs), cutoff()),
             self._keep,
         )
-        while not search.advance(Deadline(min(TUNING.reply_seconds, deadline.remaining)), deadline):
+        while not search.advance(Deadline(TUNING.reply_seconds, deadline), deadline):
             yield self._report()
             deadline.check()
         self._take_bounds(search)

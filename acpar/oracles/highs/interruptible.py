@@ -12,8 +12,14 @@ from acpar.core.process import at_exit
 
 _POLL_SECONDS = 0.05
 """How soon a deadline that another thread has cut short is noticed."""
-_EXIT_SECONDS = 2.0
-"""How long the interpreter waits for a solve to stop. On badly scaled rows HiGHS may never."""
+_EXIT_SECONDS = 30.0
+"""How long the interpreter waits for an abandoned solve. A process that ends under HiGHS can abort,
+and HiGHS may not look up for seconds. On badly scaled rows it may never."""
+_NAME = "acpar-highs"
+
+
+def has_abandoned_solves() -> bool:
+    return any(thread.name == _NAME for thread in threading.enumerate())
 
 
 def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
@@ -36,6 +42,7 @@ def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
         except BaseException as error:
             endings.put(error)
         finally:
+            highspy.Highs.resetThreadScheduler(True)  # or its threads would end behind our back
             cancel_exit_handler()
 
     def stop_at_exit() -> None:
@@ -44,7 +51,7 @@ def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
         if thread.is_alive():
             thread.join(_EXIT_SECONDS)
 
-    thread = threading.Thread(target=solve, name="acpar-highs", daemon=True)
+    thread = threading.Thread(target=solve, name=_NAME, daemon=True)
     cancel_exit_handler = at_exit(stop_at_exit)
     highs.cbMipInterrupt.subscribe(stop_if_abandoned)
     try:
@@ -56,6 +63,7 @@ def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
                 break
     finally:
         is_abandoned = True
+    thread.join()
     highs.cbMipInterrupt.unsubscribe(stop_if_abandoned)
     if isinstance(ending, BaseException):
         raise ending

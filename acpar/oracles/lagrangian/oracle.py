@@ -67,6 +67,8 @@ class LagrangianOracle:
             self._ascend(TUNING.cold_iterations if is_cold else TUNING.warm_iterations, deadline)
         self._search(1.0, deadline)
         for _ in range(0 if is_greedy else TUNING.most_rounds):
+            if deadline.passed:
+                break
             removed = relaxation.removed
             self._check_resources(deadline)
             self._best = self._evaluate(self._best.multipliers)

@@ -81,7 +81,10 @@ class ModelRanking:
         deadline = self._deadline
         within = replace(part.within, most=most)
         trials = Trials(self._bridge, self._relaxed, within, deadline, part.least)
-        with closing(LocalExecutor(SolverTask(self._bridge, deadline))) as here, suppress(OutOfTime):
+        with (
+            closing(LocalExecutor(SolverTask(self._bridge, deadline))) as here,
+            suppress(OutOfTime),
+        ):
             for _ in Scheduler(trials).work(here, TUNING.questions, deadline):
                 trials.found.clear()
         best = trials.best if trials.best is not None and trials.best.cost <= most else None

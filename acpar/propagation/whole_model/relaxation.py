@@ -157,7 +157,7 @@ def relaxed_briefly(bridge: Bridge, deadline: Deadline) -> RelaxedBounds | None:
     """With no bound, in a small share of the time. None if acpar sees none of the costs."""
     if bridge.objective is None:
         return None
-    share = Deadline(TUNING.relaxation_share * deadline.remaining)
+    share = deadline.share(TUNING.relaxation_share)
     try:
         parsed = bridge.parsed(share)
         translation = Translation(parsed, math.inf, share)
@@ -167,7 +167,7 @@ def relaxed_briefly(bridge: Bridge, deadline: Deadline) -> RelaxedBounds | None:
         return None
     entries = parsed.rows.matrix.nnz + translation.views.count
     seconds = TUNING.relaxation_seconds + TUNING.relaxation_seconds_an_entry * entries
-    resources = Resources(deadline=Deadline(min(seconds, share.remaining)))
+    resources = Resources(deadline=Deadline(seconds, share))
     return Relaxation(translation, first_goal(translation), resources).finished()
 
 

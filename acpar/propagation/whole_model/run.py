@@ -129,7 +129,7 @@ class WholeModelRun(BaseRun):
     def _budget(self) -> Deadline:
         """For one stage of the solver's work."""
         seconds = math.inf if self._effort.complete else TUNING.unasked_seconds
-        return Deadline(min(seconds, self._deadline.remaining))
+        return Deadline(seconds, self._deadline)
 
     def _relax(self, earlier: RelaxedBounds | None, effort: Effort) -> RelaxedBounds:
         """On the pairs that are left."""

@@ -66,7 +66,7 @@ class Trials:
         self._is_whole = self._objective.is_whole(bridge.is_integer)
         self._started = time.perf_counter()
         self._deadline = deadline
-        self._before_the_last = Deadline(TUNING.trial_share * deadline.remaining)
+        self._before_the_last = deadline.share(TUNING.trial_share)
         self._issued: list[_Trial] = []
         self._running: set[int] = set()
         self._cores_pay = True
@@ -213,9 +213,9 @@ class Trials:
         """Before the last trial. It takes far longer than the others, so more filtering pays."""
         if self._relaxed is not None and self._ceiling < math.inf:
             spent = time.perf_counter() - self._started
-            seconds = min(max(TUNING.tightening_seconds, spent), self._before_the_last.remaining)
+            turn = Deadline(max(TUNING.tightening_seconds, spent), self._before_the_last)
             within = replace(self._within, most=self._ceiling)
-            self._relaxed = tightened(self._relaxed, within, Deadline(seconds))
+            self._relaxed = tightened(self._relaxed, within, turn)
 
     def _learn(self, trial: _Trial, question: Question, answer: Answer) -> None:
         """A solution is in the small model, or has a pair that it lacks, or costs too much."""
