@@ -150,8 +150,8 @@ class SolutionCheck:
             case "automaton":
                 steps = zip(items(own.transition_tail), items(own.transition_label), strict=True)
                 moves = dict(zip(steps, items(own.transition_head), strict=True))
-                ends = own.starting_state, items(own.final_states)
-                return partial(holds, moves, *ends), self._scope(own)
+                finals = items(own.final_states)
+                return partial(holds, moves, own.starting_state, finals), self._scope(own)
             case "inverse":
                 return holds, self._variables(own.f_direct), self._variables(own.f_inverse)
             case "reservoir":

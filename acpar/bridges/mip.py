@@ -132,7 +132,7 @@ class MipBridge:
         form = self._form
         if not form.is_endless_semi.any():
             return self._answer_for(form, question, deadline)
-        solutions = []
+        solutions: list[Solution] = []
         for reach in _REACHES:
             near = self._answer_for(form.within_reach(reach), question, deadline)
             if near.ending is Ending.INTERRUPTED:

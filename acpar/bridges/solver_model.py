@@ -74,14 +74,12 @@ class SolverModel(Constraint):
         if variables is None:  # an integer that nothing uses is not worth a refusal
             columns = columns[(adapter.bridge.is_used | adapter.bridge.can_exclude)[columns]]
         names = [adapter.labels[column] for column in columns.tolist()]
-        constraint = cls.__new__(cls)
-        constraint._hold(adapter.bridge.for_questions(), columns, names)
-        return constraint
+        return cls.on(adapter.bridge, columns, names)
 
-    def _on(self, bridge: Bridge) -> "SolverModel":
-        """For a changed copy of the model."""
-        constraint = SolverModel.__new__(SolverModel)
-        constraint._hold(bridge.for_questions(), self._columns, self._names.array.tolist())
+    @classmethod
+    def on(cls, bridge: Bridge, columns: IndexArray, names: Sequence[Hashable]) -> "SolverModel":
+        constraint = cls.__new__(cls)
+        constraint._hold(bridge.for_questions(), columns, names)
         return constraint
 
     def _for_plans(self, plans: Sequence[Mapping[Any, Any]]) -> "SolverModel":

@@ -110,7 +110,7 @@ def _list_plans(
         if found and output is not None:
             _write(found, reading, _timed(options, deadline), reason, output)
 
-    remedies = []
+    remedies: list[str] = []
     if not found and reason is None:
         reason, remedies = _why_there_is_none(reading, _timed(options, deadline))
     if json:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from acpar.bridges.bridge import require
 from acpar.constraints.base import Constraint
 from acpar.core.errors import InputError, quote
 from acpar.formats.content import Parsed
@@ -14,7 +15,6 @@ from acpar.formats.instances.preflib import looks_like_preflib, read_preflib
 from acpar.formats.instances.tsplib import looks_like_tsplib, read_tsplib
 from acpar.formats.json_constraint import looks_like_json, read_json
 from acpar.formats.models.constraints import read_linear_model, starts_like_lp, starts_like_mps
-from acpar.formats.models.xcsp3 import looks_like_xcsp3, read_xcsp3
 from acpar.formats.selection import check_single
 from acpar.formats.source import read_bytes
 from acpar.formats.stored import envelope
@@ -24,6 +24,7 @@ from acpar.formats.tables.fast_matrix import read_plain_matrix
 from acpar.formats.tables.layout import read_table
 from acpar.formats.tables.sheet import Sheet
 from acpar.formats.text import decode, encoding_of
+from acpar.formats.xcsp3.markup import looks_like_xcsp3
 from acpar.results.result import Result
 
 _MAGICS = {envelope.MAGIC: "acpar", numpy_files.MAGIC: "npy", b"PK\x03\x04": "zip"}
@@ -107,6 +108,9 @@ def _parse_text(text: str, hints: Hints) -> Parsed:
     if format == "preflib":
         return read_preflib(text)
     if format == "xcsp3":
+        require("ortools", "xcsp3", "an XCSP3 file")
+        from acpar.formats.xcsp3.reading import read_xcsp3
+
         return read_xcsp3(text)
     if format in ("mps", "lp"):
         return read_linear_model(text, format)

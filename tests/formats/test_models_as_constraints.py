@@ -1,6 +1,5 @@
-"""MPS, LP and XCSP3 files as constraints, in Python and on the command line."""
+"""MPS and LP files as constraints, in Python and on the command line."""
 
-import importlib.util
 import json
 from itertools import product
 
@@ -24,16 +23,6 @@ PROFITS = {
     for small, large in product(range(4), repeat=2)
     if 2 * small + 3 * large <= 7
 }
-
-
-def xcsp3(constraints, objectives="", kind="CSP"):
-    return f"""<?xml version="1.0" encoding="UTF-8"?>
-<instance format="XCSP3" type="{kind}">
-  <variables>
-    <array id="x" size="[3]"> 0..3 </array> <var id="b"> 0 1 </var> <var id="free"> 2 5 </var>
-  </variables>
-  <constraints>{constraints}</constraints>{objectives}
-</instance>"""
 
 
 @pytest.fixture
@@ -79,48 +68,20 @@ def test_a_table_that_starts_like_a_model_stays_a_table(file):
         assert isinstance(acpar.read(file(text)), acpar.AllDifferent)
 
 
-def test_an_xcsp3_file_gives_the_marks_of_enumeration(file):
-    constraints = """
-        <allDifferent> x[] </allDifferent>
-        <intension> eq(b,lt(x[0],2)) </intension>
-        <extension> <list> x[1] x[2] </list> <conflicts> (1,2)(0,*) </conflicts> </extension>"""
-    objective = """<objectives><maximize type="sum">
-        <list> x[] b </list> <coeffs> 3 -2 1 4 </coeffs></maximize></objectives>"""
-    profits = {
-        (*x, int(x[0] < 2), free): 3 * x[0] - 2 * x[1] + x[2] + 4 * (x[0] < 2)
-        for *x, free in product(*[range(4)] * 3, (2, 5))
-        if len(set(x)) == 3 and x[1:] != [1, 2] and x[1]
-    }
-    within = [values for values, profit in profits.items() if profit >= max(profits.values()) - 2]
-    constraint = acpar.read(file(xcsp3(constraints, objective, "COP")))
-    domains = acpar.filter_domains(constraint, gap=2, complete=True).domains
-    assert list(domains) == ["x[0]", "x[1]", "x[2]", "b", "free"]
-    assert list(map(set, domains.values())) == list(map(set, zip(*within, strict=True)))
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (xcsp3('<allDifferent reifiedBy="b"> x[] </allDifferent>'), '"reifiedBy" .* not supported'),
-        (xcsp3('<allDifferent type="soft"> x[] </allDifferent>'), "a soft"),
-        (xcsp3("<unheardOf> x[] </unheardOf>"), "CPMpy cannot read"),
-        (xcsp3("", "<objectives>" + "<minimize> b </minimize>" * 2 + "</objectives>"), "several"),
-        (xcsp3("", kind="WCSP"), '"CSP" or "COP"'),
-        (xcsp3("")[:-20], "cut off"),
-        (xcsp3("").replace("[3]", "[99999][99999]"), "1,000,000 variables"),
-        (xcsp3("").replace("2 5", "2 5..99999999999"), "a range"),
-        (xcsp3("").replace("<inst", '<!DOCTYPE a [<!ENTITY b "c">]><inst'), "no DOCTYPE"),
         (LP[:-4], "truncated"),
         (LP.replace("- hours\n", "+ [ hours ^ 2 ] / 2\n"), "quadratic"),
+        (
+            LP.replace("End", " tiny: 1e-13 small >= 1e-13\nEnd").replace(
+                "General\n small large\n", ""
+            ),
+            "1e-13 matters in its row",
+        ),
     ],
-    ids=range(11),
+    ids=range(3),
 )
 def test_what_cannot_be_read_in_full_is_refused(file, text, message):
     with pytest.raises(acpar.InputError, match=message):
         acpar.read(file(text))
-
-
-def test_a_missing_library_names_its_extra(file, monkeypatch):
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(acpar.InputError, match=r"pip install 'acpar\[xcsp3\]'"):
-        acpar.read(file(xcsp3("")))

@@ -28,8 +28,7 @@ _STATUSES = {
 class CpmpyAdapter(TranslatingAdapter):
     """A variable is known by its name, as in CPMpy."""
 
-    def __init__(self, model: Any, solver: Any, declared: Any = ()) -> None:
-        """The `declared` variables count even if no constraint has them."""
+    def __init__(self, model: Any, solver: Any) -> None:
         require("ortools", "cpmpy", "a CPMpy model")
         from acpar.bridges.cp_sat import CpSatBridge
 
@@ -39,7 +38,7 @@ class CpmpyAdapter(TranslatingAdapter):
         except (CPMpyException, NotImplementedError, TypeError, ValueError, OverflowError) as error:
             cause = printable(str(error)[:300])
             raise InputError(f"CPMpy cannot give this model to CP-SAT: {cause}") from None
-        own = get_variables([*declared, *get_variables_model(model)])
+        own = get_variables_model(model)
         self._variables = {interface.solver_var(variable).index: variable for variable in own}
         self._by_name = {variable.name: column for column, variable in self._variables.items()}
         self.bridge = CpSatBridge.with_settings_of(interface.native_model, solver)

@@ -35,7 +35,9 @@ class StoredAdapter(Adapter):
 
     def changed(self, changes: Reductions) -> tuple[Any, Reductions]:
         smaller, taken = self.bridge.changed(changes)
-        return self._model._on(type(self.bridge)(smaller)), taken  # type: ignore[call-arg]
+        bridge = type(self.bridge)(smaller)  # type: ignore[call-arg]
+        model = self._model
+        return model.on(bridge, model._columns, model._names.array.tolist()), taken
 
     def _column_of(self, variable: Any) -> int | None:
         label = label_of(variable, self._by_label)

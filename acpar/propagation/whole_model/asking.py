@@ -46,7 +46,7 @@ class SolverTask:
 
 
 def checked_answer(bridge: Bridge, reply: Reply[Answer]) -> Answer:
-    """Raises `EvidenceError` unless each solution is one of the user's model, at its stated cost."""
+    """Raises `EvidenceError` unless each solution is one of the model, at its stated cost."""
     with blamed_on(reply.sender):
         for solution in reply.answer.solutions:
             if (fault := _fault_of(bridge, solution)) is not None:

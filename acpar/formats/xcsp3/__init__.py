@@ -1,0 +1,1 @@
+"""XCSP3 files, read as CP-SAT models."""
