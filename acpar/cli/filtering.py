@@ -57,7 +57,7 @@ def command(exact: bool) -> Callable[..., None]:
         goal = {"strict": strict, "exact": wants_costs, "certify": certify}
         effort = {"complete": complete, "probe": probe, "method": method}
         result, exit_code = _solve(reading.constraint, bound, gap, chosen | goal | effort)
-        remedies = summary.remedy_facts(reading, result)
+        remedies = summary.remedy_facts(reading, result, has_gap=gap is not None)
         facts = summary.reading_facts(reading)
         facts += summary.result_facts(result, forced_costs=exact) + remedies
         try:

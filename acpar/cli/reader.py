@@ -65,7 +65,7 @@ def _reader(
     source: Annotated[str | None, _flag("Read a graph, and find paths from here", "V")] = None,
     target: Annotated[str | None, _flag("to here.", "V")] = None,
     relaxation: Annotated[str | None, _flag("Of a tour or a set cover.", "R")] = None,
-    layout: Annotated[str | None, _flag("matrix, long or ranked, if in doubt.", "L")] = None,
+    layout: Annotated[str | None, _flag("matrix, long, ranked or grid.", "L")] = None,
     labels: Annotated[
         str | None, _flag("Those that a matrix has: both, rows, columns or none.", "WHICH")
     ] = None,
@@ -76,6 +76,13 @@ def _reader(
         list[str] | None, _flag("A row or column that holds no costs; repeatable.", "NAME")
     ] = None,
     skip_rows: Annotated[str | None, _flag("The lines above the header.", "N")] = None,
+    name: Annotated[
+        list[str] | None, _flag("A column of names beside ranked choices; repeatable.", "COLUMN")
+    ] = None,
+    choice: Annotated[
+        list[str] | None, _flag("A column of choices, best first; repeatable.", "COLUMN")
+    ] = None,
+    latest: Annotated[bool, _flag("Keep each person's latest answer.", None, "--latest")] = False,
     format: Annotated[str | None, _flag(f"One of {', '.join(FORMATS)}.", "F")] = None,
     problem: Annotated[str | None, _flag("One of several: its name or number.", "P")] = None,
     encoding: Annotated[str | None, _flag("If not UTF-8 or UTF-16.", "E")] = None,
@@ -91,6 +98,9 @@ def _reader(
         columns=columns,
         drop=drop,
         skip_rows=settings.figure(skip_rows),
+        name=name,
+        choice=choice,
+        latest=latest,
     )
     choices = Choices(
         maximize=maximize,

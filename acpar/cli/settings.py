@@ -51,9 +51,12 @@ def figure(text: str | None) -> Any:
 
 
 def counts(texts: list[str] | None) -> Any:
-    """One number, a list such as "2,1,3", any number of "VALUE=COUNT", or a file of counts."""
+    """One number, a list such as "2,1,3", any number of "VALUE=COUNT", or a file of counts. One
+    that is for all values replaces those before it."""
     if not texts:
         return None
+    if "=" not in texts[-1]:
+        texts = texts[-1:]
     if len(texts) == 1 and texts[0].lower().endswith(_TABLES):
         return Path(texts[0])
     if all("=" in text for text in texts):

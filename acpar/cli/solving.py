@@ -139,7 +139,8 @@ def _why_there_is_none(reading: Reading, options: dict[str, Any]) -> tuple[str |
         failure = acpar.filter_domains(reading.constraint, complete=True, **options)
         if failure.status == "infeasible":
             ground = ", on the solver's word" if failure.bound_unproved else ""
-            return f"{failure.reason}{ground}", fact_lines(remedy_facts(reading, failure))
+            remedies = remedy_facts(reading, failure, has_gap=options["gap"] is not None)
+            return f"{failure.reason}{ground}", fact_lines(remedies)
     within = "" if options["bound"] is None else " within the bound"
     return f"there is no solution{within}, on the solver's word", []
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import printable, shortened
-from acpar.formats.doubts import Remedy, aligned
+from acpar.formats.doubts import Remedy, aligned, flag
 from acpar.formats.reading import Reading
 from acpar.results.result import Result, Status
 
@@ -17,8 +17,6 @@ _MOST_VALUES = 8
 """The values that it lists for each, so that they fit on a line."""
 _LONGEST_LABEL = 100
 """A longer label loses its middle."""
-
-_BEST_INSTEAD = Remedy("--gap 0", "in place of the bound, to find the best total")
 
 Choice = tuple[Hashable, Hashable]
 Facts = list[tuple[str, str]]
@@ -52,12 +50,17 @@ def reading_facts(reading: Reading) -> Facts:
     ]
 
 
-def remedy_facts(reading: Reading, result: Result) -> Facts:
+def remedy_facts(reading: Reading, result: Result, *, has_gap: bool) -> Facts:
     """The flags that might be meant, if there is no solution."""
     if result.status != Status.INFEASIBLE:
         return []
-    has_none_at_all = math.isinf(result._snapshot.lower_bound)
-    remedies = reading.built.remedies() if has_none_at_all else [_BEST_INSTEAD]
+    snapshot = result._snapshot
+    remedies = []
+    if math.isinf(snapshot.lower_bound):
+        remedies = reading.built.remedies()
+    elif not has_gap:
+        no_bound = flag("bound", "-inf" if result._maximize else "inf")
+        remedies = [Remedy(no_bound, "in place of the present bound, to find the best total")]
     return [("try", line) for line in aligned(remedies)]
 
 

@@ -137,7 +137,8 @@ def _parse_table(text: str, hints: Hints) -> Parsed:
     parsed = read_plain_matrix(text, separator, hints)
     if parsed is None:
         rows = csv_rows.rows_of(text, separator)
-        parsed = read_table(Sheet(rows, hints, usual_point=separator != ";"))
+        is_quoted = csv_rows.has_quoted_labels(text, separator)
+        parsed = read_table(Sheet(rows, hints, separator != ";", has_quoted_labels=is_quoted))
     return _prefixed("CSV", parsed)
 
 

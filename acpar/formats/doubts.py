@@ -14,6 +14,9 @@ class Remedy(NamedTuple):
     when: str
 
 
+AS_RANKED = Remedy("--layout ranked", "if each row lists its choices, best first")
+
+
 class NeedsFlags(InputError):
     """A file can be read in more than one way, or only with more flags."""
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.errors import InputError, quote
 
 BINARY_FORMATS = ("xlsx", "npy", "npz", "acpar")
@@ -24,7 +25,7 @@ FORMATS = (
         "assign-sparse",
     ),
 )
-LAYOUTS = ("matrix", "long", "ranked")
+LAYOUTS = ("matrix", "long", "ranked", "grid")
 LABELS = ("both", "rows", "columns", "none")
 
 
@@ -41,11 +42,16 @@ class Hints:
     columns: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
     skip_rows: int | None = None
+    name: tuple[str, ...] = ()
+    choice: tuple[str, ...] = ()
+    latest: bool = False
 
     @classmethod
-    def checked(cls, *, columns: Any = None, drop: Any = None, **others: Any) -> "Hints":
-        """`columns` and `drop` may be lists or text, in which commas separate the columns."""
-        return cls(columns=_three_names(columns), drop=_names(drop, "drop"), **others)
+    def checked(cls, *, columns: Any = None, **others: Any) -> "Hints":
+        """`columns` may be a list or text, in which commas separate the columns. `drop`, `name` and
+        `choice` may each be a list or one name."""
+        lists: Any = {key: _names(others.get(key), key) for key in ("drop", "name", "choice")}
+        return cls(columns=_three_names(columns), **others | lists)
 
     def __post_init__(self) -> None:
         for name, known in (
@@ -66,11 +72,20 @@ class Hints:
             raise InputError(f"skip_rows must be a number of lines, not {quote(self.skip_rows)}")
         if self.columns and self.layout not in (None, "long"):
             raise InputError(f"columns names those of a long table, not of a {self.layout} one")
+        as_flag(self.latest, "latest")
+        is_other = self.columns or self.layout in ("matrix", "long")
+        if is_other and (self.name or self.choice or self.latest):
+            raise InputError("name, choice and latest apply only to ranked choices")
+
+    @property
+    def is_for_ranked(self) -> bool:
+        return self.layout in ("ranked", "grid") or bool(self.name or self.choice or self.latest)
 
     @property
     def for_tables(self) -> list[str]:
         """The names of those given that apply only to a CSV file or a workbook."""
-        return [name for name in ("labels", "columns", "drop", "skip_rows") if getattr(self, name)]
+        names = "labels", "columns", "drop", "skip_rows", "name", "choice", "latest"
+        return [name for name in names if getattr(self, name)]
 
     @property
     def has_header(self) -> bool | None:

@@ -59,6 +59,9 @@ def read(
     diagonal: bool | None = None,
     per_row: Any = None,
     unmatched: Any = None,
+    name: Sequence[str | int] | None = None,
+    choice: Sequence[str | int] | None = None,
+    latest: bool = False,
 ) -> Constraint:
     """The constraint in a file, which may be gzipped. The path "-" is standard input.
 
@@ -77,7 +80,7 @@ def read(
             names and counts.
         relaxation: For a tour or a set cover file, as in `Circuit` and `AtMostNValue`.
         problem: One of several sheets, matrices or problems: its name, or its number from 1.
-        layout: "matrix", "long" or "ranked". Needed only if a table can be read in two ways.
+        layout: "matrix", "long", "ranked" or "grid". Needed only if a table has two readings.
         encoding: Needed only if the file is neither UTF-8 nor UTF-16.
         decimal: "." or ",". Needed only if the numbers can be read both ways.
         labels: Which labels a matrix has: "both", "rows", "columns" or "none". Missing ones count
@@ -90,6 +93,9 @@ def read(
         per_row: For an `Allocation`, how many columns each row takes: a count or `(fewest, most)`.
             A column then has no limit unless `lower` or `upper` gives one.
         unmatched: The price of leaving a row without a value, as in `AllDifferent`.
+        name: The column, or the columns, that hold the names in a sheet of ranked choices.
+        choice: Its columns of choices, best first.
+        latest: Of several answers under one name, the latest counts.
     """
     hints = Hints.checked(
         format=format,
@@ -101,6 +107,9 @@ def read(
         columns=columns,
         drop=drop,
         skip_rows=skip_rows,
+        name=name,
+        choice=choice,
+        latest=latest,
     )
     choices = Choices(
         maximize=maximize,

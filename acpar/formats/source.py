@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from itertools import accumulate
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +18,9 @@ MAX_BYTES = 1 << 30
 _GZIP = b"\x1f\x8b"
 _DEFLATE_RATIO = 1032
 """The most bytes that one compressed byte can unpack to."""
+_MODEST_BYTES = 1 << 26
+_USUAL_RATIO = 100
+"""A workbook or gzipped XML may unpack to the former, or to so many times its own size."""
 _HEAD = 4096
 """The bytes that are enough to tell what kind of file it is."""
 _PIECE = 1 << 24
@@ -43,12 +47,16 @@ def read_bytes(path: Path, check_head: Callable[[bytes], object]) -> bytes:
 
 
 @contextmanager
-def opened_zip(data: bytes) -> Iterator[zipfile.ZipFile]:
-    """Python reads no more of a member than the archive claims for it."""
+def opened_zip(data: bytes, *, is_text: bool = False) -> Iterator[zipfile.ZipFile]:
+    """Python reads no more of a member than the archive claims for it. Text is held to its usual
+    ratio, because it takes many times its size once it is parsed."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            size = sum(member.file_size for member in archive.infolist())
+            if size > MAX_BYTES:
                 raise _too_large("the archive unpacks to")
+            if is_text:
+                _check_ratio(size, len(data))
             if any(member.compress_type not in (0, 8) for member in archive.infolist()):
                 raise InputError("the archive has a compression other than deflate")
             yield archive
@@ -68,10 +76,14 @@ def opened_zip(data: bytes) -> Iterator[zipfile.ZipFile]:
 def _gunzip(data: bytes) -> bytes:
     what = "the archive unpacks to"
     try:
-        if len(data) * _DEFLATE_RATIO > MAX_BYTES:  # so measure it before keeping any
+        if len(data) * _DEFLATE_RATIO > min(
+            _MODEST_BYTES, MAX_BYTES
+        ):  # so measure it before keeping any
             with gzip.open(io.BytesIO(data)) as file:
-                for _ in _pieces(file, what):
-                    pass
+                is_xml = file.peek(_HEAD).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+                for size in accumulate(map(len, _pieces(file, what))):
+                    if is_xml:
+                        _check_ratio(size, len(data))
         return gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip archive is truncated or damaged ({error})") from None
@@ -84,6 +96,13 @@ def _pieces(file: IO[bytes] | gzip.GzipFile, what: str) -> Iterator[bytes]:
         if size > MAX_BYTES:
             raise _too_large(what)
         yield piece
+
+
+def _check_ratio(size: int, packed: int) -> None:
+    if size > max(_MODEST_BYTES, _USUAL_RATIO * packed):
+        raise InputError(
+            f"the archive unpacks to over the limit of 64 MiB, or {_USUAL_RATIO} times its own size"
+        )
 
 
 def _too_large(what: str) -> InputError:

@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 
 from acpar.core.errors import InputError, quote
 from acpar.formats.doubts import UnknownFormat
@@ -25,13 +26,18 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError(f"unknown encoding {quote(encoding)}") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"line {line} is not {encoding}: name the encoding, as in --encoding cp1252"
-        ) from None
+        raise InputError(f"line {line} is not {encoding}: {_advice(data)}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")  # old DOS programs end a file with Ctrl-Z
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _advice(data: bytes) -> str:
+    if data.startswith(tuple(mark for mark, _ in _MARKS)):
+        return "the file says that it is, so it is damaged"
+    is_windows = not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)  # which cp1252 lacks
+    return f"name the encoding, as in --encoding {'cp1252' if is_windows else 'latin-1'}"
 
 
 def encoding_of(head: bytes, given: str | None) -> str:

@@ -120,12 +120,6 @@ def test_keywords_supply_what_a_file_leaves_out(read):
             read(TABLE, **options)
 
 
-def far_corner():
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    return saved(book.save)
-
-
 FAULTS = {
     '"lyon" is nearly "Lyon"': LONG + "eve,lyon,1\n",
     "--layout": "i,j,cost\n1,2,5\n",
@@ -150,7 +144,6 @@ FAULTS = {
     'arrays "a", "b": choose one with --problem': saved(np.savez, a=GRID, b=GRID),
     '"B2" holds an error': xlsx(s=[[None, "a"], ["x", "#DIV/0!"]]),
     "never computed": xlsx(s=[[None, "a"], ["x", "=1+1"]]),
-    "1,048,576 rows by 16,384 columns": far_corner(),
     "gzip archive is truncated": gzip.compress(TABLE.encode())[:-9],
     "line 1 is not valid JSON": '{"constraint": }',
     "occurs twice": '{"constraint": "AllDifferent", "costs": {"x": {"a": 1, "a": 2}}}',

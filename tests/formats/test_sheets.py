@@ -364,3 +364,16 @@ def test_a_damaged_file_of_counts_is_read_or_refused(read, tmp_path):
         except acpar.InputError:
             refused += 1
     assert refused
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"","7","30","12"\n"30",NA,4,9\n"12",2,NA,6\n"7",5,8,NA\n',
+        '"Wer","7","30","12"\n"30",NA,4,9\n"12",2,NA,6\n"7",5,8,NA\n',
+        ",7,30,12\n30,99,4,9\n12,2,,6\n7,5,8,\n",
+    ],
+)
+def test_numbers_in_no_order_are_labels_as_in_the_first_release(read, content):
+    costs = costs_of(read(content))
+    assert (list(costs), costs["12"]) == (["30", "12", "7"], {"7": 2, "12": 6})

@@ -14,6 +14,10 @@ from acpar.formats.words import Line
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n')  # Excel's way to name the separator
 _PADDING = re.compile(r"(?<! ) ++$", re.M)
+_RANKING = re.compile(r"[^;\t]*,[^\s\d;,][^;,]*+(?:;[^;,\d][^;,]*+)++;?")
+"""A line whose semicolons are within its last cell, as in Ann,Chess;Choir;Drama."""
+_FENCED = re.compile(r"(\n*+)```\w*+(\n.*\n)```\s*+", re.S)
+"""A table that was copied from Markdown."""
 _SAMPLE_ROWS = 20
 """The rows on which each separator is tried."""
 
@@ -21,6 +25,8 @@ _SAMPLE_ROWS = 20
 def with_separator(text: str, skip_rows: int) -> tuple[str, str]:
     """The text with its first lines emptied, and the separator that it declares or that cuts the
     most rows alike."""
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1] + fenced[2]
     declared = _DECLARED.match(text)
     *skipped, rest = text.split("\n", max(skip_rows, 1 if declared else 0))
     if len(skipped) < skip_rows or not rest.strip():
@@ -39,11 +45,22 @@ def with_separator(text: str, skip_rows: int) -> tuple[str, str]:
         return max(Counter(len(cells) for _, cells in rows if len(cells) > 1).values(), default=0)
 
     scores = {separator: agreement(separator) for separator in _SEPARATORS}
+    if scores[","] == scores[";"] and all(
+        map(_RANKING.fullmatch, sample.splitlines()[:_SAMPLE_ROWS])
+    ):
+        return text, ","
     if any(scores.values()):
         return text, max(scores, key=scores.__getitem__)
     if spaced_shape(text) is None:
         raise UnknownFormat("a table's cells must be separated by commas, semicolons or tabs")
     return _PADDING.sub("", text), " "
+
+
+def has_quoted_labels(text: str, separator: str) -> bool:
+    """Whether the header and the start of the next row are in quotes, and the rest of that row is
+    not. That is how R writes a matrix."""
+    quoted, mark = r'"(?:[^"\n]|"")*+"', re.escape(separator)
+    return bool(re.match(rf'\n*+{quoted}(?:{mark}{quoted})*+\n{quoted}{mark}[^"\n]++$', text, re.M))
 
 
 def spaced_shape(text: str) -> tuple[int, int] | None:

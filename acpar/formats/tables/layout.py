@@ -11,7 +11,9 @@ from acpar.formats.tables.header_row import header_further_down, without_title
 from acpar.formats.tables.long_columns import find_long_columns
 from acpar.formats.tables.long_table import read_long
 from acpar.formats.tables.matrix_table import read_matrix
-from acpar.formats.tables.ranked_table import is_ranked, read_ranked
+from acpar.formats.tables.proposals import with_working_advice, with_working_remedies
+from acpar.formats.tables.ranked.reading import read_ranked
+from acpar.formats.tables.ranked.recognition import is_ranked
 from acpar.formats.tables.sheet import Sheet, cell_at, filled_width, is_text, refuse_faults
 
 _SAMPLE_ROWS = 200
@@ -20,6 +22,15 @@ _SAMPLE_ROWS = 200
 
 def read_table(sheet: Sheet) -> Parsed:
     """The kind that is returned names the layout alone."""
+    try:
+        parsed = _read_or_explain(sheet)
+    except NeedsFlags as doubt:
+        raise with_working_remedies(doubt, sheet, _read_or_explain) from None
+    notes = (with_working_advice(note, sheet, _read_or_explain) for note in parsed.notes)
+    return parsed._replace(notes=tuple(notes))
+
+
+def _read_or_explain(sheet: Sheet) -> Parsed:
     try:
         return _read(replace(sheet, notes=list(sheet.notes), dropped=set()))
     except InputError as error:

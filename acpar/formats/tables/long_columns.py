@@ -55,8 +55,8 @@ def find_long_columns(sheet: Sheet) -> LongColumns | None:
                 found = LongColumns(chosen[0].place, chosen[1].place, chosen[2].place, has_header)
     if found is None and is_asked_for:
         raise InputError(
-            "it is not clear which columns are the variable, the value and the cost: name them, "
-            "as in --columns depot,shop,km"
+            "it is not clear which columns are the variable, the value and the cost: name them "
+            "in that order with --columns"
         )
     return found
 
@@ -260,7 +260,8 @@ def _is_plainly_labels(column: ColumnProfile) -> bool:
 def _speaks_for_long(keys: Keys, columns: list[ColumnProfile]) -> bool:
     """Small whole costs in a matrix can tell its rows apart too, by accident."""
     lines = len(columns[0].cells)
-    series = vocabulary.of_a_series([each.heading for each in columns if len(each.heading) > 1])
+    is_wide = len(columns) > 6  # and so its single letters are not those of i, j and c
+    series = vocabulary.of_a_series([q.heading for q in columns if len(q.heading) > 1 or is_wide])
     if any(key.is_numeric and key.heading in series and not key.is_named_entity for key in keys):
         return False
     both_repeat = all(key.repeats for key in keys)

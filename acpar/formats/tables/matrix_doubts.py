@@ -7,7 +7,7 @@ import numpy as np
 
 from acpar.constraints.inputs.costs import Grid
 from acpar.core.errors import quote
-from acpar.formats.doubts import NeedsFlags, Remedy, drop_flags, flag
+from acpar.formats.doubts import AS_RANKED, NeedsFlags, Remedy, drop_flags, flag
 from acpar.formats.tables import vocabulary
 from acpar.formats.tables.helper_lines import Suspect, find_suspects
 from acpar.formats.tables.sheet import Sheet
@@ -50,6 +50,8 @@ def settle_doubts(sheet: Sheet, grid: Grid, corner: str, text_lines: list[TextLi
         *_as_counts(grid, strong, drops),
         Remedy(drops, f"to leave {'it' if len(unwanted) == 1 else 'them'} out"),
     ]
+    if sum(each.side == "column" for each in text_lines) > 1:
+        remedies.append(AS_RANKED)
     if not text_lines:
         remedies.append(Remedy("--layout matrix", "if these are costs after all"))
     raise NeedsFlags("; ".join(findings[:_MOST_NAMED]), *remedies)

@@ -76,6 +76,12 @@ class _Edge:
         return bool(has_more_digits or self.figures.min() > 3 * highest)
 
     @property
+    def is_unlike_costs(self) -> bool:
+        """Whole numbers, at least half of them well above the costs."""
+        above = int(np.count_nonzero(self.figures > 1.5 * self.costs.max(initial=0.0)))
+        return self.are_ids and 2 * above >= len(self.cells) > 1
+
+    @property
     def looks_like_labels(self) -> bool:
         return self.counts or self.rises or self.lies_apart
 
@@ -89,6 +95,8 @@ def find_labels(sheet: Sheet) -> str:
     top = _Edge(header, costs)
     side = _Edge([cell_at(cells, 0) for _, cells in body], costs)
     corner = corner.strip()
+    if sheet.has_quoted_labels:
+        return "both"
     if not corner:
         return _with_empty_corner(sheet, top, side, has_gaps=len(costs) < len(sample))
     if top.is_figures and side.is_figures and is_cost(corner):
@@ -130,7 +138,12 @@ def _with_empty_corner(sheet: Sheet, top: _Edge, side: _Edge, has_gaps: bool) ->
     if not (top.is_figures and side.is_figures and has_gaps) or top.counts or top.lies_apart:
         return "both"
     is_shuffled_count = _Edge(sorted(top.cells, key=rough_figure), top.costs).counts
-    if top.are_distinct and (top.rises or side.looks_like_labels or is_shuffled_count):
+    diagonal = [
+        cell_at(cells, at) for at, (_, cells) in enumerate(sheet.rows[: len(top.cells) + 1])
+    ]
+    has_diagonal = side.are_distinct and not all(map(is_absent, diagonal))
+    looks_so = top.rises or side.looks_like_labels or is_shuffled_count or has_diagonal
+    if top.are_distinct and looks_so:
         sheet.notes.append(
             "the numbers in the first row and column were read as labels; if they are costs, add "
             "--labels none"
@@ -167,13 +180,22 @@ def _of_figures_alone(sheet: Sheet, corner: str, top: _Edge, side: _Edge) -> str
 
 def _check_header(sheet: Sheet, corner: str, top: _Edge, side: _Edge) -> None:
     """The first row has a word, and then only numbers."""
-    is_heading = "/" in corner or "\\" in corner or vocabulary.says(vocabulary.ENTITY, corner)
+    is_heading = (
+        "/" in corner
+        or "\\" in corner
+        or any(
+            vocabulary.says(each, corner)
+            for each in (vocabulary.ENTITY, vocabulary.COST, vocabulary.ID)
+        )
+    )
     is_like_the_rows = corner in vocabulary.of_a_series([corner, *side.cells[:_SAMPLE_SIDE]])
     if (is_heading and not is_like_the_rows) or side.is_figures:
         return
     is_a_row_short = len(side.cells) + 1 == len(top.cells)
     may_be_labels = top.counts or top.lies_apart or (top.rises and not is_a_row_short)
-    is_suspect = (is_like_the_rows and not top.lies_apart) or not may_be_labels
+    is_suspect = (is_like_the_rows and not top.lies_apart) or not (
+        may_be_labels or top.is_unlike_costs
+    )
     if is_suspect and sheet.hints.layout != "matrix":
         shown = quote(", ".join([corner, *top.cells[:3]]))
         raise _in_doubt(sheet, f"row {sheet.rows[0][0]} starts {shown}", "rows", "both")
@@ -193,6 +215,7 @@ def _check_first_column(sheet: Sheet, corner: str, top: _Edge, side: _Edge) -> N
         return
     is_a_column_short = len(side.cells) == len(top.cells) + 1
     counts_rows = side.counts and len(side.cells) > 2 and side.figures[0] in (0, 1)
+    is_a_column_short &= not side.is_unlike_costs
     is_suspect = (is_like_the_columns or is_a_column_short) and not (side.lies_apart or counts_rows)
     if (is_suspect and sheet.hints.layout != "matrix") or not side.are_ids:
         doubt = f"the first column, {quote(corner)}, seems to hold costs"

@@ -7,7 +7,7 @@ from acpar.constraints.inputs.costs import Grid
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.formats.content import Headings, Parsed
-from acpar.formats.doubts import NeedsFlags, Remedy
+from acpar.formats.doubts import AS_RANKED, NeedsFlags
 from acpar.formats.numerals import is_amount, is_number
 from acpar.formats.tables import vocabulary
 from acpar.formats.tables.formula_escaping import restored
@@ -118,12 +118,12 @@ def _take_out_text(matrix: _LabelledCells) -> list[TextLine]:
             found.append(
                 TextLine("column", label, example, could_be_labels=column == 1 and is_names)
             )
+    body = (cells for _, cells in matrix.rows.values())
+    has_figures = any(is_number(cell_at(row, at)) for row in body for at in matrix.columns.values())
+    if len(found) > 1 and (len(found) == len(matrix.columns) or not has_figures):
+        doubt = f"the cells hold words, such as {quote(found[0].example)}, and no costs"
+        raise NeedsFlags(doubt, AS_RANKED)
     if len(found) == len(matrix.columns):
-        if len(found) > 1:
-            raise NeedsFlags(
-                f"the cells hold words, such as {quote(found[0].example)}, and no costs",
-                Remedy("--layout ranked", "if each row lists its choices, best first"),
-            )
         found = []  # a single column's fault is best named by its cell
     for each in found:
         del matrix.columns[each.label]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from acpar.core.arrays import FloatArray
-from acpar.core.errors import InputError, quote
+from acpar.core.errors import InputError, printable, quote
 from acpar.formats.hints import Hints
 from acpar.formats.numerals import is_cost, parse_costs
 from acpar.formats.tables.formula_escaping import restored
@@ -29,6 +29,8 @@ class Sheet:
     hints: Hints
     usual_point: bool
     """A point is the decimal mark unless the cells show otherwise."""
+    has_quoted_labels: bool = False
+    """The first row and the first column are written as text, and the other cells are not."""
     notes: list[str] = field(default_factory=list)
     dropped: set[str] = field(default_factory=set)
     """The names in `hints.drop` that have been met."""
@@ -40,8 +42,7 @@ class Sheet:
         """Whether the user has asked to leave out the row or the column with this label."""
         if not self.hints.drop:
             return False
-        own = likeness(restored(str(label)))
-        names = [name for name in self.hints.drop if likeness(name) == own]
+        names = [name for name in self.hints.drop if is_called(restored(str(label)), name)]
         self.dropped.update(names)
         return bool(names)
 
@@ -90,6 +91,11 @@ def refuse_faults(rows: Iterable[Iterable[str]]) -> None:
 def likeness(label: str) -> str:
     """Equal for labels that differ only in case, in spaces or in how Unicode writes them."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
+def is_called(label: str, name: str) -> bool:
+    """`name` may also be what a message shows of the label, with escapes for control characters."""
+    return likeness(name) in (likeness(label), likeness(printable(label)))
 
 
 def listed(names: Iterable[object]) -> str:

@@ -32,7 +32,6 @@ _AVERAGES = _one_of("average avg mean median moyenne mittelwert durchschnitt pro
 _CAPACITIES = _one_of(
     "capacity capacities cap supply demand limit quota kapazität capacité capacidad capacità 定員"
 )
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _CHOICES = _one_of("choice preference pref wish wahl wunsch choix vœu voeu opción keuze scelta")
 _CALENDAR = re.compile(
     _one_of(
@@ -81,16 +80,6 @@ def plain(heading: str) -> str:
     """Its words in lower case, whether it joined them by capitals, digits or punctuation."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", heading[:_LONGEST])
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold())) or spaced.strip()
-
-
-def ordinal_in(heading: str) -> int | None:
-    """The 2 of "Choice 2", "2nd choice" or "Second choice"."""
-    for word in plain(heading).split():
-        if found := re.fullmatch(r"([1-9][0-9]?)(?:st|nd|rd|th|er|re|e)?", word):
-            return int(found[1])
-        if word in _ORDINALS:
-            return _ORDINALS.index(word) + 1
-    return None
 
 
 def of_a_series(labels: Collection[str]) -> set[str]:

@@ -1,7 +1,9 @@
 """The sheets of an xlsx workbook, as rows of cells."""
 
 import io
+import zipfile
 from bisect import bisect_left, bisect_right
+from itertools import count
 from typing import Any
 
 from acpar.core.errors import InputError, printable
@@ -10,7 +12,8 @@ from acpar.formats.numerals import NumericCell, is_number
 from acpar.formats.selection import pick
 from acpar.formats.source import opened_zip
 from acpar.formats.tables.sheet import FaultyCell, Sheet, listed
-from acpar.formats.tables.xlsx_markup import Place, read_markup
+from acpar.formats.tables.xlsx_extent import MOST_CELLS, Extent, check_texts
+from acpar.formats.tables.xlsx_markup import Markup, Place, read_markup
 
 _SAMPLE_ROWS = 50
 """The rows that show whether a sheet holds a table."""
@@ -30,8 +33,11 @@ class Workbook:
 
     def __init__(self, data: bytes) -> None:
         self._data = data
-        with opened_zip(data) as archive:
+        with opened_zip(data, is_text=True) as archive:
             every = read_markup(archive)
+            members = (name for name in archive.namelist() if "sharedstrings" in name.lower())
+            self._shared_texts = b"".join(map(archive.read, members))
+        self._room = MOST_CELLS
         self._markup = {name: markup for name, markup in every.items() if not markup.is_empty}
         if not self._markup:
             raise InputError("the workbook is empty")
@@ -55,9 +61,13 @@ class Workbook:
 
     def sheet(self, name: str, hints: Hints) -> Sheet:
         markup = self._markup[name]
-        markup.check_size()
-        rows = self._rows(name)
-        for (line, column), fault in markup.faults().items():
+        extent = Extent.of(markup.xml)
+        extent.check(self._room)
+        self._room -= extent.cells
+        check_texts(markup.xml, self._shared_texts)
+        rows = self._rows(name, extent)
+        for (line, real_column), fault in markup.faults().items():
+            column = extent.place_of(real_column)
             cells = rows.setdefault(line, [])
             cells += [""] * (min(column, _LAST_COLUMN) + 1 - len(cells))
             cells[min(column, _LAST_COLUMN)] = FaultyCell(fault)
@@ -65,7 +75,11 @@ class Workbook:
         width = max(map(len, rows.values()), default=0)
         for cells in rows.values():
             cells += [""] * (width - len(cells))
-        _fill_merged(rows, markup.merged_ranges())
+        merged = [
+            ((top, extent.place_of(left)), (bottom, extent.place_of(right + 1) - 1))
+            for (top, left), (bottom, right) in markup.merged_ranges()
+        ]
+        _fill_merged(rows, merged)
         notes = []
         if markup.has_hidden_lines:
             notes.append("hidden rows and columns were read like the others")
@@ -76,19 +90,30 @@ class Workbook:
         wanted = [row for row in rows.items() if row[0] > (hints.skip_rows or 0)]
         return Sheet(wanted, hints, usual_point=True, notes=notes)
 
-    def _rows(self, name: str) -> Rows:
+    def _rows(self, name: str, extent: Extent) -> Rows:
         """By their numbers, each from the first column of the sheet."""
         from python_calamine import CalamineWorkbook
 
+        data = self._packed(self._markup[name], extent) if extent.is_packed else self._data
         try:
-            sheet = CalamineWorkbook.from_filelike(io.BytesIO(self._data)).get_sheet_by_name(name)
+            sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
             rows = sheet.to_python(skip_empty_area=True)
             top, left = sheet.start or (0, 0)
         except (KeyboardInterrupt, MemoryError):
             raise
         except BaseException as error:  # a panic in the library is no Exception
             raise InputError(f"the workbook is damaged ({printable(str(error))})") from None
-        return {top + at: [*[""] * left, *map(_text, row)] for at, row in enumerate(rows, 1)}
+        lines = extent.lines[top:] if extent.is_packed else count(top + 1)
+        return {at: [*[""] * left, *map(_text, row)] for at, row in zip(lines, rows, strict=False)}
+
+    def _packed(self, markup: Markup, extent: Extent) -> bytes:
+        """A copy of the workbook, with that sheet packed."""
+        copy = io.BytesIO()
+        with opened_zip(self._data) as archive, zipfile.ZipFile(copy, "w") as packed:
+            for member in set(archive.namelist()) - {markup.member}:
+                packed.writestr(member, archive.read(member))
+            packed.writestr(markup.member, extent.packed(markup.xml))
+        return copy.getvalue()
 
 
 def _fill_merged(rows: Rows, ranges: list[tuple[Place, Place]]) -> None:

@@ -8,15 +8,11 @@ from xml.etree import ElementTree
 
 from acpar.core.errors import InputError
 
-_MOST_CELLS = 25_000_000
-"""The limit on a sheet, every cell of which becomes a Python object."""
 _CELL = rb"<(?:\w+:)?c\s"
 _REFERENCE = rb"([A-Za-z]{1,6})(\d{1,12})"
-_PLACE = re.compile(_CELL + rb"""[^<>]*?\br=["']""" + _REFERENCE)
-_WITH_CONTENT = rb"[^<>]*+(?<!/)><(?!/)"
-_FILLED = re.compile(rb"<(?:\w+:)?c(?=[\s>])" + _WITH_CONTENT)
-_FILLED_PLACE = re.compile(_PLACE.pattern + _WITH_CONTENT)
-_FILLED_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,12})""" + _WITH_CONTENT)
+CELL_PLACE = re.compile(_CELL + rb"""[^<>]*?\br=["']""" + _REFERENCE)
+WITH_CONTENT = rb"[^<>]*+(?<!/)><(?!/)"
+FILLED = re.compile(rb"<(?:\w+:)?c(?=[\s>])" + WITH_CONTENT)
 _MERGED = re.compile(
     rb"""<(?:\w+:)?mergeCell\s[^<>]*?\bref=["']""" + _REFERENCE + b":" + _REFERENCE
 )
@@ -35,6 +31,8 @@ Place = tuple[int, int]
 class Markup(NamedTuple):
     """One sheet's XML, and what the workbook says of it."""
 
+    member: str
+    """Its name in the archive."""
     xml: bytes
     is_hidden: bool
     awaits_calculation: bool
@@ -42,23 +40,11 @@ class Markup(NamedTuple):
 
     @property
     def is_empty(self) -> bool:
-        return _FILLED.search(self.xml) is None
+        return FILLED.search(self.xml) is None
 
     @property
     def has_hidden_lines(self) -> bool:
         return b"hidden=" in self.xml and _HIDDEN_LINE.search(self.xml) is not None
-
-    def check_size(self) -> None:
-        """The library fills the whole rectangle around the cells, however few they are."""
-        places = _FILLED_PLACE.findall(self.xml)
-        rows = {row for _, row in places} or set(_FILLED_ROW.findall(self.xml))
-        height = max(map(int, rows), default=0)
-        width = max(map(_column_number, {column for column, _ in places}), default=0)
-        if height * width > _MOST_CELLS:
-            raise InputError(
-                f"the sheet spans {height:,} rows by {width:,} columns, "
-                f"over the limit of {_MOST_CELLS:,} cells"
-            )
 
     def merged_ranges(self) -> list[tuple[Place, Place]]:
         """The first and the last cell of each."""
@@ -82,7 +68,7 @@ class Markup(NamedTuple):
         found += [(each[0], "holds an error") for each in _ERROR.finditer(self.xml)]
         faults = {}
         for cell, fault in found:
-            if (place := _PLACE.match(cell)) is None:
+            if (place := CELL_PLACE.match(cell)) is None:
                 raise InputError(f"a cell {fault}")
             faults[_place(place[1], place[2])] = (
                 f'the cell "{(place[1] + place[2]).decode()}" {fault}'
@@ -103,20 +89,22 @@ def read_markup(archive: zipfile.ZipFile) -> dict[str, Markup]:
         files = {link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]) for link in links}
         settings = book.iterfind(".//{*}calcPr")
         awaits = any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings)
-        sheets = {}
+        sheets: dict[str, Markup] = {}
         for sheet in book.iterfind(".//{*}sheet"):
             (link,) = (value for key, value in sheet.attrib.items() if key.endswith("}id"))
-            xml = archive.read(files[link].lstrip("/"))
+            member = files.pop(link).lstrip("/")
+            if any(member == other.member for other in sheets.values()):
+                raise LookupError
             is_hidden = sheet.get("state", "visible") != "visible"
-            sheets[sheet.attrib["name"]] = Markup(xml, is_hidden, awaits)
+            sheets[sheet.attrib["name"]] = Markup(member, archive.read(member), is_hidden, awaits)
     except (LookupError, ElementTree.ParseError):
         raise InputError("the workbook is damaged: its sheets cannot be found") from None
     return sheets
 
 
 def _place(letters: bytes, digits: bytes) -> Place:
-    return int(digits), _column_number(letters) - 1
+    return int(digits), column_number(letters) - 1
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))

@@ -26,7 +26,7 @@ class Condition(NamedTuple):
 
 
 @dataclass(eq=False)
-class Instance:
+class InstanceContext:
     """What the constraints of one file share."""
 
     encoder: Encoder
@@ -41,7 +41,7 @@ class Instance:
 class Arguments:
     """The children of an element, by their tags. Text alone stands for the child `plain`."""
 
-    def __init__(self, element: Element, instance: Instance, plain: str = "list") -> None:
+    def __init__(self, element: Element, instance: InstanceContext, plain: str = "list") -> None:
         self.instance = instance
         self.encoder = instance.encoder
         self._declared = instance.declared

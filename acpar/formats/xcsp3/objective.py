@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from acpar.core.errors import InputError, quote
-from acpar.formats.xcsp3.arguments import Arguments, Instance
+from acpar.formats.xcsp3.arguments import Arguments, InstanceContext
 from acpar.formats.xcsp3.constraints.counting import count_of_values, weighted
 from acpar.formats.xcsp3.expressions import Term, call
 
@@ -12,7 +12,7 @@ _EXACT = 2**53
 """CP-SAT keeps the constant of an objective as a float."""
 
 
-def state_objective(element: Element, instance: Instance) -> None:
+def state_objective(element: Element, instance: InstanceContext) -> None:
     if element.tag not in ("minimize", "maximize"):
         raise InputError(f"the objective {quote(element.tag)} is not supported")
     encoder = instance.encoder

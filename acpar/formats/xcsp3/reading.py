@@ -14,7 +14,7 @@ from acpar.bridges.solver_model import SolverModel
 from acpar.core.errors import InputError, quote
 from acpar.formats.content import Parsed
 from acpar.formats.xcsp3 import templates
-from acpar.formats.xcsp3.arguments import Arguments, Instance, Translator
+from acpar.formats.xcsp3.arguments import Arguments, InstanceContext, Translator
 from acpar.formats.xcsp3.budget import Budget
 from acpar.formats.xcsp3.constraints import comparison, connection, counting, generic, packing
 from acpar.formats.xcsp3.declarations import Declarations
@@ -68,7 +68,7 @@ def read_xcsp3(text: str) -> Parsed:
     encoder = Encoder(Budget())
     declared = Declarations(variables, encoder)
     named = {each.attrib["id"]: each for each in constraints.iter() if "id" in each.attrib}
-    instance = Instance(encoder, declared, named)
+    instance = InstanceContext(encoder, declared, named)
     entries = list(templates.entries_of(constraints))
     size = 0.0
     for entry in (*entries, *objectives):
@@ -87,7 +87,7 @@ def read_xcsp3(text: str) -> Parsed:
     return Parsed("XCSP3 model", model, tuple(instance.notes))
 
 
-def _post(entry: Element, number: int, instance: Instance) -> None:
+def _post(entry: Element, number: int, instance: InstanceContext) -> None:
     tag = entry.tag
     try:
         for element in templates.constraints_of(entry, instance.declared):

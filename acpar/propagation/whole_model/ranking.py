@@ -27,7 +27,7 @@ from acpar.propagation.whole_model.trials import REFUTED, Trials
 from acpar.propagation.whole_model.tuning import TUNING
 
 
-class _Part(NamedTuple):
+class _Portion(NamedTuple):
     """Some of the solutions. It waits under a bound on their cost."""
 
     least: float
@@ -49,7 +49,7 @@ class ModelRanking:
         self._units = units
         self._deadline = deadline
         self._relaxed = relaxed_briefly(bridge, deadline)
-        self._heap: list[_Part] = []
+        self._heap: list[_Portion] = []
         self._order = itertools.count()
 
     def solutions(self, goal: Goal) -> Iterator[tuple[Solution, bool]]:
@@ -75,9 +75,11 @@ class ModelRanking:
 
     def _push(self, least: float, within: Reductions, best: Solution | None = None) -> None:
         if least < math.inf:
-            heapq.heappush(self._heap, _Part(least, best is None, next(self._order), within, best))
+            heapq.heappush(
+                self._heap, _Portion(least, best is None, next(self._order), within, best)
+            )
 
-    def _solve(self, part: _Part, most: float) -> None:
+    def _solve(self, part: _Portion, most: float) -> None:
         deadline = self._deadline
         within = replace(part.within, most=most)
         trials = Trials(self._bridge, self._relaxed, within, deadline, part.least)

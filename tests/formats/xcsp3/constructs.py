@@ -592,7 +592,7 @@ def objective(draw):
 
 
 def instance(draw, constraints, objectives=""):
-    """The text, and the domains of the variables that it declares: those of the ids that it uses."""
+    """The text, and the domains of the variables that it declares: those that it uses."""
     used = f" {constraints} {objectives}".translate(str.maketrans("(),", "   "))
     declarations, domains = [], {}
     for name, size in {"x": "[4]", "y": "", "z": "", "b": "[3]", "m": "[2][3]"}.items():

@@ -44,7 +44,8 @@ def test_domains_are_shared_and_cells_without_one_are_no_variables(read):
             <domain for="others"> -1..0 </domain> </array>
         <var id="v"> 2 8 </var> <var id="w" as="v"/>"""
     constraints = """<allDifferent> m[][] </allDifferent>
-        <extension> <list> m[0][] </list> <conflicts id="t"> (1,3)(1,4)(0,-1) </conflicts> </extension>
+        <extension> <list> m[0][] </list>
+            <conflicts id="t"> (1,3)(1,4)(0,-1) </conflicts> </extension>
         <extension> <list> x[0] x[2] </list> <supports as="t"/> </extension>"""
     advice = "<annotations> <decision> x[] </decision> </annotations>"
     model = read(xcsp3(constraints, advice, variables))

@@ -1,0 +1,1 @@
+"""Ranked choices, as people type them and as forms export them."""
