@@ -1,4 +1,5 @@
 import gc
+import os
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,9 +9,11 @@ from hypothesis import settings
 import acpar
 from acpar.coordinator import executor_choice
 from acpar.coordinator.tuning import TUNING as COORDINATOR_TUNING
+from acpar.oracles import jit
 from acpar.oracles.network.tuning import TUNING as NETWORK_TUNING
 from acpar.oracles.tuning import TUNING as KERNEL_TUNING
 from acpar.oracles.tuning import Patience
+from tests.effort import FULL_VARIABLE
 from tests.pool.workers import eventually
 from tests.tuning import tune
 
@@ -20,10 +23,22 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="run the long sweeps too")
+    parser.addoption("--interpreted", action="store_true", help="run the kernels as plain Python")
+
+
+def pytest_configure(config):
+    if config.getoption("--full"):
+        os.environ[FULL_VARIABLE] = "1"
+
+
 @pytest.fixture(scope="session", autouse=True)
-def compiled_kernels():
+def one_form_of_kernels(pytestconfig):
     """Or the first tests of a process would be interpreted, and the others not."""
     with pytest.MonkeyPatch.context() as patch:
+        if pytestconfig.getoption("--interpreted"):
+            patch.setattr(jit._ThreadState, "mode", jit.Mode.INTERPRETED)
         none = Patience(-1, 0.0)
         tune(patch, KERNEL_TUNING, before_compiling=none, before_loading=none)
         tune(patch, KERNEL_TUNING, before_loading_for_one_run=none)

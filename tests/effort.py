@@ -2,10 +2,15 @@
 
 import os
 
-IS_FULL = os.environ.get("ACPAR_TEST_FULL") == "1"
-"""`conftest.py` sets the variable, so that it reaches every process of the run."""
+FULL_VARIABLE = "ACPAR_TEST_FULL"
+"""`conftest.py` sets it, so that `--full` reaches every process of the run."""
+
+
+def draws(usual, full):
+    """ACPAR_TEST_SWEEP multiplies the number, for a search that is too long for any check."""
+    is_full = os.environ.get(FULL_VARIABLE) == "1"
+    return int((full if is_full else usual) * float(os.environ.get("ACPAR_TEST_SWEEP", 1)))
 
 
 def seeds(usual, full):
-    """ACPAR_TEST_SWEEP multiplies the number, for a search that is too long for any check."""
-    return range(int((full if IS_FULL else usual) * float(os.environ.get("ACPAR_TEST_SWEEP", 1))))
+    return range(draws(usual, full))

@@ -12,6 +12,7 @@ import pytest
 
 import acpar
 from acpar.core import machine
+from acpar.pool import relay
 from tests.reference import forced_costs, random_costs
 
 PRELUDE = """
@@ -208,3 +209,36 @@ except acpar.PoolError as error:
     print(error)
 """
     assert 'pip install "ray==2.61.*"' in run(code)
+
+
+def test_without_ray_all_but_a_pool_works():
+    code = """
+sys.modules["ray"] = None
+constraint = acpar.AllDifferent([[1, 5], [5, 2]])
+with acpar.Client() as client:
+    print(acpar.exact_costs(constraint).lower_bound, client.submit(constraint).result().lower_bound)
+try:
+    acpar.exact_costs(constraint, workers=2, oracle="highs")
+except acpar.PoolError as error:
+    print(error)
+"""
+    assert run(code).startswith("3 3\nworkers need Ray, which is not installed")
+
+
+def test_the_services_child_is_started_as_windows_allows(monkeypatch):
+    """There a child inherits only its three streams, and has no session."""
+    asked, start = {}, subprocess.Popen
+
+    def popen(command, creationflags=0, **options):
+        asked.update(options, creationflags=creationflags)
+        return start(command, **options)
+
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 512, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", popen)
+    child = relay._Child(-1, None, 0)
+    try:
+        assert isinstance(child.pipe.receive(90), acpar.InputError)
+    finally:
+        child.end(0)
+    assert asked.pop("creationflags") == 512
+    assert set(asked) == {"stdin", "stdout", "stderr"}

@@ -103,3 +103,8 @@ def test_the_kuberay_manifest_gives_the_head_its_store_and_all_pods_one_image(ro
     pods = [group["template"]["spec"] for group in groups]
     assert len({container["image"] for pod in pods for container in pod["containers"]}) == 1
     assert pods[0]["volumes"][0]["persistentVolumeClaim"]["claimName"] == claim["metadata"]["name"]
+
+
+@pytest.mark.parametrize("name", ["Dockerfile", "launcher.yaml"])
+def test_a_worker_gets_the_solver_of_cp_sat_models(root, name):
+    assert "[ortools]" in (root / "workers" / name).read_text()

@@ -35,7 +35,11 @@ class Distances:
         self._points = _coordinates(points, "points")
         self._others = self._points if others is None else _coordinates(others, "others")
         self._metric = metric
-        if all(self.shape) and self._points.shape[1] != self._others.shape[1]:
+        if not all(self.shape):
+            axes = max(self._points.shape[1], self._others.shape[1])
+            self._points = self._points.reshape(len(self._points), axes)
+            self._others = self._others.reshape(len(self._others), axes)
+        if self._points.shape[1] != self._others.shape[1]:
             raise InputError(
                 f"points have {self._points.shape[1]} coordinates each, "
                 f"but others have {self._others.shape[1]}"

@@ -135,7 +135,8 @@ class DualBounds:
         """Whether the costs and duals are small multiples of a half, as they often are."""
         formulation = self.formulation
         cost_range = self.formulation.cost_range
-        if not (cost_range.integral and formulation.integral and np.abs(duals).max() < 2.0**50):
+        are_small = np.abs(duals).max(initial=0) < 2.0**50
+        if not (cost_range.integral and formulation.integral and are_small):
             return False
         weights = formulation.matrix.max_column_entries * float(
             (np.abs(duals) * formulation.row_scales).sum()

@@ -64,7 +64,7 @@ class Formulation:
         return (
             self.matrix.integral
             and bool((limits == np.rint(limits)).all())
-            and bool(self.row_scales.max() * self.matrix.max_column_entries < 2.0**40)
+            and bool(self.row_scales.max(initial=0) * self.matrix.max_column_entries < 2.0**40)
         )
 
     @cached_property

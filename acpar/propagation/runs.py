@@ -12,6 +12,7 @@ from acpar.propagation.whole_model.run import WholeModelRun
 from acpar.results.result import Result
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
+from acpar.structures.strategy import OracleName
 
 _RUNS: dict[type, type[BaseRun]] = {Conjunction: ModelRun, WholeModel: WholeModelRun}
 """For the structures that are more than one constraint."""
@@ -24,7 +25,10 @@ def checked_request(
     resources = Resources.checked(pool=pool, workers=workers, time_limit=options.time_limit)
     problem = problem_of(constraint)
     goal = options.goal(maximize=problem.maximize)
-    request = Request(problem, goal, options.oracle_name(), resources)
+    oracle = options.oracle_name()
+    if not len(problem.structure.pairs.variables):
+        oracle = OracleName.AUTO  # HiGHS gives no solution of an empty LP
+    request = Request(problem, goal, oracle, resources)
     _run_type(problem).check(request)
     return request
 

@@ -28,14 +28,21 @@ class Case:
     """Whether a model of the library, with the same names, has a solution with these values."""
 
 
-def cp_sat(seed):
+def cp_sat(seed, scale=1, row_scale=None):
+    """Its rows are whole numbers, and are not scaled."""
     kind, seed = seed % len(cp_sat_models.KINDS), seed // len(cp_sat_models.KINDS) + seed
     model, variables, weights = cp_sat_models.drawn(kind, seed)
+    if scale != 1:
+        weights = scale * weights
+        model.new_int_var(0, 9, "unused")
+        total = sum(weight * x for weight, x in zip(weights.tolist(), variables, strict=True))
+        (model.maximize if seed % 2 else model.minimize)(total + 7)
     costs = {each: weights @ each + 7 for each in cp_sat_models.solutions(model, variables)}
     return Case(model, variables, costs, -1 if seed % 2 else 1)
 
 
-def cpmpy(seed):
+def cpmpy(seed, scale=1, row_scale=None):
+    """CPMpy has only whole numbers, so a scale below 1 leaves the costs as they are."""
     import cpmpy as cp
 
     rng = np.random.default_rng(seed)
@@ -69,7 +76,9 @@ def cpmpy(seed):
     ]
     chosen = [constraints[(seed + at) % len(constraints)] for at in [0, *rng.integers(1, 23, 1)]]
     variables = [*x, *b]
-    objective = cp.sum(rng.choice([-3, -1, 2, 5], 6) * cp.cpm_array(variables)) + 4
+    objective = (
+        cp.sum(math.ceil(scale) * rng.choice([-3, -1, 2, 5], 6) * cp.cpm_array(variables)) + 4
+    )
     objective += [0, table[x[2]], cp.max(x), 3 * (x[0] == x[1])][rng.integers(4)]
     sign = int(rng.choice([1, -1]))
     model = cp.Model(chosen, **{"minimize" if sign > 0 else "maximize": objective})
@@ -87,9 +96,10 @@ def cpmpy(seed):
 
 
 class Mip:
-    """Five integers and one continuous variable, in rows of every sense."""
+    """Five integers, of which one may be fixed, and one continuous variable, in rows of every
+    sense. Each library's model also gets an integer that nothing uses."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, scale=1, row_scale=1):
         rng = np.random.default_rng(seed)
         self.lower = [0, 0, 0, -1, int(rng.integers(3)), 0.0]
         self.upper = [1, 1, 1, 2, 2, [0.0, 3.5, math.inf][seed % 3]]
@@ -100,13 +110,15 @@ class Mip:
         middle = self.matrix[:, :5] @ point + (seed % 7 == 6) * 0.3
         self.least = middle - [math.inf, rng.integers(3), rng.choice([0, 4])]
         self.most = middle + np.array([rng.integers(4), math.inf, rng.choice([0, 4])])
-        self.costs = rng.integers(-5, 9, 6) / rng.choice([1, 10])
+        self.costs = scale * rng.integers(-5, 9, 6) / rng.choice([1, 10])
+        self.row_scale = row_scale
         self.sign = int(rng.choice([1, -1]))
 
     def rows(self, variables):
         """Each side of each, in the library's own terms."""
         for row, least, most in zip(self.matrix, self.least, self.most, strict=True):
-            total = self.sum(row, variables)
+            total = self.sum(self.row_scale * row, variables)
+            least, most = self.row_scale * least, self.row_scale * most
             if least == most:
                 yield total == float(most)
                 continue
@@ -137,11 +149,12 @@ class Mip:
         return found
 
 
-def highs(seed):
-    mip, model = Mip(seed), highspy.Highs()
+def highs(seed, *scales):
+    mip, model = Mip(seed, *scales), highspy.Highs()
     model.silent()
     x = [model.addIntegral(*ends) for ends in zip(mip.lower[:5], mip.upper, strict=False)]
     x.append(model.addVariable(0, mip.upper[5]))
+    model.addIntegral()
     for row in mip.rows(x):
         model.addConstr(row)
     objective = mip.sum(mip.costs, x) + 2.5
@@ -149,36 +162,44 @@ def highs(seed):
     return Case(model, x[:5], mip.solutions(2.5), mip.sign, objective)
 
 
-def pulp(seed):
+def pulp(seed, *scales):
     import pulp
 
-    mip = Mip(seed)
+    mip = Mip(seed, *scales)
     model = pulp.LpProblem("random", mip.sign)
     x = [model.add_variable(f"x{at}", mip.lower[at], mip.upper[at], "Integer") for at in range(5)]
     x.append(model.add_variable("y", 0, None if mip.upper[5] == math.inf else mip.upper[5]))
+    model.add_variable("unused", 0, None, "Integer")
     for row in mip.rows(x):
         model += row
-    model += (objective := pulp.LpAffineExpression(dict(zip(x, mip.costs, strict=True)), 3))
+    model += (objective := mip.sum(mip.costs, x) + 3)
+    used = {variable.name for variable in model.variables()}
+    for variable in x:
+        if variable.name not in used:
+            model += variable >= variable.lowBound
 
     def allows(other, values):
         fixed = other.deepcopy()
+        by_name = {variable.name: variable for variable in fixed.variables()}
         for variable, value in zip(x, values, strict=False):
-            fixed += variable == value
-        return fixed.solve(pulp.HiGHS(msg=False)) == pulp.LpStatusOptimal
+            fixed += by_name[variable.name] == value
+        fixed.solve(pulp.HiGHS(msg=False))
+        return fixed.solverModel.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
     stored = lambda: [variable.value() for variable in x[:5]]  # noqa: E731
     return Case(model, x[:5], mip.solutions(3), mip.sign, objective, stored, allows)
 
 
-def pyomo(seed):
+def pyomo(seed, *scales):
     import pyomo.environ as pyo
 
-    mip, model = Mip(seed), pyo.ConcreteModel()
+    mip, model = Mip(seed, *scales), pyo.ConcreteModel()
     model.x = pyo.Var(
         range(5), domain=pyo.Integers, bounds=lambda _, at: (mip.lower[at], mip.upper[at])
     )
     model.part = pyo.Block()
     model.part.y = pyo.Var(domain=pyo.NonNegativeReals, bounds=(None, mip.upper[5]))
+    model.spare = pyo.Var(domain=pyo.NonNegativeIntegers)
     model.offset = pyo.Param(initialize=-4, mutable=True)
     x = [*model.x.values(), model.part.y]
     model.rows = pyo.ConstraintList()
@@ -200,16 +221,17 @@ def pyomo(seed):
     return Case(model, x[:5], mip.solutions(-4), mip.sign, model.cost, stored, allows)
 
 
-def linopy(seed):
+def linopy(seed, *scales):
     import linopy
     import pandas as pd
 
-    mip, model = Mip(seed), linopy.Model()
+    mip, model = Mip(seed, *scales), linopy.Model()
     places = pd.Index(list("abcde"), name="place")
     ends = (pd.Series(end[:5], places) for end in (mip.lower, mip.upper))
     array = model.add_variables(*ends, name="x", integer=True)
     x = [*(array.sel(place=place, drop=True) for place in places)]
     x.append(model.add_variables(0, mip.upper[5], name="y"))
+    model.add_variables(0, name="unused", integer=True)
     for row in mip.rows(x):
         model.add_constraints(row)
     model.add_objective(objective := mip.sum(mip.costs, x), sense="min" if mip.sign > 0 else "max")

@@ -1,6 +1,5 @@
 """Presolve keeps the solutions within the bound, as CP-SAT itself lists them."""
 
-import os
 import subprocess
 import sys
 from itertools import product
@@ -12,8 +11,9 @@ from ortools.sat.python import cp_model
 import acpar
 from tests import peers
 from tests.bridges.cp_sat_models import KINDS, drawn, solutions
+from tests.effort import seeds
 
-SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "10")))
+SEEDS = seeds(5, 10)
 
 
 @pytest.mark.parametrize("kind", range(len(KINDS)))

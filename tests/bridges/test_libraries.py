@@ -1,15 +1,14 @@
 """Each library's random models, against the enumeration of their solutions."""
 
 import math
-import os
 from itertools import islice
 
 import pytest
 
 import acpar
 from tests.bridges import library_models as models
+from tests.effort import seeds
 
-ROUNDS = int(os.environ.get("ACPAR_TEST_SEEDS", "10")) / 10
 COUNTS = {
     models.cp_sat: 28,
     models.cpmpy: 23,
@@ -22,7 +21,7 @@ COUNTS = {
 
 def cases(*libraries):
     chosen = [(make, count) for make, count in COUNTS.items() if make in libraries or not libraries]
-    drawn = [(make, seed) for make, count in chosen for seed in range(int(ROUNDS * count))]
+    drawn = [(make, seed) for make, count in chosen for seed in seeds((count + 1) // 2, count)]
     return pytest.mark.parametrize(("make", "seed"), drawn)
 
 
@@ -134,3 +133,40 @@ def test_presolve_keeps_the_solutions_within_the_bound_in_the_same_library(make,
     for values, cost in ranked[:6] + ranked[-1:]:
         assert case.allows(found.model, values) == (case.sign * cost <= limit + 1e-8)
         assert case.allows(case.model, values)
+
+
+@pytest.mark.parametrize("power", [-9, -7, -5, -3, 3, 6, 9])
+@pytest.mark.parametrize("make", COUNTS)
+def test_no_answer_depends_on_the_scale_of_the_costs_or_the_rows(make, power):
+    for seed in (31 * (power + 9) + step for step in seeds(1, 4)):
+        case = make(seed, 10.0**power, 2.0 ** [0, -20, 30][seed % 3])
+        outcome = acpar.optimize(case.model)
+        if not case.costs:
+            assert outcome.status == "infeasible", seed
+            continue
+        forced = forced_costs_of(case)
+        best = min(forced.values())
+        noise = 1e-6 * (1 if make is models.cpmpy else 10.0**power) + 1e-14 * abs(best)
+        optimum = pytest.approx(case.sign * best, rel=0, abs=noise)
+        assert (outcome.status, outcome.cost, outcome.bound) == ("optimal", optimum, optimum), seed
+        assert case.costs[tuple(outcome.value(case.variables))] == optimum, seed
+
+        constraint, count = marked(case)
+        limit = best + 3.01 * 10.0**power
+        result = acpar.filter_domains(constraint, bound=case.sign * limit, complete=True)
+        within = {pair for pair, cost in forced.items() if cost <= limit and pair[0] < count}
+        assert result.status == "complete", seed
+        assert {pair for pair, mark, *_ in by_place(result) if mark >= 0} == within, seed
+
+
+@pytest.mark.parametrize("make", COUNTS)
+def test_a_models_own_variable_is_a_key_as_its_name_is(make):
+    case = next(case for case in map(make, range(2, 9)) if case.costs)
+    constraint, _ = marked(case)
+    variable = case.variables[0]
+    result = acpar.filter_domains(constraint, complete=True)
+    name = result.variables[0]
+    assert result.domains[variable] == result.domains[name] == sorted({v[0] for v in case.costs})
+    propagator = acpar.Propagator(constraint)
+    propagator.assign(variable, value := result.domains[name][-1])
+    assert propagator.propagate().domains[name] == [value]

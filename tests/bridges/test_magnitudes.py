@@ -4,7 +4,6 @@ The new model is read as data and evaluated exactly, and is then also given to i
 """
 
 import math
-import os
 from fractions import Fraction
 from itertools import product
 
@@ -15,8 +14,9 @@ from ortools.sat.python import cp_model
 
 import acpar
 from tests.conformance.magnitudes import COSTS, SIZES
+from tests.effort import draws
 
-CASES = int(os.environ.get("ACPAR_TEST_CASES", "600")) // 10
+CASES = draws(20, 60)
 BATCH = 20
 
 

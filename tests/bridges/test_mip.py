@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import random
 import subprocess
 import sys
@@ -16,9 +15,10 @@ import pytest
 import acpar
 from acpar.formats.models.highs_conversion import read_model, write_model
 from tests import peers
+from tests.effort import seeds
 from tests.formats.test_formats import damaged
 
-SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "8")))
+SEEDS = seeds(4, 8)
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import logging
+import re
 from itertools import combinations, permutations, product
 from xml.etree import ElementTree
 
@@ -135,3 +136,17 @@ def test_letters_that_no_font_has_are_reported(command, tmp_path, caplog):
     with caplog.at_level(logging.WARNING):
         command("plot", table, "-o", tmp_path / "plot.png")
     assert "no installed font has the letters" in caplog.text
+
+
+def test_a_path_is_listed_in_the_order_of_travel(command, tmp_path):
+    roads = "from,to,km\nQuay,Top,1\nInn,Top,9\nInn,Ford,1\nFord,Quay,1\nInn,Barn,5\nBarn,Top,5\n"
+    (path := tmp_path / "roads.csv").write_text(roads)
+    plan = command("solve", path, "--source", "Inn", "--target", "Top").out.partition("Plan 1")[2]
+    assert re.findall("[A-Z][a-z]+", plan) == ["Inn", "Ford", "Ford", "Quay", "Quay", "Top"]
+
+
+def test_long_labels_that_begin_alike_can_be_told_apart(command, tmp_path):
+    first, second = (f"{'Very long title ' * 9}{middle}{' and more' * 9}" for middle in "AB")
+    (path := tmp_path / "titles.csv").write_text(f"who,{first},{second}\nIda,1,2\nJon,2,1\n")
+    *_, ida, jon = command("solve", path).out.splitlines()
+    assert ida.replace("Ida", "") != jon.replace("Jon", "")

@@ -1,7 +1,6 @@
 """Holds every constraint, on every oracle that applies, to brute force."""
 
 import math
-import os
 from fractions import Fraction
 
 import pytest
@@ -9,8 +8,9 @@ import pytest
 import acpar
 from tests.conformance.cases import COSTS, MAKERS, make
 from tests.conformance.truth import Truth
+from tests.effort import seeds
 
-SEEDS = range(int(os.environ.get("ACPAR_TEST_SEEDS", "4")))
+SEEDS = seeds(2, 4)
 SUBJECTS = [(name, oracle) for name, (_, oracles) in MAKERS.items() for oracle in oracles]
 
 pytestmark = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)

@@ -4,13 +4,14 @@ import math
 import pickle
 from dataclasses import replace
 from itertools import permutations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import acpar
 from acpar.coordinator.open_sets import OpenSets
-from acpar.oracles.exchange.oracle import ExchangeSolver
+from acpar.oracles.exchange.oracle import ExchangeSolver, ExchangeTask
 from acpar.oracles.exchange.paths import Paths
 from acpar.oracles.exchange.search import WitnessSearch, find_witness
 from acpar.oracles.exchange.tuning import TUNING
@@ -178,3 +179,27 @@ def test_it_is_refused_unless_only_optimal_tours_of_symmetric_costs_are_wanted(f
         acpar.Propagator(tour, gap=0)
     with pytest.raises(acpar.InputError, match=r"symmetric costs, but the arc \(0, 2\)"):
         acpar.Circuit([[0, 1, 2], [1, 0, 3], [4, 3, 0]], relaxation="exchange")
+
+
+def test_any_witness_of_a_reply_may_be_audited(filtered, monkeypatch):
+    _, tour, options, _ = filtered
+    replies = []
+
+    def solver(task, *, in_process):
+        honest = ExchangeSolver(task)
+
+        def solve(chunk):
+            replies.append((task, chunk, honest.solve(chunk)))
+            return replies[-1][2]
+
+        return SimpleNamespace(solve=solve)
+
+    monkeypatch.setattr(ExchangeTask, "solver", solver)
+    acpar.filter_domains(tour, workers=0, **options)
+    task, chunk, reply = next(each for each in replies if len(each[2].suboptimal) > 2)
+    audited = set()
+    monkeypatch.setattr(WitnessCheck, "proves", lambda _, edge, __: not audited.add(tuple(edge)))
+    count = sum(map(len, map(list, reply.steps)))
+    for _ in range(30 * count):
+        task.derive(chunk, reply, None)
+    assert len(audited) == count

@@ -2,7 +2,6 @@
 leaves nothing unknown."""
 
 import math
-import os
 from functools import partial
 
 import pytest
@@ -10,12 +9,13 @@ import pytest
 import acpar
 from tests.conformance.hard_cases import HARD, make
 from tests.conformance.test_conformance import bounds, salted
+from tests.effort import draws
 
 SUBJECTS = [(name, oracle) for name, (_, oracles) in HARD.items() for oracle in oracles]
 subjects = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)
 
 
-truths = partial(salted, make, int(os.environ.get("ACPAR_TEST_SEEDS", "1")))
+truths = partial(salted, make, draws(1, 1))
 
 
 def check(case, truth, limit, exact=False, **options):

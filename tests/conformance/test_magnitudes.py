@@ -1,10 +1,9 @@
 """Holds every constraint to brute force at awkward magnitudes, alone and in a model.
 
-`ACPAR_TEST_CASES=20000 scripts/test -k magnitudes --dist load` is the long run.
+`ACPAR_TEST_SWEEP=100 scripts/test -k magnitudes --dist load` is the long run.
 """
 
 import math
-import os
 from fractions import Fraction
 
 import numpy as np
@@ -13,8 +12,9 @@ import pytest
 import acpar
 from tests.conformance.magnitudes import SUBJECTS, draw_case
 from tests.conformance.truth import Truth
+from tests.effort import draws
 
-CASES = int(os.environ.get("ACPAR_TEST_CASES", 4 * len(SUBJECTS)))
+CASES = draws(2, 4) * len(SUBJECTS)
 BATCH = 20
 
 

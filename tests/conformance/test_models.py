@@ -1,7 +1,6 @@
 """Holds models and rules to brute force: filtering is never wrong, and search leaves nothing."""
 
 import math
-import os
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -13,13 +12,14 @@ import acpar
 from tests.conformance.model_cases import MODELS, make
 from tests.conformance.test_conformance import bounds, salted
 from tests.conformance.truth import Truth
+from tests.effort import draws
 from tests.propagation.test_propagator import walk
 
 SUBJECTS = [(name, oracle) for name, (_, oracles) in MODELS.items() for oracle in oracles]
 subjects = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)
 
 
-truths = partial(salted, make, int(os.environ.get("ACPAR_TEST_SEEDS", "2")))
+truths = partial(salted, make, draws(1, 2))
 
 
 @subjects

@@ -1,7 +1,6 @@
 """Holds the ranking of solutions to brute force, for every constraint."""
 
 import math
-import os
 from itertools import islice
 
 import pytest
@@ -12,9 +11,10 @@ from tests.conformance.cases import COSTS, MAKERS, make
 from tests.conformance.model_cases import EVERY, make_any
 from tests.conformance.test_conformance import bounds, salted
 from tests.conformance.truth import Truth
+from tests.effort import draws
 from tests.tuning import tune
 
-TURNS = int(os.environ.get("ACPAR_TEST_SEEDS", "1"))
+TURNS = draws(1, 1)
 FLOWS = [
     name
     for name in MAKERS

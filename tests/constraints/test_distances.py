@@ -184,7 +184,7 @@ def test_the_cities_of_a_tsplib_file_stay_coordinates(tmp_path):
     ("arguments", "message"),
     [
         (([1, 2, 3],), "points, row 0: expected a row"),
-        ((np.zeros((0, 2)),), "at least one point"),
+        ((np.zeros((2, 0)),), "at least one coordinate"),
         (([[1, np.nan]],), "points, row 0, column 1: nan is not a coordinate"),
         (([[1]], [[2], [np.inf]]), "others, row 1, column 0: inf is not a coordinate"),
         (([[1, "a"]],), '"a" is not a number'),
@@ -197,3 +197,13 @@ def test_the_cities_of_a_tsplib_file_stay_coordinates(tmp_path):
 def test_bad_points_are_named(arguments, message):
     with pytest.raises(acpar.InputError, match=message):
         acpar.Distances(*arguments)
+
+
+def test_a_frame_with_no_points_is_matched_to_nothing():
+    none, some = np.empty((0, 2)), [[0, 1], [2, 3]]
+    for points, others, total in [(none, some, 0), (none, none, 0), (some, none, 10)]:
+        constraint = acpar.AllDifferent(acpar.Distances(points, others), unmatched=5)
+        assert again(constraint)._distances.shape == (len(points), len(others))
+        for oracle in ("auto", "highs"):
+            assert acpar.filter_domains(constraint, gap=0, oracle=oracle).upper_bound == total
+        assert [cost for cost, _ in acpar.solutions(constraint)] == [total]

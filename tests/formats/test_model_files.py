@@ -281,3 +281,13 @@ def test_the_public_files_are_read_as_highs_reads_them(data, tmp_path):
         theirs.readModel(str(copy))
         ours, theirs = from_highs(read_model(path)), from_highs(theirs)
         assert (ours.columns, ours.rows) == (theirs.columns, theirs.rows), path.name
+
+
+@pytest.mark.parametrize("name", ["e1", "E12x", "e", "ee"])
+def test_a_name_that_could_be_an_exponent_is_not_written_to_lp(name):
+    columns = [
+        Column(name, 1.0, 0.0, 1.0, False, False),
+        Column("east", 1.0, 0.0, 1.0, False, False),
+    ]
+    written = fitted(LinearModel("t", "cost", False, 0.0, columns, [], {}), "lp")
+    assert [column.name in (name, "east") for column in written.columns] == [False, True]

@@ -58,14 +58,19 @@ class Entries:
 def read_costs(costs: Any, maximize: bool, *, grid: bool = True) -> Pairs:
     """The pairs of an array, a sparse matrix, a DataFrame or nested dicts. O(entries).
 
-    With `grid=False` the pairs are listed even if the costs are dense.
+    With `grid=False` the pairs are listed even if the costs are dense. Only a grid of `Distances`
+    may have no rows, as a tracker's has before it sees anything.
     """
     as_flag(maximize, "maximize")
     if grid and isinstance(costs, Distances) and (pairs := _from_points(costs, maximize)):
         return pairs
     table = recognise(costs, grid=grid)
-    if not len(table.variables):
+    if not len(table.variables) and not (grid and isinstance(costs, Distances)):
         raise InputError("costs has no rows: a constraint needs at least one variable")
+    return pairs_in(table, maximize, grid=grid)
+
+
+def pairs_in(table: Grid | Entries, maximize: bool, *, grid: bool = True) -> Pairs:
     if isinstance(table, Entries):
         return _from_entries(table, maximize)
     return _from_grid(table, maximize, grid)
@@ -185,7 +190,7 @@ def _from_grid(table: Grid, maximize: bool, stay_grid: bool) -> Pairs:
     count = len(costs)
     lowest, highest = cells.min(axis=1, initial=np.inf), cells.max(axis=1, initial=-np.inf)
     all_finite = integral and table.absent is None
-    if not (all_finite or -_LARGEST < lowest.min() <= highest.max() < _LARGEST):
+    if height and not (all_finite or -_LARGEST < lowest.min() <= highest.max() < _LARGEST):
         mark_absent(costs, maximize, place)
         present = cells < np.inf
         count = int(np.count_nonzero(present))

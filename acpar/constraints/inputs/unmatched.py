@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from acpar.constraints.inputs.coefficients import per_label
-from acpar.constraints.inputs.costs import Entries, Grid, mark_absent, read_costs, table_of
+from acpar.constraints.inputs.costs import Entries, Grid, mark_absent, pairs_in, table_of
 from acpar.constraints.inputs.scalars import as_floats
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError
@@ -30,11 +30,11 @@ def with_unmatched(pairs: Pairs, given: Any, maximize: bool) -> Pairs:
     table = table_of(pairs, False)
     if isinstance(table, Grid):
         grid = np.column_stack([table.costs, prices])
-        return read_costs(Grid(pairs.variables, values, grid), False)
+        return pairs_in(Grid(pairs.variables, values, grid), False)
     rows = np.append(table.rows, np.arange(len(prices)))
     columns = np.append(table.columns, np.full(len(prices), len(values) - 1))
     entries = Entries(pairs.variables, values, rows, columns, np.append(table.costs, prices))
-    return read_costs(entries, False)
+    return pairs_in(entries, False)
 
 
 def matched_table(pairs: Pairs, maximize: bool) -> Grid | Entries:

@@ -83,7 +83,7 @@ def price(
     cost_range = flow.cost_range
     potentials = matching.potentials
     support = Support.checked(flow, matching.pairs)
-    if support is None or (cost_range.integral and np.abs(potentials).max() >= 2.0**51):
+    if support is None or (cost_range.integral and np.abs(potentials).max(initial=0) >= 2.0**51):
         raise FallBackToHighs
     optimum = support.cost
     tolerance = cost_range.tolerance(support.cost)

@@ -78,7 +78,7 @@ def _trial_gap(flow: Flow, root: CheckedMatching, supports: int) -> float:
     noise = flow.cost_range.tolerance(root.support.cost)
     positive = np.sort(reduced[(reduced > noise) & (reduced < np.inf)])
     if not len(positive):
-        return (flow.cost_range.dearest - flow.cost_range.cheapest) / variables or math.inf
+        return (flow.cost_range.dearest - flow.cost_range.cheapest) / max(variables, 1) or math.inf
     rank = TUNING.pairs_a_support * supports / stride
     gap = positive[min(int(rank), len(positive) - 1)] * min(rank, 1.0)
     return float(gap)
@@ -139,7 +139,7 @@ class _MurtyStart:
             raise InputError(f"there is not enough memory to rank {slots:,} solutions")
         parts = Parts.of(slots, self._chosen, values)
         search = PartSearch.of(self._movers)
-        batch = 1 + TUNING.ranked_values // len(self._best.pairs)
+        batch = 1 + TUNING.ranked_values // max(len(self._best.pairs), 1)
         total = 0
         while True:
             deadline.check()

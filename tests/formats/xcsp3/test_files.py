@@ -13,7 +13,7 @@ import acpar
 from acpar.bridges.questions import Question
 from acpar.core.deadline import Deadline
 from acpar.formats.xcsp3.reading import read_xcsp3
-from tests.effort import IS_FULL, seeds
+from tests.effort import draws, seeds
 from tests.formats.test_formats import damaged
 from tests.formats.xcsp3 import constructs
 
@@ -148,9 +148,7 @@ def test_every_public_file_is_read(data):
         assert isinstance(acpar.read(path), acpar.Constraint)
 
 
-@pytest.mark.parametrize(
-    "name", ["IHTC", "HSP", "Mapping", "ProductShelves"][: 4 if IS_FULL else 2]
-)
+@pytest.mark.parametrize("name", ["IHTC", "HSP", "Mapping", "ProductShelves"][: draws(2, 4)])
 def test_the_checker_of_xcsp3_accepts_the_solution_of_a_public_file(data, name):
     package = importlib.util.find_spec("pycsp3")
     if package is None or shutil.which("java") is None:
