@@ -33,12 +33,18 @@ def pytest_configure(config):
         os.environ[FULL_VARIABLE] = "1"
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("full") and not item.config.getoption("--full"):
+        pytest.skip("it runs with --full")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_form_of_kernels(pytestconfig):
     """Or the first tests of a process would be interpreted, and the others not."""
     with pytest.MonkeyPatch.context() as patch:
         if pytestconfig.getoption("--interpreted"):
-            patch.setattr(jit._ThreadState, "mode", jit.Mode.INTERPRETED)
+            patch.setattr(jit._Kernel, "is_worth_interpreting", lambda *_: True)
+            patch.setattr(jit._Kernel, "_is_loaded", property(lambda _: False, lambda *_: None))
         none = Patience(-1, 0.0)
         tune(patch, KERNEL_TUNING, before_compiling=none, before_loading=none)
         tune(patch, KERNEL_TUNING, before_loading_for_one_run=none)

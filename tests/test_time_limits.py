@@ -30,7 +30,7 @@ def test_a_search_for_the_best_plans_of_a_hard_model_ends():
 
 
 def test_a_propagator_with_no_time_removes_nothing():
-    result = acpar.Propagator(TOUR, bound=10**6, time_limit=0).propagate()
+    result = acpar.Propagator(TOUR, bound=10**6, time_limit=0).propagate(time_limit=0)
     assert (result.status, result.counts["inconsistent"]) == ("stopped", 0)
 
 

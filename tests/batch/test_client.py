@@ -37,6 +37,7 @@ def client(request, tmp_path_factory):
         client.close(wait=False)
 
 
+@pytest.mark.full
 def test_every_constraint_agrees_with_brute_force(client):
     cases = [make(name, "tenths", 2) for name in MAKERS]
     jobs = client.submit_many((case.constraint for case in cases), exact=True)

@@ -89,6 +89,7 @@ def test_kills_lose_no_job_and_repeat_none(tmp_path):
     assert all(unfinished), "a kill that hits no unfinished job tests nothing"
 
 
+@pytest.mark.full
 def test_a_full_disk_gives_a_clear_error_and_loses_no_job(tmp_path):
     def limit_files(size):
         return lambda: resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, (size, -1))

@@ -95,6 +95,7 @@ def test_small_jobs_travel_many_to_a_task(pool, monkeypatch):
     assert 2 <= len(tasks) < 200
 
 
+@pytest.mark.full
 def test_a_job_that_outlasts_its_slice_is_split_by_set(pool):
     costs = random_costs(500)
     with acpar.Client(pool=pool) as client:

@@ -192,6 +192,7 @@ def test_the_id_alone_and_a_job_that_has_not_ended(service, tmp_path):
     job.cancel()
 
 
+@pytest.mark.full
 def test_a_service_that_cannot_start_says_why(service, tmp_path):
     for flags, message in [
         (("--store", service.store, "--port", 0), "in use by another service"),

@@ -1,7 +1,6 @@
 """What a solver or a worker says of a whole model is checked, or is said to rest on its word."""
 
 import math
-import re
 from dataclasses import replace
 from itertools import product
 
@@ -39,10 +38,12 @@ def test_a_worker_that_sends_a_false_solution_is_named(pool, monkeypatch, write,
         return replace(answer, solutions=tuple(map(falsify, answer.solutions)))
 
     with (
-        faulty_worker(pool, SolverTask, corrupt) as name,
-        pytest.raises(acpar.EvidenceError, match=f"{re.escape(name)}.* the solver's solution"),
+        faulty_worker(pool, SolverTask, corrupt) as first,
+        faulty_worker(pool, SolverTask, corrupt, place=1) as second,
+        pytest.raises(acpar.EvidenceError, match="the solver's solution") as caught,
     ):
         acpar.optimize(write(*budgeted(1)[:2])[0], pool=pool)
+    assert first in str(caught.value) or second in str(caught.value)
 
 
 @pytest.mark.parametrize("kind", range(len(cp_sat_models.KINDS)))

@@ -109,6 +109,7 @@ def test_the_users_variables_options_and_threads_still_work():
 @pytest.mark.parametrize(
     "name", ["p0033.gz", "lseu.gz", "stein27.gz", "air03.gz", "MANN_a9.clq.lp", "stein27_inf.lp"]
 )
+@pytest.mark.full
 def test_a_public_file_keeps_its_optimum(data, tmp_path, name):
     """`scripts/bench presolve_mip` has 10teams too."""
     optimum = peers.optimum_of(data, f"mps/{name}")

@@ -14,6 +14,7 @@ import acpar
 from acpar.bridges.cp_sat import CpSatBridge
 from acpar.bridges.questions import Answer, Ending
 from acpar.propagation.whole_model import trials, tuning
+from tests.effort import seeds
 from tests.tuning import tune
 
 
@@ -56,7 +57,7 @@ def in_highs(costs, rows, scale=1):
 @pytest.mark.parametrize("scale", [1, -1, 0.01, -0.37])
 def test_trials_prove_the_optimum(write, scale):
     most_trials = 0
-    for seed in range(3):
+    for seed in seeds(2, 3):
         costs, rows, optimum = budgeted(seed)
         model, x, total = write(costs, rows, scale)
         outcome = acpar.optimize(model)

@@ -110,6 +110,7 @@ def test_the_shipped_settings_load(root, table, name):
 
 
 @pytest.mark.parametrize("workers", ["0", "2"])
+@pytest.mark.full
 def test_long_work_shows_a_bar_and_ctrl_c_prints_the_result_so_far(tmp_path, workers):
     costs, path = random_costs(1000, below=10**6), tmp_path / "large.txt"
     np.savetxt(path, costs, fmt="%d", header="1000", comments="")

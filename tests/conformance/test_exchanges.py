@@ -16,9 +16,10 @@ from acpar.oracles.exchange.paths import Paths
 from acpar.oracles.exchange.search import WitnessSearch, find_witness
 from acpar.oracles.exchange.tuning import TUNING
 from acpar.structures.exchanges import Exchanges, WitnessCheck, least_gain
-from tests.conformance.test_conformance import SEEDS
+from tests.effort import seeds
 from tests.pool.workers import faulty_worker
 
+SEEDS = seeds(4, 4)
 KINDS = ("points", "equal points", "ties", "no triangles", "signed tenths", "missing edges")
 
 

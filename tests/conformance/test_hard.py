@@ -99,6 +99,7 @@ def test_the_witness_of_each_pair_is_its_cheapest_support(name):
 
 
 @pytest.mark.parametrize("name", HARD)
+@pytest.mark.full
 def test_on_ray_workers(name, pool):
     for case, truth in truths(name, "pool", ["signed"]):
         check(case, truth, None, exact=True, pool=pool, complete=True)

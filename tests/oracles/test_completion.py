@@ -164,6 +164,7 @@ def test_a_price_and_a_rebate_on_one_pair_keep_their_tolerance(tmp_path):
             assert acpar.filter_domains(each, bound=0.1).status == "complete"
 
 
+@pytest.mark.full
 def test_a_public_generalised_assignment_is_completed(data):
     """`scripts/bench completion` also has b05100, and compares more of the marks."""
     costs, sizes, capacities = peers.generalised_assignment(data / "gap" / "c05100")

@@ -108,6 +108,7 @@ def test_a_crossed_interval_names_its_worker_even_outside_the_sample(pool, monke
 
 @pytest.mark.parametrize("scale", [1, 0.1, 1e5, 1e11])
 @pytest.mark.parametrize("oracle", ["highs", "network"])
+@pytest.mark.full
 def test_honest_workers_pass_every_audit(pool, monkeypatch, oracle, scale):
     """The scales reach each type of lane in the network oracle."""
     audited, check = [], audit.Auditor.check_bounds

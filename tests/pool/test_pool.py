@@ -47,6 +47,7 @@ def test_both_workers_solve_sets_and_stream_their_duals_back(pool, monkeypatch):
 
 
 @pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.full
 def test_the_marks_are_the_same_for_any_number_of_workers(pool, workers):
     result = acpar.filter_domains(acpar.AllDifferent(COSTS), workers=workers, **OPTIONS)
     assert_complete(result)

@@ -47,10 +47,10 @@ def poison(monkeypatch, is_fatal):
 
 
 @contextmanager
-def faulty_worker(pool, solver_class, corrupt, honest_replies=0):
+def faulty_worker(pool, solver_class, corrupt, honest_replies=0, place=0):
     """One worker passes the answers of `solver_class` through `corrupt`. Gives its name."""
     eventually(lambda: pool.workers == 2)
-    number, actor = next(iter(pool._supervisor.actors().items()))
+    number, actor = list(pool._supervisor.actors().items())[place]
 
     def spoil(_):
         honest = solver_class.honest_solve = solver_class.solve

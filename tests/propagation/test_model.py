@@ -109,6 +109,7 @@ def test_removals_pass_from_constraint_to_constraint_to_a_fixpoint():
     assert acpar.support(model, chain[3], 3)[chain[7]] == 7
 
 
+@pytest.mark.full
 def test_large_members_are_solved_on_the_pool(pool):
     costs = random_costs(220)
     sides = [

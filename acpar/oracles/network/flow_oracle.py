@@ -241,9 +241,9 @@ class FlowOracle:
             enclose(
                 inputs, IntervalBuffer(variables, offsets, buffer.lower, buffer.upper), *landmarks
             )
-            own = slice(offsets[0], buffer.offsets[block[1]])
+            own = slice(*buffer.offsets[list(block)])
             settled = self._checked.thresholds.settled(buffer.lower[own], buffer.upper[own])
-            return np.asarray(variables[~np.logical_and.reduceat(settled, offsets - offsets[0])])
+            return np.asarray(variables[~np.logical_and.reduceat(settled, offsets - own.start)])
 
         threads = self._context.threads
         return np.concatenate(

@@ -41,7 +41,7 @@ class Scan(NamedTuple):
 def blocks_of(starts: IndexArray) -> list[tuple[int, int]]:
     """Ranges of variables whose pairs fit in the cache."""
     if starts[-1] <= TUNING.block_pairs:
-        return [(0, len(starts) - 1)] if len(starts) > 1 else []
+        return [(0, len(starts) - 1)]
     cuts = np.searchsorted(starts, np.arange(TUNING.block_pairs, starts[-1], TUNING.block_pairs))
     return list(pairwise(np.unique([0, *cuts, len(starts) - 1]).tolist()))
 
