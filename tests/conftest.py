@@ -36,6 +36,8 @@ def pytest_configure(config):
 def pytest_runtest_setup(item):
     if item.get_closest_marker("full") and not item.config.getoption("--full"):
         pytest.skip("it runs with --full")
+    if "pool" in item.fixturenames and item.config.getoption("--interpreted"):
+        pytest.skip("workers compile their kernels")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -208,7 +208,7 @@ def test_what_highs_cannot_hold_is_refused_and_not_dropped():
     if hasattr(with_sets, "sos1"):
         with_sets.sos1[0] = weights
     else:
-        with_sets.add_sos1(weights)
+        with_sets.add_sos_group(pulp._rustcore.SosKind.Sos1, None, weights)
     ordered, squared = linopy.Model(), linopy.Model()
     x = ordered.add_variables(0, 1, coords=[pd.RangeIndex(3, name="at")])
     ordered.add_sos_constraints(x, 1, "at")

@@ -96,8 +96,10 @@ def test_marks_and_intervals_agree_with_brute_force(kind):
 
 
 @pytest.fixture(scope="module")
-def filtered():
+def filtered(pytestconfig):
     """Forty cities in clusters, where 1-trees alone leave many edges to the exchanges."""
+    if pytestconfig.getoption("--interpreted"):
+        pytest.skip("this tour is too large for the interpreter")
     rng = np.random.default_rng(1)
     points = (1000 * rng.random((8, 2))).repeat(5, axis=0) + 60 * rng.random((40, 2))
     costs = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
