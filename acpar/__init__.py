@@ -47,11 +47,11 @@ from acpar.core.errors import (
 from acpar.core.version import VERSION
 from acpar.formats.reading import read
 from acpar.formats.stored.documents import load, save
+from acpar.own_model.optimize import optimize
+from acpar.own_model.presolve import presolve
 from acpar.pool.pool import Pool
-from acpar.propagation.propagator import Propagator
 from acpar.results.result import Result, Status
-from acpar.solving.optimize import optimize
-from acpar.solving.presolve import presolve
+from acpar.search.propagator import Propagator
 
 __version__ = VERSION
 

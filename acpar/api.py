@@ -16,11 +16,11 @@ from acpar.core.errors import Interrupted, TimeLimitReached
 from acpar.core.library_variables import ByVariable
 from acpar.core.limits import limit_of
 from acpar.pool.pool import Pool
-from acpar.propagation.cheapest import cheapest_support
-from acpar.propagation.k_best import RankedSolution, best_first
-from acpar.propagation.runs import checked_request, run_for
-from acpar.propagation.solve import BranchAndBound, Outcome
 from acpar.results.result import Result
+from acpar.runs import checked_request, run_for
+from acpar.search.branch_and_bound import BranchAndBound, Outcome
+from acpar.search.cheapest import cheapest_support
+from acpar.search.k_best import RankedSolution, best_first
 
 
 def filter_domains(

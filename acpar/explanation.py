@@ -11,10 +11,10 @@ from acpar.coordinator.request import Options
 from acpar.core.cell_labels import CellLabels
 from acpar.core.deadline import Deadline
 from acpar.core.errors import TimeLimitReached
-from acpar.propagation.cheapest import cheapest_support, cheapest_without
-from acpar.propagation.propagator import Propagator
-from acpar.propagation.runs import checked_request
 from acpar.results.result import Result
+from acpar.runs import checked_request
+from acpar.search.cheapest import cheapest_support, cheapest_without
+from acpar.search.propagator import Propagator
 
 _TRIMMING_SECONDS = 10.0
 """The most time for removing needless changes. The explanation is right without that."""

@@ -17,12 +17,12 @@ This page describes every public name. It is built from the docstrings by
 RETURNED = (
     "results.result.Stats",
     "results.result.Kept",
-    "propagation.k_best.RankedSolution",
+    "search.k_best.RankedSolution",
     "assignment.plan.AssignmentPlan",
-    "propagation.solve.Outcome",
-    "solving.optimize.Optimized",
-    "solving.report.Presolved",
-    "solving.report.PresolveReport",
+    "search.branch_and_bound.Outcome",
+    "own_model.optimize.Optimized",
+    "own_model.report.Presolved",
+    "own_model.report.PresolveReport",
     "certificates.verify.VerifyReport",
 )
 """What public calls return. Users read these, but never import them."""

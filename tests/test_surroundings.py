@@ -182,12 +182,12 @@ import numba.core.cpu
 hidden = types.ModuleType("hidden")
 sys.modules["numba.core.cgutils"] = sys.modules["numba.core.options"] = hidden
 from acpar.oracles import jit
-from acpar.oracles.network import simd_distances as simd
+from acpar.oracles.network.shortest_paths import simd_distances as simd
 form = simd.relax.compiled_form()
 simd.relax.compiled_form = lambda: form
 sys.modules["numba.core.cgutils"], sys.modules["numba.core.options"] = cgutils, options
 from acpar.core.deadline import Deadline
-from acpar.oracles.network.graph import Arcs
+from acpar.oracles.network.shortest_paths.graph import Arcs
 from scipy.sparse.csgraph import floyd_warshall
 lengths = rng.integers(1, 99, (70, 70)).astype(float)
 arcs = Arcs(*map(np.ascontiguousarray, np.nonzero(lengths)), lengths.reshape(-1))

@@ -15,7 +15,7 @@ from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, PoolError
 from acpar.core.machine import check_memory, kernel_threads
-from acpar.oracles.network.dense_assignment import assign_each, scratch
+from acpar.oracles.network.flows.dense_assignment import assign_each, scratch
 from acpar.oracles.threads import in_parallel
 from acpar.pool.pool import Pool
 from acpar.pool.scheduler import WorkersLost

@@ -10,8 +10,8 @@ from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import document_of, object_in, result_in
 from acpar.oracles import warmup
 from acpar.pool.pool import Pool
-from acpar.propagation.runs import checked_request, run_for
 from acpar.results.result import Result, Status
+from acpar.runs import checked_request, run_for
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.strategy import OracleName
 

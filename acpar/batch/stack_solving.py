@@ -19,7 +19,7 @@ _EXACT_POTENTIALS = 2.0**50
 def solve_stack(work: ClaimedJob) -> JobUpdate:
     """A job that the kernel cannot finish, such as an infeasible one, leaves the stack and is
     queued on its own. So do all the jobs of a stack that is suspected of killing a process."""
-    from acpar.oracles.network import small_flow
+    from acpar.oracles.network.flows import small_flow
 
     stack = Stack.decode(work.request, work.stack_size)
     problem = problem_of(stack.first)

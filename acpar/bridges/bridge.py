@@ -4,8 +4,8 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from acpar.bridges.parsed_model import Objective, ParsedModel, Reductions, Solution
 from acpar.bridges.questions import Answer, Question
+from acpar.bridges.recognised import Objective, RecognisedPart, Reductions, Solution
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
@@ -44,7 +44,7 @@ class Bridge(Protocol):
     def full_objective(self) -> Objective:
         """Constant if the model has none. Raises `InputError` if it is not linear."""
 
-    def parsed(self, deadline: Deadline) -> ParsedModel: ...
+    def parsed(self, deadline: Deadline) -> RecognisedPart: ...
 
     def fault_of(self, values: NDArray[Any]) -> str | None:
         """What keeps these values of all the variables from being a solution, if anything does.
@@ -74,13 +74,13 @@ def bridge_from_text(solver_name: object, text: object) -> Bridge:
     if not isinstance(text, str):
         raise InputError(f"the model must be text, not {type(text).__name__}")
     if solver_name == "highs":
-        from acpar.bridges.highs_models import model_from_text
-        from acpar.bridges.mip import MipBridge
+        from acpar.bridges.highs.bridge import HighsBridge
+        from acpar.bridges.highs.building import model_from_text
 
-        return MipBridge(model_from_text(text))
+        return HighsBridge(model_from_text(text))
     if solver_name == "cp-sat":
         require("ortools", "ortools", "a CP-SAT model")
-        from acpar.bridges.cp_sat import CpSatBridge
+        from acpar.bridges.cp_sat.bridge import CpSatBridge
 
         return CpSatBridge.from_text(text)
     raise InputError(f'the solver must be "cp-sat" or "highs", not {quote(solver_name)}')

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from acpar.bridges.parsed_model import Objective, ParsedModel
+from acpar.bridges.recognised import Objective, RecognisedPart
 from acpar.core.arrays import FloatArray
 from acpar.core.cost_range import CostRange
 
@@ -31,7 +31,7 @@ class CostUnits:
     cost_range: CostRange
 
     @classmethod
-    def of(cls, objective: Objective, parsed: ParsedModel, integer: np.ndarray) -> "CostUnits":
+    def of(cls, objective: Objective, parsed: RecognisedPart, integer: np.ndarray) -> "CostUnits":
         used = np.flatnonzero(objective.costs)
         costs = abs(objective.scale) * objective.costs[used]
         offset = abs(objective.scale) * objective.offset

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from acpar.bridges.parsed_model import FEASIBILITY, LinearRows, Objective
+from acpar.bridges.recognised import FEASIBILITY, LinearRows, Objective
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, owners
 from acpar.core.deadline import Deadline

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from acpar.bridges.parsed_model import Assignment, Reductions, Solution
+from acpar.bridges.recognised import Assignment, Reductions, Solution
 
 
 @dataclass(frozen=True, eq=False)

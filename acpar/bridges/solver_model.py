@@ -13,8 +13,8 @@ from acpar.bridges.cost_units import CostUnits
 from acpar.bridges.implied_bounds import implied_bounds
 from acpar.bridges.libraries.adapter import Adapter
 from acpar.bridges.libraries.choice import adapter_for
-from acpar.bridges.parsed_model import ParsedModel
-from acpar.bridges.whole_model import ModelSource, WholeModel
+from acpar.bridges.model_structure import ModelSource, ModelStructure
+from acpar.bridges.recognised import RecognisedPart
 from acpar.constraints.base import Constraint
 from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, starts_of
 from acpar.core.deadline import Deadline
@@ -131,11 +131,11 @@ class SolverModel(Constraint):
     def _pairs(self) -> Pairs:  # type: ignore[override]
         return self._whole.pairs
 
-    def _structure(self) -> WholeModel:
+    def _structure(self) -> ModelStructure:
         return self._whole
 
     @cached_property
-    def _parsed(self) -> ParsedModel:
+    def _parsed(self) -> RecognisedPart:
         if not len(self._columns):
             raise InputError("there is no integer variable to mark")
         return self._bridge.parsed(Deadline())
@@ -145,10 +145,10 @@ class SolverModel(Constraint):
         return CostUnits.of(self._bridge.full_objective(), self._parsed, self._bridge.is_integer)
 
     @cached_property
-    def _whole(self) -> WholeModel:
+    def _whole(self) -> ModelStructure:
         return self._over(*self._domains(self._parsed))
 
-    def _over(self, sizes: FloatArray, domains: list[IndexArray]) -> WholeModel:
+    def _over(self, sizes: FloatArray, domains: list[IndexArray]) -> ModelStructure:
         """A pair's cost is its term of the objective. That is only for display."""
         bridge = self._bridge
         columns = self._columns
@@ -161,9 +161,9 @@ class SolverModel(Constraint):
         pairs = Pairs(
             self._names, Labels(values), starts, places, costs, units.cost_range, len(costs), None
         )
-        return WholeModel(pairs, ModelSource(bridge, self._parsed, units, columns, sizes))
+        return ModelStructure(pairs, ModelSource(bridge, self._parsed, units, columns, sizes))
 
-    def _domains(self, parsed: ParsedModel) -> tuple[FloatArray, list[IndexArray]]:
+    def _domains(self, parsed: RecognisedPart) -> tuple[FloatArray, list[IndexArray]]:
         """Their sizes as the model states them, and their values, which the rows may limit."""
         columns = self._columns
         stated = (parsed.upper - parsed.lower + 1)[columns]

@@ -18,7 +18,7 @@ from acpar.formats.json_result import keyed
 from acpar.formats.plans import PLAN_KINDS
 from acpar.formats.tables.formula_escaping import defused
 from acpar.formats.workbook.pages import label_cell, new_workbook
-from acpar.solving.optimize import Optimization, Optimized
+from acpar.own_model.optimize import Optimization, Optimized
 
 _HEADER = ("plan", "total", "variable", "value")
 

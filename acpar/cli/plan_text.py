@@ -12,7 +12,7 @@ from acpar.cli.summary import figure_text, label_text, value_text
 from acpar.core.cell_labels import CellLabels
 from acpar.explanation import in_chains
 from acpar.formats import plans
-from acpar.propagation.k_best import RankedSolution
+from acpar.search.k_best import RankedSolution
 
 _MOST_MATRICES = 20
 """The plans of a stack that are printed: about a screenful."""

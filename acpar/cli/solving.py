@@ -20,8 +20,8 @@ from acpar.formats import plans, writing
 from acpar.formats.instances.numpy_files import HoldsStack
 from acpar.formats.reading import Reading
 from acpar.formats.workbook.plan import MOST_CELLS, Origin
-from acpar.propagation.k_best import RankedSolution
 from acpar.results.report import Report
+from acpar.search.k_best import RankedSolution
 
 _UNPROVED = "That no better plan was passed over rests on the MIP solver's word."
 _OUT_OF_TIME = "the time limit was reached"

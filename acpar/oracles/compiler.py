@@ -48,10 +48,11 @@ def is_cached(function: Callable[..., Any]) -> bool:
 
 @cache
 def fingerprint(folder: str) -> str:
-    """Part of each cache file's name. Numba would miss a change to a step in another file."""
+    """Of one oracle's folder, with all its subfolders. It is part of each cache file's name, since
+    Numba would miss a change to a step in another file."""
     here = Path(__file__)
     shared = [here, here.with_name("jit.py"), here.with_name("heap.py")]
-    sources = [*shared, *sorted(here.with_name(folder).glob("*.py"))]
+    sources = [*shared, *sorted(here.with_name(folder).rglob("*.py"))]
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 

@@ -43,7 +43,7 @@ def is_best_interpreted(phase: Phase, structure: Structure, deadline: Deadline) 
         return False
     if not isinstance(structure, Flow | BMatching):
         return False
-    from acpar.oracles.network.augment import augment
+    from acpar.oracles.network.matching.augment import augment
 
     pairs = (structure if isinstance(structure, Flow) else structure.flow).pairs
     return jit.would_interpret(augment, max(pairs.count, len(pairs.values) * TUNING.entries_a_node))
@@ -97,10 +97,10 @@ def make(problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
     if not goal.certify:
         return _network(structure, goal, context)
     if isinstance(structure, LayeredGraph):
-        from acpar.oracles.network.certifying_layers import CertifyingLayersOracle
+        from acpar.oracles.network.layers.certifying import CertifyingLayersOracle
 
         return CertifyingLayersOracle(structure, goal)
-    from acpar.oracles.network.certifying import CertifyingOracle
+    from acpar.oracles.network.flows.certifying import CertifyingOracle
 
     flow = structure.assignment if isinstance(structure, DagPath) else structure.as_flow()
     assert flow is not None
@@ -159,10 +159,10 @@ def _network(structure: Structure, goal: Goal, context: OracleContext) -> Oracle
     if isinstance(structure, Flow):
         return _flow_oracle()(structure, goal, context)
     if isinstance(structure, BMatching):
-        from acpar.oracles.network.b_matching_oracle import BMatchingOracle
+        from acpar.oracles.network.flows.b_matching_oracle import BMatchingOracle
 
         return BMatchingOracle(structure, goal, context)
-    from acpar.oracles.network.dag_oracle import DagOracle
+    from acpar.oracles.network.layers.dag_oracle import DagOracle
 
     assert isinstance(structure, DagPath | LayeredGraph)
     return DagOracle(structure)
@@ -171,6 +171,6 @@ def _network(structure: Structure, goal: Goal, context: OracleContext) -> Oracle
 @cache
 def _flow_oracle() -> Callable[[Flow, Goal, OracleContext], Oracle]:
     """Even a repeated import takes a noticeable share of the time for a small flow."""
-    from acpar.oracles.network.flow_oracle import FlowOracle
+    from acpar.oracles.network.flows.flow_oracle import FlowOracle
 
     return FlowOracle

@@ -113,7 +113,7 @@ class _Kernel(_Step):
 def kernel(function: _Function) -> _Function:
     """Compiled when that pays, and cached on disk. It then releases the GIL. It cannot allocate:
     the caller passes every array in, which spares the loops all reference counting."""
-    function.__qualname__ += f"_{compiler.fingerprint(function.__module__.split('.')[-2])}"
+    function.__qualname__ += f"_{compiler.fingerprint(function.__module__.split('.')[2])}"
     return cast(_Function, _Kernel(function, nogil=True, cache=True))
 
 

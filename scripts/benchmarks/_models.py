@@ -12,8 +12,8 @@ from _measure import public_data, timed
 from ortools.sat.python import cp_model
 
 import acpar
-from acpar.bridges.highs_models import copy_of, model_of
-from acpar.bridges.parsed_model import LinearRows
+from acpar.bridges.highs.building import copy_of, model_of
+from acpar.bridges.recognised import LinearRows
 from acpar.formats.models.highs_conversion import read_model
 from tests import peers
 

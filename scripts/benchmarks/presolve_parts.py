@@ -13,10 +13,10 @@ from statistics import geometric_mean
 import _models
 from _measure import timed
 
-from acpar.bridges.cp_sat import CpSatBridge
-from acpar.bridges.parsed_model import Reductions
+from acpar.bridges.cp_sat.bridge import CpSatBridge
+from acpar.bridges.recognised import Reductions
 from acpar.coordinator.request import Resources
-from acpar.solving.presolve import _Presolve
+from acpar.own_model.presolve import _Presolve
 
 SEEDS, LIMIT = range(5), 20.0
 

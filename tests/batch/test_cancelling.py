@@ -10,11 +10,11 @@ import acpar
 from acpar.batch import execution
 from acpar.batch.store import ClaimedJob
 from acpar.batch.tuning import TUNING
-from acpar.bridges.mip import MipBridge
+from acpar.bridges.highs.bridge import HighsBridge
+from acpar.own_model.tuning import TUNING as MODEL_TUNING
 from acpar.pool.backlog import Backlog
 from acpar.pool.ray_executor import RayExecutor
 from acpar.pool.tuning import TUNING as POOL_TUNING
-from acpar.propagation.whole_model.tuning import TUNING as MODEL_TUNING
 from tests.batch.test_client import numbered
 from tests.pool.workers import eventually
 from tests.tuning import tune
@@ -40,8 +40,8 @@ def after_cancelling(client, job):
 @pytest.mark.parametrize("phase", ["queued", "running", "searching"])
 def test_a_model_is_cancelled_in_this_process(monkeypatch, phase, large_job_bytes):
     tune(monkeypatch, TUNING, large_job_bytes=large_job_bytes)
-    asked, answer = threading.Event(), MipBridge.answer
-    monkeypatch.setattr(MipBridge, "answer", lambda *given: asked.set() or answer(*given))
+    asked, answer = threading.Event(), HighsBridge.answer
+    monkeypatch.setattr(HighsBridge, "answer", lambda *given: asked.set() or answer(*given))
     with acpar.Client() as client:
         job = client.submit(market_split(), complete=True)
         eventually(

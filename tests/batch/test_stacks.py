@@ -17,7 +17,7 @@ from acpar.batch.stack import Stack
 from acpar.batch.stack_solving import solve_stack
 from acpar.batch.store import Store
 from acpar.coordinator.request import Options
-from acpar.oracles.network import small_flow
+from acpar.oracles.network.flows import small_flow
 from tests.batch.service import Service, assert_stops_cleanly
 from tests.batch.test_client import CYCLE, numbered
 from tests.conformance.cases import COSTS, make

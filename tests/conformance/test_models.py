@@ -13,7 +13,7 @@ from tests.conformance.model_cases import MODELS, make
 from tests.conformance.test_conformance import bounds, salted
 from tests.conformance.truth import Truth
 from tests.effort import draws
-from tests.propagation.test_propagator import walk
+from tests.search.test_propagator import walk
 
 SUBJECTS = [(name, oracle) for name, (_, oracles) in MODELS.items() for oracle in oracles]
 subjects = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)

@@ -13,7 +13,7 @@ import acpar
 from acpar.constraints.inputs import costs as cost_input
 from acpar.core import machine
 from acpar.formats.writing import write
-from acpar.oracles.network.point_pricing import PricingPass
+from acpar.oracles.network.points.point_pricing import PricingPass
 from acpar.oracles.network.tuning import TUNING
 from tests.formats.test_storage import again, encoded, everything
 from tests.pool.workers import faulty_worker

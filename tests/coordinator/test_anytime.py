@@ -16,7 +16,7 @@ from acpar.ledger.intervals import Intervals
 from acpar.ledger.ledger import Ledger
 from acpar.oracles import warmup
 from acpar.oracles.evidence_builder import EvidenceBuilder
-from acpar.oracles.network import flow_oracle
+from acpar.oracles.network.flows import flow_oracle
 from acpar.oracles.network.tuning import TUNING
 from acpar.pool.scheduler import Scheduler
 from tests.reference import assert_sound, forced_costs, random_costs

@@ -14,7 +14,7 @@ import acpar
 from acpar.formats.models import files
 from acpar.formats.models.fitting import fitted
 from acpar.formats.models.highs_conversion import from_highs, read_model, to_highs
-from acpar.formats.models.linear_model import Column, LinearModel, Row
+from acpar.formats.models.linear_model import Column, FileProgram, Row
 from acpar.formats.models.lp_reading import read_lp
 from acpar.formats.models.mps_reading import read_mps
 from acpar.formats.models.writing import lp_text, mps_text
@@ -43,7 +43,7 @@ def plain(*columns, rows=(), x=(), **changes):
     """What those two state, with more columns and rows, and with changes to x and to the whole."""
     own = [replace(Column("x", 1), **dict(x)), Column("y", 2), *columns]
     all_rows = [Row("c", 1, inf, {0: 1, 1: 1}), *rows]
-    return replace(LinearModel("", "obj", columns=own, rows=all_rows), **changes)
+    return replace(FileProgram("", "obj", columns=own, rows=all_rows), **changes)
 
 
 def bounded(lower, upper, **flags):
@@ -223,7 +223,7 @@ def models(draw):
     for column in columns:
         column.is_semi &= column.upper != 0
     quadratic = draw(st.dictionaries(st.tuples(places, places).map(sorted).map(tuple), FIGURES))
-    return LinearModel(
+    return FileProgram(
         "t", draw(NAMES), draw(st.booleans()), draw(FIGURES), columns, rows, quadratic
     )
 
@@ -289,5 +289,5 @@ def test_a_name_that_could_be_an_exponent_is_not_written_to_lp(name):
         Column(name, 1.0, 0.0, 1.0, False, False),
         Column("east", 1.0, 0.0, 1.0, False, False),
     ]
-    written = fitted(LinearModel("t", "cost", False, 0.0, columns, [], {}), "lp")
+    written = fitted(FileProgram("t", "cost", False, 0.0, columns, [], {}), "lp")
     assert [column.name in (name, "east") for column in written.columns] == [False, True]

@@ -86,7 +86,8 @@ def install(root, tmp_path):
     shutil.copytree(
         root / "acpar", tmp_path / "acpar", ignore=shutil.ignore_patterns("__pycache__")
     )
-    (tmp_path / "acpar" / "oracles" / "network" / "__pycache__").touch()
+    for package in (tmp_path / "acpar" / "oracles" / "network").rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
     return tmp_path
 
 
@@ -96,6 +97,24 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(install):
     assert first.stdout == second.stdout == "2\n"
     assert first.stderr.count("compiling kernels") == 1
     assert second.stderr == ""
+
+
+def test_a_kernel_in_a_nested_folder_is_compiled_again_when_one_of_its_steps_changes(install):
+    """The step is in another folder, and Numba watches only the kernel's own file."""
+    network = install / "acpar" / "oracles" / "network"
+    kernel = "from acpar.oracles.jit import kernel\nfrom acpar.oracles.network.points.s import s\n"
+    (network / "layers" / "k.py").write_text(kernel + "@kernel\ndef k(x):\n    return s(x)\n")
+    code = (
+        "from acpar.oracles import jit\nfrom acpar.oracles.network.layers.k import k\n"
+        "with jit.running(jit.Mode.COMPILED):\n"
+        "    print(k(10), sum(k._dispatcher.stats.cache_hits.values()))"
+    )
+    printed = []
+    for term in (1, 1, 2):
+        step = f"from acpar.oracles.jit import step\n@step\ndef s(x):\n    return x + {term}\n"
+        (network / "points" / "s.py").write_text(step)
+        printed += [python(code, install, XDG_CACHE_HOME=str(install / "cache")).stdout]
+    assert printed == ["11 0\n", "11 1\n", "12 0\n"]
 
 
 def test_small_inputs_do_not_wait_for_numba(root, tmp_path):

@@ -21,8 +21,8 @@ from tests.conformance.hard_cases import HARD, make
 from tests.conformance.test_conformance import bounds
 from tests.conformance.truth import Truth
 from tests.oracles.test_wrong_solver import LIES, lie_about
-from tests.propagation.test_propagator import walk
 from tests.reference import random_costs
+from tests.search.test_propagator import walk
 
 MAIN = ["circuit", "resource-path", "multi-cost-regular", "at-most-n-value", "bin-packing-usage"]
 TOWNS = acpar.Circuit(

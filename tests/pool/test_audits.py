@@ -15,8 +15,8 @@ from acpar.coordinator import audit
 from acpar.coordinator.tuning import TUNING
 from acpar.oracles.highs.set_solver import SetSolver
 from acpar.oracles.lagrangian.probing import Prober
-from acpar.oracles.network import graph
-from acpar.oracles.network.distances import DistanceSolver
+from acpar.oracles.network.shortest_paths import graph
+from acpar.oracles.network.shortest_paths.distances import DistanceSolver
 from acpar.pool.executor import Reply
 from acpar.pool.ray_executor import RayExecutor
 from tests.pool.workers import faulty_worker

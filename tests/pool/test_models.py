@@ -9,9 +9,9 @@ import pytest
 from ortools.sat.python import cp_model
 
 import acpar
+from acpar.models.subproblem_runner import _SubproblemSolver
+from acpar.models.tuning import TUNING
 from acpar.pool.ray_executor import RayExecutor
-from acpar.propagation.model.subproblem_runner import _SubproblemSolver
-from acpar.propagation.tuning import TUNING
 from tests.pool.workers import faulty_worker, poison, processes
 from tests.reference import assert_sound, forced_costs, random_costs
 from tests.tuning import tune

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model, cp_model_helper
 
-from acpar.bridges.cp_sat import CpSatBridge
+from acpar.bridges.cp_sat.bridge import CpSatBridge
 from acpar.bridges.libraries.adapter import Adapter, Status
 
 

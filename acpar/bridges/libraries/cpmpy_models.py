@@ -30,7 +30,7 @@ class CpmpyAdapter(TranslatingAdapter):
 
     def __init__(self, model: Any, solver: Any) -> None:
         require("ortools", "cpmpy", "a CPMpy model")
-        from acpar.bridges.cp_sat import CpSatBridge
+        from acpar.bridges.cp_sat.bridge import CpSatBridge
 
         self._model = model
         try:

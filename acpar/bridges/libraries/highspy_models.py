@@ -5,15 +5,15 @@ from typing import Any
 import highspy
 from numpy.typing import NDArray
 
+from acpar.bridges.highs.bridge import HighsBridge
 from acpar.bridges.libraries.adapter import Adapter, Status
-from acpar.bridges.mip import MipBridge
 
 
 class HighspyAdapter(Adapter):
     """The model's options are the solver's settings."""
 
     def __init__(self, model: highspy.Highs) -> None:
-        self.bridge = MipBridge(model)
+        self.bridge = HighsBridge(model)
 
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
         """A solution in the model would be the start of its next solve, so it gets none."""

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs_models import model_of
-from acpar.bridges.mip import MipBridge
-from acpar.bridges.parsed_model import LinearRows
+from acpar.bridges.highs.bridge import HighsBridge
+from acpar.bridges.highs.building import model_of
+from acpar.bridges.recognised import LinearRows
 
 Terms = Iterable[tuple[Any, float]]
 """Variables with their coefficients."""
@@ -49,14 +49,14 @@ class LinearTerms:
 
     def bridge(
         self, bounds: list[Limits], integer: list[bool], offset: float, *, maximize: bool
-    ) -> MipBridge:
+    ) -> HighsBridge:
         """The first row is the objective."""
         parts = np.array(self._entries, dtype=np.float64), self._columns, self._starts
         matrix = sparse.csr_array(parts, (len(self._limits), len(self.variables)))
         rows = LinearRows(matrix[1:], *_as_arrays(self._limits[1:]))
         costs = matrix[:1].toarray().ravel()
         kinds = np.array(integer, dtype=np.int32)
-        return MipBridge(
+        return HighsBridge(
             model_of(rows, _as_arrays(bounds), kinds, costs, offset, maximize=maximize)
         )
 

@@ -10,11 +10,11 @@ from linopy import constants
 from numpy.typing import NDArray
 from scipy import sparse
 
-from acpar.bridges.highs_models import model_of
+from acpar.bridges.highs.bridge import HighsBridge
+from acpar.bridges.highs.building import model_of
 from acpar.bridges.libraries.adapter import Status
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
-from acpar.bridges.mip import MipBridge
-from acpar.bridges.parsed_model import LinearRows
+from acpar.bridges.recognised import LinearRows
 from acpar.core.errors import InputError
 from acpar.core.library_variables import linopy_name
 
@@ -48,7 +48,7 @@ class LinopyAdapter(TranslatingAdapter):
         costs = own.c / model.objective.scaling
         maximize = model.objective.sense == "max"
         rows = LinearRows(matrix, lower, upper)
-        self.bridge = MipBridge(
+        self.bridge = HighsBridge(
             model_of(rows, (own.lb, own.ub), kinds, costs, 0, maximize=maximize)
         )
 

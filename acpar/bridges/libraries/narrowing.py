@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from acpar.bridges.libraries.adapter import Adapter
-from acpar.bridges.parsed_model import Reductions
+from acpar.bridges.recognised import Reductions
 from acpar.core.arrays import IndexArray
 
 

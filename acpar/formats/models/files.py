@@ -6,7 +6,7 @@ from pathlib import Path
 from acpar.core.errors import InputError, printable
 from acpar.formats.atomic import write_atomically
 from acpar.formats.models.fitting import fitted
-from acpar.formats.models.linear_model import LinearModel
+from acpar.formats.models.linear_model import FileProgram
 from acpar.formats.models.lp_reading import looks_like_lp, read_lp
 from acpar.formats.models.mps_reading import looks_like_mps, read_mps
 from acpar.formats.models.writing import lp_text, mps_text
@@ -15,7 +15,7 @@ from acpar.formats.text import decode, encoding_of
 from acpar.formats.writing import kind_of
 
 
-def read_model_file(path: Path, encoding: str | None = None) -> LinearModel:
+def read_model_file(path: Path, encoding: str | None = None) -> FileProgram:
     """The format is found from the content, which may be gzipped."""
     try:
         text = decode(read_bytes(path, lambda head: encoding_of(head, encoding)), encoding)
@@ -37,7 +37,7 @@ def output_kind(path: Path) -> str:
     return kind_of(path.with_suffix("") if _is_gzipped(path) else path, ("mps", "lp"))
 
 
-def write_model_file(model: LinearModel, path: Path) -> LinearModel:
+def write_model_file(model: FileProgram, path: Path) -> FileProgram:
     """Returns the model as it was written, with notes on what had to change.
 
     The text is read back and compared before the file is replaced.
@@ -59,7 +59,7 @@ def write_model_file(model: LinearModel, path: Path) -> LinearModel:
     return model
 
 
-def write_solution_file(model: LinearModel, values: list[float], path: Path) -> None:
+def write_solution_file(model: FileProgram, values: list[float], path: Path) -> None:
     """In MIPLIB's format, which HiGHS and SCIP read. An infinite value is an unknown one."""
     known = [each for each in zip(model.columns, values, strict=True) if abs(each[1]) < 1e20]
     cost = model.offset + sum(column.cost * value for column, value in known)

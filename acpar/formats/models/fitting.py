@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import count
 
 from acpar.core.errors import quote
-from acpar.formats.models.linear_model import LinearModel, Row
+from acpar.formats.models.linear_model import FileProgram, Row
 from acpar.formats.models.lp_tokens import RESERVED
 
 _LONGEST_NAME = 255
@@ -17,7 +17,7 @@ _LIKE_A_NUMBER = re.compile(r"[0-9.;]|[eE](?:[0-9eE]|$)")
 """The start of such a name. CPLEX reserves e alone, and before a digit or an e, for exponents."""
 
 
-def fitted(model: LinearModel, kind: str) -> LinearModel:
+def fitted(model: FileProgram, kind: str) -> FileProgram:
     """The same model, with distinct names and with rows that the format `kind` can hold."""
     spelled, holds = (_in_lp, _is_one_sided) if kind == "lp" else (_in_mps, _has_exact_range)
     rows = [part for row in model.rows for part in ([row] if holds(row) else _split(row))]

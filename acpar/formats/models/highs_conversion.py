@@ -8,11 +8,11 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs_models import matrix_of, silent_highs
+from acpar.bridges.highs.building import matrix_of, silent_highs
 from acpar.bridges.scaling import without_dust
 from acpar.core.errors import InputError
 from acpar.formats.models.files import read_model_file, write_model_file
-from acpar.formats.models.linear_model import SMALLEST_ENTRY, Column, LinearModel, Row
+from acpar.formats.models.linear_model import SMALLEST_ENTRY, Column, FileProgram, Row
 
 _KINDS = {
     (False, False): highspy.HighsVarType.kContinuous,
@@ -31,7 +31,7 @@ def write_model(highs: highspy.Highs, path: Path) -> None:
     write_model_file(from_highs(highs), path)
 
 
-def to_highs(model: LinearModel) -> highspy.Highs:
+def to_highs(model: FileProgram) -> highspy.Highs:
     """With its options set to keep every coefficient, however large or small, but for dust."""
     highs = silent_highs()
     highs.setOptionValue("small_matrix_value", SMALLEST_ENTRY)
@@ -54,7 +54,7 @@ def to_highs(model: LinearModel) -> highspy.Highs:
     return highs  # type: ignore[no-any-return]
 
 
-def from_highs(highs: Any) -> LinearModel:
+def from_highs(highs: Any) -> FileProgram:
     lp = highs.getLp()
     hessian = highs.getModel().hessian_
     flags = {kind: flags for flags, kind in _KINDS.items()}
@@ -73,7 +73,7 @@ def from_highs(highs: Any) -> LinearModel:
         row.entries = dict(zip(*own, strict=True))
     firsts = np.repeat(np.arange(hessian.dim_), np.diff(hessian.start_)).tolist()
     cells = zip(firsts, hessian.index_, hessian.value_, strict=False)
-    return LinearModel(
+    return FileProgram(
         name=lp.model_name_,
         maximize=lp.sense_ == highspy.ObjSense.kMaximize,
         offset=lp.offset_,
@@ -83,7 +83,7 @@ def from_highs(highs: Any) -> LinearModel:
     )
 
 
-def _matrix_of(model: LinearModel) -> Any:
+def _matrix_of(model: FileProgram) -> Any:
     rows = model.rows
     starts = np.cumsum([0, *(len(row.entries) for row in rows)])
     columns = np.array([column for row in rows for column in row.entries], dtype=np.int32)
@@ -96,7 +96,7 @@ def _matrix_of(model: LinearModel) -> Any:
     return without_dust(matrix, limits, bounds)
 
 
-def _fill_lp(lp: Any, model: LinearModel, entries: Any) -> None:
+def _fill_lp(lp: Any, model: FileProgram, entries: Any) -> None:
     columns = model.columns
     rows = model.rows
     lp.model_name_ = model.name

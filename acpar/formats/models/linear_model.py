@@ -44,7 +44,7 @@ class Row:
 
 
 @dataclass
-class LinearModel:
+class FileProgram:
     """The content of an MPS or LP file.
 
     Optimise `offset + costs @ x + x @ Q @ x / 2` within the rows and the columns' bounds.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from acpar.core.errors import InputError, quote
 from acpar.formats.models.linear_model import (
     Column,
-    LinearModel,
+    FileProgram,
     LineError,
     Row,
     as_limit,
@@ -42,7 +42,7 @@ def looks_like_lp(text: str) -> bool:
     return bool(_OBJECTIVE.search(text) or _LP_SOLVE.search(text))
 
 
-def read_lp(text: str) -> LinearModel:
+def read_lp(text: str) -> FileProgram:
     if not _END.search(text):
         if _LP_SOLVE.search(text):
             raise InputError(
@@ -58,12 +58,12 @@ class _LpReader:
 
     def __init__(self, tokens: Tokens) -> None:
         self._tokens = tokens
-        self._model = LinearModel()
+        self._model = FileProgram()
         self._columns: dict[str, int] = {}
         self._binaries: list[Column] = []
         self._header_indent = tokens.peek().indent or 0
 
-    def read(self) -> LinearModel:
+    def read(self) -> FileProgram:
         self._objective()
         statements = {
             "constraints": self._constraint,
@@ -246,7 +246,7 @@ class _LpReader:
     def _semi(self) -> None:
         self._model.columns[self._column()].is_semi = True
 
-    def _finished(self) -> LinearModel:
+    def _finished(self) -> FileProgram:
         for column in self._binaries:
             column.is_integer = True
             column.lower = max(column.lower, 0.0)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from acpar.core.errors import InputError, quote
 from acpar.formats.models.linear_model import (
     Column,
-    LinearModel,
+    FileProgram,
     LineError,
     Row,
     as_limit,
@@ -53,7 +53,7 @@ def looks_like_mps(text: str) -> bool:
     return rows is not None and "COLUMNS" in text[rows.end() :].upper()
 
 
-def read_mps(text: str) -> LinearModel:
+def read_mps(text: str) -> FileProgram:
     """Names have spaces only in the fixed format, so that is tried if the free one fails."""
     try:
         return _MpsReader(str.split).read(text)
@@ -76,7 +76,7 @@ class _MpsReader:
 
     def __init__(self, split: Callable[[str], Words]) -> None:
         self._split = split
-        self._model = LinearModel()
+        self._model = FileProgram()
         self._line = 0
         self._section = ""
         self._maximize: bool | None = None
@@ -106,7 +106,7 @@ class _MpsReader:
             "ENDATA": self._after_the_end,
         }
 
-    def read(self, text: str) -> LinearModel:
+    def read(self, text: str) -> FileProgram:
         for number, line in enumerate(text.split("\n"), 1):
             self._line = number
             if line.startswith("*"):
@@ -261,7 +261,7 @@ class _MpsReader:
             raise self._error(f"{quote(words[0])} times {quote(words[1])} is given twice")
         self._products[cell] = checked_entry(self._number(words[2]), self._line), self._line
 
-    def _finished(self) -> LinearModel:
+    def _finished(self) -> FileProgram:
         model = self._model
         if model.objective_name and self._kinds.get(model.objective_name) != "N":
             raise InputError(f"OBJNAME names {quote(model.objective_name)}, which is no N row")

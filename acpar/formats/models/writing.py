@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from acpar.formats.models.fitting import range_form, unused_name
-from acpar.formats.models.linear_model import Column, LinearModel, Row
+from acpar.formats.models.linear_model import Column, FileProgram, Row
 
 _LINE_WIDTH = 200
 """Lines are broken here, since some readers of the LP format limit their length."""
 
 
-def mps_text(model: LinearModel) -> str:
+def mps_text(model: FileProgram) -> str:
     """In the free format."""
     forms = [_mps_form(row) for row in model.rows]
     named = list(zip((row.name for row in model.rows), forms, strict=True))
@@ -46,7 +46,7 @@ def mps_text(model: LinearModel) -> str:
     return "\n".join([*lines, "ENDATA", ""])
 
 
-def lp_text(model: LinearModel) -> str:
+def lp_text(model: FileProgram) -> str:
     """The objective lists every column, also at no cost, so that they keep their order."""
     names = [column.name for column in model.columns]
     objective = [_term(column.cost, column.name) for column in model.columns]
@@ -93,7 +93,7 @@ def _mps_line(kind: str, *fields: str | float) -> str:
     return f" {kind:<2} " + "  ".join(f"{text:<8}" for text in texts).rstrip()
 
 
-def _mps_columns(model: LinearModel) -> Iterator[str]:
+def _mps_columns(model: FileProgram) -> Iterator[str]:
     entries: list[list[tuple[str, float]]] = [[] for _ in model.columns]
     for row in model.rows:
         for number, figure in row.entries.items():
@@ -134,7 +134,7 @@ def _term(figure: float, name: str) -> str:
     return f"{'-' if figure < 0 else '+'} {_figure(abs(figure))} {name}".rstrip()
 
 
-def _products(model: LinearModel, names: list[str]) -> Iterator[str]:
+def _products(model: FileProgram, names: list[str]) -> Iterator[str]:
     for (first, second), figure in sorted(model.quadratic.items()):
         if first == second:
             yield _term(figure, f"{names[first]} ^ 2")

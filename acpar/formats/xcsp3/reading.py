@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from acpar.bridges.cp_sat import CpSatBridge
+from acpar.bridges.cp_sat.bridge import CpSatBridge
 from acpar.bridges.solver_model import SolverModel
 from acpar.core.errors import InputError, quote
 from acpar.formats.content import Parsed

@@ -45,7 +45,7 @@ class SolveStatus(Enum):
     FAILED = auto()
 
 
-class HighsModel:
+class HighsProgram:
     """One LP or MIP in HiGHS, with every status checked.
 
     Once HiGHS has refused or altered any part of the model, every run fails.

@@ -11,7 +11,7 @@ from acpar.core.rounding import sum_down
 from acpar.ledger.evidence import Support
 from acpar.lp.formulation import Formulation
 from acpar.lp.matrix import SparseMatrix
-from acpar.oracles.highs.backend import HighsModel, SolveStatus
+from acpar.oracles.highs.backend import HighsProgram, SolveStatus
 from acpar.oracles.highs.integer_rounding import integer_costs, integer_rows, upper_bounds
 from acpar.oracles.highs.separation import broken_subtours
 from acpar.structures.base import Structure
@@ -99,7 +99,7 @@ class MipSearch:
         columns, costs, most, unit, offset = integer_costs(formulation, rows.columns, limit)
         if not len(columns):
             return SolveStatus.INFEASIBLE, columns, math.inf
-        model = HighsModel(rows.lower, rows.upper)
+        model = HighsProgram(rows.lower, rows.upper)
         matrix = SparseMatrix.from_scipy(rows.matrix[:, rows.columns.searchsorted(columns)])
         model.add_columns(matrix, costs, np.zeros(len(costs)), upper_bounds(formulation, columns))
         if among is not None:
@@ -128,7 +128,7 @@ class MipSearch:
         return len(broken) > 0
 
 
-def _add_count(model: HighsModel, positions: IndexArray, least: float, most: float) -> None:
+def _add_count(model: HighsProgram, positions: IndexArray, least: float, most: float) -> None:
     """A row: from `least` to `most` of the columns at `positions` are one."""
     starts = np.array([0, len(positions)])
     row = SparseMatrix(0, starts, positions, np.ones(len(positions)))

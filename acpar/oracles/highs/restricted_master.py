@@ -10,7 +10,7 @@ from acpar.core.rounding import EPSILON, power_of_two_above
 from acpar.lp.dual_bounds import DualBounds
 from acpar.lp.formulation import Formulation
 from acpar.lp.matrix import SparseMatrix
-from acpar.oracles.highs.backend import HighsModel, SolveStatus
+from acpar.oracles.highs.backend import HighsProgram, SolveStatus
 from acpar.oracles.highs.columns import most_promising
 from acpar.oracles.highs.scaling import Scaling
 from acpar.oracles.highs.tuning import TUNING
@@ -74,7 +74,7 @@ class RestrictedMaster:
         all_ones = self._formulation.integral and self._formulation.matrix.row_scales.max() <= 1
         self._scaling = Scaling(self._formulation)
         rhs = total * self._formulation.rhs * self._scaling.rows
-        self._model = HighsModel(rhs, rhs, scale_matrix=not all_ones)
+        self._model = HighsProgram(rhs, rhs, scale_matrix=not all_ones)
         self._is_nearby = False
         """The basis is that of a solve with the same rows, so the next needs few pivots."""
         self._inside = np.zeros(len(self._formulation.costs), dtype=np.bool_)

@@ -23,14 +23,14 @@ class _Master:
     """
 
     def __init__(self, function: DualFunction, first: Evaluation) -> None:
-        from acpar.oracles.highs.backend import HighsModel
+        from acpar.oracles.highs.backend import HighsProgram
 
         self._function = function
         self._zero = first.value
         self._scales = function.units / function.cost
         rows = len(function.units)
         rhs = np.append(np.zeros(rows), 1.0)
-        self._model = HighsModel(rhs, rhs)
+        self._model = HighsProgram(rhs, rhs)
         self._never = Deadline()
         signs = np.repeat([1.0, -1.0, -1.0], rows)
         none = np.zeros(2 * rows)

@@ -14,20 +14,21 @@ from acpar.core.point_costs import PointCosts
 from acpar.ledger.goal import Goal
 from acpar.ledger.intervals import Intervals
 from acpar.oracles import jit
-from acpar.oracles.network import simd_distances, small_flow
-from acpar.oracles.network.auction import auction
-from acpar.oracles.network.dag_oracle import DagOracle
-from acpar.oracles.network.dense_assignment import assign_each, scratch
-from acpar.oracles.network.distances import DistanceSolver
-from acpar.oracles.network.few_values import augment_by_heaps
-from acpar.oracles.network.flow_oracle import FlowOracle
-from acpar.oracles.network.forced_costs import IntervalBuffer
-from acpar.oracles.network.graph import Arcs, are_shortest
-from acpar.oracles.network.point_pricing import PointPricer
-from acpar.oracles.network.ranking import ranked_supports
-from acpar.oracles.network.residual import Landmarks
-from acpar.oracles.network.state import Network, buffers, lay_out, reset
-from acpar.oracles.network.two_way import faster_solver
+from acpar.oracles.network.flows import small_flow
+from acpar.oracles.network.flows.dense_assignment import assign_each, scratch
+from acpar.oracles.network.flows.flow_oracle import FlowOracle
+from acpar.oracles.network.flows.forced_costs import IntervalBuffer
+from acpar.oracles.network.layers.dag_oracle import DagOracle
+from acpar.oracles.network.matching.auction import auction
+from acpar.oracles.network.matching.few_values import augment_by_heaps
+from acpar.oracles.network.matching.state import Network, buffers, lay_out, reset
+from acpar.oracles.network.points.point_pricing import PointPricer
+from acpar.oracles.network.ranking.supports import ranked_supports
+from acpar.oracles.network.shortest_paths import simd_distances
+from acpar.oracles.network.shortest_paths.distances import DistanceSolver
+from acpar.oracles.network.shortest_paths.graph import Arcs, are_shortest
+from acpar.oracles.network.shortest_paths.residual import Landmarks
+from acpar.oracles.network.shortest_paths.two_way import faster_solver
 from acpar.oracles.protocol import OracleContext
 from acpar.structures.dag_path import DagPath
 from acpar.structures.flow import Flow

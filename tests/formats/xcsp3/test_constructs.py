@@ -8,7 +8,7 @@ import pytest
 
 import acpar
 from acpar.formats.xcsp3.reading import TRANSLATORS, read_xcsp3
-from tests.bridges import cp_sat_models
+from tests.bridges.cp_sat import cp_sat_models
 from tests.effort import seeds
 from tests.formats.xcsp3 import constructs
 

@@ -1,0 +1,141 @@
+"""Changes to a copy of a CP-SAT model: smaller domains, limits on the cost, rows and hints."""
+
+import math
+from dataclasses import replace
+from operator import eq
+from typing import Any
+
+import numpy as np
+
+from acpar.bridges.cp_sat.row_list import split_literals
+from acpar.bridges.recognised import Assignment, Objective, Reductions
+from acpar.core.arrays import FloatArray, IndexArray
+
+_LARGEST = 2**62
+"""CP-SAT refuses a linear constraint whose sum could pass this."""
+
+
+def apply_changes(proto: Any, changes: Reductions) -> Reductions:
+    """Returns them as they were taken."""
+    known = np.full(len(proto.variables), np.nan)
+    known[changes.fixed.variables] = changes.fixed.values
+    if not changes.infeasible:
+        _narrow(proto, changes)
+    if len(changes.fixed.variables):
+        for constraint in proto.constraints:
+            if constraint.has_circuit():
+                _drop_dead_arcs(constraint.circuit, known)
+    for booleans, negated, most in changes.rows:
+        row = proto.constraints.add().linear
+        _refill(row.vars, booleans)
+        _refill(row.coeffs, 1 - 2 * negated)
+        _refill(row.domain, [-len(booleans), most - negated.sum()])
+    for assignment in changes.excluded:
+        _require(proto, assignment, equal=False)
+    is_infeasible = changes.infeasible
+    caveat = None
+    if proto.has_objective():
+        is_infeasible |= not _limit(proto.objective, known, changes.least, changes.most)
+    elif changes.most < math.inf and not is_infeasible:
+        caveat = "left out of the new model: an objective with fractions has no domain"
+    if is_infeasible:
+        _refill(proto.constraints.add().bool_or.literals, [])
+    if changes.hint is not None:
+        set_hint(proto, changes.hint)
+    return replace(changes, infeasible=is_infeasible, bound_caveat=caveat)
+
+
+def require_one_of(proto: Any, pairs: Assignment) -> None:
+    _require(proto, pairs, equal=True)
+
+
+def state_objective(proto: Any, objective: Objective) -> None:
+    """So that CP-SAT minimises the scaled costs, and its figures are in their units."""
+    if proto.has_objective():
+        proto.objective.scaling_factor = 1.0
+    elif proto.has_floating_point_objective():
+        own = proto.floating_point_objective
+        used = np.flatnonzero(objective.costs)
+        _refill(own.vars, used)
+        own.coeffs.clear()
+        own.coeffs.extend(objective.costs[used].tolist())
+        own.offset = objective.offset
+        own.maximize = False
+
+
+def set_hint(proto: Any, hint: Assignment) -> None:
+    _refill(proto.solution_hint.vars, hint.variables)
+    _refill(proto.solution_hint.values, hint.values)
+
+
+def has_routes_with_loops(proto: Any) -> bool:
+    routes = (each.routes for each in proto.constraints if each.has_routes())
+    return any(any(map(eq, own.tails, own.heads)) for own in routes)
+
+
+def _require(proto: Any, pairs: Assignment, *, equal: bool) -> None:
+    """Some variable has its value, or lacks it. One that is no Boolean gets a new one for that."""
+    literals = []
+    for variable, value in zip(pairs.variables.tolist(), map(int, pairs.values), strict=True):
+        domain = proto.variables[variable].domain
+        first, last = domain[0], domain[len(domain) - 1]
+        if first >= 0 and last <= 1 and value in (0, 1):
+            literals.append(variable if value == equal else ~variable)
+            continue
+        literals.append(len(proto.variables))
+        proto.variables.add().domain.extend([0, 1])
+        row = proto.constraints.add()
+        row.enforcement_literal.append(literals[-1])
+        row.linear.vars.append(variable)
+        row.linear.coeffs.append(1)
+        others = [min(first, value - 1), value - 1, value + 1, max(last, value + 1)]
+        row.linear.domain.extend([value, value] if equal else others)
+    _refill(proto.constraints.add().bool_or.literals, literals)
+
+
+def _narrow(proto: Any, changes: Reductions) -> None:
+    variables = proto.variables
+    booleans, values = (part.astype(int).tolist() for part in changes.fixed)
+    for variable, value in zip(booleans, values, strict=True):
+        variables[variable].domain[1 - value] = value
+    for variable, left in changes.domains.items():
+        _refill(variables[variable].domain, _intervals(left))
+
+
+def _refill(field: Any, items: Any) -> None:
+    field.clear()
+    field.extend(np.asarray(items, dtype=np.int64).tolist())
+
+
+def _intervals(values: IndexArray) -> IndexArray:
+    is_break = np.diff(values) > 1
+    return np.column_stack(
+        [values[np.append(True, is_break)], values[np.append(is_break, True)]]
+    ).reshape(-1)
+
+
+def _drop_dead_arcs(circuit: Any, known: FloatArray) -> None:
+    """Unless a node would lose its last arc, and with it the need to be visited."""
+    fields = circuit.tails, circuit.heads, circuit.literals
+    arcs = np.array([np.fromiter(field, np.int64, len(field)) for field in fields])
+    variables, negated = split_literals(arcs[2])
+    left = arcs[:, known[variables] != negated]
+    if len(np.unique(left[:2])) == len(np.unique(arcs[:2])):
+        for field, items in zip(fields, left, strict=True):
+            _refill(field, items)
+
+
+def _limit(objective: Any, known: FloatArray, least: float, most: float) -> bool:
+    """Drop the terms that are zero, and narrow the domain. Returns whether any of it is left."""
+    fields = objective.vars, objective.coeffs
+    terms = np.array([np.fromiter(field, np.int64, len(field)) for field in fields])
+    for field, items in zip(fields, terms[:, known[split_literals(terms[0])[0]] != 0], strict=True):
+        _refill(field, items)
+    if least < -_LARGEST and most > _LARGEST:
+        return True
+    first, last = np.clip([np.ceil(least), np.floor(most)], -_LARGEST, _LARGEST).astype(np.int64)
+    ends = np.reshape(list(objective.domain) or [-_LARGEST, _LARGEST], (-1, 2))
+    ends = np.column_stack([np.maximum(ends[:, 0], first), np.minimum(ends[:, 1], last)])
+    if len(ends := ends[ends[:, 0] <= ends[:, 1]]):
+        _refill(objective.domain, ends.reshape(-1))
+    return len(ends) > 0

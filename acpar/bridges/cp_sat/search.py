@@ -1,0 +1,72 @@
+"""Runs CP-SAT so that a deadline or Ctrl-C can end it, and keeps what it has found by then."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from acpar.bridges.cp_sat.changes import state_objective
+from acpar.bridges.questions import Answer, Ending
+from acpar.bridges.recognised import Objective, rounding_of
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError, printable
+
+_POLL_SECONDS = 0.05
+"""How soon Ctrl-C is noticed, or a deadline that another thread has cut short."""
+
+
+def search(
+    model: cp_model.CpModel, settings: Any, objective: Objective, deadline: Deadline
+) -> Answer:
+    """`objective` is that of the original, whose variables come first in `model`. The model and
+    the settings are changed."""
+    state_objective(model.proto, objective)
+    solver = cp_model.CpSolver()
+    solver.parameters = settings
+    settings.max_time_in_seconds = min(settings.max_time_in_seconds, deadline.remaining)
+    settings.catch_sigint_signal = False
+    settings.enumerate_all_solutions = False
+    settings.fill_additional_solutions_in_response = True
+    is_interrupted = _solve(solver, model, deadline)
+    response = solver.response_proto
+    if response.status == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT refuses to solve: {printable(response.solution_info[:300])}")
+    if response.status == cp_model.INFEASIBLE:
+        return Answer(Ending.INTERRUPTED if is_interrupted else Ending.FINISHED, least=math.inf)
+
+    ending = Ending.FINISHED if response.status == cp_model.OPTIMAL else Ending.STOPPED
+    found = [each.values for each in response.additional_solutions]
+    if response.status != cp_model.UNKNOWN:
+        found.append(response.solution)
+    count = len(objective.costs)
+    solutions = [objective.solution(np.fromiter(each, np.int64, count)) for each in found]
+    least = _least_of(response, model.proto, objective) if found else -math.inf
+    return Answer(Ending.INTERRUPTED if is_interrupted else ending, solutions, least)
+
+
+def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: Deadline) -> bool:
+    """Returns whether Ctrl-C ended it."""
+    is_interrupted = False
+    with ThreadPoolExecutor(1, "acpar-cp-sat") as thread:
+        solving = thread.submit(solver.solve, model)
+        while not solving.done():
+            try:
+                if is_interrupted or deadline.passed:
+                    solver.stop_search()
+                wait([solving], _POLL_SECONDS)
+            except KeyboardInterrupt:
+                is_interrupted = True
+    solving.result()
+    return is_interrupted
+
+
+def _least_of(response: Any, proto: Any, objective: Objective) -> float:
+    """CP-SAT's bound, which it fills in for certain only when it has a solution."""
+    if proto.has_objective():
+        least = float(response.inner_objective_lower_bound)
+        return least - rounding_of(abs(least))
+    if proto.has_floating_point_objective():
+        return float(response.best_objective_bound - objective.offset)
+    return 0.0

@@ -1,0 +1,1 @@
+"""Reads, narrows and asks a model of HiGHS."""

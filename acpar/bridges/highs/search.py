@@ -1,0 +1,122 @@
+"""Puts one question to HiGHS's MIP solver."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from acpar.bridges.highs.form import MipForm
+from acpar.bridges.highs.posing import posed
+from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.recognised import FEASIBILITY, Objective
+from acpar.core.arrays import FloatArray
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.errors import InputError
+from acpar.oracles.highs.interruptible import run_interruptibly
+
+_STATUS = highspy.HighsModelStatus
+_UNBOUNDED = (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible)
+_BOUND_ERROR = 1e-9
+"""The share of itself by which HiGHS's bound may be too high."""
+
+
+class HighsSearch:
+    """One run of HiGHS on one question."""
+
+    def __init__(
+        self, form: MipForm, objective: Objective, question: Question, options: dict[str, Any]
+    ) -> None:
+        self._objective = objective
+        self._question = question
+        self._has_integers = bool((form.is_integer | form.is_semi).any())
+        self._found: list[FloatArray] = []
+        self._least = -math.inf
+        # The constant would only cost digits, unless a gap is a share of the whole objective.
+        self._offset = objective.offset if options.get("mip_rel_gap") else 0.0
+        self._highs = highs = posed(form, objective.costs, self._offset, question)
+        if highs is None:
+            return
+        most = question.within.most
+        margin = 0.5 if objective.is_whole(form.is_integer) else objective.error_at(most)
+        cutoff = most + margin + self._offset
+        if cutoff < math.inf and self._has_integers:
+            highs.setOptionValue("objective_bound", cutoff)
+        if question.first:
+            highs.setOptionValue("objective_target", cutoff)
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        if not question.presolve:
+            highs.setOptionValue("presolve", "off")
+
+    def answer(self, deadline: Deadline, *, only_the_root: bool = False) -> Answer:
+        """Its solutions are HiGHS's own values, cheapest first, and have not been checked."""
+        highs = self._highs
+        if highs is None:
+            return Answer(Ending.FINISHED, least=math.inf)
+        highs.setOptionValue("time_limit", min(self._question.seconds, deadline.remaining))
+        highs.cbMipSolution.subscribe(self._note)
+        highs.cbMipInterrupt.subscribe(self._note_bound)
+        if only_the_root:
+            highs.cbMipInterrupt.subscribe(_stop_after_the_root)
+        try:
+            ending = self._run(deadline)
+        except OutOfTime:
+            ending = Ending.STOPPED
+        except KeyboardInterrupt:
+            ending = Ending.INTERRUPTED
+        found = sorted(map(self._objective.solution, self._found), key=lambda each: each.cost)
+        least = self._least
+        if least < math.inf:
+            least -= self._offset + FEASIBILITY + _BOUND_ERROR * abs(least)
+        return Answer(ending, found, least)
+
+    def _run(self, deadline: Deadline) -> Ending:
+        highs = self._highs
+        outcome = run_interruptibly(highs, deadline)
+        status = highs.getModelStatus()
+        if status in _UNBOUNDED and self._objective.costs.any():
+            return self._tell_unbounded_from_infeasible(deadline)
+        if status in (_STATUS.kInfeasible, *_UNBOUNDED):
+            self._least = math.inf
+            return Ending.FINISHED
+        if outcome == highspy.HighsStatus.kError:
+            raise InputError(f"HiGHS cannot solve this model: {highs.modelStatusToString(status)}")
+        info = highs.getInfo()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            self._keep(highs.getSolution().col_value)
+        if self._has_integers:
+            self._least = info.mip_dual_bound
+        elif status == _STATUS.kOptimal:
+            self._least = info.objective_function_value
+        return Ending.FINISHED if status == _STATUS.kOptimal else Ending.STOPPED
+
+    def _tell_unbounded_from_infeasible(self, deadline: Deadline) -> Ending:
+        highs = self._highs
+        count = len(self._objective.costs)
+        highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.zeros(count))
+        highs.cbMipInterrupt.unsubscribe(self._note_bound)
+        self._least = -math.inf
+        highs.setOptionValue("objective_bound", math.inf)
+        run_interruptibly(highs, deadline)
+        status = highs.getModelStatus()
+        if status == _STATUS.kOptimal:
+            raise InputError("the model is unbounded: its objective can improve without end")
+        self._least = math.inf if status == _STATUS.kInfeasible else -math.inf
+        return Ending.FINISHED if status == _STATUS.kInfeasible else Ending.STOPPED
+
+    def _keep(self, values: Any) -> None:
+        self._found.append(np.array(values[: len(self._objective.costs)]))
+
+    def _note(self, event: Any) -> None:
+        self._keep(event.data_out.mip_solution)
+
+    def _note_bound(self, event: Any) -> None:
+        """For a search that is abandoned."""
+        self._least = event.data_out.mip_dual_bound
+
+
+def _stop_after_the_root(event: Any) -> None:
+    """Once there is a solution."""
+    if event.data_out.mip_node_count > 0 and abs(event.data_out.mip_primal_bound) < math.inf:
+        event.interrupt()

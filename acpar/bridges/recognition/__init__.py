@@ -1,0 +1,1 @@
+"""From the recognised part of a model to acpar's structures."""

@@ -1,0 +1,1 @@
+"""Filters acpar's own `Model`, by a fixpoint and a decomposition."""

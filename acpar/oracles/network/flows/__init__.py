@@ -1,0 +1,1 @@
+"""The oracles for flows, which turn distances into forced costs."""

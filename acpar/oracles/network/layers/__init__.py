@@ -1,0 +1,1 @@
+"""The oracles for acyclic graphs and state machines."""

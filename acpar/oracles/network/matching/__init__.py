@@ -1,0 +1,1 @@
+"""The cheapest support of a flow, with its dual."""

@@ -1,0 +1,1 @@
+"""Flows whose costs come from points, and are not stored."""

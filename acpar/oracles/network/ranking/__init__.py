@@ -1,0 +1,1 @@
+"""The supports of a flow in order of cost."""

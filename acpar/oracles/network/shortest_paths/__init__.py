@@ -1,0 +1,1 @@
+"""Distances in the residual graph of a cheapest matching."""

@@ -1,0 +1,79 @@
+"""What is learnt of another solver's model, entered in the ledger."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from acpar.bridges.model_structure import ModelStructure
+from acpar.bridges.recognised import Reductions, Solution
+from acpar.core.arrays import FloatArray, IndexArray
+from acpar.ledger.evidence import Evidence
+from acpar.ledger.intervals import Intervals
+from acpar.ledger.ledger import Ledger
+from acpar.own_model.relaxation import RelaxedBounds
+
+
+class Record:
+    """Takes costs as in a `Solution`. Its methods raise what `Ledger.merge` does."""
+
+    def __init__(self, model: ModelStructure, ledger: Ledger) -> None:
+        self.model = model
+        self._ledger = ledger
+        self._units = model.source.units
+
+    @property
+    def intervals(self) -> Intervals:
+        assert self._ledger.intervals is not None
+        return self._ledger.intervals
+
+    def within(self, limit: float, forced: int | None = None) -> Reductions:
+        """What keeps every solution within a limit of the ledger's that has the `forced` pair."""
+        lower = self.intervals.lower
+        alive = (lower <= limit) & (lower < math.inf)
+        if forced is not None:
+            pairs = self.model.pairs
+            (variable,) = pairs.variable_of(np.array([forced]))
+            alive[pairs.starts[variable] : forced] = False
+            alive[forced + 1 : pairs.starts[variable + 1]] = False
+        return replace(self.model.domains(alive), most=self._units.for_solver(limit))
+
+    def add_solution(self, solution: Solution) -> None:
+        """One that beats a bound by no more than the solver's tolerances does not refute it."""
+        if (support := self.model.support_of(solution)) is None:
+            return
+        least = float(self.intervals.lower[support.pairs].max())
+        least = max(least, self._ledger.snapshot.lower_bound)
+        if support.cost < least <= support.cost + self._units.error_at(support.cost):
+            support = replace(support, cost=least)
+        self._ledger.merge(Evidence.of_support(support))
+
+    def add_relaxation(self, relaxed: RelaxedBounds, limit: float) -> None:
+        """It was filtered at the ledger's `limit`."""
+        pairs = self.model.pairs.present()
+        views = relaxed.translation.views
+        lower = views.least_with(relaxed.lower, *self.model.assignment(pairs))
+        self._raise(pairs, self._in_ledger(np.maximum(lower, relaxed.least), limit), claimed=False)
+
+    def add_claim(self, pairs: IndexArray, least: float, limit: float) -> None:
+        """The solver's word that a solution with one of the pairs costs at least `least`, unless it
+        is over the ledger's `limit`."""
+        least = min(least, math.nextafter(self._units.for_solver(limit), math.inf))
+        lower = self._in_ledger(np.full(len(pairs), least), limit)
+        if (self.intervals.lower[pairs] < lower).any():
+            self._raise(pairs, lower, claimed=True)
+
+    def _in_ledger(self, bounds: FloatArray, limit: float) -> FloatArray:
+        """Rounding must not bring back to the limit what is just over it."""
+        lower = self._units.in_ledger(bounds)
+        is_over = bounds > self._units.for_solver(limit)
+        lower[is_over] = lower[is_over].clip(min=math.nextafter(limit, math.inf))
+        return self.model.cost_range.sharpen_lower(lower)
+
+    def _raise(self, pairs: IndexArray, lower: FloatArray, *, claimed: bool) -> None:
+        upper = self.intervals.upper[pairs]
+        is_near = lower <= upper + self._units.error_at(upper)
+        lower = np.where(is_near, np.minimum(lower, upper), lower)
+        evidence = Evidence(pairs, lower, np.full(len(pairs), math.inf), claimed=claimed)
+        self._ledger.merge(evidence)
+        self._ledger.bound_by_domains()

@@ -1,0 +1,188 @@
+"""Lower bounds for another solver's model, from acpar's relaxation of it.
+
+Costs are as in a `Solution`: minimised, with no offset or scale.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from acpar.bridges.bridge import Bridge
+from acpar.bridges.recognised import FEASIBILITY, AtMost, Reductions
+from acpar.bridges.recognition.subtour_cuts import rows_against
+from acpar.bridges.recognition.translation import Translation
+from acpar.coordinator.request import Request, Resources
+from acpar.core.arrays import BoolArray, FloatArray
+from acpar.core.deadline import Deadline, OutOfTime
+from acpar.ledger.goal import Effort, Goal
+from acpar.models.fixpoint import ModelWarmStart
+from acpar.models.run import ModelRun
+from acpar.own_model.tuning import TUNING
+from acpar.structures.strategy import OracleName
+from acpar.structures.subtour_cuts import SubtourCuts
+
+BRIEF = Effort(probe=False, supports="best", brief=True)
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxedBounds:
+    """What a relaxation proves of a model's solutions."""
+
+    translation: Translation
+    least: float
+    """No solution costs less."""
+    lower: FloatArray
+    """The same for the solutions with each pair of the views."""
+    subtours: dict[int, SubtourCuts]
+    guess: BoolArray | None = None
+    """The pairs of the relaxation's best support, which may be part of a solution."""
+
+    def within(self, most: float) -> Reductions:
+        """Domains that keep every solution which costs no more, and rows that help the solver."""
+        alive = self.alive(most)
+        views = self.translation.views
+        if self.least > most or self.least == math.inf or not views.has_values(alive):
+            return Reductions(infeasible=True)
+        return replace(views.changes(alive), rows=self._rows(alive))
+
+    def guessed(self) -> Reductions:
+        """Domains that leave only the guess."""
+        assert self.guess is not None
+        return self.translation.views.changes(self.guess)
+
+    def alive(self, most: float) -> BoolArray:
+        return (self.lower <= most) & (self.lower < math.inf)
+
+    def beyond(self, most: float) -> float:
+        """No solution that `within` leaves out costs less."""
+        return float(self.lower[self.lower > most].min(initial=math.inf))
+
+    def capped(self, most: float, whole: "RelaxedBounds | None") -> "RelaxedBounds":
+        """What they prove of all solutions, if they hold for those that cost up to `most`. They
+        are joined with any earlier bounds for the `whole` model."""
+        cap = math.nextafter(most, math.inf)
+        own = replace(self, least=min(self.least, cap), lower=self.lower.clip(max=cap))
+        if whole is None:
+            return own
+        return replace(
+            whole,
+            least=max(whole.least, own.least),
+            lower=np.maximum(whole.lower, own.lower),
+            subtours=own.subtours or whole.subtours,
+        )
+
+    def _rows(self, alive: BoolArray) -> list[AtMost]:
+        """Where the costs are symmetric, rows against subtours only slow CP-SAT down."""
+        return [
+            row
+            for key, circuit in self.translation.circuits.items()
+            if key in self.subtours and not circuit.is_symmetric(self.translation.pair_costs)
+            for row in rows_against(self.subtours[key], circuit, alive)
+        ]
+
+
+class Relaxation:
+    """A run on the relaxation of a model, whose bounds may be read at any time."""
+
+    def __init__(
+        self,
+        translation: Translation,
+        goal: Goal,
+        resources: Resources,
+        within: Reductions | None = None,
+        oracle: OracleName = OracleName.AUTO,
+    ) -> None:
+        """Only the solutions `within` some domains count."""
+        self._translation = translation
+        self._kept = translation.kept
+        self.run: ModelRun | None = None
+        if (problem := translation.problem) is None:
+            return
+        if within is not None:
+            is_out = translation.views.ruled_out(within) | within.infeasible
+            left = np.flatnonzero(~is_out[self._kept])
+            problem = problem.restrict(left)
+            self._kept = self._kept[left]
+        self.run = ModelRun(Request(problem, goal, oracle, resources))
+
+    def finished(self) -> RelaxedBounds:
+        if self.run is not None:
+            self.run.finish()
+        return self.bounds()
+
+    def has_filtered_at(self, most: float) -> bool:
+        """Whether another run with this limit would add nothing."""
+        assert self.run is not None
+        limit = self._translation.limit_for(most)
+        own = self.run.snapshot.thresholds.remove
+        is_same = own == limit or min(own, limit) >= self.run.snapshot.thresholds.cost_range.dearest
+        return is_same and self.run.result().status != "stopped"
+
+    def bounds(self) -> RelaxedBounds:
+        translation = self._translation
+        lower = np.full(translation.views.count, math.inf)
+        if self.run is None:
+            return RelaxedBounds(translation, -math.inf, lower, {})
+        snapshot = self.run.snapshot
+        lower[self._kept] = self._as_costs(snapshot.lower())
+        least = float(self._as_costs(np.array([snapshot.lower_bound]))[0])
+        warm_start = self.run.warm_start
+        subtours = warm_start.subtours if isinstance(warm_start, ModelWarmStart) else {}
+        guess = None
+        if snapshot.support is not None:
+            guess = np.zeros(len(lower), dtype=np.bool_)
+            guess[self._kept[snapshot.support.pairs]] = True
+        return RelaxedBounds(translation, least, lower, subtours, guess)
+
+    def _as_costs(self, bounds: FloatArray) -> FloatArray:
+        """Unless the sums are exact, with room for rounding and for a solver's tolerances."""
+        translation = self._translation
+        is_finite = bounds < math.inf
+        costs = np.full(len(bounds), math.inf)
+        costs[is_finite] = bounds[is_finite] + translation.constant
+        if not translation.is_exact:
+            costs[is_finite] -= translation.slack + FEASIBILITY * (1 + np.abs(costs[is_finite]))
+        return costs.clip(max=translation.left_out)
+
+
+def goal_within(translation: Translation, most: float, effort: Effort) -> Goal:
+    """For filtering a relaxation, so that the solutions which cost up to `most` stay."""
+    limit = translation.limit_for(most) if most < math.inf else math.inf
+    return Goal(Fraction(max(limit, -1e200)) if limit < math.inf else None, effort=effort)
+
+
+def relaxed_briefly(bridge: Bridge, deadline: Deadline) -> RelaxedBounds | None:
+    """With no bound, in a small share of the time. None if acpar sees none of the costs."""
+    if bridge.objective is None:
+        return None
+    share = deadline.share(TUNING.relaxation_share)
+    try:
+        parsed = bridge.parsed(share)
+        translation = Translation(parsed, math.inf, share)
+    except OutOfTime:
+        return None
+    if not translation.has_costs:
+        return None
+    entries = parsed.rows.matrix.nnz + translation.views.count
+    seconds = TUNING.relaxation_seconds + TUNING.relaxation_seconds_an_entry * entries
+    resources = Resources(deadline=Deadline(seconds, share))
+    return Relaxation(translation, first_goal(translation), resources).finished()
+
+
+def first_goal(translation: Translation) -> Goal:
+    """While no solution is known. For a circuit, local search gives a good bound at once."""
+    return Goal(gap=0 if translation.circuits else None, effort=BRIEF)
+
+
+def tightened(relaxed: RelaxedBounds, within: Reductions, deadline: Deadline) -> RelaxedBounds:
+    """With all the filters, on just the pairs that a solution `within` a limit can have."""
+    most = within.most
+    translation = relaxed.translation
+    left = relaxed.within(most).with_domains_of(within)
+    if left.infeasible:
+        return relaxed
+    goal = goal_within(translation, most, Effort(supports="none"))
+    bounds = Relaxation(translation, goal, Resources(deadline=deadline), left).finished()
+    return bounds.capped(most, relaxed)

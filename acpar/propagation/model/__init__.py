@@ -1,1 +1,0 @@
-"""Filtering a model: several constraints over shared variables."""

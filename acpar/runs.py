@@ -1,0 +1,44 @@
+"""From a user's call to a checked request, and from a request to the run that suits it."""
+
+from acpar.bridges.model_structure import ModelStructure
+from acpar.constraints.base import Constraint, problem_of
+from acpar.coordinator.base_run import BaseRun
+from acpar.coordinator.cover_run import constraint_run_type
+from acpar.coordinator.request import Options, Request, Resources, Workers
+from acpar.ledger.evidence import WarmStart
+from acpar.models.run import ModelRun
+from acpar.own_model.run import OwnModelRun
+from acpar.pool.pool import Pool
+from acpar.results.result import Result
+from acpar.structures.base import Problem
+from acpar.structures.conjunction import Conjunction
+from acpar.structures.strategy import OracleName
+
+_RUNS: dict[type, type[BaseRun]] = {Conjunction: ModelRun, ModelStructure: OwnModelRun}
+"""For the structures that are more than one constraint."""
+
+
+def checked_request(
+    constraint: Constraint, options: Options, *, pool: Pool | None = None, workers: Workers = 0
+) -> Request:
+    """Raises `InputError` if the constraint or an option is not valid."""
+    resources = Resources.checked(pool=pool, workers=workers, time_limit=options.time_limit)
+    problem = problem_of(constraint)
+    goal = options.goal(maximize=problem.maximize)
+    oracle = options.oracle_name()
+    if not len(problem.structure.pairs.variables):
+        oracle = OracleName.AUTO  # HiGHS gives no solution of an empty LP
+    request = Request(problem, goal, oracle, resources)
+    _run_type(problem).check(request)
+    return request
+
+
+def run_for(
+    request: Request, *, warm_start: WarmStart | None = None, earlier: Result | None = None
+) -> BaseRun:
+    """A run that has done no work yet."""
+    return _run_type(request.problem)(request, warm_start, earlier)
+
+
+def _run_type(problem: Problem) -> type[BaseRun]:
+    return _RUNS.get(type(problem.structure)) or constraint_run_type(problem)

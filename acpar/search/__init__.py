@@ -1,0 +1,1 @@
+"""Repeated filtering: the `Propagator`, branch and bound, and the k best."""

@@ -1,1 +1,0 @@
-"""Helps another solver with its own model: presolve, and trial bounds."""
