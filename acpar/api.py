@@ -76,7 +76,7 @@ def filter_domains(
         probe=probe,
         method=method,
     )
-    return _finish(run_for(checked_request(constraint, options, pool=pool, workers=workers)))
+    return run_for(checked_request(constraint, options, pool=pool, workers=workers)).final_result()
 
 
 def exact_costs(
@@ -111,7 +111,7 @@ def exact_costs(
         probe=probe,
         method=method,
     )
-    return _finish(run_for(checked_request(constraint, options, pool=pool, workers=workers)))
+    return run_for(checked_request(constraint, options, pool=pool, workers=workers)).final_result()
 
 
 def stream(
@@ -225,14 +225,6 @@ def solve(
     except KeyboardInterrupt:
         raise Interrupted(search.outcome()) from None
     return search.outcome()
-
-
-def _finish(run: BaseRun) -> Result:
-    try:
-        run.finish()
-    except KeyboardInterrupt:
-        raise Interrupted(run.result()) from None
-    return run.result()
 
 
 def _snapshots(run: BaseRun) -> Generator[Result, None, None]:

@@ -4,8 +4,10 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
+from acpar.bridges.cost_units import Objective
 from acpar.bridges.questions import Answer, Question
-from acpar.bridges.recognised import Objective, RecognisedPart, Reductions, Solution
+from acpar.bridges.recognised import RecognisedPart
+from acpar.bridges.reductions import Reductions, Solution
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote

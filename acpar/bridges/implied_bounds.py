@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from acpar.bridges.recognised import FEASIBILITY, LinearRows, Objective
+from acpar.bridges.cost_units import Objective
+from acpar.bridges.recognised import LinearRows
+from acpar.bridges.scaling import FEASIBILITY
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, owners
 from acpar.core.deadline import Deadline

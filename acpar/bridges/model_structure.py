@@ -8,8 +8,9 @@ import numpy as np
 from acpar.bridges.bridge import Bridge
 from acpar.bridges.cost_units import CostUnits
 from acpar.bridges.questions import Question
-from acpar.bridges.recognised import Assignment, RecognisedPart, Reductions, Solution
+from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.recognition.translation import Translation
+from acpar.bridges.reductions import Assignment, Reductions, Solution
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, starts_of
 from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline

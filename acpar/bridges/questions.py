@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from acpar.bridges.recognised import Assignment, Reductions, Solution
+from acpar.bridges.reductions import Assignment, Reductions, Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +55,3 @@ class Answer:
         best = self.best
         is_optimal = best is not None and self.ending is Ending.FINISHED and self.least < math.inf
         return replace(self, least=best.cost) if best and is_optimal else self
-
-
-def just_above(most: float, *, is_whole: bool) -> float:
-    """The least that a solution costs if none is within `most`."""
-    if is_whole and abs(most) < 2**52:
-        return math.floor(most) + 1.0
-    return math.nextafter(most, math.inf)

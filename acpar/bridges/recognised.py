@@ -1,19 +1,13 @@
-"""What acpar recognises of another solver's model, and what it hands back."""
+"""What acpar recognises of another solver's model."""
 
-import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from acpar.bridges.scaling import cost_factor
+from acpar.bridges.cost_units import Objective
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
-
-FEASIBILITY = 1e-6
-"""By how much a solver may miss a row or an integer."""
 
 
 class Affine(NamedTuple):
@@ -31,14 +25,6 @@ class LiteralArcs(NamedTuple):
     heads: IndexArray
     variables: IndexArray
     negated: BoolArray
-
-
-class AtMost(NamedTuple):
-    """A row that allows no more than `most` of these literals to hold."""
-
-    variables: IndexArray
-    negated: BoolArray
-    most: int
 
 
 class ElementConstraint(NamedTuple):
@@ -64,48 +50,6 @@ class Tie(NamedTuple):
     boolean: int
     variable: int
     values: IndexArray
-
-
-class Objective(NamedTuple):
-    """A linear objective.
-
-    `costs @ x` is minimised. The user sees `scale * (costs @ x + offset)`.
-    """
-
-    costs: FloatArray
-    offset: float
-    scale: float
-    is_continuous: bool = False
-    """Some continuous variable has a cost."""
-
-    @classmethod
-    def of(cls, costs: FloatArray, offset: float, sign: float, integer: BoolArray) -> "Objective":
-        """From the user's figures, with the `sign` -1 when maximising. Costs far from 1 are
-        scaled, unless they are whole."""
-        own = cls(sign * costs, sign * offset, sign, bool(costs[~integer].any()))
-        factor = 1.0 if own.is_whole(integer) else cost_factor(costs)
-        return cls(factor * own.costs, factor * own.offset, sign / factor, own.is_continuous)
-
-    def error_at(self, cost: Any) -> Any:
-        """How far a solver's tolerances may put its figure for `costs @ x` off."""
-        size = np.where(np.isinf(cost), 0.0, np.abs(cost))
-        return FEASIBILITY * (10 + (1.0 if self.is_continuous else 1e-3) * size)
-
-    def shown(self, cost: float) -> float:
-        """What the user sees of `costs @ x`."""
-        return self.scale * (cost + self.offset) + 0.0
-
-    def is_whole(self, integer: BoolArray) -> bool:
-        """Whether `costs @ x` is an integer, given which variables are."""
-        costs = self.costs[: len(integer)]
-        return bool(((costs == np.rint(costs)) & (integer | (costs == 0))).all())
-
-    def shows_integers(self, integer: BoolArray) -> bool:
-        return self.is_whole(integer) and self.scale % 1 == self.offset % 1 == 0
-
-    def solution(self, values: NDArray[Any]) -> "Solution":
-        terms = self.costs[: len(values)] * values
-        return Solution(values, math.fsum(terms) + rounding_of(float(np.abs(terms).sum())))
 
 
 class LinearRows(NamedTuple):
@@ -173,75 +117,3 @@ class RecognisedPart:
 
     def size_of(self, variable: int) -> int:
         return sum(last - first + 1 for first, last in self.intervals_of(variable))
-
-
-class Assignment(NamedTuple):
-    """Values for some of a model's variables."""
-
-    variables: IndexArray
-    values: NDArray[Any]
-    """Integers for CP-SAT, whose values a float may not hold."""
-
-
-_NO_VALUES = Assignment(np.empty(0, dtype=np.int64), np.empty(0))
-
-
-class Solution(NamedTuple):
-    """A solution that the model's own solver has found."""
-
-    values: NDArray[Any]
-    """Of every variable."""
-    cost: float
-    """As in `Objective`, without its offset and scale."""
-
-
-@dataclass(frozen=True, eq=False)
-class Reductions:
-    """What presolve has learnt, for a bridge to apply to a copy of the model."""
-
-    fixed: Assignment = _NO_VALUES
-    """Booleans."""
-    domains: dict[int, IndexArray] = field(default_factory=dict)
-    """The sorted values left to other variables, if they have lost any."""
-    intervals: tuple[tuple[int, float, float], ...] = ()
-    """A variable with its first and last value, for one that is too wide to be `excluded`."""
-    excluded: tuple[Assignment, ...] = ()
-    """A solution must differ from each of these somewhere."""
-    rows: Sequence[AtMost] = ()
-    """Implied by the model's circuits."""
-    least: float = -np.inf
-    most: float = np.inf
-    """Limits on the cost, as in `Solution`, to state in the model."""
-    hint: Assignment | None = None
-    is_attained: bool = False
-    """The hint is a solution that costs `most`, so a solver needs no row for that limit."""
-    infeasible: bool = False
-    bound_caveat: str | None = None
-    """Why the new model does not state `most` in full. The bridge fills it in."""
-    refusal: str | None = None
-    """Why the bridge took no removal at all."""
-
-    def with_domains_of(self, other: "Reductions") -> "Reductions":
-        """With only the values that both leave."""
-        variables, values = map(np.concatenate, zip(self.fixed, other.fixed, strict=True))
-        variables, values = np.divmod(np.unique(2 * variables + values.astype(np.int64)), 2)
-        domains = dict(self.domains)
-        for variable, left in other.domains.items():
-            domains[variable] = np.intersect1d(domains.get(variable, left), left)
-        both = np.flatnonzero(np.isin(variables, list(domains)))
-        for variable, value in zip(variables[both].tolist(), values[both], strict=True):
-            domains[variable] = np.intersect1d(domains[variable], [value])
-        is_empty = not (np.diff(variables).all() and all(map(len, domains.values())))
-        return replace(
-            self,
-            fixed=Assignment(variables, values.astype(np.float64)),
-            domains=domains,
-            intervals=self.intervals + other.intervals,
-            excluded=self.excluded + other.excluded,
-            infeasible=self.infeasible or other.infeasible or is_empty,
-        )
-
-
-def rounding_of(size: float) -> float:
-    """More than the error of a float sum of integers whose sizes add up to this."""
-    return 0.0 if size < 2**52 else 1e-15 * size

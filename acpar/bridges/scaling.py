@@ -10,6 +10,8 @@ import numpy as np
 from acpar.core.arrays import FloatArray, owners, reduce_segments
 from acpar.core.errors import InputError
 
+FEASIBILITY = 1e-6
+"""By how much a solver may miss a row or an integer."""
 DUST = 1e-12
 """HiGHS drops a coefficient up to this size, whatever its options say."""
 _SMALL_COST = 2.0**-10

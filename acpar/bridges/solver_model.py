@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acpar.bridges.bridge import Bridge, bridge_from_text
-from acpar.bridges.cost_units import CostUnits
 from acpar.bridges.implied_bounds import implied_bounds
 from acpar.bridges.libraries.adapter import Adapter
 from acpar.bridges.libraries.choice import adapter_for
@@ -17,6 +16,7 @@ from acpar.bridges.model_structure import ModelSource, ModelStructure
 from acpar.bridges.recognised import RecognisedPart
 from acpar.constraints.base import Constraint
 from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, starts_of
+from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
@@ -92,7 +92,8 @@ class SolverModel(Constraint):
         self._bridge = bridge
         self._columns = columns
         self._names = Labels.of(names)
-        self._maximize = bridge.full_objective().scale < 0
+        self._units = bridge.full_objective().units
+        self._maximize = self._units.maximize
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -141,8 +142,8 @@ class SolverModel(Constraint):
         return self._bridge.parsed(Deadline())
 
     @cached_property
-    def _units(self) -> CostUnits:
-        return CostUnits.of(self._bridge.full_objective(), self._parsed, self._bridge.is_integer)
+    def _cost_range(self) -> CostRange:
+        return self._bridge.full_objective().cost_range(self._parsed.lower, self._parsed.upper)
 
     @cached_property
     def _whole(self) -> ModelStructure:
@@ -152,16 +153,14 @@ class SolverModel(Constraint):
         """A pair's cost is its term of the objective. That is only for display."""
         bridge = self._bridge
         columns = self._columns
-        objective = bridge.full_objective()
-        units = self._units
         starts = starts_of(np.array(list(map(len, domains))))
         listed = np.concatenate(domains)
         values, places = np.unique(listed, return_inverse=True)
-        costs = read_only(abs(objective.scale) * objective.costs[columns][owners(starts)] * listed)
+        costs = read_only(bridge.full_objective().ledger_costs[columns][owners(starts)] * listed)
         pairs = Pairs(
-            self._names, Labels(values), starts, places, costs, units.cost_range, len(costs), None
+            self._names, Labels(values), starts, places, costs, self._cost_range, len(costs), None
         )
-        return ModelStructure(pairs, ModelSource(bridge, self._parsed, units, columns, sizes))
+        return ModelStructure(pairs, ModelSource(bridge, self._parsed, self._units, columns, sizes))
 
     def _domains(self, parsed: RecognisedPart) -> tuple[FloatArray, list[IndexArray]]:
         """Their sizes as the model states them, and their values, which the rows may limit."""

@@ -19,7 +19,7 @@ from acpar.cli import flags, settings
 from acpar.cli.flags import option, switch
 from acpar.cli.reader import Reader, reads_files
 from acpar.cli.summary import Facts, result_facts, summarise
-from acpar.core.errors import printable
+from acpar.core.errors import printable, quote
 from acpar.formats import writing
 from acpar.formats.json_result import to_json
 from acpar.formats.workbook.plan import Origin
@@ -35,6 +35,7 @@ Ids = Annotated[
 
 _DEFAULT_URL = "http://127.0.0.1:7340"
 _UNDER_WAY = ("queued", "running")
+_STATES = (*_UNDER_WAY, "done", "failed", "cancelled")
 
 
 def serve(
@@ -124,6 +125,9 @@ def submit(
 
 def jobs(
     ids: Ids = None,
+    state: Annotated[
+        list[str] | None, option("S", f"Only those that are {', '.join(_STATES)}; repeatable.")
+    ] = None,
     cancel: Annotated[bool, switch("--cancel", "Cancel the jobs that are named.")] = False,
     delete: Annotated[bool, switch("--delete", "Delete them, with their results.")] = False,
     json: flags.Json = False,
@@ -136,15 +140,22 @@ def jobs(
     """List, cancel or delete the service's jobs."""
     if (cancel or delete) and not ids:
         raise acpar.InputError("name the jobs to cancel or delete")
+    if unknown := sorted(set(state or ()) - set(_STATES)):
+        raise acpar.InputError(
+            f"unknown state {quote(unknown[0])}: choose from {', '.join(_STATES)}"
+        )
     with _client(config, url, store, token_file, ca_file) as client:
-        chosen = _chosen(client, ids)
+        every = _chosen(client, ids)
+        chosen = [job for job in every if not state or job._info.state in state]
         for job in chosen if cancel or delete else ():
             job.delete() if delete else job.cancel()
     rows = [_row(job._info) for job in chosen]
     if json:
         print(json_module.dumps(rows))
-    else:
-        print("\n".join(_table(rows)) if rows else "There are no jobs.")
+        return
+    print("\n".join(_table(rows)) if rows else f"There are no {'such ' * bool(state)}jobs.")
+    if every:  # on standard error, so that each line of the output is still a job
+        _say(_summary([job._info.state for job in every]))
 
 
 def results(
@@ -246,6 +257,11 @@ def _row(info: Info) -> dict[str, object]:
         "name": info.name,
         "error": info.error,
     }
+
+
+def _summary(states: list[str]) -> str:
+    counts = (f"{states.count(each):,} {each}" for each in (*_STATES, "deleted") if each in states)
+    return f"{len(states):,} job{'s' * (len(states) > 1)}: {', '.join(counts)}"
 
 
 def _table(rows: list[dict[str, object]]) -> Iterator[str]:

@@ -3,12 +3,14 @@
 import logging
 import os
 import sys
+from functools import partial
 from typing import Annotated
 
 import typer
 
 import acpar
 from acpar.cli import batches, explaining, filtering, inspecting, presolving, solving
+from acpar.cli.help import GroupedCommand, GroupedCommands
 from acpar.core.errors import TimeLimitReached
 from acpar.oracles import jit
 
@@ -22,6 +24,7 @@ _EXPLAINED = (
 )
 
 app = typer.Typer(
+    cls=GroupedCommands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -52,8 +55,9 @@ def _overview(
     """Find which choices are still possible within a bound on the total cost."""
 
 
-app.command("filter", help="Mark each pair consistent or inconsistent.")(filtering.command(False))
-app.command("costs", help="Find what forcing each pair would cost.")(filtering.command(True))
+_add_command = partial(app.command, cls=GroupedCommand)
+_add_command("filter", help="Mark each pair consistent or inconsistent.")(filtering.command(False))
+_add_command("costs", help="Find what forcing each pair would cost.")(filtering.command(True))
 for _command in (
     solving.solve,
     explaining.explain,
@@ -66,7 +70,7 @@ for _command in (
     batches.jobs,
     batches.results,
 ):
-    app.command()(_command)
+    _add_command()(_command)
 
 
 def _show_log() -> None:
@@ -94,7 +98,7 @@ def main() -> None:
 
 def _leave_solves_behind(code: object) -> None:
     """A normal exit would wait for HiGHS, which may be seconds past the time limit."""
-    solves = sys.modules.get("acpar.oracles.highs.interruptible")
+    solves = sys.modules.get("acpar.oracles.highs.running")
     if solves is not None and solves.has_abandoned_solves() and isinstance(code, int):
         sys.stdout.flush()
         sys.stderr.flush()

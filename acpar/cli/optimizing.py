@@ -2,7 +2,6 @@
 
 import json as json_module
 import math
-import time
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,18 @@ from typing import Any
 from acpar.bridges.libraries.choice import adapter_for
 from acpar.bridges.solver_model import SolverModel
 from acpar.cli.changes import in_columns
+from acpar.cli.progress import bar
 from acpar.cli.summary import fact_lines, figure_text, label_text
 from acpar.coordinator.request import Resources
+from acpar.coordinator.work import Work
+from acpar.core.errors import Interrupted
 from acpar.formats import writing
 from acpar.formats.atomic import write_atomically
 from acpar.formats.json_result import keyed
 from acpar.formats.plans import PLAN_KINDS
 from acpar.formats.tables.formula_escaping import defused
 from acpar.formats.workbook.pages import label_cell, new_workbook
-from acpar.own_model.optimize import Optimization, Optimized
+from acpar.own_model.optimize import Optimized, optimized
 
 _HEADER = ("plan", "total", "variable", "value")
 
@@ -28,19 +30,18 @@ Values = dict[Hashable, Any]
 def solve_model(model: SolverModel, resources: Resources, json: bool, output: Path | None) -> None:
     """After Ctrl-C the best plan so far is still shown and written."""
     kind = None if output is None else writing.kind_of(output, PLAN_KINDS)
-    work = Optimization(adapter_for(model).bridge, resources, time.perf_counter())
     interrupt = None
     try:
-        work.finish()
-    except KeyboardInterrupt as caught:
-        interrupt = caught
-    outcome = work.outcome()
-    values = None if work.values is None else model._solution(work.values)
+        with bar("Solving") as show:
+            outcome = optimized(adapter_for(model), Work(resources, show))
+    except Interrupted as caught:
+        interrupt, outcome = caught, caught.result
+    values = None if outcome._values is None else model._solution(outcome._values)
     if values is not None and output is not None:
         _write(outcome, values, kind, output)
     print(_as_json(outcome, values) if json else _told(outcome, values, output))
     if interrupt is not None:
-        raise interrupt
+        raise KeyboardInterrupt
 
 
 def _told(outcome: Optimized, values: Values | None, output: Path | None) -> str:

@@ -9,11 +9,15 @@ from typing import Annotated
 
 import typer
 
-import acpar
+from acpar.bridges.libraries.choice import adapter_for
 from acpar.cli import flags, settings
+from acpar.cli.progress import bar
+from acpar.coordinator.request import Resources
+from acpar.coordinator.work import Work
 from acpar.core.errors import printable
 from acpar.formats import writing
 from acpar.formats.models import files
+from acpar.own_model.presolve import presolved
 
 
 def presolve(
@@ -39,13 +43,15 @@ def presolve(
     writing.check_distinct([model], output)
     given = files.read_model_file(model, encoding)
     _say(model, given.notes)
-    found = acpar.presolve(
-        to_highs(given),
-        settings.figure(bound),
-        time_limit=settings.figure(time_limit or "10"),
+    resources = Resources.checked(
+        pool=None,
         workers=settings.figure(workers or "0"),
+        time_limit=settings.figure(time_limit or "10"),
     )
-    smaller = replace(from_highs(found.model), objective_name=given.objective_name)
+    with bar("Filtering") as show:
+        work = Work(resources, show)
+        found = presolved(adapter_for(to_highs(given)), settings.figure(bound), work)
+    smaller = replace(from_highs(found.model), name=given.name, objective_name=given.objective_name)
     written = files.write_model_file(smaller, output)
     _say(output, written.notes)
     if hint is not None and found.report.hinted:

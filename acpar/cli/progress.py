@@ -1,11 +1,11 @@
 """Follows a run to its end, with a progress bar if it is long."""
 
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from threading import Timer
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from acpar.results.result import Result
 
@@ -13,28 +13,35 @@ _QUIET_SECONDS = 0.7
 """A run that ends sooner shows no bar, which would only flicker."""
 
 
-def follow(snapshots: Generator[Result, None, None], watch: Callable[[Result], None]) -> Result:
-    """The last snapshot. Ctrl-C raises `Interrupted`, wherever it strikes."""
+@contextmanager
+def bar(title: str) -> Iterator[Callable[..., None]]:
+    """Gives a function that takes a new title, and may take the counts `completed` and `total`."""
     console = Console(stderr=True)
-    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    task = bar.add_task("Solving the root", total=None)
-    delay = Timer(_QUIET_SECONDS, bar.start)
+    counts = TaskProgressColumn("{task.completed}/{task.total}")
+    columns = ("{task.description}", BarColumn(), counts, TimeElapsedColumn())
+    shown = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = shown.add_task(title, total=None)
+    delay = Timer(_QUIET_SECONDS, shown.start)
     delay.start()
     try:
-        with closing(snapshots):
-            try:
-                for result in snapshots:
-                    watch(result)
-                    stats = result.stats
-                    done = stats.sets_solved + stats.sets_skipped
-                    bar.update(task, description="Sets", completed=done, total=stats.sets_total)
-            except KeyboardInterrupt as interrupt:
-                snapshots.throw(interrupt)
-                raise
+        yield lambda title, **counts: shown.update(task, description=title, **counts)
     finally:
         delay.cancel()
         delay.join()
-        if bar.live.is_started:
-            bar.stop()
+        if shown.live.is_started:
+            shown.stop()
+
+
+def follow(snapshots: Generator[Result, None, None], watch: Callable[[Result], None]) -> Result:
+    """The last snapshot. Ctrl-C raises `Interrupted`, wherever it strikes."""
+    with bar("Solving the root") as show, closing(snapshots):
+        try:
+            for result in snapshots:
+                watch(result)
+                stats = result.stats
+                done = stats.sets_solved + stats.sets_skipped
+                show("Sets", completed=done, total=stats.sets_total)
+        except KeyboardInterrupt as interrupt:
+            snapshots.throw(interrupt)
+            raise
     return result

@@ -1,43 +1,31 @@
-"""How any run starts, stops and ends."""
+"""The work on one request, whose outcome is a `Result`."""
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
-from contextlib import closing
 
-from acpar.coordinator.executor_choice import ExecutorChoice
 from acpar.coordinator.request import Request
-from acpar.coordinator.verdict import Progress
-from acpar.core.deadline import Deadline, OutOfTime
-from acpar.ledger.evidence import WarmStart
+from acpar.coordinator.verdict import result_of
+from acpar.coordinator.work import Work
+from acpar.core.deadline import Deadline
+from acpar.ledger.evidence import RootResult, WarmStart
+from acpar.ledger.intervals import Intervals
+from acpar.ledger.ledger import Ledger
 from acpar.ledger.snapshot import Snapshot
-from acpar.pool.scheduler import WorkersLost
 from acpar.results.result import Result, Stats
 
-_TIME_IS_UP = "the time limit was reached"
 
-
-class BaseRun(ABC):
-    """The work on one request, which may be stopped at any time.
-
-    `steps` does the work. `result` is valid between any two steps, and after any exception.
-    """
+class BaseRun(Work, ABC):
+    """`steps` does the work. `result` is valid between any two steps, and after any exception."""
 
     def __init__(
         self, request: Request, warm_start: WarmStart | None = None, earlier: Result | None = None
     ) -> None:
         """`earlier` is an unfinished result of the same request, which this run carries on."""
-        resources = request.resources
+        super().__init__(request.resources)
+        self.progress.no_support = request.problem.no_support
         self._request = request
         self._earlier = earlier
         """Set to None once the ledger knows as much."""
-        self._started = time.perf_counter()
-        self._deadline = resources.deadline or Deadline(resources.time_limit)
-        self._why_out_of_time = _TIME_IS_UP
-        self.is_out_of_time = False
-        """The time limit has ended the run, and nothing else."""
-        self._progress = Progress(request.problem.no_support)
-        self._executors = ExecutorChoice(resources, self._deadline)
         self.warm_start = warm_start
         """For a run on a restriction of the same constraint."""
 
@@ -67,26 +55,47 @@ class BaseRun(ABC):
 
     def steps(self, *, streaming: bool) -> Generator[None, None, None]:
         """Yields whenever there is news and more work to do."""
-        try:
-            with self._executors:
-                yield from self._work(streaming)
-            self._progress.finished = True
-        except OutOfTime:
-            self.is_out_of_time = self._why_out_of_time is _TIME_IS_UP
-            self._progress.why_stopped = self._why_out_of_time
-        except WorkersLost as loss:
-            self._progress.why_stopped = str(loss)
-        except KeyboardInterrupt:
-            self._progress.why_stopped = "interrupted"
-            raise
-
-    def stop(self, reason: str) -> None:
-        """End the run as a time limit would. Any thread may call this."""
-        self._why_out_of_time = reason
-        self._deadline.expire()
+        return self.steps_of(self._work(streaming))
 
     def finish(self) -> None:
-        """Do all the steps, with nobody watching."""
-        with closing(self.steps(streaming=False)) as steps:
-            for _ in steps:
-                pass
+        self.go_through(self._work(streaming=False))
+
+    def final_result(self) -> Result:
+        return self.outcome_of(self._work(streaming=False), self.result)
+
+
+class RootlessRun(BaseRun):
+    """A run on a model. No root solve opens its ledger, so that starts with every pair."""
+
+    def __init__(
+        self, request: Request, warm_start: WarmStart | None = None, earlier: Result | None = None
+    ) -> None:
+        super().__init__(request, warm_start, earlier)
+        structure = request.problem.structure
+        self._ledger = Ledger(structure.pairs, structure.cost_range, request.goal)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self._ledger.snapshot
+
+    @abstractmethod
+    def _stages(self, intervals: Intervals) -> Iterator[None]: ...
+
+    def _result_from(self, snapshot: Snapshot) -> Result:
+        complete = self._ledger.complete and self.progress.finished
+        return result_of(self._request, snapshot, self.progress, self.stats(), complete=complete)
+
+    def _work(self, streaming: bool) -> Iterator[None]:
+        ledger = self._ledger
+        if (obstacle := self._request.problem.trivial_infeasibility()) is not None:
+            self.progress.no_support = obstacle
+            ledger.open_with(RootResult.without_support(obstacle))
+            return
+        self.deadline.check()
+        root = RootResult.uninformed(self._request.problem.structure)
+        ledger.open_with(root)
+        intervals = ledger.track(Deadline())
+        if self._earlier is not None:
+            ledger.merge(self._earlier._snapshot.as_evidence(root))
+            self._earlier = None
+        yield from self._stages(intervals)

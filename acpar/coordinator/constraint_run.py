@@ -2,7 +2,6 @@
 
 import logging
 import math
-import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from functools import cached_property
@@ -78,7 +77,7 @@ class ConstraintRun(BaseRun):
     def stats(self) -> Stats:
         solved = self._solved_at_root + sum(sets.solved for sets in self._workloads)
         skipped = sum(sets.skipped for sets in self._workloads)
-        if self._progress.finished or self._ledger.complete:
+        if self.progress.finished or self._ledger.complete:
             skipped = self._sets_total - solved
         oracle = OracleName.HIGHS if self._oracle is OracleName.COMPLETION else self._oracle
         return Stats(
@@ -86,17 +85,17 @@ class ConstraintRun(BaseRun):
             sets_total=self._sets_total,
             sets_solved=solved,
             sets_skipped=skipped,
-            seconds=time.perf_counter() - self._started,
-            workers=self._executors.workers,
+            seconds=self.seconds,
+            workers=self.executors.workers,
         )
 
     def _result_from(self, snapshot: Snapshot) -> Result:
         complete = self._is_complete(snapshot)
-        return result_of(self._request, snapshot, self._progress, self.stats(), complete=complete)
+        return result_of(self._request, snapshot, self.progress, self.stats(), complete=complete)
 
     def _is_complete(self, snapshot: Snapshot) -> bool:
         wants_optimum = self._request.goal.effort.complete
-        return self._ledger.complete and (self._progress.finished or not wants_optimum)
+        return self._ledger.complete and (self.progress.finished or not wants_optimum)
 
     def _earlier_snapshot(self, earlier: Result) -> Snapshot:
         """In the terms of the ledger."""
@@ -112,12 +111,12 @@ class ConstraintRun(BaseRun):
         stall = StallDetector(problem.structure.pairs.count) if goal.effort.brief else None
         stalled_oracle = None
         for phase in phases_to_run(self._phases, problem.strategy.for_optima, whole, goal):
-            self._deadline.check()
+            self.deadline.check()
             if phase.oracle is stalled_oracle:
                 return
             is_first = whole.snapshot.root is None
             steps = self._run(phase, streaming)
-            if factory.is_best_interpreted(phase, problem.structure, self._deadline):
+            if factory.is_best_interpreted(phase, problem.structure, self.deadline):
                 steps = jit.stepping(jit.Mode.INTERPRETED, steps)
             # If claims are withdrawn, the schedule completes again without the MIP solver.
             with suppress(ClaimsWithdrawn), closing(steps):
@@ -155,30 +154,30 @@ class ConstraintRun(BaseRun):
     def _after_root(
         self, phase: Phase, oracle: SetOracle, problem: Problem, ledger: Ledger
     ) -> Iterator[None]:
-        intervals = ledger.track(self._deadline)
+        intervals = ledger.track(self.deadline)
         self._carry_on_from_earlier(ledger)
-        plan = oracle.plan(intervals, self._deadline)
+        plan = oracle.plan(intervals, self.deadline)
         self._sets_total += len(plan.family)
         is_decided = ledger.complete or ledger.snapshot.lower_bound == math.inf
         if is_decided and phase.oracle is not OracleName.COMPLETION:  # which wants the optimum too
             return
         yield
 
-        for evidence in oracle.cheap_evidence(intervals, self._deadline):
+        for evidence in oracle.cheap_evidence(intervals, self.deadline):
             ledger.merge(evidence)
             if problem.strategy.is_hard:  # its evidence comes from a search, which takes a while
                 yield
         sets = OpenSets(plan, problem.structure, ledger)
         self._workloads.append(sets)
         if not sets.is_finished:
-            self._deadline.check()
-            for _ in self._executors.solve(sets, phase.oracle):
+            self.deadline.check()
+            for _ in self.executors.solve(sets, phase.oracle):
                 if not sets.is_finished:
                     yield
         if ledger.snapshot.lower_bound < ledger.snapshot.upper_bound:
             ledger.bound_by_domains()
         if not ledger.complete:
-            self._deadline.check()  # an ascent that is cut short returns what it has
+            self.deadline.check()  # an ascent that is cut short returns what it has
 
     def _solve_root(
         self, phase: Phase, problem: Problem, ledger: Ledger, streaming: bool
@@ -189,9 +188,9 @@ class ConstraintRun(BaseRun):
             self._check_time_to_set_up(problem)
             context = self._context(phase, problem, ledger, streaming)
             oracle = factory.make(problem, self._request.goal, context)
-            return oracle, oracle.solve_root(self._deadline)
+            return oracle, oracle.solve_root(self.deadline)
 
-        if factory.wait_for_kernels(phase, self._request.oracle, problem.structure, self._deadline):
+        if factory.wait_for_kernels(phase, self._request.oracle, problem.structure, self.deadline):
             with suppress(FallBackToHighs):
                 return by(phase)
         return by(phase.on_highs())
@@ -199,7 +198,7 @@ class ConstraintRun(BaseRun):
     def _check_time_to_set_up(self, problem: Problem) -> None:
         """Setting up a relaxation cannot be cut short, so it is not begun with too little time."""
         seconds = TUNING.setup_seconds_a_pair * problem.structure.pairs.count
-        if problem.strategy.is_hard and seconds > self._deadline.remaining + TUNING.overrun_seconds:
+        if problem.strategy.is_hard and seconds > self.deadline.remaining + TUNING.overrun_seconds:
             raise OutOfTime
 
     def _context(
@@ -215,8 +214,8 @@ class ConstraintRun(BaseRun):
             phase=phase,
             threads=threads,
             workers=resources.expected_workers(),
-            helpers=self._executors.helpers(threads),
-            share=self._executors.share,
+            helpers=self.executors.helpers(threads),
+            share=self.executors.share,
             is_unobserved=not streaming and resources.workers in (0, "auto"),
             warm_start=self.warm_start,
             search_effort=search_effort,
@@ -231,7 +230,7 @@ class ConstraintRun(BaseRun):
         reason = root.no_support
         if reason is None and root.lower_bound == math.inf:
             reason = self._request.problem.structure.why_infeasible()
-        self._progress.no_support = reason or self._progress.no_support
+        self.progress.no_support = reason or self.progress.no_support
         self.warm_start = root.warm_start or self.warm_start
         if root.is_final:
             self._sets_total = root.sets_total

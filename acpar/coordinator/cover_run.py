@@ -41,7 +41,7 @@ class CoverRun(ConstraintRun):
 
     def _is_complete(self, snapshot: Snapshot) -> bool:
         """What avoiding a value costs may stay unknown, since no pair asks that."""
-        if not self._progress.finished:
+        if not self.progress.finished:
             return super()._is_complete(snapshot)
         _, lower, upper = snapshot.kept()
         return snapshot.thresholds.all_settled(lower, upper)

@@ -74,13 +74,12 @@ class ExecutorChoice(ExitStack):
             with closing(LocalExecutor(task)) as here:
                 for _ in scheduler.work(here, pacing, self._deadline):
                     yield
-                    if (
-                        self._wanted == "auto"
-                        and self._pool is None
-                        and self._pays(scheduler, work)
-                    ):
+                    if not time_alone.passed or work.is_finished:
+                        continue
+                    may_start = self._wanted == "auto" and self._pool is None
+                    if may_start and self._pays(scheduler, work):
                         self._start(None)
-                    if time_alone.passed and not work.is_finished and self.pool() is not None:
+                    if self.pool() is not None:
                         break
         if self._pool is not None and not work.is_finished:
             with closing(RayExecutor(self._pool, task)) as workers:

@@ -14,7 +14,7 @@ from acpar.results.result import Result, Stats, Status
 class Progress:
     """What the ledger does not know about a run."""
 
-    no_support: str
+    no_support: str = ""
     finished: bool = False
     why_stopped: str = "the run is not finished"
 

@@ -33,6 +33,10 @@ class Deadline:
         """After that share of the time that is left."""
         return Deadline(share * self.remaining, self)
 
+    def shorten(self, seconds: float) -> None:
+        """To pass in so many seconds at the latest."""
+        self._end = min(self._end, time.monotonic() + seconds)
+
     def expire(self) -> None:
         """Any thread may call this."""
         self._end = -math.inf

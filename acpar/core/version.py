@@ -1,3 +1,3 @@
 """The release of acpar. Every node of a cluster must have the same."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

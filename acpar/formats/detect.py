@@ -14,7 +14,8 @@ from acpar.formats.instances.matrix_market import looks_like_matrix_market, read
 from acpar.formats.instances.preflib import looks_like_preflib, read_preflib
 from acpar.formats.instances.tsplib import looks_like_tsplib, read_tsplib
 from acpar.formats.json_constraint import looks_like_json, read_json
-from acpar.formats.models.constraints import read_linear_model, starts_like_lp, starts_like_mps
+from acpar.formats.models.constraints import read_linear_model
+from acpar.formats.models.detection import model_format
 from acpar.formats.selection import check_single
 from acpar.formats.source import read_bytes
 from acpar.formats.stored import envelope
@@ -36,10 +37,8 @@ _DECLARING = {
     "tsplib": looks_like_tsplib,
     "preflib": looks_like_preflib,
     "xcsp3": looks_like_xcsp3,
-    "mps": starts_like_mps,
-    "lp": starts_like_lp,
 }
-"""The formats of text that say what they are."""
+"""The formats of text that say what they are, but for MPS and LP."""
 
 
 class HoldsResult(InputError):
@@ -88,6 +87,7 @@ def _magic(data: bytes) -> str | None:
 
 def _parse_text(text: str, hints: Hints) -> Parsed:
     declared = next((name for name, looks_like in _DECLARING.items() if looks_like(text)), None)
+    declared = declared or model_format(text)
     is_table = hints.layout is not None and (declared, hints.layout) != ("preflib", "ranked")
     format = hints.format or ("csv" if is_table else declared)
     if format is None and not hints.for_tables and (alike := bare_numbers.formats_like(text)):
@@ -95,7 +95,7 @@ def _parse_text(text: str, hints: Hints) -> Parsed:
     if format in (None, "csv"):
         return _parse_table(text, hints)
     _refuse_hints_for_tables(hints, format)
-    if format not in _DECLARING:
+    if format not in (*_DECLARING, "mps", "lp"):
         return bare_numbers.read_as(text, format, hints.problem)
     check_single(hints.problem)
     if format == "json":

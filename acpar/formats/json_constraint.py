@@ -14,7 +14,7 @@ from acpar.constraints.inputs.costs import Entries, Grid, recognise
 from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Labels, Occurrence
-from acpar.formats.catalogue import CONSTRAINTS
+from acpar.formats.catalogue import constraint_classes
 from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
@@ -57,14 +57,14 @@ def read_json(text: str) -> Constraint:
 
 def _constraint(fields: dict[str, Any], declared: Declared) -> Constraint:
     name = fields.pop("constraint", None)
-    if not isinstance(name, str) or name not in CONSTRAINTS:
-        raise InputError(f'"constraint" must be one of {", ".join(CONSTRAINTS)}')
+    if not isinstance(name, str) or name not in constraint_classes():
+        raise InputError(f'"constraint" must be one of {", ".join(constraint_classes())}')
     arguments = _model_arguments(fields) if name == "Model" else _arguments(fields, declared)
     try:
-        inspect.signature(CONSTRAINTS[name]).bind(**arguments)
+        inspect.signature(constraint_classes()[name]).bind(**arguments)
     except TypeError as error:
         raise InputError(f"{name}: {error}") from None
-    return CONSTRAINTS[name](**arguments)
+    return constraint_classes()[name](**arguments)
 
 
 def _model_arguments(fields: dict[str, Any]) -> dict[str, Any]:

@@ -61,3 +61,10 @@ class Restriction:
 
 
 UNRESTRICTED = Restriction()
+
+
+def costing_up_to(most: float, *, is_whole: bool = False) -> Restriction:
+    """For work that leaves out whatever costs more. `is_whole` says that all costs are integers."""
+    if is_whole and abs(most) < 2**52:
+        return Restriction(dropped_bound=math.floor(most) + 1.0)
+    return Restriction(dropped_bound=math.nextafter(most, math.inf))

@@ -1,16 +1,13 @@
 """One request on a model, from its first fixpoint to the result."""
 
-import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 
-from acpar.coordinator.base_run import BaseRun
+from acpar.coordinator.base_run import RootlessRun
 from acpar.coordinator.request import Request
-from acpar.coordinator.verdict import result_of
-from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
-from acpar.ledger.evidence import RootResult, WarmStart
-from acpar.ledger.ledger import Ledger
+from acpar.ledger.evidence import WarmStart
+from acpar.ledger.intervals import Intervals
 from acpar.ledger.snapshot import Snapshot
 from acpar.models.domains import DomainStore, Wipeout
 from acpar.models.stages import Stages
@@ -19,7 +16,7 @@ from acpar.results.result import Result, Stats
 from acpar.structures.conjunction import Conjunction
 
 
-class ModelRun(BaseRun):
+class ModelRun(RootlessRun):
     """Runs the stages of a model on one ledger, and journals what they have learnt at each step."""
 
     def __init__(
@@ -28,8 +25,7 @@ class ModelRun(BaseRun):
         super().__init__(request, warm_start, earlier)
         assert isinstance(request.problem.structure, Conjunction)
         self._model = request.problem.structure
-        self._runner = SubproblemRunner(request.resources, self._executors, self._deadline)
-        self._ledger = Ledger(self._model.pairs, self._model.cost_range, request.goal)
+        self._runner = SubproblemRunner(request.resources, self.executors, self.deadline)
 
     @staticmethod
     def check(request: Request) -> None:
@@ -38,10 +34,6 @@ class ModelRun(BaseRun):
         if request.goal.effort.method == "golden":
             raise InputError('method="golden" takes one multiplier, but a model has many')
 
-    @property
-    def snapshot(self) -> Snapshot:
-        return self._ledger.snapshot
-
     def stats(self) -> Stats:
         runner = self._runner
         return Stats(
@@ -49,22 +41,16 @@ class ModelRun(BaseRun):
             sets_total=runner.sets_solved + runner.sets_skipped,
             sets_solved=runner.sets_solved,
             sets_skipped=runner.sets_skipped,
-            seconds=time.perf_counter() - self._started,
-            workers=max(self._executors.workers, runner.most_workers),
+            seconds=self.seconds,
+            workers=max(self.executors.workers, runner.most_workers),
         )
 
     def _result_from(self, snapshot: Snapshot) -> Result:
-        complete = self._ledger.complete and self._progress.finished
-        snapshot = snapshot.without_constants()
-        return result_of(self._request, snapshot, self._progress, self.stats(), complete=complete)
+        return super()._result_from(snapshot.without_constants())
 
-    def _work(self, streaming: bool) -> Iterator[None]:
+    def _stages(self, intervals: Intervals) -> Iterator[None]:
         ledger = self._ledger
-        if (obstacle := self._request.problem.trivial_infeasibility()) is not None:
-            self._progress.no_support = obstacle
-            ledger.open_with(RootResult.without_support(obstacle))
-            return
-        domains = self._open()
+        domains = DomainStore(self._model, intervals)
         stages = Stages(self._request, ledger, domains, self._runner, self.warm_start)
         try:
             with suppress(Wipeout), closing(stages.steps()) as steps:
@@ -74,13 +60,3 @@ class ModelRun(BaseRun):
         finally:
             ledger.merge(domains.news())
         self.warm_start = stages.warm_start or self.warm_start
-
-    def _open(self) -> DomainStore:
-        self._deadline.check()
-        root = RootResult.uninformed(self._model)
-        self._ledger.open_with(root)
-        intervals = self._ledger.track(Deadline())
-        if self._earlier is not None:
-            self._ledger.merge(self._earlier._snapshot.as_evidence(root))
-            self._earlier = None
-        return DomainStore(self._model, intervals)

@@ -16,7 +16,7 @@ from acpar.lp.lagrangian_form import HasLagrangianForm
 from acpar.oracles import jit, warmup
 from acpar.oracles.protocol import FallBackToHighs, Oracle, OracleContext
 from acpar.oracles.tuning import TUNING
-from acpar.structures.b_matching import BMatching
+from acpar.structures.b_matching import BMatching, as_flow
 from acpar.structures.base import Problem, Structure
 from acpar.structures.dag_path import DagPath
 from acpar.structures.flow import Flow
@@ -102,7 +102,7 @@ def make(problem: Problem, goal: Goal, context: OracleContext) -> Oracle:
         return CertifyingLayersOracle(structure, goal)
     from acpar.oracles.network.flows.certifying import CertifyingOracle
 
-    flow = structure.assignment if isinstance(structure, DagPath) else structure.as_flow()
+    flow = structure.assignment if isinstance(structure, DagPath) else as_flow(structure)
     assert flow is not None
     if flow.pairs.count > structure.pairs.count:  # its fillers would need a proof of their own
         raise FallBackToHighs

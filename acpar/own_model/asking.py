@@ -8,7 +8,7 @@ import numpy as np
 
 from acpar.bridges.bridge import Bridge
 from acpar.bridges.questions import Answer, Ending, Question
-from acpar.bridges.recognised import Solution
+from acpar.bridges.reductions import Solution
 from acpar.coordinator.audit import blamed_on
 from acpar.core.deadline import Deadline
 from acpar.core.errors import EvidenceError
@@ -62,5 +62,6 @@ def _fault_of(bridge: Bridge, solution: Solution) -> str | None:
     objective = bridge.full_objective()
     cost = objective.solution(solution.values).cost
     if not math.isclose(cost, solution.cost, rel_tol=1e-15):
-        return f"costs {objective.shown(cost):.17g}, not {objective.shown(solution.cost):.17g}"
+        true, stated = map(objective.units.shown, (cost, solution.cost))
+        return f"costs {true:.17g}, not {stated:.17g}"
     return None

@@ -5,17 +5,15 @@ it confirms all its pairs. If not, all the pairs of the question go, and later o
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.questions import Answer, Question
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
-from acpar.own_model.asking import checked_answer
+from acpar.own_model.driver import Driver
 from acpar.own_model.group_sizes import GroupSizes
 from acpar.own_model.record import Record
-from acpar.own_model.relaxation import RelaxedBounds
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.scheduler import WorkersLost, why_abandoned
@@ -25,11 +23,11 @@ class OpenPairs:
     """The `Workload` whose items are the open pairs."""
 
     def __init__(
-        self, record: Record, relaxed: RelaxedBounds, budget: Deadline, *, may_claim: bool
+        self, driver: Driver, record: Record, budget: Deadline, *, may_claim: bool
     ) -> None:
         """Unless it `may_claim`, a pair that the solver rules out stays unknown."""
         self._record = record
-        self._relaxed = relaxed
+        self._driver = driver
         self._budget = budget
         self._may_claim = may_claim
         lower = record.intervals.lower
@@ -39,7 +37,6 @@ class OpenPairs:
         """Questions that decided nothing. After one a pair is asked alone, and after two never."""
         self._limits: dict[Question, float] = {}
         self._sizes = GroupSizes()
-        self.questions = 0
 
     @property
     def is_finished(self) -> bool:
@@ -74,9 +71,8 @@ class OpenPairs:
             cheapest_known = float(record.intervals.upper[items].max())
             limit = min(limit, cheapest_known - thresholds.cost_range.unit)
         within = record.within(limit, forced=int(items[0]) if len(items) == 1 else None)
-        relaxed = self._relaxed.within(within.most).with_domains_of(within)
         question = Question(
-            replace(relaxed, most=within.most),
+            self._driver.narrowed(within),
             one_of=record.model.assignment(items) if len(items) > 1 else None,
             first=not (thresholds.exact or self._failures[items].any()),
             seconds=min(seconds, self._budget.remaining),
@@ -87,21 +83,16 @@ class OpenPairs:
     def merge(self, lease: Lease[Question], reply: Reply[Answer]) -> int:
         pairs = lease.items
         record = self._record
-        answer = checked_answer(record.model.source.bridge, reply)
-        self.questions += 1
         self._is_taken[pairs] = False
-        for solution in answer.solutions:
-            record.add_solution(solution)
         limit = self._limits.pop(lease.message)
-        if self._may_claim:
-            record.add_claim(pairs, answer.least, limit)
+        with self._driver.hearing(reply) as answer:
+            if self._may_claim:
+                record.add_claim(pairs, answer.least, limit)
         decided = int(np.count_nonzero(~record.intervals.open[pairs]))
         self._sizes.note(len(pairs), decided, reply.seconds)
         if not decided:
             is_refuted = answer.least > lease.message.within.most or answer.least == math.inf
             self._failures[pairs] += 2 if is_refuted else 1
-        if answer.ending is Ending.INTERRUPTED:
-            raise KeyboardInterrupt
         return len(pairs)
 
     def abandon(self, item: int, death: Death) -> None:

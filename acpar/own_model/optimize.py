@@ -1,28 +1,23 @@
 """Solves another solver's model sooner, by giving that solver filtered copies of it."""
 
 import math
-import time
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
 
-from acpar.bridges.bridge import Bridge
 from acpar.bridges.libraries.adapter import Adapter, Status
 from acpar.bridges.libraries.choice import adapter_for
-from acpar.bridges.recognised import Reductions
-from acpar.coordinator.executor_choice import ExecutorChoice
+from acpar.bridges.scaling import FEASIBILITY
 from acpar.coordinator.request import Resources
-from acpar.core.deadline import Deadline, OutOfTime
-from acpar.core.errors import InputError, Interrupted
-from acpar.own_model.asking import SolverTask
-from acpar.own_model.relaxation import relaxed_briefly
-from acpar.own_model.trials import REFUTED, Trials
+from acpar.coordinator.work import Work
+from acpar.core.errors import InputError
+from acpar.own_model.driver import REFUTED, Driver
+from acpar.own_model.trials import Trials
 from acpar.own_model.tuning import TUNING
 from acpar.pool.pool import Pool
-from acpar.pool.scheduler import WorkersLost
 
 
 @dataclass(frozen=True)
@@ -74,90 +69,54 @@ def optimize(
         InputError: The model cannot be read in full, or is unbounded.
         Interrupted: On Ctrl-C, with the outcome so far.
     """
-    started = time.perf_counter()
-    resources = Resources.checked(pool=pool, time_limit=time_limit)
-    deadline = Deadline(resources.time_limit)
-    adapter = adapter_for(model, solver)
-    work = Optimization(adapter.bridge, resources._replace(deadline=deadline), started)
-    try:
-        work.finish()
-    except KeyboardInterrupt:
-        raise Interrupted(work.outcome(adapter)) from None
-    return work.outcome(adapter)
+    work = Work(Resources.checked(pool=pool, time_limit=time_limit))
+    return optimized(adapter_for(model, solver), work)
 
 
-class Optimization:
-    """The trials on one model, which may be stopped at any time."""
+def optimized(adapter: Adapter, work: Work) -> Optimized:
+    driver = Driver(adapter.bridge, work)
+    if not driver.bridge.variables:
+        raise InputError("the model has no variables")
+    for caveat in driver.bridge.caveats():
+        warnings.warn(caveat, stacklevel=3)
+    work.deadline.shorten(driver.bridge.time_limit)
+    outcome = work.outcome_of(_stages(driver), lambda: _outcome(driver, adapter))
+    if work.has_lost_workers:
+        warnings.warn(f"the search stopped early: {work.progress.why_stopped}", stacklevel=3)
+    if driver.is_refuted:
+        warnings.warn(REFUTED, stacklevel=3)
+    return outcome
 
-    def __init__(self, bridge: Bridge, resources: Resources, started: float) -> None:
-        if not bridge.variables:
-            raise InputError("the model has no variables")
-        self._bridge = bridge
-        self._objective = bridge.full_objective()
-        self._resources = resources
-        self._started = started
-        given = resources.deadline or Deadline(resources.time_limit)
-        self._deadline = Deadline(bridge.time_limit, given)
-        self._is_whole = self._objective.is_whole(bridge.is_integer)
-        self._trials = Trials(bridge, None, Reductions(), self._deadline)
-        for caveat in bridge.caveats():
-            warnings.warn(caveat, stacklevel=3)
 
-    @property
-    def values(self) -> NDArray[Any] | None:
-        return None if self._trials.best is None else self._trials.best.values
+def _stages(driver: Driver) -> Iterator[None]:
+    driver.relax_briefly()
+    yield from driver.ask(Trials(driver, driver.work.deadline), TUNING.alone_seconds)
 
-    def finish(self) -> None:
-        deadline = self._deadline
-        relaxed = relaxed_briefly(self._bridge, deadline)
-        self._trials = trials = Trials(self._bridge, relaxed, Reductions(), deadline)
-        task = SolverTask(self._bridge, deadline)
-        try:
-            with suppress(OutOfTime), ExecutorChoice(self._resources, deadline) as executors:
-                for _ in executors.work(trials, task, TUNING.questions, TUNING.alone_seconds):
-                    trials.found.clear()
-        except WorkersLost as loss:
-            warnings.warn(f"the search stopped early: {loss}", stacklevel=3)
-        if trials.is_refuted:
-            warnings.warn(REFUTED, stacklevel=3)
 
-    def outcome(self, adapter: Adapter | None = None) -> Optimized:
-        """The `adapter` is told of it too."""
-        trials = self._trials
-        best = trials.best
-        least = trials.least
-        status: Status
-        if best is None:
-            status = "infeasible" if least == math.inf else "unknown"
-        else:
-            status = "optimal" if least >= best.cost else "feasible"
-            least = min(least, best.cost)
-        if self._is_whole and math.isfinite(least):
-            least = math.ceil(least - 1e-6)
-        cost = None if best is None else self._shown(best.cost)
-        if adapter is not None:
-            adapter.store(status, self.values, cost)
-        seconds = time.perf_counter() - self._started
-        bound = self._shown(least)
-        reason = self._reason(status)
-        return Optimized(status, cost, bound, trials.count, seconds, reason, self.values, adapter)
+def _outcome(driver: Driver, adapter: Adapter) -> Optimized:
+    """The `adapter` is told of it too."""
+    status, reason = _verdict(driver)
+    units = driver.units
+    least = min(driver.least, driver.best_cost)
+    if units.is_whole and math.isfinite(least):
+        least = math.ceil(least - FEASIBILITY)
+    values = None if driver.best is None else driver.best.values
+    cost = None if driver.best is None else units.shown(driver.best_cost)
+    adapter.store(status, values, cost)
+    seconds = driver.work.seconds
+    return Optimized(
+        status, cost, units.shown(least), driver.trials, seconds, reason, values, adapter
+    )
 
-    def _reason(self, status: Status) -> str | None:
-        if status == "optimal":
-            return None
-        if status == "infeasible":
-            is_proved = self._trials.proved == math.inf
-            ground = "as acpar's relaxation proves" if is_proved else "on the solver's word"
-            return f"the model has no solution, {ground}"
-        if self._trials.is_refuted:
-            return REFUTED
-        if status == "unknown":
-            return "the search stopped before it had found one"
-        return "the search stopped before it had proved this plan the best"
 
-    def _shown(self, cost: float) -> float:
-        shown = self._objective.shown(cost)
-        is_integer = math.isfinite(shown) and self._objective.shows_integers(
-            self._bridge.is_integer
-        )
-        return int(shown) if is_integer else shown
+def _verdict(driver: Driver) -> tuple[Status, str | None]:
+    if driver.best is None and driver.least < math.inf:
+        return "unknown", "the search stopped before it had found one"
+    if driver.best is None:
+        is_proved = driver.proved == math.inf
+        ground = "as acpar's relaxation proves" if is_proved else "on the solver's word"
+        return "infeasible", f"the model has no solution, {ground}"
+    if driver.is_solved:
+        return "optimal", None
+    unproved = "the search stopped before it had proved this plan the best"
+    return "feasible", REFUTED if driver.is_refuted else unproved

@@ -1,46 +1,33 @@
 """Shrinks another solver's model, keeping every solution within a bound."""
 
 import math
-import time
 from collections import Counter
-from contextlib import closing, suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from acpar.bridges.bridge import Bridge
+from acpar.bridges.libraries.adapter import Adapter
 from acpar.bridges.libraries.choice import adapter_for
-from acpar.bridges.recognised import (
-    Assignment,
-    Objective,
-    RecognisedPart,
-    Reductions,
-    Solution,
-    rounding_of,
-)
+from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.recognition.translation import Translation
+from acpar.bridges.reductions import Assignment, Reductions
 from acpar.bridges.tuning import TUNING
 from acpar.coordinator.request import Options, Resources, Workers
-from acpar.core.deadline import Deadline, OutOfTime
+from acpar.coordinator.work import Work
+from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
-from acpar.own_model.asking import SolverTask
+from acpar.ledger.goal import Goal
+from acpar.own_model.driver import Driver
 from acpar.own_model.ladder import Ladder
-from acpar.own_model.relaxation import (
-    BRIEF,
-    Relaxation,
-    RelaxedBounds,
-    first_goal,
-    goal_within,
-)
+from acpar.own_model.relaxation import BRIEF, first_goal
 from acpar.own_model.report import Presolved, PresolveReport
 from acpar.own_model.trials import Trials
-from acpar.pool.executor import LocalExecutor
 from acpar.pool.pool import Pool
-from acpar.pool.scheduler import Pacing, Scheduler
 
 _Model = TypeVar("_Model")
-_NOTHING = Reductions()
 
 
 def presolve(
@@ -60,150 +47,132 @@ def presolve(
             cost of a good solution that is found first. CP-SAT and highspy get that as a hint.
         time_limit: Seconds. It ends sooner when removals dry up.
         pool: As for `filter_domains`, and so is `workers`.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the model that is shrunk so far.
     """
-    started = time.perf_counter()
-    resources = Resources.checked(pool=pool, workers=workers, time_limit=time_limit)
+    work = Work(Resources.checked(pool=pool, workers=workers, time_limit=time_limit))
+    return presolved(adapter_for(model), bound, work)
+
+
+def presolved(adapter: Adapter, bound: float | None, work: Work) -> Presolved[Any]:
     Options(bound=bound).check()
-    adapter = adapter_for(model)
-    work = _Presolve(adapter.bridge, bound, resources)
-    smaller, changes = adapter.changed(work.changes())
-    return Presolved(smaller, work.report(changes, time.perf_counter() - started))
+    shrinking = Shrinking(adapter.bridge, bound, work)
+
+    def outcome() -> Presolved[Any]:
+        smaller, taken = adapter.changed(shrinking.changes())
+        return Presolved(smaller, shrinking.report(taken))
+
+    return work.outcome_of(shrinking.stages(), outcome)
 
 
-class _Presolve:
-    """One call's work. Costs here are as in a `Solution`: minimised, with no offset or scale."""
+class Shrinking:
+    """The stages of presolve, and what their driver's bounds mean for the new model."""
 
-    def __init__(self, bridge: Bridge, bound: float | None, resources: Resources) -> None:
+    def __init__(self, bridge: Bridge, bound: float | None, work: Work) -> None:
         if bound is not None and bridge.objective is None:
             raise InputError("a bound needs a model with one linear objective, and this has none")
-        self.bridge = bridge
+        self._seeks_bound = bound is None and bridge.objective is not None
+        self._driver = driver = Driver(
+            bridge.for_questions() if self._seeks_bound else bridge, work
+        )
+        if bound is not None:
+            driver.within = Reductions(most=driver.units.from_user(bound))
         self._bound = bound
-        self._deadline = Deadline(resources.time_limit)
-        self._resources = resources._replace(deadline=self._deadline)
-        self._least = -math.inf
-        self._most = math.inf
-        if bound is not None and bridge.objective is not None:
-            self._most = _cost_at(bound, bridge.objective)
         self._parsed: RecognisedPart | None = None
-        self._solution: Solution | None = None
+        self._has_good_guess = False
         self._reason: str | None = None
 
-    def changes(self) -> Reductions:
-        try:
-            changes = self._filter()
-        except OutOfTime:
-            changes = _NOTHING
-            self._reason = "the time limit was reached"
-        if self._solution is None:
-            return replace(changes, most=self._most)
-        values = self._solution.values
-        if not _keeps(changes, values):  # it is a solution only within the solver's tolerances
-            changes = _NOTHING
-            self._least = -math.inf
-        hint = Assignment(np.arange(len(values)), values)
-        return replace(changes, most=self._most, hint=hint, is_attained=True)
+    def stages(self) -> Iterator[None]:
+        driver = self._driver
+        deadline = driver.work.deadline
+        self._parsed = parsed = driver.bridge.parsed(deadline)
+        translation = Translation(parsed, self._most, deadline)
+        if translation.problem is None:
+            self._reason = "no integer variable is in a constraint that acpar knows"
+            return
+        if self._seeks_bound:
+            share = driver.work.resources._replace(deadline=deadline.share(TUNING.search_share))
+            first = driver.relax(translation, first_goal(translation), share)
+            yield from self._search(deadline.share(TUNING.search_share))
+            if first.has_filtered_at(self._most):
+                return
+            if translation.has_endless_columns:  # which the bound may limit
+                uncounted = replace(parsed, recognised=Counter(), passed_through=Counter())
+                translation = Translation(uncounted, self._most, deadline)
+        resources = driver.work.resources._replace(deadline=deadline)
+        run = driver.relax(translation, Goal(effort=BRIEF), resources, most=self._most).run
+        assert run is not None
+        self._has_good_guess = run.snapshot.upper_bound <= run.snapshot.thresholds.remove
+        if (result := run.result()).status == "stopped":
+            self._reason = result.reason
 
-    def report(self, changes: Reductions, seconds: float) -> PresolveReport:
+    def changes(self) -> Reductions:
+        driver = self._driver
+        relaxed, best = driver.relaxed, driver.best
+        changes = Reductions() if relaxed is None else relaxed.within(self._most)
+        if best is not None and not _keeps(changes, best.values):
+            changes = Reductions()  # it is a solution only within the solver's tolerances
+            driver.relaxed = relaxed = None
+        if relaxed is not None and relaxed.translation.is_exact and not changes.infeasible:
+            changes = replace(changes, least=relaxed.least)
+        if best is not None:
+            hint = Assignment(np.arange(len(best.values)), best.values)
+            return replace(changes, most=self._most, hint=hint, is_attained=True)
+        wants_hint = self._bound is not None and not (driver.bridge.has_hint or changes.infeasible)
+        if wants_hint and self._has_good_guess and relaxed and relaxed.guess is not None:
+            hint = relaxed.translation.views.values_at(np.flatnonzero(relaxed.guess))
+            changes = replace(changes, hint=hint)
+        return replace(changes, most=self._most)
+
+    def report(self, changes: Reductions) -> PresolveReport:
+        driver = self._driver
         parsed = self._parsed
-        objective = self.bridge.objective
         ends = [-math.inf, math.inf]
-        bound = self._bound
-        if objective is not None:
-            found = self._solution.cost if self._solution else math.inf
-            costs = min(self._least, self._most), found
-            ends = [objective.scale * (cost + objective.offset) + 0.0 for cost in costs]
-            bound = ends[1] if self._solution else bound
+        if driver.bridge.objective is not None:
+            least = -math.inf if changes.infeasible else min(driver.proved, self._most)
+            ends = [float(driver.units.shown(cost)) for cost in (least, driver.best_cost)]
         sizes = {variable: len(values) for variable, values in changes.domains.items()}
         fixed = len(changes.fixed.variables)
         removed = fixed + sum(parsed.size_of(x) - n for x, n in sizes.items() if parsed)
+        progress = driver.work.progress
+        reason = self._reason if progress.finished else progress.why_stopped
+        if changes.infeasible:
+            reason = None if self._bound is None else "no solution is within the bound"
+        elif not removed:
+            reason = changes.refusal or reason or "no filter removed anything"
         return PresolveReport(
             "infeasible" if changes.infeasible else "reduced" if removed else "unchanged",
-            changes.refusal
-            or self._reason
-            or (None if removed or changes.infeasible else "no filter removed anything"),
-            bound,
+            reason,
+            self._bound if driver.best is None else ends[1],
             min(ends),
             max(ends),
             dict(parsed.recognised) if parsed else {},
             dict(parsed.passed_through) if parsed else {},
-            self.bridge.variables,
+            driver.bridge.variables,
             fixed + list(sizes.values()).count(1),
             removed,
             changes.hint is not None,
-            seconds,
+            driver.work.seconds,
             changes.bound_caveat,
         )
 
-    def _filter(self) -> Reductions:
-        self._parsed = parsed = self.bridge.parsed(self._deadline)
-        translation = Translation(parsed, self._most, self._deadline)
-        if translation.problem is None:
-            self._reason = "no integer variable is in a constraint that acpar knows"
-            return _NOTHING
-        first = None
-        if self._bound is None and self.bridge.objective is not None:
-            share = self._deadline.share(TUNING.search_share)
-            resources = self._resources._replace(deadline=share)
-            relaxation = Relaxation(translation, first_goal(translation), resources)
-            first = relaxation.finished()
-            self._search(first)
-            if relaxation.has_filtered_at(self._most):
-                return self._read(relaxation, first)
-            if translation.has_endless_columns:  # which the bound may limit
-                uncounted = replace(parsed, recognised=Counter(), passed_through=Counter())
-                translation = Translation(uncounted, self._most, self._deadline)
-        goal = goal_within(translation, self._most, BRIEF)
-        within = None if first is None else first.within(self._most)
-        relaxation = Relaxation(translation, goal, self._resources, within)
-        return self._read(relaxation, relaxation.finished().capped(self._most, first))
+    @property
+    def _most(self) -> float:
+        return min(self._driver.within.most, self._driver.best_cost)
 
-    def _search(self, relaxed: RelaxedBounds) -> None:
+    def _search(self, deadline: Deadline) -> Iterator[None]:
         """The model's solver checks acpar's solution, and searches among the values that are near
         the relaxation's optimum. If that gives none, it may search the whole model."""
-        share = self._deadline.share(TUNING.search_share)
-        bridge = self.bridge.for_questions()
-        trials = Trials(bridge, relaxed, _NOTHING, share)
-        if trials.is_improving:
-            with closing(LocalExecutor(SolverTask(bridge, share))) as here, suppress(OutOfTime):
-                for _ in Scheduler(trials).work(here, Pacing(), share):
-                    if not trials.is_improving:
-                        break
-        self._solution = trials.best
-        is_small = bridge.variables <= TUNING.small_model_variables
-        if self._solution is None and relaxed.least < math.inf:
+        driver = self._driver
+        yield from driver.ask(Trials(driver, deadline, only_improving=True), alone=math.inf)
+        if driver.best is None and driver.relaxed is not None and driver.proved < math.inf:
             self._reason = "the relaxation is too weak for a bound to pay"
-            if is_small or Ladder(relaxed).is_steep:
-                seconds = min(share.remaining, TUNING.longest_search_seconds)
-                self._solution = self.bridge.find(seconds) if seconds else None
-                self._reason = None if self._solution else "no solution was found to give a bound"
-        if self._solution is not None:
-            self._most = self._solution.cost
-
-    def _read(self, relaxation: Relaxation, relaxed: RelaxedBounds) -> Reductions:
-        changes = relaxed.within(self._most)
-        if changes.infeasible:
-            self._reason = "no solution is within the bound" if self._bound is not None else None
-            return changes
-        assert relaxation.run is not None
-        result = relaxation.run.result()
-        self._reason = result.reason if result.status == "stopped" else self._reason
-        self._least = relaxed.least
-        snapshot = relaxation.run.snapshot
-        is_good = snapshot.upper_bound <= snapshot.thresholds.remove and self._bound is not None
-        hint = None
-        if is_good and relaxed.guess is not None and not self.bridge.has_hint:
-            hint = relaxed.translation.views.values_at(np.flatnonzero(relaxed.guess))
-        least = self._least if relaxed.translation.is_exact else -math.inf
-        return replace(changes, least=least, hint=hint)
-
-
-def _cost_at(bound: float, objective: Objective) -> float:
-    """A bound that misses an integer cost only by rounding meets it."""
-    cost = float(max(-1e100, min(bound, 1e100))) / objective.scale - objective.offset
-    if abs(cost) > 1e90:
-        return math.inf if cost > 0 else cost
-    size = abs(cost) + abs(objective.offset)
-    return (round(cost) if abs(cost - round(cost)) <= 1e-14 * size else cost) + rounding_of(size)
+            is_small = driver.bridge.variables <= TUNING.small_model_variables
+            if is_small or Ladder(driver.relaxed).is_steep:
+                seconds = min(deadline.remaining, TUNING.longest_search_seconds)
+                driver.best = driver.bridge.find(seconds) if seconds else None
+                self._reason = None if driver.best else "no solution was found to give a bound"
 
 
 def _keeps(changes: Reductions, values: Any) -> bool:

@@ -8,23 +8,17 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
-from acpar.bridges.bridge import Bridge
-from acpar.bridges.cost_units import CostUnits
-from acpar.bridges.recognised import Assignment, Reductions, Solution
-from acpar.core.arrays import IndexArray
-from acpar.core.deadline import Deadline, OutOfTime
+from acpar.bridges.reductions import Assignment, Reductions, Solution
+from acpar.bridges.solver_model import SolverModel
+from acpar.coordinator.work import Work
 from acpar.core.errors import EvidenceError, InputError, TimeLimitReached
 from acpar.ledger.goal import Goal
-from acpar.own_model.asking import SolverTask
-from acpar.own_model.relaxation import relaxed_briefly
-from acpar.own_model.trials import REFUTED, Trials
-from acpar.own_model.tuning import TUNING
-from acpar.pool.executor import LocalExecutor
-from acpar.pool.scheduler import Scheduler
+from acpar.own_model.driver import REFUTED, Driver
+from acpar.own_model.trials import Trials
 
 
 class _Portion(NamedTuple):
@@ -40,15 +34,12 @@ class _Portion(NamedTuple):
 class ModelRanking:
     """The distinct values of some integer variables, each with its best completion."""
 
-    def __init__(
-        self, bridge: Bridge, columns: IndexArray, units: CostUnits, deadline: Deadline
-    ) -> None:
-        self._bridge = bridge
-        self._narrow = columns[bridge.can_exclude[columns]]
-        self._wide = columns[~bridge.can_exclude[columns]].tolist()
-        self._units = units
-        self._deadline = deadline
-        self._relaxed = relaxed_briefly(bridge, deadline)
+    def __init__(self, model: SolverModel, work: Work) -> None:
+        columns = model._columns
+        self._narrow = columns[model._bridge.can_exclude[columns]]
+        self._wide = columns[~model._bridge.can_exclude[columns]].tolist()
+        self._cost_range = model._cost_range
+        self._driver = Driver(model._bridge, work)
         self._heap: list[_Portion] = []
         self._order = itertools.count()
 
@@ -58,7 +49,8 @@ class ModelRanking:
         Raises:
             TimeLimitReached: With the best solution that was found and not yielded.
         """
-        proved = -math.inf if self._relaxed is None else self._relaxed.least
+        self._driver.relax_briefly()
+        proved = self._driver.proved
         optimum = math.inf
         self._push(proved, Reductions())
         while self._heap and self._heap[0].least <= (most := self._most(goal, optimum)):
@@ -70,8 +62,10 @@ class ModelRanking:
                 self._split(part.within, part.best)
 
     def _most(self, goal: Goal, optimum: float) -> float:
-        cost = self._units.in_ledger(optimum)
-        return self._units.for_solver(goal.thresholds(self._units.cost_range, cost, cost).remove)
+        units = self._driver.units
+        cost = units.in_ledger(optimum)
+        limit = goal.thresholds(self._cost_range, cost, cost).remove
+        return units.from_ledger(limit, self._cost_range)
 
     def _push(self, least: float, within: Reductions, best: Solution | None = None) -> None:
         if least < math.inf:
@@ -80,24 +74,19 @@ class ModelRanking:
             )
 
     def _solve(self, part: _Portion, most: float) -> None:
-        deadline = self._deadline
-        within = replace(part.within, most=most)
-        trials = Trials(self._bridge, self._relaxed, within, deadline, part.least)
-        with (
-            closing(LocalExecutor(SolverTask(self._bridge, deadline))) as here,
-            suppress(OutOfTime),
-        ):
-            for _ in Scheduler(trials).work(here, TUNING.questions, deadline):
-                trials.found.clear()
-        best = trials.best if trials.best is not None and trials.best.cost <= most else None
-        if trials.is_refuted:
+        driver = copy(self._driver)
+        driver.within, driver.claimed = replace(part.within, most=most), part.least
+        work = driver.work
+        work.go_through(driver.ask(Trials(driver, work.deadline)))
+        best = driver.best if driver.best_cost <= most else None
+        if driver.is_refuted:
             raise EvidenceError(REFUTED)
-        if deadline.passed and not trials.is_proved:
+        if work.deadline.passed and not driver.is_solved:
             found = filter(None, [best, *(each.best for each in self._heap)])
             raise TimeLimitReached(min(found, key=lambda each: each.cost, default=None))
         if best is not None:
             self._push(best.cost, part.within, best)
-        elif not trials.is_proved:
+        elif not driver.is_solved:
             raise InputError("no solution was found, and none could be ruled out")
 
     def _split(self, within: Reductions, best: Solution) -> None:

@@ -6,26 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from acpar.bridges.model_structure import ModelStructure
-from acpar.bridges.recognised import Reductions, Solution
+from acpar.bridges.reductions import Reductions, Solution
 from acpar.core.arrays import FloatArray, IndexArray
 from acpar.ledger.evidence import Evidence
 from acpar.ledger.intervals import Intervals
 from acpar.ledger.ledger import Ledger
+from acpar.ledger.restriction import costing_up_to
 from acpar.own_model.relaxation import RelaxedBounds
 
 
 class Record:
     """Takes costs as in a `Solution`. Its methods raise what `Ledger.merge` does."""
 
-    def __init__(self, model: ModelStructure, ledger: Ledger) -> None:
+    def __init__(self, model: ModelStructure, ledger: Ledger, intervals: Intervals) -> None:
         self.model = model
+        self.intervals = intervals
         self._ledger = ledger
         self._units = model.source.units
-
-    @property
-    def intervals(self) -> Intervals:
-        assert self._ledger.intervals is not None
-        return self._ledger.intervals
 
     def within(self, limit: float, forced: int | None = None) -> Reductions:
         """What keeps every solution within a limit of the ledger's that has the `forced` pair."""
@@ -36,7 +33,7 @@ class Record:
             (variable,) = pairs.variable_of(np.array([forced]))
             alive[pairs.starts[variable] : forced] = False
             alive[forced + 1 : pairs.starts[variable + 1]] = False
-        return replace(self.model.domains(alive), most=self._units.for_solver(limit))
+        return replace(self.model.domains(alive), most=self._most_at(limit))
 
     def add_solution(self, solution: Solution) -> None:
         """One that beats a bound by no more than the solver's tolerances does not refute it."""
@@ -44,7 +41,7 @@ class Record:
             return
         least = float(self.intervals.lower[support.pairs].max())
         least = max(least, self._ledger.snapshot.lower_bound)
-        if support.cost < least <= support.cost + self._units.error_at(support.cost):
+        if support.cost < least <= support.cost + self._units.error_in_ledger(support.cost):
             support = replace(support, cost=least)
         self._ledger.merge(Evidence.of_support(support))
 
@@ -58,21 +55,24 @@ class Record:
     def add_claim(self, pairs: IndexArray, least: float, limit: float) -> None:
         """The solver's word that a solution with one of the pairs costs at least `least`, unless it
         is over the ledger's `limit`."""
-        least = min(least, math.nextafter(self._units.for_solver(limit), math.inf))
+        least = costing_up_to(self._most_at(limit)).cap(least)
         lower = self._in_ledger(np.full(len(pairs), least), limit)
         if (self.intervals.lower[pairs] < lower).any():
             self._raise(pairs, lower, claimed=True)
 
+    def _most_at(self, limit: float) -> float:
+        return self._units.from_ledger(limit, self.model.cost_range)
+
     def _in_ledger(self, bounds: FloatArray, limit: float) -> FloatArray:
         """Rounding must not bring back to the limit what is just over it."""
         lower = self._units.in_ledger(bounds)
-        is_over = bounds > self._units.for_solver(limit)
+        is_over = bounds > self._most_at(limit)
         lower[is_over] = lower[is_over].clip(min=math.nextafter(limit, math.inf))
         return self.model.cost_range.sharpen_lower(lower)
 
     def _raise(self, pairs: IndexArray, lower: FloatArray, *, claimed: bool) -> None:
         upper = self.intervals.upper[pairs]
-        is_near = lower <= upper + self._units.error_at(upper)
+        is_near = lower <= upper + self._units.error_in_ledger(upper)
         lower = np.where(is_near, np.minimum(lower, upper), lower)
         evidence = Evidence(pairs, lower, np.full(len(pairs), math.inf), claimed=claimed)
         self._ledger.merge(evidence)

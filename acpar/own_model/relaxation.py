@@ -9,17 +9,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from acpar.bridges.bridge import Bridge
-from acpar.bridges.recognised import FEASIBILITY, AtMost, Reductions
 from acpar.bridges.recognition.subtour_cuts import rows_against
 from acpar.bridges.recognition.translation import Translation
+from acpar.bridges.reductions import AtMost, Reductions
+from acpar.bridges.scaling import FEASIBILITY
 from acpar.coordinator.request import Request, Resources
 from acpar.core.arrays import BoolArray, FloatArray
-from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.goal import Effort, Goal
+from acpar.ledger.restriction import UNRESTRICTED, Restriction, costing_up_to
 from acpar.models.fixpoint import ModelWarmStart
 from acpar.models.run import ModelRun
-from acpar.own_model.tuning import TUNING
 from acpar.structures.strategy import OracleName
 from acpar.structures.subtour_cuts import SubtourCuts
 
@@ -55,22 +54,18 @@ class RelaxedBounds:
     def alive(self, most: float) -> BoolArray:
         return (self.lower <= most) & (self.lower < math.inf)
 
-    def beyond(self, most: float) -> float:
-        """No solution that `within` leaves out costs less."""
-        return float(self.lower[self.lower > most].min(initial=math.inf))
+    def restriction_to(self, most: float) -> Restriction:
+        """For work on what `within` leaves."""
+        return UNRESTRICTED.after_dropping(self.lower[self.lower > most])
 
-    def capped(self, most: float, whole: "RelaxedBounds | None") -> "RelaxedBounds":
-        """What they prove of all solutions, if they hold for those that cost up to `most`. They
-        are joined with any earlier bounds for the `whole` model."""
-        cap = math.nextafter(most, math.inf)
-        own = replace(self, least=min(self.least, cap), lower=self.lower.clip(max=cap))
-        if whole is None:
-            return own
+    def joined_with(self, earlier: "RelaxedBounds | None") -> "RelaxedBounds":
+        if earlier is None:
+            return self
         return replace(
-            whole,
-            least=max(whole.least, own.least),
-            lower=np.maximum(whole.lower, own.lower),
-            subtours=own.subtours or whole.subtours,
+            earlier,
+            least=max(earlier.least, self.least),
+            lower=np.maximum(earlier.lower, self.lower),
+            subtours=self.subtours or earlier.subtours,
         )
 
     def _rows(self, alive: BoolArray) -> list[AtMost]:
@@ -89,28 +84,29 @@ class Relaxation:
     def __init__(
         self,
         translation: Translation,
+        within: Reductions,
         goal: Goal,
         resources: Resources,
-        within: Reductions | None = None,
-        oracle: OracleName = OracleName.AUTO,
+        oracle: OracleName,
     ) -> None:
-        """Only the solutions `within` some domains count."""
+        """Only the solutions `within` some domains count. Their limit becomes the goal's bound."""
         self._translation = translation
         self._kept = translation.kept
+        self._restriction = costing_up_to(within.most)
         self.run: ModelRun | None = None
         if (problem := translation.problem) is None:
             return
-        if within is not None:
-            is_out = translation.views.ruled_out(within) | within.infeasible
+        if (is_out := translation.views.ruled_out(within) | within.infeasible).any():
             left = np.flatnonzero(~is_out[self._kept])
             problem = problem.restrict(left)
             self._kept = self._kept[left]
+        if within.most < math.inf and (limit := translation.limit_for(within.most)) < math.inf:
+            goal = replace(goal, bound=Fraction(max(limit, -1e200)))
         self.run = ModelRun(Request(problem, goal, oracle, resources))
 
-    def finished(self) -> RelaxedBounds:
+    def finish(self) -> None:
         if self.run is not None:
             self.run.finish()
-        return self.bounds()
 
     def has_filtered_at(self, most: float) -> bool:
         """Whether another run with this limit would add nothing."""
@@ -121,6 +117,7 @@ class Relaxation:
         return is_same and self.run.result().status != "stopped"
 
     def bounds(self) -> RelaxedBounds:
+        """For all the solutions within the domains, whatever they cost."""
         translation = self._translation
         lower = np.full(translation.views.count, math.inf)
         if self.run is None:
@@ -134,7 +131,8 @@ class Relaxation:
         if snapshot.support is not None:
             guess = np.zeros(len(lower), dtype=np.bool_)
             guess[self._kept[snapshot.support.pairs]] = True
-        return RelaxedBounds(translation, least, lower, subtours, guess)
+        cap = self._restriction.cap
+        return RelaxedBounds(translation, cap(least), cap(lower), subtours, guess)
 
     def _as_costs(self, bounds: FloatArray) -> FloatArray:
         """Unless the sums are exact, with room for rounding and for a solver's tolerances."""
@@ -144,45 +142,9 @@ class Relaxation:
         costs[is_finite] = bounds[is_finite] + translation.constant
         if not translation.is_exact:
             costs[is_finite] -= translation.slack + FEASIBILITY * (1 + np.abs(costs[is_finite]))
-        return costs.clip(max=translation.left_out)
-
-
-def goal_within(translation: Translation, most: float, effort: Effort) -> Goal:
-    """For filtering a relaxation, so that the solutions which cost up to `most` stay."""
-    limit = translation.limit_for(most) if most < math.inf else math.inf
-    return Goal(Fraction(max(limit, -1e200)) if limit < math.inf else None, effort=effort)
-
-
-def relaxed_briefly(bridge: Bridge, deadline: Deadline) -> RelaxedBounds | None:
-    """With no bound, in a small share of the time. None if acpar sees none of the costs."""
-    if bridge.objective is None:
-        return None
-    share = deadline.share(TUNING.relaxation_share)
-    try:
-        parsed = bridge.parsed(share)
-        translation = Translation(parsed, math.inf, share)
-    except OutOfTime:
-        return None
-    if not translation.has_costs:
-        return None
-    entries = parsed.rows.matrix.nnz + translation.views.count
-    seconds = TUNING.relaxation_seconds + TUNING.relaxation_seconds_an_entry * entries
-    resources = Resources(deadline=Deadline(seconds, share))
-    return Relaxation(translation, first_goal(translation), resources).finished()
+        return translation.restriction.cap(costs)
 
 
 def first_goal(translation: Translation) -> Goal:
     """While no solution is known. For a circuit, local search gives a good bound at once."""
     return Goal(gap=0 if translation.circuits else None, effort=BRIEF)
-
-
-def tightened(relaxed: RelaxedBounds, within: Reductions, deadline: Deadline) -> RelaxedBounds:
-    """With all the filters, on just the pairs that a solution `within` a limit can have."""
-    most = within.most
-    translation = relaxed.translation
-    left = relaxed.within(most).with_domains_of(within)
-    if left.infeasible:
-        return relaxed
-    goal = goal_within(translation, most, Effort(supports="none"))
-    bounds = Relaxation(translation, goal, Resources(deadline=deadline), left).finished()
-    return bounds.capped(most, relaxed)

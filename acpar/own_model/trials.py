@@ -12,20 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.bridges.bridge import Bridge
-from acpar.bridges.questions import Answer, Ending, Question, just_above
-from acpar.bridges.recognised import Assignment, Reductions, Solution
+from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.reductions import Assignment, Reductions
+from acpar.coordinator.request import Resources
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
-from acpar.own_model.asking import checked_answer
+from acpar.ledger.goal import Effort, Goal
+from acpar.ledger.restriction import costing_up_to
+from acpar.own_model.driver import Driver
 from acpar.own_model.ladder import Ladder
-from acpar.own_model.relaxation import RelaxedBounds, tightened
 from acpar.own_model.tuning import TUNING
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.scheduler import WorkersLost, why_abandoned
-
-REFUTED = "a solution refuted the solver, so nothing rests on its word any more"
 
 
 class _Trial(NamedTuple):
@@ -45,25 +44,15 @@ _GUESS = _Trial(-math.inf)
 
 
 class Trials:
-    """The `Workload` of trials. At any time the optimum lies from `least` to the cost of `best`,
-    unless it is over `most`."""
+    """The `Workload` that brings a driver's bounds together."""
 
-    def __init__(
-        self,
-        bridge: Bridge,
-        relaxed: RelaxedBounds | None,
-        within: Reductions,
-        deadline: Deadline,
-        least: float = -math.inf,
-    ) -> None:
-        """Only the solutions `within` its domains and its `most` count. With no relaxation, the
-        solver gets the model as it is. None of them costs under `least`."""
-        self._bridge = bridge
-        self._objective = bridge.full_objective()
-        self._relaxed = relaxed
-        self._ladder = None if relaxed is None else Ladder(relaxed)
-        self._within = within
-        self._is_whole = self._objective.is_whole(bridge.is_integer)
+    def __init__(self, driver: Driver, deadline: Deadline, *, only_improving: bool = False) -> None:
+        """With no relaxation, the solver gets the model as it is. `only_improving` ends the trials
+        once the next is a proof, and no quick look for a better solution."""
+        self._only_improving = only_improving
+        self._driver = driver
+        self._ladder = None if driver.relaxed is None else Ladder(driver.relaxed)
+        self._is_whole = driver.units.is_whole
         self._started = time.perf_counter()
         self._deadline = deadline
         self._before_the_last = deadline.share(TUNING.trial_share)
@@ -72,42 +61,17 @@ class Trials:
         self._cores_pay = True
         self._were_slow = False
         self._is_over = False
-        self.least = max(least, self.proved)
-        """Beyond what is `proved`, it rests on the solver's word."""
-        self.is_refuted = False
-        """A solution has beaten a bound. The trials are then over, and the bound is withdrawn."""
-        self.best: Solution | None = None
-        self.found: list[Solution] = []
-        """Every solution so far, unless the caller has emptied the list."""
 
     @property
     def is_finished(self) -> bool:
-        return self._is_over or self.is_proved
-
-    @property
-    def is_proved(self) -> bool:
-        """No solution that counts is better than `best`."""
-        cost = math.inf if self.best is None else self.best.cost
-        return self.least >= cost or self.least > self._within.most
-
-    @property
-    def proved(self) -> float:
-        """The relaxation's bound."""
-        return -math.inf if self._relaxed is None else self._relaxed.least
-
-    @property
-    def count(self) -> int:
-        return len(self._issued)
+        if self._only_improving and not self._running:
+            trial = self._next()
+            self._is_over |= trial is None or not (trial.is_core or trial is _GUESS)
+        return self._is_over or self._driver.is_solved or self._driver.is_refuted
 
     @property
     def waiting(self) -> int:
         return 1
-
-    @property
-    def is_improving(self) -> bool:
-        """Whether the next trial is a quick look for a better solution, and no proof."""
-        trial = self._next()
-        return not self.is_finished and trial is not None and (trial.is_core or trial is _GUESS)
 
     def take(self, worker: int, count: int, workers: int) -> IndexArray:
         if (trial := self._next()) is None:
@@ -116,6 +80,7 @@ class Trials:
             self._tighten()
         self._running.add(len(self._issued))
         self._issued.append(trial)
+        self._driver.trials += 1
         return np.array([len(self._issued) - 1])
 
     def put_back(self, worker: int, items: IndexArray) -> None:
@@ -125,31 +90,23 @@ class Trials:
         return items[np.isin(items, list(self._running))]
 
     def message(self, worker: int, items: IndexArray, seconds: float) -> Question:
+        driver = self._driver
         trial = self._issued[items[0]]
         if trial is _GUESS:
-            assert self._relaxed is not None
-            within = self._within.with_domains_of(self._relaxed.guessed())
+            assert driver.relaxed is not None
+            within = driver.within.with_domains_of(driver.relaxed.guessed())
         else:
             within = self._small_model(trial)
-        is_last = trial.bound == math.inf and self.best is None
+        is_last = trial.bound == math.inf and driver.best is None
         return Question(within, seconds=self._seconds_for(trial), is_last=is_last)
 
     def merge(self, lease: Lease[Question], reply: Reply[Answer]) -> int:
         (item,) = lease.items.tolist()
         self._running.discard(item)
-        trial = self._issued[item]
-        answer = checked_answer(self._bridge, reply)
-        self.found += answer.solutions
-        if (best := answer.best) and (self.best is None or best.cost < self.best.cost):
-            self.best = best
-        if trial is not _GUESS:
-            self._learn(trial, lease.message, answer)
-        if self._is_beaten(self.least):
-            self.least = -math.inf if self._is_beaten(self.proved) else self.proved
-            self.is_refuted = self._is_over = True
-        if answer.ending is Ending.INTERRUPTED:
-            raise KeyboardInterrupt
         self._were_slow = reply.seconds > TUNING.slow_trial_seconds
+        with self._driver.hearing(reply) as answer:
+            if (trial := self._issued[item]) is not _GUESS:
+                self._learn(trial, lease.message, answer)
         return 1
 
     def abandon(self, item: int, death: Death) -> None:
@@ -158,22 +115,15 @@ class Trials:
     @property
     def _ceiling(self) -> float:
         """The most that a solution may cost if it is to be of use."""
-        if self.best is None:
-            return self._within.most
-        return min(self._within.most, self.best.cost - (1 if self._is_whole else 0))
-
-    def _is_beaten(self, bound: float) -> bool:
-        if self.best is None:
-            return False
-        error = 0.0 if self._is_whole else self._objective.error_at(self.best.cost)
-        return bool(self.best.cost + error < bound)
+        return min(self._driver.within.most, self._driver.best_cost - (1 if self._is_whole else 0))
 
     def _next(self) -> _Trial | None:
-        if not self._issued and self._relaxed is not None and self._relaxed.guess is not None:
+        relaxed = self._driver.relaxed
+        if not self._issued and relaxed is not None and relaxed.guess is not None:
             return _GUESS
         running = [self._issued[item].bound for item in self._running]
         bounds = [*self._useful_bounds(), math.inf]
-        if not any(bound >= self.least for bound in running):
+        if not any(bound >= self._driver.least for bound in running):
             is_core = self._cores_pay and bounds[0] < math.inf
             return _Trial(bounds[0], is_core=is_core)
         tried = {trial.bound for trial in self._issued}
@@ -184,20 +134,18 @@ class Trials:
         ladder = self._ladder
         if ladder is None or self._before_the_last.passed:
             return []
-        bounds = [bound for bound in ladder.bounds if bound >= self.least]
-        if self._cores_pay and self.best is None:
+        bounds = [bound for bound in ladder.bounds if bound >= self._driver.least]
+        if self._cores_pay and self._driver.best is None:
             return [bound for bound in bounds if bound < self._ceiling]
         return [bound for bound in bounds if not ladder.is_near(bound, self._ceiling)]
 
     def _small_model(self, trial: _Trial) -> Reductions:
-        ceiling = self._ceiling
-        bound = min(trial.bound, ceiling)
-        small = Reductions() if self._relaxed is None else self._relaxed.within(bound)
-        small = replace(small.with_domains_of(self._within), most=bound)
+        driver = self._driver
+        small = driver.narrowed(replace(driver.within, most=min(trial.bound, self._ceiling)))
         if trial.is_core:
-            return replace(small, most=ceiling)
-        if trial.bound == math.inf and self.best is not None and not self._is_whole:
-            values = self.best.values
+            return replace(small, most=self._ceiling)
+        if trial.bound == math.inf and driver.best is not None and not self._is_whole:
+            values = driver.best.values
             return replace(small, hint=Assignment(np.arange(len(values)), values))
         return small
 
@@ -211,18 +159,20 @@ class Trials:
 
     def _tighten(self) -> None:
         """Before the last trial. It takes far longer than the others, so more filtering pays."""
-        if self._relaxed is not None and self._ceiling < math.inf:
+        relaxed = self._driver.relaxed
+        if relaxed is not None and self._ceiling < math.inf:
             spent = time.perf_counter() - self._started
             turn = Deadline(max(TUNING.tightening_seconds, spent), self._before_the_last)
-            within = replace(self._within, most=self._ceiling)
-            self._relaxed = tightened(self._relaxed, within, turn)
+            goal, resources = Goal(effort=Effort(supports="none")), Resources(deadline=turn)
+            self._driver.relax(relaxed.translation, goal, resources, most=self._ceiling)
 
     def _learn(self, trial: _Trial, question: Question, answer: Answer) -> None:
         """A solution is in the small model, or has a pair that it lacks, or costs too much."""
-        most = question.within.most
-        left_out = math.inf if self._relaxed is None else self._relaxed.beyond(trial.bound)
-        least = min(answer.least, left_out, just_above(most, is_whole=self._is_whole))
-        self.least = max(self.least, least)
+        driver = self._driver
+        asked = costing_up_to(question.within.most, is_whole=self._is_whole)
+        if driver.relaxed is not None:
+            asked = asked.within(driver.relaxed.restriction_to(trial.bound))
+        driver.claimed = max(driver.claimed, asked.cap(answer.least))
         if answer.ending is Ending.FINISHED:
             # Unless that was all, the solver has stopped at the gap that its settings allow.
             self._is_over |= trial.bound == math.inf or answer.least <= trial.bound

@@ -1,14 +1,12 @@
 """A result as a short piece of HTML, in which labels stay text."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from acpar.core.arrays import IndexArray
 from acpar.core.errors import printable
-
-if TYPE_CHECKING:
-    from acpar.results.result import Result
+from acpar.ledger.snapshot import Snapshot
 
 _MOST_VARIABLES = 15
 """The variables that a notebook shows."""
@@ -17,28 +15,21 @@ _MOST_VALUES = 12
 _LEFT = 'style="text-align: left"'
 
 
-def as_html(result: "Result") -> str:
-    lower, upper = (f"{end:.12g}" for end in (result.lower_bound, result.upper_bound))
-    facts = {
-        "status": result.status + (f": {result.reason}" if result.reason else ""),
-        "optimum": lower if lower == upper else f"from {lower} to {upper}",
-        "bound": "none" if result.bound is None else f"{result.bound:.12g}",
-        "pairs": ", ".join(f"{count:,} {mark}" for mark, count in result.counts.items()),
-    }
+def as_html(facts: dict[str, str], snapshot: Snapshot, left: IndexArray | None) -> str:
+    """`left` has the pairs that remain, and is None if there is no support."""
     tables = [_table([(name, _text(fact, 300)) for name, fact in facts.items()])]
-    if result.status != "infeasible":
+    if left is not None:
         tables += [
             "<p>Values left, with those of the best solution in bold:</p>",
-            _table(_domains(result)),
+            _table(_domains(snapshot, left)),
         ]
     # The two classes keep MathJax away from dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(tables)}</div>'
 
 
-def _domains(result: "Result") -> list[tuple[str, str]]:
-    pairs = result._snapshot.pairs
-    support = result._snapshot.support
-    left, *_ = result._left
+def _domains(snapshot: Snapshot, left: IndexArray) -> list[tuple[str, str]]:
+    pairs = snapshot.pairs
+    support = snapshot.support
     starts = left.searchsorted(pairs.starts[: _MOST_VARIABLES + 1])
     rows = []
     for variable, size in enumerate(np.diff(starts)):

@@ -268,7 +268,15 @@ class Result:
 
     def _repr_html_(self) -> str:
         """For notebooks."""
-        return html.as_html(self)
+        lower, upper = (f"{end:.12g}" for end in (self.lower_bound, self.upper_bound))
+        facts = {
+            "status": self.status + (f": {self.reason}" if self.reason else ""),
+            "optimum": lower if lower == upper else f"from {lower} to {upper}",
+            "bound": "none" if self.bound is None else f"{self.bound:.12g}",
+            "pairs": ", ".join(f"{count:,} {mark}" for mark, count in self.counts.items()),
+        }
+        left = None if self.status == "infeasible" else self._left[0]
+        return html.as_html(facts, self._snapshot, left)
 
     @cached_property
     def _unproved(self) -> Unproved:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acpar.bridges.recognised import Solution
+from acpar.bridges.reductions import Solution
 from acpar.bridges.solver_model import SolverModel
 from acpar.constraints.base import Constraint
-from acpar.coordinator.request import Options, Request
+from acpar.coordinator.request import Options, Request, Resources
 from acpar.coordinator.tuning import TUNING
+from acpar.coordinator.work import Work
 from acpar.core.arrays import IndexArray
 from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline, limited
@@ -25,6 +26,7 @@ from acpar.oracles.protocol import FallBackToHighs
 from acpar.own_model.ranking import ModelRanking
 from acpar.runs import checked_request
 from acpar.search.lawler import LawlerSearch
+from acpar.structures.b_matching import as_flow
 from acpar.structures.strategy import OracleName, Phase
 
 _ON_THE_NETWORK = Phase(OracleName.NETWORK)
@@ -53,22 +55,21 @@ def best_first(constraint: Constraint, options: Options, wanted: float) -> Itera
     """
     if isinstance(constraint, SolverModel):  # whose domains may be too wide to have pairs
         options.check()
-        return _of_a_model(constraint, options, wanted, Deadline(options.seconds()))
+        return _of_a_model(
+            constraint, options, wanted, Work(Resources(time_limit=options.seconds()))
+        )
     return _of_a_constraint(checked_request(constraint, options).started(), wanted)
 
 
 def _of_a_model(
-    model: SolverModel, options: Options, wanted: float, deadline: Deadline
+    model: SolverModel, options: Options, wanted: float, work: Work
 ) -> Iterator[RankedSolution]:
-    units = model._units
-
     def ranked(solution: Solution, unproved: bool, least: float) -> RankedSolution:
-        cost = units.in_ledger(max(solution.cost, least))
+        cost = model._units.in_ledger(max(solution.cost, least))
         values = model._assignment(solution.values)
-        return _ranked(cost, values, units.cost_range, model._maximize, unproved)
+        return _ranked(cost, values, model._cost_range, model._maximize, unproved)
 
-    ranking = ModelRanking(model._bridge, model._columns, units, deadline)
-    found = ranking.solutions(options.goal(maximize=model._maximize))
+    found = ModelRanking(model, work).solutions(options.goal(maximize=model._maximize))
     last_cost = -math.inf
     try:
         for solution, unproved in islice(found, None if wanted == math.inf else int(wanted)):
@@ -148,7 +149,7 @@ def _changes(
 def _in_order(request: Request, wanted: float) -> Iterator[Supports]:
     """If the network oracle gives up, the search starts again from the cheapest."""
     structure = request.problem.structure
-    flow = structure.as_flow()
+    flow = as_flow(structure)
     deadline = request.resources.deadline or Deadline()
     oracle = request.oracle
     is_for_murty = flow is not None and oracle is not OracleName.HIGHS

@@ -51,9 +51,6 @@ class BMatching(Structure):
     def why_infeasible(self) -> str | None:
         return shortage(self.quotas)
 
-    def as_flow(self) -> Flow:
-        return self.flow
-
     @cached_property
     def flow(self) -> Flow:
         """The same supports as a cardinality constraint, in which the pairs keep their numbers.
@@ -99,3 +96,11 @@ class BMatching(Structure):
         )
         most_taken = int(min(rows.upper.sum(), columns.upper.sum()))
         return Flow(own, np.concatenate(lower), np.concatenate(upper), most_changes=2 * most_taken)
+
+
+def as_flow(structure: Structure) -> Flow | None:
+    """A flow with the same supports, if the network oracle solves the structure as one. The pairs
+    keep their numbers, and any further variables come last."""
+    if isinstance(structure, BMatching):
+        return structure.flow
+    return structure if isinstance(structure, Flow) else None

@@ -15,9 +15,6 @@ from acpar.lp.formulation import Formulation
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.strategy import Strategy
 
-if TYPE_CHECKING:
-    from acpar.structures.flow import Flow
-
 
 class Structure:
     """The supports of a constraint, in a form that some oracle can solve.
@@ -74,11 +71,6 @@ class Structure:
         The costs of a domain may all be shifted by one amount, so read them back from the answer.
         """
         return replace(self, pairs=self.pairs.with_costs(costs))  # type: ignore[type-var]
-
-    def as_flow(self) -> "Flow | None":
-        """A flow with the same supports, if the network oracle solves it as one. The pairs keep
-        their numbers, and any further variables come last."""
-        return None
 
     def mirror_images(self) -> IndexArray | None:
         """For each pair, one that symmetry gives the same forced cost. None without symmetry."""

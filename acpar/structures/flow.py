@@ -130,9 +130,6 @@ class Flow(Structure):
     def restrict(self, kept: IndexArray) -> "Flow":
         return replace(self, pairs=self.pairs.restrict(kept))
 
-    def as_flow(self) -> "Flow":
-        return self
-
     def after_taking(self, variable: int, value: int) -> "Flow":
         """For costs from points: the flow of the other variables, once this one has the value."""
         pairs = self.pairs

@@ -14,16 +14,19 @@ import _models
 from _measure import timed
 
 from acpar.bridges.cp_sat.bridge import CpSatBridge
-from acpar.bridges.recognised import Reductions
+from acpar.bridges.reductions import Reductions
 from acpar.coordinator.request import Resources
-from acpar.own_model.presolve import _Presolve
+from acpar.coordinator.work import Work
+from acpar.own_model.presolve import Shrinking
 
 SEEDS, LIMIT = range(5), 20.0
 
 
 def parts(make: _models.Maker, seed: int) -> dict[str, float]:
     bridge = CpSatBridge(make(seed))
-    seconds, whole = timed(_Presolve(bridge, None, Resources(time_limit=10.0)).changes)
+    work = Work(Resources(time_limit=10.0))
+    shrinking = Shrinking(bridge, None, work)
+    seconds, whole = timed(lambda: work.outcome_of(shrinking.stages(), shrinking.changes))
     ways = {
         "hint alone": Reductions(most=whole.most, hint=whole.hint),
         "filtering": replace(whole, hint=None, rows=()),

@@ -3,6 +3,7 @@
 import json
 import pickle
 import random
+import re
 import shutil
 import socket
 import stat
@@ -172,6 +173,10 @@ def test_submit_jobs_and_results(service, root, tmp_path):
     ] == [["done", "complete"]]
     failed = command("results", service.client().submit(CYCLE).id, *where)
     assert (failed.returncode, "has the cycle" in failed.stdout) == (2, True)
+    listed = command("jobs", "--state", "failed", *where)
+    assert {line.split()[1] for line in listed.stdout.splitlines()[1:]} == {"failed"}
+    assert re.search(r"\d+ jobs: .*\d+ done, \d+ failed", listed.stderr)
+    assert 'unknown state "lost"' in command("jobs", "--state", "lost", *where).stderr
     assert (
         json.loads(command("jobs", id, "--delete", "--json", *where).stdout)[0]["state"]
         == "deleted"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import acpar
-from acpar.formats.catalogue import CONSTRAINTS
+from acpar.formats.catalogue import constraint_classes
 
 inf = np.inf
 COSTS = {"x": {0: 1, 1: 4}, ("y", date(2026, 1, 2)): {0: 2, 1: 9, 2: 3}}
@@ -88,9 +88,13 @@ def samples(root):
     return root / "tests" / "samples" / "v1"
 
 
-def test_every_constraint_has_samples(samples):
+def test_every_released_constraint_has_samples(root, samples):
+    """A new one gets them when the names of its release are recorded."""
+    names = " ".join(path.read_text() for path in root.glob("tests/released/interface-*.json"))
+    released = {"SolverModel", *(name for name in constraint_classes() if f'"{name}"' in names)}
+    assert len(released) >= 25
     for ending in ("acpar", "json"):
-        assert {path.stem for path in samples.parent.glob(f"v*/*.{ending}")} >= set(CONSTRAINTS)
+        assert {path.stem for path in samples.parent.glob(f"v*/*.{ending}")} >= released
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import acpar
-from acpar.formats.catalogue import CONSTRAINTS
+from acpar.formats.catalogue import constraint_classes
 from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import document_of, object_in
 from tests.conformance.model_cases import EVERY, MODELS, make_any
@@ -54,7 +54,9 @@ def test_every_public_constraint_can_be_stored():
     kinds = {
         each for each in public if isinstance(each, type) and issubclass(each, acpar.Constraint)
     }
-    assert kinds - {acpar.Constraint} == set(CONSTRAINTS.values()) - {CONSTRAINTS["SolverModel"]}
+    assert kinds - {acpar.Constraint} == set(constraint_classes().values()) - {
+        constraint_classes()["SolverModel"]
+    }
 
 
 @pytest.mark.parametrize("name", EVERY)
@@ -177,3 +179,17 @@ def test_a_damaged_document_is_refused_or_works(name):
                 with suppress(acpar.InputError, acpar.CertificateError), np.errstate(all="ignore"):
                     acpar.verify(constraint, obj)
     assert refused > 40 * len(SEEDS)
+
+
+def test_a_subclass_is_saved_as_its_base_or_refused_by_name(tmp_path):
+    class Shifts(acpar.AllDifferent):
+        pass
+
+    class Stranger(acpar.Constraint):
+        def _structure(self):
+            return known._structure()
+
+    known = Shifts([[1, 2], [4, 3]])
+    assert type(again(known)) is acpar.AllDifferent
+    with pytest.raises(acpar.InputError, match="Stranger cannot be saved"):
+        acpar.save(Stranger(known._pairs, False), tmp_path / "own.acpar")

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 import acpar
 from acpar.bridges.cp_sat.bridge import CpSatBridge
 from acpar.bridges.questions import Answer, Ending, Question
-from acpar.bridges.recognised import Assignment
+from acpar.bridges.reductions import Assignment
 from acpar.core.deadline import Deadline
 from tests.bridges.libraries import library_models
 

@@ -98,7 +98,7 @@ def test_after_ctrl_c_in_any_trial_the_bound_is_valid(monkeypatch):
 
         def interrupted(self, lease, reply, last=last):
             merge(self, lease, reply)
-            if self.count == last:
+            if self._driver.trials == last:
                 raise KeyboardInterrupt
             return 1
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
+from acpar.bridges.cost_units import Objective
 from acpar.bridges.cp_sat.changes import (
     apply_changes,
     has_routes_with_loops,
@@ -20,7 +21,8 @@ from acpar.bridges.cp_sat.reading import CpSatReader, objective_of
 from acpar.bridges.cp_sat.search import search
 from acpar.bridges.cp_sat.settings import caveats_of, search_settings
 from acpar.bridges.questions import Answer, Ending, Question
-from acpar.bridges.recognised import Objective, RecognisedPart, Reductions, Solution
+from acpar.bridges.recognised import RecognisedPart
+from acpar.bridges.reductions import Reductions, Solution
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline
@@ -95,7 +97,7 @@ class CpSatBridge:
         return [variable.name for variable in self._model.proto.variables]
 
     def full_objective(self) -> Objective:
-        return self.objective or Objective(np.zeros(self.variables), 0.0, 1.0)
+        return self.objective or Objective(np.zeros(self.variables))
 
     def parsed(self, deadline: Deadline) -> RecognisedPart:
         return CpSatReader(self._model.proto, self.objective, deadline).parsed

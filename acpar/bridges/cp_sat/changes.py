@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from acpar.bridges.cost_units import Objective
 from acpar.bridges.cp_sat.row_list import split_literals
-from acpar.bridges.recognised import Assignment, Objective, Reductions
+from acpar.bridges.reductions import Assignment, Reductions
 from acpar.core.arrays import FloatArray, IndexArray
 
 _LARGEST = 2**62
@@ -59,7 +60,7 @@ def state_objective(proto: Any, objective: Objective) -> None:
         _refill(own.vars, used)
         own.coeffs.clear()
         own.coeffs.extend(objective.costs[used].tolist())
-        own.offset = objective.offset
+        own.offset = objective.units.offset
         own.maximize = False
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from acpar.bridges.cost_units import CostUnits, Objective
 from acpar.bridges.cp_sat.fields import items, kind_of
 from acpar.bridges.cp_sat.row_list import RowList, split_literals
 from acpar.bridges.cp_sat.ties import TieFinder
@@ -14,7 +15,6 @@ from acpar.bridges.recognised import (
     ElementConstraint,
     LinearRows,
     LiteralArcs,
-    Objective,
     RecognisedPart,
 )
 from acpar.core.arrays import FloatArray, IndexArray
@@ -179,7 +179,7 @@ def objective_of(proto: Any) -> Objective | None:
     count = len(proto.variables)
     if proto.has_objective():
         own = proto.objective
-        return Objective(_costs_of(own, count), own.offset, own.scaling_factor or 1.0)
+        return Objective(_costs_of(own, count), CostUnits(own.offset, own.scaling_factor or 1.0))
     if not proto.has_floating_point_objective():
         return None
     own = proto.floating_point_objective

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from acpar.bridges.cost_units import Objective, rounding_of
 from acpar.bridges.cp_sat.changes import state_objective
 from acpar.bridges.questions import Answer, Ending
-from acpar.bridges.recognised import Objective, rounding_of
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, printable
 
@@ -68,5 +68,5 @@ def _least_of(response: Any, proto: Any, objective: Objective) -> float:
         least = float(response.inner_objective_lower_bound)
         return least - rounding_of(abs(least))
     if proto.has_floating_point_objective():
-        return float(response.best_objective_bound - objective.offset)
+        return float(response.best_objective_bound - objective.units.offset)
     return 0.0

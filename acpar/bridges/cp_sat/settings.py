@@ -4,7 +4,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model_helper
 
-from acpar.bridges.recognised import Objective
+from acpar.bridges.cost_units import Objective
 
 _USUAL = cp_model_helper.SatParameters()
 _DISTORTING = (
@@ -37,7 +37,7 @@ def search_settings(parameters: str, objective: Objective) -> Any:
     settings.mip_wanted_precision = _PRECISION
     if settings.absolute_gap_limit == _USUAL.absolute_gap_limit:
         settings.absolute_gap_limit = 0.0
-    settings.absolute_gap_limit /= abs(objective.scale)
+    settings.absolute_gap_limit = objective.units.step_from_user(settings.absolute_gap_limit)
     return settings
 
 

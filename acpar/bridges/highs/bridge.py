@@ -10,19 +10,15 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from acpar.bridges.cost_units import Objective
 from acpar.bridges.highs.bound_row import bound_row
 from acpar.bridges.highs.building import copy_of, model_from_text, text_of
 from acpar.bridges.highs.form import MipForm
 from acpar.bridges.highs.options import changed_options, ignored_options, search_options
 from acpar.bridges.highs.search import HighsSearch
 from acpar.bridges.questions import Answer, Ending, Question
-from acpar.bridges.recognised import (
-    Assignment,
-    Objective,
-    RecognisedPart,
-    Reductions,
-    Solution,
-)
+from acpar.bridges.recognised import RecognisedPart
+from acpar.bridges.reductions import Assignment, Reductions, Solution
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.deadline import Deadline
@@ -141,7 +137,7 @@ class HighsBridge:
             solutions += near.solutions + far.solutions
             if far.ending is Ending.INTERRUPTED:
                 return Answer(far.ending, solutions)
-            if far.least + self.full_objective().error_at(far.least) >= near.least:
+            if far.least + self.full_objective().units.error_at(far.least) >= near.least:
                 return replace(near, solutions=solutions)
         return Answer(Ending.STOPPED, solutions, far.least)
 
@@ -188,7 +184,7 @@ class HighsBridge:
         solutions = [self._mended(each.values, mending) for each in answer.solutions]
         needs_tolerances = False
         if (best := answer.best) is not None:
-            most = best.cost + min(objective.error_at(best.cost), 0.5)
+            most = best.cost + min(objective.units.error_at(best.cost), 0.5)
             needs_tolerances = solutions[0] is None or solutions[0].cost > most
         is_finished = answer.ending is Ending.FINISHED
         ending = Ending.STOPPED if is_finished and needs_tolerances else answer.ending

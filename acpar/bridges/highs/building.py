@@ -1,6 +1,7 @@
 """Making, copying and reading highspy models."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import highspy
@@ -11,18 +12,13 @@ from acpar.bridges.recognised import LinearRows
 from acpar.bridges.scaling import DUST, without_dust
 from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError, printable
+from acpar.oracles.highs.running import silent_highs
 
 _MODEL_OPTIONS = ("infinite_cost", "infinite_bound", "small_matrix_value", "large_matrix_value")
 """They say what the model is, and not how it is solved."""
 _LIMITS = {"col_lower": -np.inf, "col_upper": np.inf, "row_lower": -np.inf, "row_upper": np.inf}
 _SMALL_ENTRY = 1e-9
 """By default HiGHS drops entries up to this size. Its MIP solver also takes it for zero."""
-
-
-def silent_highs() -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    return highs
 
 
 def copy_of(model: Any, *, with_options: bool) -> Any:
@@ -86,10 +82,8 @@ def model_from_text(text: str, options: dict[str, Any] | None = None) -> Any:
             np.array(fields["costs"], dtype=np.float64),
             float(fields["offset"]),
             maximize=bool(fields["maximize"]),
+            names=fields["names"],
         )
-        for column, name in zip(range(matrix.shape[1]), fields["names"], strict=False):
-            if name:
-                highs.passColName(column, name)
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         raise InputError(f"the text is no HiGHS model: {printable(str(error)[:100])}") from None
     for name, value in (options or {}).items():
@@ -105,8 +99,10 @@ def model_of(
     offset: float,
     *,
     maximize: bool,
+    names: Iterable[str] = (),
 ) -> Any:
-    """A silent model that loses only dust. `kinds` are numbered as by `HighsVarType`."""
+    """Every HiGHS model of a user's figures is built here. It is silent, and loses only dust.
+    `kinds` are numbered as by `HighsVarType`."""
     matrix = rows.matrix.tocsr()
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -129,4 +125,7 @@ def model_of(
     status = highs.passModel(*shape, costs, *bounds, *rows[1:], *entries, kinds.astype(np.int32))
     if status == highspy.HighsStatus.kError or highs.getNumNz() != matrix.nnz:
         raise InputError("HiGHS cannot hold this model: is a limit infinite on the wrong side?")
+    for column, name in zip(range(width), names, strict=False):
+        if name:
+            highs.passColName(column, name)
     return highs

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from acpar.bridges.highs.building import matrix_of
 from acpar.bridges.implied_bounds import implied_bounds
-from acpar.bridges.recognised import FEASIBILITY, LinearRows
-from acpar.bridges.scaling import enlarging_factors
+from acpar.bridges.recognised import LinearRows
+from acpar.bridges.scaling import FEASIBILITY, enlarging_factors
 from acpar.core.arrays import BoolArray, FloatArray, reduce_segments
 from acpar.core.rounding import EPSILON
 

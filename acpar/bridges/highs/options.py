@@ -4,7 +4,8 @@ from typing import Any
 
 import highspy
 
-from acpar.bridges.recognised import FEASIBILITY, Objective
+from acpar.bridges.cost_units import Objective
+from acpar.bridges.scaling import FEASIBILITY
 
 _STEERING = (
     *("threads", "parallel", "presolve", "random_seed", "time_limit", "run_crossover"),
@@ -36,7 +37,7 @@ def search_options(options: dict[str, Any], objective: Objective) -> dict[str, A
     kept = {name: value for name, value in options.items() if _is_kept(name, value)}
     return kept | {
         "mip_rel_gap": options.get("mip_rel_gap", 0.0),
-        "mip_abs_gap": options.get("mip_abs_gap", 0.0) / abs(objective.scale),
+        "mip_abs_gap": objective.units.step_from_user(options.get("mip_abs_gap", 0.0)),
     }
 
 

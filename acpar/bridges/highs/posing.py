@@ -8,7 +8,7 @@ import numpy as np
 from acpar.bridges.highs.building import model_of
 from acpar.bridges.highs.form import MipForm
 from acpar.bridges.questions import Question
-from acpar.bridges.recognised import Assignment
+from acpar.bridges.reductions import Assignment
 from acpar.bridges.scaling import shrinking_factors
 from acpar.core.arrays import FloatArray, IndexArray
 

@@ -6,14 +6,15 @@ from typing import Any
 import highspy
 import numpy as np
 
+from acpar.bridges.cost_units import Objective
 from acpar.bridges.highs.form import MipForm
 from acpar.bridges.highs.posing import posed
 from acpar.bridges.questions import Answer, Ending, Question
-from acpar.bridges.recognised import FEASIBILITY, Objective
+from acpar.bridges.scaling import FEASIBILITY
 from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
-from acpar.oracles.highs.interruptible import run_interruptibly
+from acpar.oracles.highs.running import run_interruptibly
 
 _STATUS = highspy.HighsModelStatus
 _UNBOUNDED = (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible)
@@ -33,12 +34,12 @@ class HighsSearch:
         self._found: list[FloatArray] = []
         self._least = -math.inf
         # The constant would only cost digits, unless a gap is a share of the whole objective.
-        self._offset = objective.offset if options.get("mip_rel_gap") else 0.0
+        self._offset = objective.units.offset if options.get("mip_rel_gap") else 0.0
         self._highs = highs = posed(form, objective.costs, self._offset, question)
         if highs is None:
             return
         most = question.within.most
-        margin = 0.5 if objective.is_whole(form.is_integer) else objective.error_at(most)
+        margin = 0.5 if objective.units.is_whole else objective.units.error_at(most)
         cutoff = most + margin + self._offset
         if cutoff < math.inf and self._has_integers:
             highs.setOptionValue("objective_bound", cutoff)

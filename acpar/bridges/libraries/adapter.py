@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acpar.bridges.bridge import Bridge
-from acpar.bridges.recognised import Reductions
+from acpar.bridges.reductions import Reductions
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from acpar.bridges.libraries.adapter import Adapter
-from acpar.bridges.recognised import Reductions
+from acpar.bridges.reductions import Reductions
 from acpar.core.arrays import IndexArray
 
 
@@ -33,5 +33,5 @@ class TranslatingAdapter(Adapter):
         booleans, values = taken.fixed
         domains = dict(zip(booleans.tolist(), values.astype(int)[:, None], strict=True))
         is_stated = taken.most < math.inf and taken.bound_caveat is None and not taken.infeasible
-        bound = self.bridge.full_objective().shown(taken.most) if is_stated else None
+        bound = float(self.bridge.full_objective().units.shown(taken.most)) if is_stated else None
         return self.narrowed(Narrowing(domains | taken.domains, bound, taken.infeasible)), taken

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from acpar.bridges.bridge import bridge_from_text
 from acpar.bridges.libraries.adapter import Adapter, Status
-from acpar.bridges.recognised import Reductions
+from acpar.bridges.reductions import Reductions
 from acpar.core.arrays import IndexArray
 from acpar.core.library_variables import label_of
 

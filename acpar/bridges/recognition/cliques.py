@@ -5,8 +5,9 @@ So set-partitioning rows and cliques are the incompatible sets, each of which ta
 
 import numpy as np
 
-from acpar.bridges.recognised import FEASIBILITY, LinearRows, RecognisedPart
+from acpar.bridges.recognised import LinearRows, RecognisedPart
 from acpar.bridges.recognition.views import Views
+from acpar.bridges.scaling import FEASIBILITY
 from acpar.core.arrays import BoolArray, FloatArray, owners, reduce_segments
 from acpar.core.deadline import Deadline
 from acpar.core.rounding import EPSILON

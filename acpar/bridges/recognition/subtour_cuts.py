@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.bridges.recognised import AtMost, LiteralArcs
+from acpar.bridges.recognised import LiteralArcs
+from acpar.bridges.reductions import AtMost
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.structures.subtour_cuts import SubtourCuts

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from acpar.bridges.implied_bounds import implied_bounds, least_of, substituted
-from acpar.bridges.recognised import FEASIBILITY, Affine, LinearRows, RecognisedPart
+from acpar.bridges.recognised import Affine, LinearRows, RecognisedPart
 from acpar.bridges.recognition.cliques import group_booleans
 from acpar.bridges.recognition.global_constraints import GlobalConstraints
 from acpar.bridges.recognition.row_structures import members_for
 from acpar.bridges.recognition.views import Views
+from acpar.bridges.scaling import FEASIBILITY
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray, owners
 from acpar.core.cost_range import CostRange
@@ -18,6 +19,7 @@ from acpar.core.deadline import Deadline
 from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.filters.linear_bounds import LinearBounds
+from acpar.ledger.restriction import UNRESTRICTED, Restriction
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.linear_system import LinearSystem
@@ -60,8 +62,8 @@ class Translation:
         self.slack = 0.0
         self.is_exact = True
         self.has_endless_columns = False
-        self.left_out = math.inf
-        """The solutions that cost less are all kept."""
+        self.restriction = UNRESTRICTED
+        """Bounds on endless variables may leave out the solutions that cost too much."""
         self.problem: Problem | None = None
         """None if nothing has pairs."""
         self.kept = np.arange(self.views.count)
@@ -83,12 +85,6 @@ class Translation:
             return False
         cost_range = self.problem.structure.cost_range
         return cost_range.cheapest < cost_range.dearest
-
-    def among_all_pairs(self, chosen: BoolArray) -> BoolArray:
-        """A mask over the problem's pairs, as one over all the pairs of the views."""
-        mask = np.zeros(self.views.count, dtype=np.bool_)
-        mask[self.kept[chosen]] = True
-        return mask
 
     def limit_for(self, most: float) -> float:
         """The most that a support may cost here."""
@@ -120,7 +116,7 @@ class Translation:
         lower = np.where(parsed.lower < -_WIDEST, -np.inf, parsed.lower)
         upper = np.where(parsed.upper > _WIDEST, np.inf, parsed.upper)
         if (np.isinf(lower) | np.isinf(upper)).any():
-            self.left_out = most + self.constant
+            self.restriction = Restriction(dropped_bound=most + self.constant)
             lower, upper = implied_bounds(_stacked([rows, within]), lower, upper)
             lower = np.where(parsed.integer, np.floor(lower), lower)
             upper = np.where(parsed.integer, np.ceil(upper), upper)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from acpar.bridges.recognised import Affine, Assignment, RecognisedPart, Reductions, Tie
+from acpar.bridges.recognised import Affine, RecognisedPart, Tie
+from acpar.bridges.reductions import Assignment, Reductions
 from acpar.core.arrays import (
     BoolArray,
     FloatArray,

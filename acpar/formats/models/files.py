@@ -5,10 +5,11 @@ from pathlib import Path
 
 from acpar.core.errors import InputError, printable
 from acpar.formats.atomic import write_atomically
+from acpar.formats.models.detection import model_format, program_in
 from acpar.formats.models.fitting import fitted
 from acpar.formats.models.linear_model import FileProgram
-from acpar.formats.models.lp_reading import looks_like_lp, read_lp
-from acpar.formats.models.mps_reading import looks_like_mps, read_mps
+from acpar.formats.models.lp_reading import read_lp
+from acpar.formats.models.mps_reading import read_mps
 from acpar.formats.models.writing import lp_text, mps_text
 from acpar.formats.source import read_bytes
 from acpar.formats.text import decode, encoding_of
@@ -19,17 +20,9 @@ def read_model_file(path: Path, encoding: str | None = None) -> FileProgram:
     """The format is found from the content, which may be gzipped."""
     try:
         text = decode(read_bytes(path, lambda head: encoding_of(head, encoding)), encoding)
-        if looks_like_mps(text):
-            model = read_mps(text)
-        elif looks_like_lp(text):
-            model = read_lp(text)
-        else:
-            raise InputError("this is neither an MPS file nor an LP file")
-        if not model.columns:
-            raise InputError("the model has no variables")
+        return program_in(text, model_format(text))
     except InputError as error:
         raise InputError(f"{printable(str(path))}: {error}") from None
-    return model
 
 
 def output_kind(path: Path) -> str:

@@ -1,6 +1,5 @@
 """Between the model of a file and a highspy model."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,12 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs.building import matrix_of, silent_highs
-from acpar.bridges.scaling import without_dust
+from acpar.bridges.highs.building import matrix_of, model_of
+from acpar.bridges.recognised import LinearRows
+from acpar.core.arrays import FloatArray
 from acpar.core.errors import InputError
 from acpar.formats.models.files import read_model_file, write_model_file
-from acpar.formats.models.linear_model import SMALLEST_ENTRY, Column, FileProgram, Row
+from acpar.formats.models.linear_model import Column, FileProgram, Row
 
 _KINDS = {
     (False, False): highspy.HighsVarType.kContinuous,
@@ -32,25 +32,25 @@ def write_model(highs: highspy.Highs, path: Path) -> None:
 
 
 def to_highs(model: FileProgram) -> highspy.Highs:
-    """With its options set to keep every coefficient, however large or small, but for dust."""
-    highs = silent_highs()
-    highs.setOptionValue("small_matrix_value", SMALLEST_ENTRY)
-    highs.setOptionValue("large_matrix_value", math.inf)
-    whole: Any = highspy.HighsModel()
-    matrix = _matrix_of(model)
-    _fill_lp(whole.lp_, model, matrix)
+    columns, rows = model.columns, model.rows
+    starts = np.cumsum([0, *(len(row.entries) for row in rows)])
+    places = np.array([column for row in rows for column in row.entries], dtype=np.int32)
+    entries = np.array([figure for row in rows for figure in row.entries.values()])
+    matrix = sparse.csr_array((entries, places, starts), (len(rows), len(columns)))
+    highs = model_of(
+        LinearRows(matrix, *_limits_of(rows)),
+        _limits_of(columns),
+        np.array([int(_KINDS[column.is_integer, column.is_semi]) for column in columns]),
+        np.array([column.cost for column in columns]),
+        model.offset,
+        maximize=model.maximize,
+        names=(column.name for column in columns),
+    )
+    for number, row in enumerate(rows):
+        if row.name:
+            highs.passRowName(number, row.name)
     if model.quadratic:
-        firsts, seconds = np.array(list(model.quadratic), dtype=np.int32).T
-        shape = (len(model.columns),) * 2
-        triangle = sparse.csc_array((list(model.quadratic.values()), (seconds, firsts)), shape)
-        hessian = whole.hessian_
-        hessian.dim_ = len(model.columns)
-        hessian.format_ = highspy.HessianFormat.kTriangular
-        hessian.start_ = triangle.indptr
-        hessian.index_ = triangle.indices
-        hessian.value_ = triangle.data
-    if highs.passModel(whole) == highspy.HighsStatus.kError or highs.getNumNz() != matrix.nnz:
-        raise InputError("HiGHS cannot hold this model as the file states it")
+        _pass_hessian(highs, model)
     return highs  # type: ignore[no-any-return]
 
 
@@ -83,40 +83,16 @@ def from_highs(highs: Any) -> FileProgram:
     )
 
 
-def _matrix_of(model: FileProgram) -> Any:
-    rows = model.rows
-    starts = np.cumsum([0, *(len(row.entries) for row in rows)])
-    columns = np.array([column for row in rows for column in row.entries], dtype=np.int32)
-    entries = np.array([figure for row in rows for figure in row.entries.values()])
-    matrix = sparse.csr_array((entries, columns, starts), (len(rows), len(model.columns)))
-    limits, bounds = (
-        np.reshape([(each.lower, each.upper) for each in part], (-1, 2)).T
-        for part in (rows, model.columns)
-    )
-    return without_dust(matrix, limits, bounds)
+def _limits_of(lines: list[Row] | list[Column]) -> tuple[FloatArray, FloatArray]:
+    lower = np.array([each.lower for each in lines], dtype=np.float64)
+    return lower, np.array([each.upper for each in lines], dtype=np.float64)
 
 
-def _fill_lp(lp: Any, model: FileProgram, entries: Any) -> None:
-    columns = model.columns
-    rows = model.rows
-    lp.model_name_ = model.name
-    lp.sense_ = highspy.ObjSense.kMaximize if model.maximize else highspy.ObjSense.kMinimize
-    lp.offset_ = model.offset
-    lp.num_col_ = len(columns)
-    lp.num_row_ = len(rows)
-    lp.col_names_ = [column.name for column in columns]
-    lp.col_cost_ = np.array([column.cost for column in columns])
-    lp.col_lower_ = [column.lower for column in columns]
-    lp.col_upper_ = [column.upper for column in columns]
-    if any(column.is_integer or column.is_semi for column in columns):
-        lp.integrality_ = [_KINDS[column.is_integer, column.is_semi] for column in columns]
-    lp.row_names_ = [row.name for row in rows]
-    lp.row_lower_ = [row.lower for row in rows]
-    lp.row_upper_ = [row.upper for row in rows]
-    matrix = lp.a_matrix_
-    matrix.format_ = highspy.MatrixFormat.kRowwise
-    matrix.num_col_ = len(columns)
-    matrix.num_row_ = len(rows)
-    matrix.start_ = entries.indptr
-    matrix.index_ = entries.indices
-    matrix.value_ = entries.data
+def _pass_hessian(highs: Any, model: FileProgram) -> None:
+    firsts, seconds = np.array(list(model.quadratic), dtype=np.int32).T
+    size = len(model.columns)
+    triangle = sparse.csc_array((list(model.quadratic.values()), (seconds, firsts)), (size, size))
+    layout = size, triangle.nnz, int(highspy.HessianFormat.kTriangular)
+    status = highs.passHessian(*layout, triangle.indptr[:-1], triangle.indices, triangle.data)
+    if status == highspy.HighsStatus.kError:
+        raise InputError("HiGHS cannot hold this quadratic objective")

@@ -19,7 +19,6 @@ from acpar.formats.models.linear_model import (
 )
 from acpar.formats.models.lp_tokens import INFINITY, Kind, Tokens
 
-_OBJECTIVE = re.compile(r"^[ \t]*+(?:min|max)(?:imi[sz]e|imum)?\b", re.M | re.I)
 _LP_SOLVE = re.compile(r"^[ \t]*+(?:/\*.*?\*/[ \t]*+)?(?:min|max)\w*+[ \t]*+:[^;]*+;", re.M | re.I)
 _END = re.compile(r"(?:^|\s)end\b", re.I)
 _UNSUPPORTED = (
@@ -36,10 +35,6 @@ class _Expression:
 
     constant: float = 0.0
     linear: dict[int, float] = field(default_factory=dict)
-
-
-def looks_like_lp(text: str) -> bool:
-    return bool(_OBJECTIVE.search(text) or _LP_SOLVE.search(text))
 
 
 def read_lp(text: str) -> FileProgram:

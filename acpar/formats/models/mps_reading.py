@@ -19,7 +19,6 @@ from acpar.formats.models.linear_model import (
 )
 from acpar.formats.models.mps_bounds import FLAGS, MpsBounds
 
-_ROWS = re.compile(r"^[ \t]*+ROWS[ \t]*+$", re.M | re.I)
 _NUMBER = re.compile(r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:[ed][-+]?\d+)?|inf|infinity)", re.I | re.A)
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)\s*", re.I)
 _SENSE = re.compile(r"(MIN|MAX)(?:IMI[SZ]E|IMUM)?", re.I)
@@ -46,11 +45,6 @@ _UNSUPPORTED = {
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")
 
 Words = list[str]
-
-
-def looks_like_mps(text: str) -> bool:
-    rows = _ROWS.search(text)
-    return rows is not None and "COLUMNS" in text[rows.end() :].upper()
 
 
 def read_mps(text: str) -> FileProgram:

@@ -7,7 +7,7 @@ from typing import Any
 from acpar.constraints.base import Constraint
 from acpar.core.errors import InputError, printable, quote
 from acpar.formats.atomic import write_atomically
-from acpar.formats.catalogue import CONSTRAINTS, kind_of
+from acpar.formats.catalogue import constraint_classes, kind_of
 from acpar.formats.stored import envelope
 from acpar.formats.stored.result import result_fields, result_from
 from acpar.results.result import Result
@@ -47,9 +47,9 @@ def object_in(document: Any) -> Constraint | Result:
         kind, fields = document["kind"], document["fields"]
         if kind == "Result":
             return result_from(fields)
-        if kind not in CONSTRAINTS:
+        if kind not in constraint_classes():
             raise InputError(f"its kind, {quote(kind)}, is unknown or from a newer acpar")
-        return CONSTRAINTS[kind](**fields)
+        return constraint_classes()[kind](**fields)
     except _FAULTS as error:
         raise InputError(f"this is not valid: {envelope.describe(error)}") from None
 

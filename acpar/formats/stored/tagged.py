@@ -23,7 +23,7 @@ from acpar.core.cell_labels import CellLabels
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.core.labels import MAX_LABELS, Constant, Labels, Occurrence
-from acpar.formats.catalogue import CONSTRAINTS, kind_of
+from acpar.formats.catalogue import constraint_classes, kind_of
 
 MAX_NESTING = 32
 """The limit on tuples within a label, which keeps reading from recursing without end."""
@@ -258,7 +258,7 @@ _DECODERS: dict[str, Callable[[dict[str, Any]], Any]] = {
     "graph": _graph,
     "sparse": _sparse,
     "distances": _distances,
-    "constraint": lambda fields: CONSTRAINTS[fields["kind"]](**fields["fields"]),
+    "constraint": lambda fields: constraint_classes()[fields["kind"]](**fields["fields"]),
     "variable": lambda fields: Variable(fields["name"], fields["values"]),
     "occurrence": lambda fields: Occurrence(typed(fields["place"], int), fields["variable"]),
     "constant": lambda fields: Constant(fields["value"]),

@@ -10,11 +10,10 @@ import numpy as np
 from acpar.core.arrays import FloatArray, IndexArray, starts_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.lp.matrix import SparseMatrix
-from acpar.oracles.highs.interruptible import run_interruptibly
+from acpar.oracles.highs.running import run_interruptibly, run_leaving_threads, silent_highs
 from acpar.oracles.highs.tuning import TUNING
 
 _OPTIONS = {
-    "output_flag": False,
     "presolve": "off",  # it would discard the basis, and it gives no ray
 }
 _LONG_RUN = {
@@ -53,7 +52,7 @@ class HighsProgram:
 
     def __init__(self, lower: FloatArray, upper: FloatArray, *, scale_matrix: bool = True) -> None:
         """With the limits of the rows, and no columns yet."""
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs: Any = silent_highs()
         self._is_intact = True
         self._set_options(_OPTIONS if scale_matrix else _OPTIONS | {"simplex_scale_strategy": 0})
         self._has_basis = False
@@ -179,7 +178,7 @@ class HighsProgram:
     def _run(self) -> SolveStatus | None:
         if not self._is_intact:
             return SolveStatus.FAILED
-        if _run_leaving_threads(self._highs) == highspy.HighsStatus.kError:
+        if run_leaving_threads(self._highs) == highspy.HighsStatus.kError:
             return SolveStatus.FAILED
         return self._outcome()
 
@@ -193,18 +192,6 @@ class HighsProgram:
         if status == highspy.HighsModelStatus.kInfeasible:
             return SolveStatus.INFEASIBLE
         return SolveStatus.FAILED
-
-
-def _run_leaving_threads(highs: Any) -> Any:
-    """HiGHS sizes a thread's pool of threads at its first run, and refuses any other size later.
-    So a pool that the caller has made is used as it is, and none of acpar's is left behind."""
-    threads = highspy.Highs.getThreadSchedulerNumThreads()
-    highs.setOptionValue("threads", threads or 1)
-    try:
-        return highs.run()
-    finally:
-        if not threads:
-            highspy.Highs.resetThreadScheduler(True)
 
 
 def _without_negligible_entries(matrix: SparseMatrix) -> SparseMatrix:

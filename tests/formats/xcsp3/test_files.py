@@ -157,7 +157,7 @@ def test_the_checker_of_xcsp3_accepts_the_solution_of_a_public_file(data, name):
     model = acpar.read(path)
     found = model._bridge.answer(Question(first=True), Deadline()).best
     cost, solution = (
-        round(model._units.objective.shown(found.cost)),
+        round(model._units.shown(found.cost)),
         model._assignment(found.values),
     )
     lists = " ".join(solution), " ".join(map(str, solution.values()))

@@ -1,4 +1,4 @@
-"""Runs HiGHS's MIP solver so that a deadline or Ctrl-C can end it."""
+"""Makes HiGHS and runs it, so that it leaves the user's threads alone and can be stopped."""
 
 import threading
 from contextlib import suppress
@@ -16,6 +16,24 @@ _EXIT_SECONDS = 30.0
 """How long the interpreter waits for an abandoned solve. A process that ends under HiGHS can abort,
 and HiGHS may not look up for seconds. On badly scaled rows it may never."""
 _NAME = "acpar-highs"
+
+
+def silent_highs() -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def run_leaving_threads(highs: Any) -> Any:
+    """HiGHS sizes a thread's pool of threads at its first run, and refuses any other size later.
+    So a pool that the caller has made is used as it is, and none of acpar's is left behind."""
+    threads = highspy.Highs.getThreadSchedulerNumThreads()
+    highs.setOptionValue("threads", threads or 1)
+    try:
+        return highs.run()
+    finally:
+        if not threads:
+            highspy.Highs.resetThreadScheduler(True)
 
 
 def has_abandoned_solves() -> bool:
