@@ -38,7 +38,9 @@ def filter_domains(
     probe: bool | None = None,
     method: str = "auto",
 ) -> Result:
-    """Mark each pair consistent, if some support within the bound uses it, or inconsistent.
+    """Mark each pair consistent, if some support within the bound uses it, or inconsistent. Those
+    marks do not depend on the costs, so on a flow of over 200,000 pairs the optimum may then stay
+    an interval.
 
     Args:
         constraint: What to filter.
@@ -64,6 +66,11 @@ def filter_domains(
         InputError: The constraint or an option is not valid. Infeasibility is not an error.
         Interrupted: On Ctrl-C, with the result so far.
         EvidenceError: The bounds that were derived contradict each other.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> acpar.filter_domains(constraint, bound=6).domains
+        {0: [0, 1, 2], 1: [0, 1], 2: [0, 2]}
     """
     options = Options(
         bound=bound,
@@ -98,6 +105,11 @@ def exact_costs(
 
     They are in the result's `lower` and `upper`. The options are those of `filter_domains`; a
     bound or a gap only sets the marks.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> acpar.exact_costs(constraint).forced_costs[2]
+        {0: 6, 1: 7, 2: 5}
     """
     options = Options(
         bound=bound,
@@ -134,6 +146,12 @@ def stream(
 
     The first is the classic filter by reduced costs, and the last is what `filter_domains`
     returns, or `exact_costs` if `exact` is true. The other options are those of `filter_domains`.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> *_, last = acpar.stream(constraint, bound=6)
+        >>> last.counts["consistent"]
+        7
     """
     options = Options(
         bound=bound,
@@ -158,13 +176,18 @@ def support(
     oracle: str = "auto",
     time_limit: float | None = None,
 ) -> dict[Hashable, Hashable] | None:
-    """The cheapest support in which `variable` takes `value`, or None if there is none.
+    """Find the cheapest support in which `variable` takes `value`, or None if there is none.
 
     The support is always checked. For an NP-hard constraint, that none is cheaper or that there is
     none may rest on the MIP solver's word, as with `complete=True`.
 
     Raises:
         TimeoutError: `time_limit` seconds have passed.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> acpar.support(constraint, 2, 1)
+        {0: 2, 1: 0, 2: 1}
     """
     request = checked_request(constraint, Options(oracle=oracle, time_limit=time_limit)).started()
     try:
@@ -192,9 +215,17 @@ def solutions(
     Each is worked out only when you ask for it. `limit` is the most to yield, and knowing it in
     advance saves some work. The other options are those of `filter_domains`.
 
+    Ties come in no set order, and a tour and its reverse are two. For an NP-hard constraint, each
+    solution takes up to one exact search for each variable.
+
     Raises:
         TimeoutError: `time_limit` seconds have passed since this call. Its `result` is the best
             solution that was found and not yet yielded, or None.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> [cost for cost, solution in acpar.solutions(constraint, gap=1)]
+        [5, 6, 6]
     """
     options = Options(bound=bound, gap=gap, strict=strict, oracle=oracle, time_limit=time_limit)
     return best_first(constraint, options, count_of(limit, "limit"))
@@ -217,6 +248,16 @@ def solve(
     Every node is filtered with these options, which are those of `filter_domains`. It is for
     measuring what a filter saves: a real solver is far faster. On Ctrl-C the `result` of
     `Interrupted` is the outcome so far.
+
+    For the best plans, call `solutions`, or `optimize` for a model of your own, as the command
+    `acpar solve` does. This search visits some hundreds of nodes a second. It branches on the
+    smallest domain, most promising value first, and uses no local search.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> outcome = acpar.solve(constraint)
+        >>> outcome.status, outcome.cost
+        ('optimal', 5)
     """
     options = Options(bound=bound, oracle=oracle, time_limit=time_limit, probe=probe, method=method)
     search = BranchAndBound(checked_request(constraint, options, pool=pool))

@@ -1,5 +1,7 @@
 """Whatever the docs show is run."""
 
+import doctest
+import inspect
 import re
 import runpy
 import shlex
@@ -10,18 +12,9 @@ import sys
 import pytest
 
 import acpar
+from acpar.cli.help import EXAMPLES
 
-PAGES = [
-    "tutorial",
-    "usage",
-    "constraints",
-    "relaxations",
-    "models",
-    "your-model",
-    "presolve",
-    "batches",
-    "results",
-]
+PAGES = ["your-model", "filtering", "constraints", "workers"]
 
 
 def blocks(root, page, language):
@@ -38,7 +31,7 @@ def test_the_examples_run_and_their_assertions_hold(root, page, tmp_path, monkey
     exec("\n".join(code), {})
 
 
-@pytest.mark.parametrize("page", ["docs/formats.md", "docs/models.md"])
+@pytest.mark.parametrize("page", ["docs/formats.md"])
 def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
     (text,) = blocks(root, page, "json")
     (path := tmp_path / "example.json").write_text(text)
@@ -47,7 +40,7 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
 
 @pytest.mark.parametrize(
     "page",
-    [f"docs/{name}.md" for name in ("tutorial", "sheets", "your-model", "presolve", "results")],
+    [f"docs/{name}.md" for name in ("sheets", "your-model", "filtering")],
 )
 def test_the_commands_succeed(root, tmp_path, page):
     shutil.copytree(root / "examples", tmp_path / "examples")
@@ -56,6 +49,38 @@ def test_the_commands_succeed(root, tmp_path, page):
     for line in lines:
         done = subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=tmp_path)
         assert done.returncode == 0, line
+
+
+NO_EXAMPLE = ("Constraint", "Job", "Result", "Status")
+"""Users never call these, nor the errors."""
+CALLED = [
+    name
+    for name in acpar.__all__
+    if name not in NO_EXAMPLE
+    and not inspect.getmodule(getattr(acpar, name)).__name__.endswith("errors")
+]
+
+
+@pytest.mark.parametrize("name", CALLED)
+def test_the_example_in_each_docstring_runs(root, name, tmp_path, monkeypatch, pool):
+    shutil.copytree(root / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = getattr(acpar, name).__doc__
+    example = doctest.DocTestParser().get_doctest(text, {"acpar": acpar}, name, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_each_help_ends_with_an_example_that_works(root, tmp_path, monkeypatch, command):
+    """Those for the service are run by its own tests."""
+    shutil.copytree(root / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert command("--help").out.endswith(f"{EXAMPLES['solve']}\n")
+    for name, example in EXAMPLES.items():
+        assert command(name, "--help").out.endswith(f"Example:\n  acpar {example}\n")
+        if "--store" not in example:
+            command(*shlex.split(example))
+    assert len(list(tmp_path.iterdir())) == 1 + 6
 
 
 def test_every_link_leads_somewhere(root):

@@ -22,6 +22,10 @@ def assign(
 ) -> Any:
     """Give each row a column of its own at the least cost, with all forced costs and margins.
 
+    A matrix with no support has an infinite `cost`, and does not fail the others. All cores share
+    the matrices, and a `pool` joins in if it has more. The forced costs are a dense array, so for
+    very many points use `filter_domains`.
+
     Args:
         costs: A matrix `(n, m)`, a stack `(b, n, m)`, or a list of matrices of any shapes. `inf`
             means no such pair. A matrix may also be sparse, a DataFrame or `Distances`.
@@ -33,6 +37,11 @@ def assign(
 
     Returns:
         An `AssignmentPlan`, or for a list a list of them.
+
+    Examples:
+        >>> plan = acpar.assign([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> plan.columns.tolist(), plan.margins.tolist()
+        ([1, 0, 2], [1.0, 1.0, 1.0])
     """
     maximize = as_flag(maximize, "maximize")
     if pool is not None:

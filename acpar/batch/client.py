@@ -37,6 +37,16 @@ class Client:
     A job's options are `bound`, `gap`, `strict`, `oracle`, `time_limit`, `certify`, `complete`,
     `probe` and `method`, as for
     `filter_domains`, and `exact=True` for `exact_costs`. A higher `priority` goes first.
+
+    `map` stacks up to 256 jobs that are a dense `AllDifferent` or `Cardinality` of up to 80 values
+    and 10,000 cells, with no `time_limit` and no `certify`. An embedded client works only in the
+    process that made it.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> with acpar.Client() as client:
+        ...     client.submit(constraint, gap=0).result().solution
+        {0: 1, 1: 0, 2: 2}
     """
 
     def __init__(

@@ -28,7 +28,7 @@ MAX_PAIRS = 5_000_000
 
 
 def from_model(model: Any, variables: Any = None) -> Constraint:
-    """A constraint whose supports are the solutions of a model, and whose cost is its objective.
+    """Make a constraint whose supports are a model's solutions, and whose cost is its objective.
 
     A pair is consistent only with a solution of the whole model, which the model's own solver has
     found. Pass `complete=True` to a call to have every pair decided. What then rests on that
@@ -40,6 +40,15 @@ def from_model(model: Any, variables: Any = None) -> Constraint:
         variables: The integer variables to mark, or their names, in any nesting of lists, dicts
             and the library's own arrays. By default all of them. Each is labelled by its name, or
             by its index if it has none or shares it.
+
+    Examples:
+        >>> from ortools.sat.python import cp_model
+        >>> model = cp_model.CpModel()
+        >>> x, y = model.new_int_var(0, 3, "x"), model.new_int_var(0, 3, "y")
+        >>> _ = model.add(x + y >= 3)
+        >>> model.minimize(x + 2 * y)
+        >>> acpar.filter_domains(acpar.from_model(model), bound=4, complete=True).domains[x]
+        [2, 3]
     """
     constraint = SolverModel.of(adapter_for(model), variables)
     constraint._structure()  # for its errors

@@ -53,9 +53,18 @@ def verify(
     The result must come from a call with `certify=True`. With `allow_unproved`, what
     `complete=True` took on the MIP solver's word is accepted, and the report counts it.
 
+    For `Regular`, `Knapsack` and `Element` a certificate holds two whole tables, of up to 2^24
+    cells. One with exchanges takes about 20 s to check at 500 cities.
+
     Raises:
         CertificateError: Something is not proved. The message names the first such thing.
         TimeoutError: `time_limit` seconds have passed.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> result = acpar.filter_domains(constraint, bound=6, certify=True)
+        >>> acpar.verify(constraint, result).inconsistent
+        2
     """
     deadline = Deadline(limit_of(time_limit, "time_limit"))
     problem = problem_of(constraint)

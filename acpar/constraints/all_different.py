@@ -28,9 +28,15 @@ class AllDifferent(Constraint):
     or "bounds", which take each domain for an interval.
 
     `unmatched` is a price, or one for each variable. Any number of variables may then take the
-    value None at that cost, which is a profit like the others when maximising.
+    value None at that cost, which is a profit like the others when maximising. A variable whose
+    price is `inf` or None must be matched.
 
     Sellmann, "An arc-consistency algorithm for the minimum weight all different constraint", 2002.
+
+    Examples:
+        >>> jobs = acpar.AllDifferent({"a": {"x": 1}, "b": {"x": 2}}, unmatched={"a": 3, "b": 9})
+        >>> acpar.exact_costs(jobs).solution
+        {'a': None, 'b': 'x'}
     """
 
     _no_support = "the variables cannot all take different values"

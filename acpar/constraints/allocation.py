@@ -35,6 +35,16 @@ class Allocation(Constraint):
 
     The counts take the forms of `Cardinality`'s. `groups` is `{name: (columns, lower, upper)}`,
     which limits the cells that some columns take together. No column may be in two groups.
+
+    It may have 20 million cells, of up to 700 bytes each. HiGHS and `certify=True` work on each
+    open cell alone, so they suit only some thousands. If there is no support, the result's `reason`
+    names the rows or columns that cannot be served.
+
+    Examples:
+        >>> wishes = {"ann": {"p1": 1, "p2": 2, "p3": 6}, "bob": {"p1": 2, "p2": 1, "p3": 4}}
+        >>> projects = acpar.Allocation(wishes, groups={"Dr Kim": (["p1", "p2"], 0, 1)})
+        >>> acpar.exact_costs(projects).forced_costs["ann", "p1"]
+        {0: 6, 1: 5}
     """
 
     _no_support = "no choice of cells meets all the counts"

@@ -23,8 +23,15 @@ class AmongSequence(Constraint):
     For each window `(start, stop, lower, upper)`, between lower and upper of the variables at
     the positions `start:stop` take one of `values`.
 
+    It needs the HiGHS oracle. The windows may count 50 million pairs in all.
+
     The rows have consecutive ones, so they are ideal. This is the Gen-Sequence of Claus,
     Cambazard and Jost, "Arc-consistency and linear programming duality", 2022.
+
+    Examples:
+        >>> rest = acpar.AmongSequence([[0, 3], [0, 1], [0, 2]], {1}, [(0, 2, 1, 2), (1, 3, 1, 2)])
+        >>> acpar.exact_costs(rest).solution
+        {0: 0, 1: 1, 2: 0}
     """
 
     _no_support = "no choice of values meets the counts of all the windows"

@@ -30,6 +30,11 @@ class BinPacking(Constraint):
     they are taken off the profit. Figures for bins are one number, a sequence or a dict.
 
     Cambazard, Mehta, O'Sullivan and Simonis, "Bin packing with linear usage costs", 2013.
+
+    Examples:
+        >>> packing = acpar.BinPacking([[4, 6], [7, 3], [5, 6]], sizes=[3, 2, 2], capacities=4)
+        >>> acpar.filter_domains(packing, gap=0, complete=True).mandatory
+        {0: 0, 1: 1, 2: 1}
     """
 
     _no_support = "the items do not fit in the bins"

@@ -48,8 +48,15 @@ class BinaryCSP(Constraint):
     "lp-pruning" only solves it. "lp-filtering" then forces each pair that its solution does not
     use, and "iterated-lp" forces every pair until no more are removed.
 
+    There may be 50 million pairs of values in all.
+
     Aron, Leventhal and Sellmann, "A totally unimodular description of the consistent value
     polytope for binary constraint programming", 2006.
+
+    Examples:
+        >>> csp = acpar.BinaryCSP({"x": [1, 2], "y": [1, 2]}, {("x", "y"): [(1, 1), (1, 2)]})
+        >>> acpar.filter_domains(csp).domains
+        {'x': [1], 'y': [1, 2]}
     """
 
     _no_support = "no choice of values is allowed by all the constraints"

@@ -35,7 +35,15 @@ class Cardinality(Constraint):
     `counts` is `{value: Variable}`, for variables that equal how often a value is taken.
     `unmatched` is as for `AllDifferent`. Only a dict of counts can limit its value None.
 
+    If `costs` is a dict, a sequence of counts is indexed by the values themselves. A lower count on
+    a value that is in no domain leaves no support.
+
     Régin, "Cost-based arc consistency for global cardinality constraints", 2002.
+
+    Examples:
+        >>> shifts = {"ann": {"day": 1, "night": 4}, "bob": {"day": 2, "night": 3}}
+        >>> acpar.exact_costs(acpar.Cardinality(shifts, lower={"night": 1})).solution
+        {'ann': 'day', 'bob': 'night'}
     """
 
     _no_support = "no choice of values meets all the counts"

@@ -51,7 +51,16 @@ class Circuit(Constraint):
     or "assignment", the weakest. "exchange" runs "subtour" and then removes the arcs that a local
     exchange always improves. It is only for symmetric costs and `gap=0`.
 
+    "n-path" takes up to 10 million cities times arcs. "exchange" takes up to 5,000 cities, and
+    cannot be part of a `Model` or a `Propagator`. It puts no figure on an arc that it removes,
+    whose `lower` may therefore be within the bound.
+
     Held and Karp (1970); Focacci, Lodi and Milano (1999); Benchimol et al. (2012).
+
+    Examples:
+        >>> costs = [[0, 2, 9, 10], [1, 0, 6, 4], [15, 7, 0, 8], [6, 3, 12, 0]]
+        >>> acpar.filter_domains(acpar.Circuit(costs), gap=0).mandatory
+        {0: 2, 1: 0, 2: 3, 3: 1}
     """
 
     _no_support = "no tour visits every city"

@@ -27,6 +27,14 @@ class Distances:
 
     An `AllDifferent` or a `Cardinality` with a bound or a gap then takes memory only for the points
     and for the pairs near the bound. Other work stores the matrix.
+
+    Read such a result through `kept()`, `domains` or `counts`, since its other arrays have an entry
+    for every pair. Points stay points when they are saved or sent.
+
+    Examples:
+        >>> moves = acpar.AllDifferent(acpar.Distances([[0, 0], [5, 5]], [[5, 6], [0, 1]]))
+        >>> acpar.filter_domains(moves, gap=0.5).domains
+        {0: [1], 1: [0]}
     """
 
     _first_label = 0

@@ -28,6 +28,11 @@ class Element(Constraint):
     `{index: entry}`. An index that is not in it has no support. An entry may be a `Variable`.
 
     Van Hentenryck and Carillon, "Generality versus specificity", 1988.
+
+    Examples:
+        >>> lookup = acpar.Element({"index": range(3), "entry": [5, 7]}, [5, 6, 7])
+        >>> acpar.filter_domains(lookup).domains["index"]
+        [0, 2]
     """
 
     _no_support = "no index leads to an entry that the second variable can take"

@@ -29,8 +29,16 @@ class Knapsack(Constraint):
     decimals. For a 0/1 knapsack, give each item a column for leaving it and one for taking it.
     The work is O(pairs * totals), counting totals in the weights' greatest common divisor.
 
+    Its table may have 2^22 totals and 2^30 cells, or through HiGHS 2^23 arcs.
+
     Trick, "A dynamic programming approach for consistency and propagation for knapsack
     constraints", 2003.
+
+    Examples:
+        >>> profits, weights = [[0, 6], [0, 5], [0, 4]], [[0, 3], [0, 2], [0, 2]]
+        >>> bag = acpar.Knapsack(profits, weights, None, 4, maximize=True)
+        >>> acpar.exact_costs(bag).forced_costs[0]
+        {0: 9, 1: 6}
     """
 
     _no_support = "no choice of values has a total weight within the limits"

@@ -33,6 +33,15 @@ class Linear(Constraint):
     decided. Otherwise a pair is consistent only once a support with it has been found, and some
     may stay unknown. `family` lists incompatible sets of `(variable, value)` pairs that together
     cover every pair. The default is the domains.
+
+    A fractional vertex that acpar meets raises `InputError`, but a false promise can make a pair
+    wrongly consistent. Removals never depend on it. A row with up to six decimals is read exactly.
+    Any other may miss a limit by 2^-48 of its terms. It needs the HiGHS or the Lagrangian oracle.
+
+    Examples:
+        >>> not_both_first = acpar.Linear([[1, 5], [2, 3]], [[1, 0, 1, 0]], 0, 1)
+        >>> acpar.exact_costs(not_both_first, complete=True).solution
+        {0: 0, 1: 1}
     """
 
     _no_support = "no choice of values meets all the rows"

@@ -29,6 +29,14 @@ class Model(Constraint):
     `{value: cost}`. Unless `maximize` is given, it is that of the constraints with costs.
 
     A model never changes: `model + constraint` and `model += constraint` make a new one.
+
+    It cannot hold another model, and has no certificates.
+
+    Examples:
+        >>> x, y = acpar.Variable("x", range(4)), acpar.Variable("y", range(4))
+        >>> rules = [acpar.AllDifferent([x, y]), acpar.Sum([x, y], lower=4)]
+        >>> acpar.filter_domains(acpar.Model(rules, objective={x: 1, y: 2}), gap=0).mandatory
+        {'x': 3, 'y': 1}
     """
 
     _no_support = "no choice of values satisfies all the constraints"

@@ -23,6 +23,13 @@ class MultiCostRegular(Constraint):
     is a number or one for each resource, and None is no limit.
 
     Menana and Demassey, "Sequencing and counting with the multicost-regular constraint", 2009.
+
+    Examples:
+        >>> any_word = [("s", 0, "s"), ("s", 1, "s")]
+        >>> costs, hours = [[0, 3], [0, 1]], [[0, 8], [0, 4]]
+        >>> roster = acpar.MultiCostRegular(costs, any_word, "s", ["s"], [hours], 6, None)
+        >>> acpar.exact_costs(roster, complete=True).solution
+        {0: 1, 1: 0}
     """
 
     _no_support = "no word of the automaton that the domains allow keeps the limits"

@@ -44,6 +44,11 @@ class AtMostNValue(Constraint):
 
     Bessiere et al. (2006); Cambazard and Fages, "New filtering for AtMostNValue and its weighted
     variant: a Lagrangian approach", 2015.
+
+    Examples:
+        >>> result = acpar.filter_domains(acpar.AtMostNValue([[1, 2], [2, 3], [4, 5]]), bound=2)
+        >>> result.mandatory_values, result.forbidden_values
+        ([2], [1, 3])
     """
 
     def __init__(self, domains: Any, weights: Any = None, *, relaxation: str = "cover") -> None:
@@ -76,6 +81,10 @@ class AtLeastNValue(Constraint):
     `domains` is as for `AtMostNValue`.
 
     Petit, Régin and Bessière (2001).
+
+    Examples:
+        >>> acpar.filter_domains(acpar.AtLeastNValue([[1], [1, 2], [1, 2, 3]]), bound=3).mandatory
+        {0: 1, 1: 2, 2: 3}
     """
 
     def __init__(self, domains: Any) -> None:
@@ -98,6 +107,10 @@ class NValue(Constraint):
 
     `count` is an integer or a `Variable`. It is filtered from above as an `AtMostNValue`, with that
     `relaxation`, and from below as an `AtLeastNValue`.
+
+    Examples:
+        >>> acpar.filter_domains(acpar.NValue([[1], [1, 2], [1, 3]], 1)).domains
+        {0: [1], 1: [1], 2: [1]}
     """
 
     _no_support = "no choice of values has that many distinct ones"

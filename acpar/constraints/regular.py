@@ -19,7 +19,15 @@ class Regular(Constraint):
     `transitions` holds `(state, value, state)` triples, and need not be deterministic. States may
     be any hashable labels. `accepting` is a collection of them.
 
+    Its table may have 2^22 states and 2^30 cells, or through HiGHS 2^23 arcs.
+
     Pesant, "A regular language membership constraint for finite sequences of variables", 2004.
+
+    Examples:
+        >>> no_two_ones = [("free", 0, "free"), ("free", 1, "after"), ("after", 0, "free")]
+        >>> word = acpar.Regular([[3, 0], [2, 0], [3, 0]], no_two_ones, "free", ["free", "after"])
+        >>> acpar.exact_costs(word).solution
+        {0: 1, 1: 0, 2: 1}
     """
 
     _no_support = "the automaton accepts no word that the domains allow"

@@ -26,6 +26,12 @@ class ResourcePath(Constraint):
     Of parallel arcs, one must be as good as the others in its cost and in every use.
 
     Beasley and Christofides (1989); Gellermann, Sellmann and Wright (2005).
+
+    Examples:
+        >>> arcs = [("s", "a", 1), ("a", "t", 1), ("s", "t", 5)]
+        >>> path = acpar.ResourcePath(arcs, "s", "t", uses=[4, 4, 1], lower=None, upper=6)
+        >>> acpar.exact_costs(path, complete=True).solution["s"]
+        't'
     """
 
     def __init__(

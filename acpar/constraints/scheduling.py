@@ -29,6 +29,11 @@ class Cumulative(Constraint):
     It is filtered by timetabling and edge finding.
 
     Aggoun and Beldiceanu (1993); Mercier and Van Hentenryck (2008).
+
+    Examples:
+        >>> tasks = acpar.Cumulative({"a": [0], "b": range(4)}, durations=2, demands=2, capacity=3)
+        >>> acpar.filter_domains(tasks).domains["b"]
+        [2, 3]
     """
 
     _no_support = "the tasks do not fit on the resource"
@@ -74,6 +79,11 @@ class Disjunctive(Cumulative):
     No two tasks overlap. It is also filtered by the rules not-first and not-last.
 
     Carlier and Pinson (1989); Vilím (2004).
+
+    Examples:
+        >>> tasks = acpar.Disjunctive({"a": [1], "b": range(5)}, durations=2)
+        >>> acpar.filter_domains(tasks).domains["b"]
+        [3, 4]
     """
 
     def __init__(self, starts: Any, durations: Any, *, maximize: bool = False) -> None:

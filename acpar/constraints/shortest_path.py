@@ -29,6 +29,11 @@ class ShortestPath(Constraint):
     maximising no positive one, and some of its pairs may stay unknown.
 
     Claus, Cambazard and Jost, "Arc-consistency and linear programming duality", 2022.
+
+    Examples:
+        >>> arcs = [("s", "a", 1), ("a", "t", 1), ("s", "t", 5)]
+        >>> acpar.exact_costs(acpar.ShortestPath(arcs, "s", "t")).forced_costs["s"]["t"]
+        5
     """
 
     def __init__(

@@ -20,6 +20,10 @@ class SoftAllDifferent(Constraint):
     pairs of variables that are equal.
 
     Petit, Régin and Bessière (2001); van Hoeve (2004).
+
+    Examples:
+        >>> acpar.exact_costs(acpar.SoftAllDifferent([[1], [1], [1, 2]])).forced_costs[2]
+        {1: 2, 2: 1}
     """
 
     def __init__(self, domains: Any, *, measure: str = "variable") -> None:

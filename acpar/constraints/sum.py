@@ -30,6 +30,10 @@ class Sum(Constraint):
     Values and weights are integers, and None is no limit. For a sum that equals a variable, give
     that one the weight -1 and set both limits to 0. Without costs it is filtered by its bounds;
     `Knapsack` filters every value.
+
+    Examples:
+        >>> acpar.filter_domains(acpar.Sum({"x": range(4), "y": range(4)}, lower=5)).domains["x"]
+        [2, 3]
     """
 
     _no_support = "no choice of values has a sum within the limits"

@@ -23,6 +23,11 @@ class Table(Constraint):
 
     A tuple with a value outside its variable's domain is passed over. It is filtered exactly, as
     a state machine with a state for each tuple.
+
+    Examples:
+        >>> table = acpar.Table({"x": [1, 2, 3], "y": [1, 2]}, [(1, 2), (3, 1), (2, 9)])
+        >>> acpar.filter_domains(table).domains["x"]
+        [1, 3]
     """
 
     _no_support = "the domains allow none of the tuples"

@@ -28,7 +28,17 @@ class TimedCircuit(Circuit):
     latest. Waiting is free. `times` has the travel times, with any service at the tail, in the form
     of `costs`. By default they are the costs. Fractional times may be late by a relative 1e-12.
 
+    It takes up to 1,000 cities. Its windows are first tightened, which no time limit cuts short and
+    which takes two seconds at that size. The relaxation is a walk of n arcs that keeps the windows,
+    or 1-trees for wide windows on over 200 cities.
+
     Christofides, Mingozzi and Toth (1981); Desrochers, Desrosiers and Solomon (1992).
+
+    Examples:
+        >>> costs = [[0, 2, 9, 10], [1, 0, 6, 4], [15, 7, 0, 8], [6, 3, 12, 0]]
+        >>> windows = [(0, 60), (0, 2), (10, 20), (0, None)]
+        >>> acpar.filter_domains(acpar.TimedCircuit(costs, windows), gap=0).mandatory
+        {0: 1, 1: 2, 2: 3, 3: 0}
     """
 
     _no_support = "no tour reaches every city within its window"

@@ -19,6 +19,11 @@ class Variable:
 
     In a `Model`, whatever has the same name is the same variable, and so is a row of costs with
     that label. A variable equals its name, so either finds it in a result.
+
+    Examples:
+        >>> x, y = acpar.Variable("x", [1, 2]), acpar.Variable("y", [1, 2, 3])
+        >>> acpar.filter_domains(acpar.AllDifferent([x, y, 1])).domains[y]
+        [3]
     """
 
     name: Hashable

@@ -63,7 +63,7 @@ def read(
     choice: Sequence[str | int] | None = None,
     latest: bool = False,
 ) -> Constraint:
-    """The constraint in a file, which may be gzipped. The path "-" is standard input.
+    """Read the constraint in a file, which may be gzipped. The path "-" is standard input.
 
     A table gives an `AllDifferent`, unless a keyword says otherwise. If it can be read in two ways,
     the error names the flags that settle it, and each flag is a keyword here. A weaker doubt gives
@@ -96,6 +96,11 @@ def read(
         name: The column, or the columns, that hold the names in a sheet of ranked choices.
         choice: Its columns of choices, best first.
         latest: Of several answers under one name, the latest counts.
+
+    Examples:
+        >>> deliveries = acpar.read("examples/deliveries.csv")
+        >>> acpar.exact_costs(deliveries).forced_costs["Van 2"]["Station"]
+        258
     """
     hints = Hints.checked(
         format=format,

@@ -68,6 +68,16 @@ def optimize(
     Raises:
         InputError: The model cannot be read in full, or is unbounded.
         Interrupted: On Ctrl-C, with the outcome so far.
+
+    Examples:
+        >>> from ortools.sat.python import cp_model
+        >>> model = cp_model.CpModel()
+        >>> x, y = model.new_int_var(0, 3, "x"), model.new_int_var(0, 3, "y")
+        >>> _ = model.add(x + y >= 3)
+        >>> model.minimize(x + 2 * y)
+        >>> outcome = acpar.optimize(model)
+        >>> outcome.status, outcome.cost, outcome.value([x, y])
+        ('optimal', 3, [3, 0])
     """
     work = Work(Resources.checked(pool=pool, time_limit=time_limit))
     return optimized(adapter_for(model, solver), work)

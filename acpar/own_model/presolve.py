@@ -38,7 +38,18 @@ def presolve(
     pool: Pool | None = None,
     workers: Workers = 0,
 ) -> Presolved[_Model]:
-    """A smaller copy of a model, in the same library, with the same solutions within the bound.
+    """Make a smaller copy of a model, in its library, with the same solutions within the bound.
+
+    With Pyomo and linopy the copy has variables of its own, under the same names. A HiGHS column
+    loses values only at its ends, and a continuous one none. The bound is not stated in full for a
+    CP-SAT objective with fractions, nor for HiGHS costs that differ by a factor of over 2^24.
+    CP-SAT's `routes` with loops get only a hint, because OR-Tools 9.15 can call them infeasible
+    once they have a bound. An asymmetric circuit gains the rows against subtours that its LP
+    needed.
+
+    With no bound, the solver searches a few small copies with acpar's settings. If that finds
+    nothing, it searches the whole model to within 1%, in 40% of the time, unless that has over 300
+    variables and a weak relaxation. The result can differ from run to run.
 
     Args:
         model: A model of CP-SAT, highspy, CPMpy, PuLP, Pyomo or linopy. It is left unchanged.
@@ -50,6 +61,15 @@ def presolve(
 
     Raises:
         Interrupted: On Ctrl-C, with the model that is shrunk so far.
+
+    Examples:
+        >>> from ortools.sat.python import cp_model
+        >>> model = cp_model.CpModel()
+        >>> x, y = model.new_int_var(0, 3, "x"), model.new_int_var(0, 3, "y")
+        >>> _ = model.add(x + y >= 3)
+        >>> model.minimize(x + 2 * y)
+        >>> acpar.presolve(model, bound=4).report.status
+        'reduced'
     """
     work = Work(Resources.checked(pool=pool, workers=workers, time_limit=time_limit))
     return presolved(adapter_for(model), bound, work)

@@ -37,6 +37,15 @@ class Pool:
     of its cores, up to `workers`, also on nodes that join later. Otherwise it has one for each core
     of this machine, or `workers`. Unless the program has already started Ray, it then starts one of
     its own that reaches only loopback, and ends it on `close`.
+
+    A cluster's token comes from `RAY_AUTH_TOKEN` or `~/.ray/auth_token`. "auto" is `RAY_ADDRESS`,
+    or else the node on this machine.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> with acpar.Pool(workers=1) as pool:
+        ...     acpar.exact_costs(constraint, oracle="highs", pool=pool).lower_bound
+        5
     """
 
     def __init__(self, workers: int | None = None, *, address: str | None = None) -> None:

@@ -21,6 +21,13 @@ class Propagator:
     are those of `filter_domains`. The constraint is filtered once at the start, which also turns a
     gap into a fixed bound, counted from the best support found. `time_limit` is for that, and
     raises `TimeoutError` if it passes before a gap has a support to be counted from.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> propagator = acpar.Propagator(constraint, bound=6)
+        >>> propagator.assign(0, 0)
+        >>> propagator.propagate().domains
+        {0: [0], 1: [1], 2: [2]}
     """
 
     def __init__(

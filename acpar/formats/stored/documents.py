@@ -16,12 +16,30 @@ _FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, 
 
 
 def save(obj: Constraint | Result, path: str | os.PathLike[str]) -> None:
-    """Write a constraint or a result to a file, which is replaced whole or not at all."""
+    """Write a constraint or a result to a file, which is replaced whole or not at all.
+
+    A label may be None, a number, text, bytes, a date or time stamp, or a tuple or frozenset of
+    those. A subclass comes back as its base.
+
+    Examples:
+        >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
+        >>> acpar.save(acpar.exact_costs(constraint), "result.acpar")
+        >>> acpar.load("result.acpar").lower_bound
+        5
+    """
     write_atomically(as_path(path), envelope.pack(document_of(obj)))
 
 
 def load(path: str | os.PathLike[str]) -> Constraint | Result:
-    """What `save` wrote, with this or any earlier acpar. Nothing in the file is executed."""
+    """Read a constraint or a result that `save` wrote, with this or any earlier acpar.
+
+    Nothing in the file is executed.
+
+    Examples:
+        >>> acpar.save(acpar.AllDifferent([[1, 2], [4, 3]]), "small.acpar")
+        >>> acpar.load("small.acpar")
+        <AllDifferent: 2 variables, 2 values, 4 pairs>
+    """
     path = as_path(path)
     try:
         with path.open("rb") as file:
