@@ -30,7 +30,7 @@ class Element(Constraint):
     Van Hentenryck and Carillon, "Generality versus specificity", 1988.
 
     Examples:
-        >>> lookup = acpar.Element({"index": range(3), "entry": [5, 7]}, [5, 6, 7])
+        >>> lookup = acpar.Element({"index": range(3), "entry": {5, 7}}, [5, 6, 7])
         >>> acpar.filter_domains(lookup).domains["index"]
         [0, 2]
     """

@@ -31,7 +31,7 @@ class Cumulative(Constraint):
     Aggoun and Beldiceanu (1993); Mercier and Van Hentenryck (2008).
 
     Examples:
-        >>> tasks = acpar.Cumulative({"a": [0], "b": range(4)}, durations=2, demands=2, capacity=3)
+        >>> tasks = acpar.Cumulative({"a": {0}, "b": range(4)}, durations=2, demands=2, capacity=3)
         >>> acpar.filter_domains(tasks).domains["b"]
         [2, 3]
     """
@@ -81,7 +81,7 @@ class Disjunctive(Cumulative):
     Carlier and Pinson (1989); Vilím (2004).
 
     Examples:
-        >>> tasks = acpar.Disjunctive({"a": [1], "b": range(5)}, durations=2)
+        >>> tasks = acpar.Disjunctive({"a": {1}, "b": range(5)}, durations=2)
         >>> acpar.filter_domains(tasks).domains["b"]
         [3, 4]
     """

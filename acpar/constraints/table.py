@@ -25,7 +25,7 @@ class Table(Constraint):
     a state machine with a state for each tuple.
 
     Examples:
-        >>> table = acpar.Table({"x": [1, 2, 3], "y": [1, 2]}, [(1, 2), (3, 1), (2, 9)])
+        >>> table = acpar.Table({"x": {1, 2, 3}, "y": {1, 2}}, [(1, 2), (3, 1), (2, 9)])
         >>> acpar.filter_domains(table).domains["x"]
         [1, 3]
     """
