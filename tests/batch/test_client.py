@@ -73,6 +73,7 @@ def test_a_bad_instance_fails_alone(client):
         next(results)
 
 
+@pytest.mark.full
 def test_a_long_job_has_snapshots_lets_small_ones_by_and_can_be_cancelled(client):
     job = client.submit(**LONG)
     with pytest.raises(TimeoutError):

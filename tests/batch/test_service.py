@@ -184,6 +184,7 @@ def test_submit_jobs_and_results(service, root, tmp_path):
     assert f"there is no job {id}" in command("results", id, *where).stderr
 
 
+@pytest.mark.full
 def test_the_id_alone_and_a_job_that_has_not_ended(service, tmp_path):
     where = "--store", service.store
     np.save(tmp_path / "slow.npy", random_costs(150))

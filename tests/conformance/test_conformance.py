@@ -97,6 +97,7 @@ def test_the_witness_of_each_pair_is_its_cheapest_support(name, oracle):
                 truth.check_witness(witness, forced)
 
 
+@pytest.mark.full
 def test_on_ray_workers(name, oracle, pool):
     for case, truth in truths(name, ["signed", "tenths"], SEEDS[:3]):
         bound = bounds(truth)[-1]

@@ -131,6 +131,7 @@ def test_workers_leave_the_same_edges(filtered, pool):
     assert acpar.filter_domains(tour, pool=pool, **options).domains == result.domains
 
 
+@pytest.mark.full
 def test_no_news_of_a_worker_is_thrown_away_while_it_waits_for_an_audit(
     filtered, pool, monkeypatch
 ):

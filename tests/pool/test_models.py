@@ -42,6 +42,7 @@ def filtered(**options):
     return result
 
 
+@pytest.mark.full
 def test_a_model_starts_the_workers_that_it_is_given(pool, messages):
     result = filtered(workers=3)
     assert (result.status, result.stats.workers) == ("complete", 3)

@@ -74,6 +74,7 @@ def test_runs_may_interleave_and_be_abandoned(pool):
     assert_complete(acpar.filter_domains(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS))
 
 
+@pytest.mark.full
 def test_the_sets_of_a_killed_worker_are_solved_again(pool):
     snapshots = acpar.stream(acpar.AllDifferent(COSTS), pool=pool, **OPTIONS)
     next(snapshots), next(snapshots)

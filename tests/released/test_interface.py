@@ -68,6 +68,7 @@ def test_json_output_keeps_its_keys(release, today):
         assert set(keys) <= set(today["json"][command]), command
 
 
+@pytest.mark.full
 def test_the_documented_module_still_compiles_the_kernels(release):
     command = [sys.executable, "-m", "acpar.oracles.network.rehearsal"]
     assert subprocess.run(command).returncode == 0

@@ -21,7 +21,7 @@ COUNTS = {
 
 def cases(*libraries):
     chosen = [(make, count) for make, count in COUNTS.items() if make in libraries or not libraries]
-    drawn = [(make, seed) for make, count in chosen for seed in seeds((count + 1) // 2, count)]
+    drawn = [(make, seed) for make, count in chosen for seed in seeds((count + 2) // 3, count)]
     return pytest.mark.parametrize(("make", "seed"), drawn)
 
 

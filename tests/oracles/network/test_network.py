@@ -149,6 +149,7 @@ def test_an_automaton_with_many_live_states_agrees_with_brute_force():
     assert (result.stats.oracle, result.counts["inconsistent"]) == ("network", 1)
 
 
+@pytest.mark.full
 def test_ray_workers_search_for_the_network_oracle(pool, eager_pool):
     costs = KINDS["16-bit"](np.random.default_rng(0), (300, 300))
     result = acpar.exact_costs(acpar.AllDifferent(costs), pool=pool)
