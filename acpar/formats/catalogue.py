@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 from acpar.constraints.base import Constraint
 from acpar.core.errors import InputError
@@ -27,7 +28,7 @@ def kind_of(constraint: Constraint) -> str:
     )
 
 
-def _descendants(kind: type) -> Iterator[type]:
+def _descendants(kind: type[Any]) -> Iterator[type[Constraint]]:
     for child in kind.__subclasses__():
         yield child
         yield from _descendants(child)
