@@ -15,10 +15,11 @@ from acpar.constraints.inputs.integers import scope_of
 from acpar.constraints.inputs.join import pairs_of, share
 from acpar.constraints.inputs.unmatched import with_unmatched
 from acpar.constraints.variable import Variable
-from acpar.core.arrays import first_true
+from acpar.core.arrays import IndexArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
 from acpar.filters.cardinality_counts import CardinalityCounts
+from acpar.filters.scope import Scope
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.flow import Flow
@@ -111,13 +112,27 @@ class Cardinality(Constraint):
         own = flow.pairs
         tables = list(map(pairs_of, self._counters.values()))
         counted = np.array([-1 if at is None else at for at in map(own.values.get, self._counters)])
+        scope = scope_of(*tables)
+        flow = _within_counts(flow, scope, counted)
         free = Problem.plain(replace(flow, pairs=own.with_costs(0 * own.costs)))
         pairs, images = share([own, *tables])
         members = [
             Member(replace(Problem.plain(flow), obstacle=self._obstacle), images[0]),
-            Member(CardinalityCounts(free, scope_of(*tables), counted), np.concatenate(images)),
+            Member(CardinalityCounts(free, scope, counted), np.concatenate(images)),
         ]
         return Conjunction.of(pairs, members)
+
+
+def _within_counts(flow: Flow, counts: Scope, counted: IndexArray) -> Flow:
+    """With no more room than their domains leave, so that its bound on the cost is as strong."""
+    if not np.diff(counts.starts).all():
+        return flow
+    low, high = counts.ends(np.ones(len(counts.numbers), dtype=np.bool_))
+    lower, upper = np.append(flow.lower, 0), np.append(flow.upper, 0)
+    np.maximum.at(lower, counted, low)
+    np.minimum.at(upper, counted, high)
+    can_hold = (lower <= upper).all() and lower.sum() <= len(flow.pairs.variables) <= upper.sum()
+    return replace(flow, lower=lower[:-1], upper=upper[:-1]) if can_hold else flow
 
 
 def _counters(counts: Any) -> dict[Hashable, Variable]:

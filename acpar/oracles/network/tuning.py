@@ -59,6 +59,8 @@ class NetworkTuning:
     """Up to so many pairs, even a slow matching is brief enough to finish without being needed."""
     crowded_value: int = 16
     """Variables for each value, from which heaps of their moves repay their upkeep."""
+    hub_moves_a_pair: int = 4
+    """The most memory for the heaps of a tall allocation, in entries of 48 bytes."""
     block_pairs: int = 1 << 17
     """Pairs that a thread scans at a time: a megabyte of costs."""
     sample_degree: int = 8

@@ -19,6 +19,7 @@ from acpar.oracles.network.flows.dense_assignment import assign_each, scratch
 from acpar.oracles.network.flows.flow_oracle import FlowOracle
 from acpar.oracles.network.flows.forced_costs import IntervalBuffer
 from acpar.oracles.network.layers.dag_oracle import DagOracle
+from acpar.oracles.network.matching import hubs
 from acpar.oracles.network.matching.auction import auction
 from acpar.oracles.network.matching.few_values import augment_by_heaps
 from acpar.oracles.network.matching.state import Network, buffers, lay_out, reset
@@ -80,6 +81,8 @@ def _call_each_kernel() -> Generator[None, None, None]:
     state = lay_out(*buffers(2, 3), 2, 3)
     reset(Network.of(flow), state, flow.lower)
     augment_by_heaps(Network.of(flow), state, never)
+    yield
+    hubs.solved(hubs.HubShape.of(Flow(_pairs(1, 2), np.zeros(2, int), np.ones(2, int))), never)
     yield
     landmarks = Landmarks(np.zeros(solver.graph.nodes, np.int64), *np.ones((2, solver.graph.nodes)))
     faster_solver(solver, intervals.thresholds, landmarks)

@@ -7,14 +7,16 @@ import pytest
 from scipy import sparse
 
 import acpar
+from acpar import Allocation
 from acpar.oracles.network.matching import cheapest as matching
+from acpar.oracles.network.matching import hubs
 from acpar.oracles.network.shortest_paths.distances import DistanceSolver
 from acpar.oracles.network.shortest_paths.two_way import TwoWaySolver
 from acpar.oracles.network.tuning import TUNING
 from tests.conformance.cases import make
 from tests.conformance.truth import Truth
 from tests.oracles.network.test_network import KINDS
-from tests.reference import assert_sound, forced_costs
+from tests.reference import allocation_lp, assert_sound, forced_costs, lp_optimum
 from tests.tuning import tune
 
 
@@ -125,3 +127,43 @@ def test_with_no_bound_a_slow_matching_gives_way_to_any_matching(monkeypatch, fo
     assert_sound(result, forced_costs(costs))
     assert result.lower_bound < result.upper_bound
     assert sum(costs[pair] for pair in result.solution.items()) == result.upper_bound
+
+
+@pytest.fixture
+def hub_runs(monkeypatch):
+    """Every allocation goes to the hubs. Gives, for each, whether they matched every variable."""
+    runs = []
+    tune(monkeypatch, TUNING, small_values=0, matching_patience=0, hub_moves_a_pair=99)
+
+    def among_hubs(flow, deadline):
+        start = hubs.solved(hubs.HubShape.of(flow), deadline)
+        runs.append(start is not None)
+        return start
+
+    monkeypatch.setattr(matching, "has_few_values", lambda _: False)
+    monkeypatch.setattr(matching, "matching_among_hubs", among_hubs)
+    return runs
+
+
+@pytest.mark.parametrize("name", ["allocation", "allocation-groups"])
+def test_moves_among_hubs_agree_with_brute_force(hub_runs, name):
+    for kind, seed in itertools.product(["ties", "signed", "tenths"], range(40)):
+        case, hub_runs[:] = make(name, kind, seed), []
+        result = acpar.exact_costs(case.constraint)
+        Truth(case).check_final(result, exact=True)
+        assert result.stats.oracle == "network"
+        assert hub_runs in ([], [result.status != "infeasible"]), (kind, seed)
+
+
+@pytest.mark.parametrize("rows", [(3, 3), (1, 4), (0, 2)])
+@pytest.mark.parametrize("kind", ["ties", "fractional", "distances"])
+def test_a_tall_or_wide_allocation_has_the_optimum_of_its_lp(hub_runs, kind, rows):
+    rng = np.random.default_rng(2)
+    costs = KINDS[kind](rng, (300, 6))
+    costs = np.where(rng.random((300, 6)) < 0.03, np.inf, costs - costs.mean() * rng.random(6) // 1)
+    columns = (40, 150) if rows[0] == 3 else (40, 70)
+    optimum = lp_optimum(allocation_lp(costs, rows, columns))
+    for allocation in Allocation(costs, *rows, *columns), Allocation(costs.T, *columns, *rows):
+        result = acpar.filter_domains(allocation, gap=0)
+        assert (result.stats.oracle, result.lower_bound) == ("network", pytest.approx(optimum))
+    assert hub_runs == [True, True]

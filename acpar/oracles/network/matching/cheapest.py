@@ -13,6 +13,7 @@ from acpar.ledger.evidence import WarmStart
 from acpar.oracles.network.matching.auction import auction
 from acpar.oracles.network.matching.augment import augment, prepare
 from acpar.oracles.network.matching.few_values import augment_by_heaps, has_few_values
+from acpar.oracles.network.matching.hubs import matching_among_hubs
 from acpar.oracles.network.matching.reduced_costs import NO_INDICES, blocks_of
 from acpar.oracles.network.matching.state import (
     LEVEL,
@@ -43,7 +44,7 @@ class Matching(WarmStart):
 
 
 class IfSlow(Enum):
-    """What to do once the augmenting paths turn out long, unless the values are few."""
+    """What to do once the augmenting paths turn out long, unless the values or the hubs are few."""
 
     GO_ON = auto()
     BID = auto()
@@ -93,6 +94,9 @@ def cheapest_matching(
             patience = math.inf
             if has_few_values(network):
                 done = augment_by_heaps(network, state, deadline)
+            elif (among_hubs := matching_among_hubs(flow, deadline)) is not None:
+                start(*among_hubs)
+                done = 0
             elif if_slow is IfSlow.GIVE_UP:
                 raise SlowMatching
             elif if_slow is IfSlow.BID and (bids := auction(network, flow.cost_range, deadline)):
