@@ -21,6 +21,7 @@ _STORED_IF_SET = ("complete", "probe", "method")
 OPTION_NAMES = _ALWAYS_STORED + _STORED_IF_SET
 _PYTHON_IS_ENDING = (
     "cannot schedule new futures after interpreter shutdown",
+    "cannot schedule new futures after shutdown",
     "can't create new thread at interpreter shutdown",
     "can't register atexit after shutdown",
 )

@@ -83,6 +83,7 @@ def test_only_a_worker_that_stays_on_unwanted_work_is_replaced(monkeypatch):
     ("error", "state"),
     [
         (RuntimeError("cannot schedule new futures after interpreter shutdown"), "queued"),
+        (RuntimeError("cannot schedule new futures after shutdown"), "queued"),
         (RuntimeError("the row shutdown[3] is malformed"), "failed"),
     ],
 )
