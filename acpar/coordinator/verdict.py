@@ -53,7 +53,10 @@ def result_of(
         reason = "some forced costs are within rounding error of the bound"
     elif progress.finished:
         status = Status.PARTIAL
-        reason = "the bounds and supports found leave some pairs undecided"
+        reason = (
+            "the bounds and supports found leave some pairs undecided, which complete=True "
+            "(--complete) decides"
+        )
     else:
         status = Status.STOPPED
         reason = progress.why_stopped

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -41,6 +42,8 @@ class Driver:
         """Only the solutions within these domains and this limit count."""
         self.relaxed: RelaxedBounds | None = None
         self.best: Solution | None = None
+        self.met: deque[Solution] = deque(maxlen=1 + TUNING.kept_values // max(bridge.variables, 1))
+        """The latest solutions, for later work on a part of the model."""
         self.claimed = -math.inf
         """A lower bound that rests on the solver's word."""
         self.is_refuted = False
@@ -106,6 +109,13 @@ class Driver:
                 resources = Resources(deadline=Deadline(seconds, share))
                 self.relax(translation, first_goal(translation), resources)
 
+    def take(self, solution: Solution) -> None:
+        """One that has been checked, and is within the domains."""
+        if solution.cost < self.best_cost:
+            self.best = solution
+        if self._on_solution is not None:
+            self._on_solution(solution)
+
     def ask(self, workload: Workload[Question, Answer], alone: float = 0.0) -> Iterator[None]:
         """Put its questions to the solver: here for `alone` seconds, and then on any workers."""
         task = SolverTask(self.bridge, self.work.deadline)
@@ -117,10 +127,8 @@ class Driver:
         and afterwards any bound that one of them beats is withdrawn."""
         answer = checked_answer(self.bridge, reply)
         for solution in answer.solutions:
-            if solution.cost < self.best_cost:
-                self.best = solution
-            if self._on_solution is not None:
-                self._on_solution(solution)
+            self.met.append(solution)
+            self.take(solution)
         yield answer
         error = 0.0 if self.units.is_whole else self.units.error_at(self.best_cost)
         if self.best_cost + error < self.least:

@@ -76,6 +76,9 @@ class ModelRanking:
     def _solve(self, part: _Portion, most: float) -> None:
         driver = copy(self._driver)
         driver.within, driver.claimed = replace(part.within, most=most), part.least
+        for solution in driver.met:
+            if solution.cost <= most and _is_in(part.within, solution):
+                driver.take(solution)
         work = driver.work
         work.go_through(driver.ask(Trials(driver, work.deadline)))
         best = driver.best if driver.best_cost <= most else None
@@ -101,3 +104,9 @@ class ModelRanking:
         if len(self._narrow):
             excluded = (*within.excluded, Assignment(self._narrow, best.values[self._narrow]))
             self._push(best.cost, replace(within, intervals=intervals, excluded=excluded))
+
+
+def _is_in(within: Reductions, solution: Solution) -> bool:
+    values = solution.values
+    is_excluded = any((values[columns] == own).all() for columns, own in within.excluded)
+    return not is_excluded and all(a <= values[column] <= b for column, a, b in within.intervals)

@@ -1,14 +1,16 @@
 """One request on a user's model, from its relaxation to the solver's last answer."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from acpar.bridges.model_structure import ModelStructure
+from acpar.bridges.reductions import Solution
 from acpar.coordinator.base_run import RootlessRun
 from acpar.coordinator.request import Request, Resources
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
+from acpar.ledger.evidence import WarmStart
 from acpar.ledger.goal import Effort, Goal
 from acpar.ledger.intervals import Intervals
 from acpar.ledger.ledger import ClaimsWithdrawn
@@ -20,6 +22,13 @@ from acpar.own_model.relaxation import BRIEF
 from acpar.own_model.trials import Trials
 from acpar.own_model.tuning import TUNING
 from acpar.results.result import Stats
+
+
+@dataclass(frozen=True, eq=False)
+class KnownSolutions(WarmStart):
+    """What a run has met. Those that a decision leaves need not be found again."""
+
+    solutions: Sequence[Solution]
 
 
 class OwnModelRun(RootlessRun):
@@ -47,8 +56,14 @@ class OwnModelRun(RootlessRun):
         model = self._request.problem.structure
         assert isinstance(model, ModelStructure)
         record = Record(model, self._ledger, intervals)
+        driver = Driver(model.source.bridge, self, record.add_solution)
+        if isinstance(self.warm_start, KnownSolutions):
+            driver.met.extend(filter(model.support_of, self.warm_start.solutions))
+        self.warm_start = KnownSolutions(driver.met)
         try:
-            yield from self._drive(Driver(model.source.bridge, self, record.add_solution), record)
+            for solution in driver.met:
+                driver.take(solution)
+            yield from self._drive(driver, record)
         except ClaimsWithdrawn:
             self.stop(REFUTED)
             raise OutOfTime from None
@@ -66,7 +81,8 @@ class OwnModelRun(RootlessRun):
         limit = self.snapshot.thresholds.cutoff
         driver.within = record.within(limit)
         try:
-            yield from driver.ask(Trials(driver, self._budget()), TUNING.alone_seconds)
+            if self.snapshot.lower_bound < self.snapshot.upper_bound:
+                yield from driver.ask(Trials(driver, self._budget()), TUNING.alone_seconds)
             if driver.is_refuted and effort.complete:
                 raise ClaimsWithdrawn
             if self._is_worth_filtering(driver):

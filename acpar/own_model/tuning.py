@@ -49,6 +49,8 @@ class OwnModelTuning:
     alone_seconds: float = 0.25
     """Trials start in this process. Until then they are quicker than sending the model."""
 
+    kept_values: int = 5_000_000
+    """In all the solutions that are kept for a `Propagator`'s next step, or for the next plan."""
     group_sizes: tuple[int, ...] = (3, 12, 48, 192)
     questions_a_size: int = 2
     """How many open pairs one question may hold, and how often each size is tried at least."""

@@ -67,3 +67,18 @@ def test_work_that_is_stopped_at_its_first_news_keeps_a_true_bound(instance):
         work.tell = work.stop
         assert 100 < bound_of(work) <= optimum
         assert work.deadline.passed
+
+
+def test_a_propagator_does_not_ask_again_for_what_its_solutions_show(monkeypatch):
+    model = cp_model.CpModel()
+    x = [model.new_int_var(0, 3, name) for name in "abc"]
+    model.add_multiplication_equality(x[2], x[:2])
+    propagator = acpar.Propagator(acpar.from_model(model), complete=True)
+    with monkeypatch.context() as patch:
+        patch.delattr(CpSatBridge, "answer")
+        assert propagator.propagate().counts["consistent"] == 12
+    for value, left in [(2, [0, 1]), (0, [0, 1, 2, 3]), (3, [0, 1])]:
+        propagator.push()
+        propagator.assign("a", value)
+        assert propagator.propagate().domains["b"] == left
+        propagator.pop()
