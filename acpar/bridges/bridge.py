@@ -21,6 +21,8 @@ class Bridge(Protocol):
     """None if the model has none, or one that is not linear."""
     variables: int
     has_hint: bool
+    most_swept_pairs: int
+    """How many pairs a sweep may hold, so that it is still quick to write out."""
 
     @property
     def is_integer(self) -> BoolArray: ...

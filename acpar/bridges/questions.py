@@ -20,6 +20,8 @@ class Question:
     """A solution must give at least one of these variables its value. They may repeat."""
     first: bool = False
     """Any solution within the limit will do."""
+    is_sweep: bool = False
+    """The more of `one_of` it has, the better. The solver need not heed that."""
     seconds: float = math.inf
     is_last: bool = False
     """If the solver finds no solution, the user is told that there is none."""
@@ -49,6 +51,10 @@ class Answer:
     @property
     def best(self) -> Solution | None:
         return min(self.solutions, key=lambda solution: solution.cost, default=None)
+
+    def without_bound(self) -> "Answer":
+        ending = Ending.STOPPED if self.ending is Ending.FINISHED else self.ending
+        return Answer(ending, self.solutions)
 
     def without_gap(self) -> "Answer":
         """For a solver that was allowed none: what is left of it is rounding."""

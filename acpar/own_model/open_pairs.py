@@ -2,6 +2,7 @@
 
 A question asks for a solution within the bound that has one of some open pairs. If there is one,
 it confirms all its pairs. If not, all the pairs of the question go, and later ones are smaller.
+Now and then a sweep asks about all of them.
 """
 
 import math
@@ -14,6 +15,8 @@ from acpar.core.deadline import Deadline
 from acpar.own_model.driver import Driver
 from acpar.own_model.group_sizes import GroupSizes
 from acpar.own_model.record import Record
+from acpar.own_model.sweeps import Sweeps
+from acpar.own_model.tuning import TUNING
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
 from acpar.pool.scheduler import WorkersLost, why_abandoned
@@ -35,7 +38,9 @@ class OpenPairs:
         self._is_taken = np.zeros(len(lower), dtype=np.bool_)
         self._failures = np.zeros(len(lower), dtype=np.int8)
         """Questions that decided nothing. After one a pair is asked alone, and after two never."""
-        self._limits: dict[Question, float] = {}
+        self._asked: dict[Question, tuple[IndexArray, float]] = {}
+        """The pairs and the limit of each question that is out."""
+        self._sweeps = Sweeps()
         self._sizes = GroupSizes()
 
     @property
@@ -70,30 +75,44 @@ class OpenPairs:
         if thresholds.exact:
             cheapest_known = float(record.intervals.upper[items].max())
             limit = min(limit, cheapest_known - thresholds.cost_range.unit)
-        within = record.within(limit, forced=int(items[0]) if len(items) == 1 else None)
+        seconds = min(seconds, self._budget.remaining)
+        is_sweeping = any(each.is_sweep for each in self._asked)
+        would_fit = record.intervals.open_count <= self._driver.bridge.most_swept_pairs
+        is_sweep = self._sweeps.is_due and would_fit and not (thresholds.exact or is_sweeping)
+        if is_sweep:
+            items = np.flatnonzero(record.intervals.open & (self._failures < 2))
+            allowed = TUNING.sweep_share * self._driver.work.seconds
+            seconds = min(seconds, max(allowed, TUNING.least_sweep_seconds))
+        is_alone = len(items) == 1 and not is_sweep
         question = Question(
-            self._driver.narrowed(within),
-            one_of=record.model.assignment(items) if len(items) > 1 else None,
-            first=not (thresholds.exact or self._failures[items].any()),
-            seconds=min(seconds, self._budget.remaining),
+            self._driver.narrowed(record.within(limit, forced=int(items[0]) if is_alone else None)),
+            one_of=None if is_alone else record.model.assignment(items),
+            first=is_sweep or not (thresholds.exact or self._failures[items].any()),
+            is_sweep=is_sweep,
+            seconds=seconds,
         )
-        self._limits[question] = limit
+        self._asked[question] = items, limit
         return question
 
     def merge(self, lease: Lease[Question], reply: Reply[Answer]) -> int:
-        pairs = lease.items
-        record = self._record
-        self._is_taken[pairs] = False
-        limit = self._limits.pop(lease.message)
+        question = lease.message
+        intervals = self._record.intervals
+        self._is_taken[lease.items] = False
+        pairs, limit = self._asked.pop(question)
+        open_before = intervals.open_count
         with self._driver.hearing(reply) as answer:
             if self._may_claim:
-                record.add_claim(pairs, answer.least, limit)
-        decided = int(np.count_nonzero(~record.intervals.open[pairs]))
-        self._sizes.note(len(pairs), decided, reply.seconds)
-        if not decided:
-            is_refuted = answer.least > lease.message.within.most or answer.least == math.inf
-            self._failures[pairs] += 2 if is_refuted else 1
-        return len(pairs)
+                self._record.add_claim(pairs, answer.least, limit)
+        news = open_before - intervals.open_count
+        self._sweeps.note(news, reply.seconds, is_sweep=question.is_sweep)
+        decided = int(np.count_nonzero(~intervals.open[pairs]))
+        if not question.is_sweep:
+            self._sizes.note(len(pairs), decided, reply.seconds)
+        if not decided and (answer.least > question.within.most or answer.least == math.inf):
+            self._failures[pairs] = 2
+        elif not (decided or question.is_sweep):
+            self._failures[pairs] += 1
+        return len(lease.items)
 
     def abandon(self, item: int, death: Death) -> None:
         raise WorkersLost(why_abandoned(death, f"the pair {self._record.model.pairs.name(item)}"))

@@ -54,6 +54,9 @@ class OwnModelTuning:
     group_sizes: tuple[int, ...] = (3, 12, 48, 192)
     questions_a_size: int = 2
     """How many open pairs one question may hold, and how often each size is tried at least."""
+    sweep_share: float = 0.15
+    least_sweep_seconds: float = 0.2
+    """Sweeps that lose to the groups get this share of the time. One may always last so long."""
     unasked_seconds: float = 2.0
     """Without `complete=True`, the solver's time for a good solution, and again for supports."""
     questions: Pacing = _ONE_AT_A_TIME

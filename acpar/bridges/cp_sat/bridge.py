@@ -11,6 +11,7 @@ from ortools.sat.python import cp_model
 
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.cp_sat.changes import (
+    aim_at_most_of,
     apply_changes,
     has_routes_with_loops,
     require_one_of,
@@ -39,6 +40,7 @@ class CpSatBridge:
     """The `Bridge` to a CP-SAT model."""
 
     solver_name = "cp-sat"
+    most_swept_pairs = 500_000
 
     def __init__(self, model: cp_model.CpModel, parameters: object = None) -> None:
         """`parameters` are those of a `CpSolver`, or their text."""
@@ -123,10 +125,13 @@ class CpSatBridge:
         taken = apply_changes(model.proto, within)
         if taken.infeasible:
             return Answer(Ending.FINISHED, least=math.inf)
+        is_aimed = question.is_sweep and not model.proto.has_floating_point_objective()
         if question.one_of is not None:
-            require_one_of(model.proto, question.one_of)
+            literals = require_one_of(model.proto, question.one_of)
+            if is_aimed:
+                aim_at_most_of(model.proto, literals)
         settings.max_time_in_seconds = question.seconds
-        if question.first and taken.bound_caveat is None:
+        if question.first and taken.bound_caveat is None and not is_aimed:
             settings.stop_after_first_solution = True
         if not question.presolve or self._has_routes_with_loops:  # its presolve has that fault
             settings.cp_model_presolve = False
@@ -134,6 +139,8 @@ class CpSatBridge:
         is_small = self.variables <= TUNING.small_model_variables
         if is_small and answer.least == math.inf and settings.cp_model_presolve:
             answer = self._second_opinion(model, settings, deadline) or answer
+        if is_aimed and answer.least < math.inf:  # its bound is on another objective
+            return answer.without_bound()
         has_gap = settings.absolute_gap_limit or settings.relative_gap_limit
         return answer if has_gap else answer.without_gap()
 

@@ -1,6 +1,7 @@
 """Changes to a copy of a CP-SAT model: smaller domains, limits on the cost, rows and hints."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from operator import eq
 from typing import Any
@@ -46,8 +47,22 @@ def apply_changes(proto: Any, changes: Reductions) -> Reductions:
     return replace(changes, infeasible=is_infeasible, bound_caveat=caveat)
 
 
-def require_one_of(proto: Any, pairs: Assignment) -> None:
-    _require(proto, pairs, equal=True)
+def require_one_of(proto: Any, pairs: Assignment) -> list[int]:
+    """Returns a literal for each of the variables, which gives it one of its values."""
+    return _require(proto, pairs, equal=True)
+
+
+def aim_at_most_of(proto: Any, literals: list[int]) -> None:
+    """In place of an integer objective, whose limits become a row."""
+    objective = proto.objective
+    if len(objective.domain):
+        row = proto.constraints.add().linear
+        for name in ("vars", "coeffs", "domain"):
+            _refill(getattr(row, name), list(getattr(objective, name)))
+    variables, negated = split_literals(np.array(literals))
+    _refill(objective.vars, variables)
+    _refill(objective.coeffs, 2 * negated - 1)
+    objective.domain.clear()
 
 
 def state_objective(proto: Any, objective: Objective) -> None:
@@ -74,13 +89,17 @@ def has_routes_with_loops(proto: Any) -> bool:
     return any(any(map(eq, own.tails, own.heads)) for own in routes)
 
 
-def _require(proto: Any, pairs: Assignment, *, equal: bool) -> None:
-    """Some variable has its value, or lacks it. One that is no Boolean gets a new one for that."""
-    literals = []
+def _require(proto: Any, pairs: Assignment, *, equal: bool) -> list[int]:
+    """Some variable has one of its values, or lacks its one value. A variable that is no Boolean
+    gets a new one for that."""
+    listed: defaultdict[int, list[int]] = defaultdict(list)
     for variable, value in zip(pairs.variables.tolist(), map(int, pairs.values), strict=True):
+        listed[variable].append(value)
+    literals = []
+    for variable, (value, *more) in listed.items():
         domain = proto.variables[variable].domain
         first, last = domain[0], domain[len(domain) - 1]
-        if first >= 0 and last <= 1 and value in (0, 1):
+        if first >= 0 and last <= 1 and value in (0, 1) and not more:
             literals.append(variable if value == equal else ~variable)
             continue
         literals.append(len(proto.variables))
@@ -90,8 +109,9 @@ def _require(proto: Any, pairs: Assignment, *, equal: bool) -> None:
         row.linear.vars.append(variable)
         row.linear.coeffs.append(1)
         others = [min(first, value - 1), value - 1, value + 1, max(last, value + 1)]
-        row.linear.domain.extend([value, value] if equal else others)
+        _refill(row.linear.domain, _intervals(np.unique([value, *more])) if equal else others)
     _refill(proto.constraints.add().bool_or.literals, literals)
+    return literals
 
 
 def _narrow(proto: Any, changes: Reductions) -> None:

@@ -37,6 +37,8 @@ class HighsBridge:
     """The `Bridge` to a `highspy.Highs` model."""
 
     solver_name = "highs"
+    most_swept_pairs = 0
+    """Each pair would need two rows, and the bound on the cost another."""
 
     def __init__(self, model: highspy.Highs) -> None:
         self._model: Any = model
