@@ -122,6 +122,7 @@ def test_a_solver_that_is_caught_in_a_false_claim_is_no_longer_believed(monkeypa
         )
 
     monkeypatch.setattr(CpSatBridge, "answer", answer)
+    monkeypatch.setattr(CpSatBridge, "most_swept_pairs", 0)  # no answer follows a refused sweep
     bound = min(costs.values()) + 25
     result = acpar.filter_domains(acpar.from_model(model, x), bound=bound, complete=True)
     assert (result.status, result.unproved) == ("stopped", 0)
