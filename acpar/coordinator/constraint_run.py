@@ -26,6 +26,7 @@ from acpar.oracles import factory, jit
 from acpar.oracles.protocol import (
     FallBackToHighs,
     InterruptedAfterRoot,
+    NoAnswer,
     Oracle,
     OracleContext,
     SetOracle,
@@ -190,6 +191,9 @@ class ConstraintRun(BaseRun):
             oracle = factory.make(problem, self._request.goal, context)
             return oracle, oracle.solve_root(self.deadline)
 
+        if (stand_in := factory.stand_in(phase, problem.structure, self._request.goal)) is not None:
+            with suppress(NoAnswer):
+                return stand_in, stand_in.solve_root(self.deadline)
         if factory.wait_for_kernels(phase, self._request.oracle, problem.structure, self.deadline):
             with suppress(FallBackToHighs):
                 return by(phase)

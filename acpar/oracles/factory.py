@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from typing import cast
 
 import numpy as np
 
@@ -47,6 +48,14 @@ def is_best_interpreted(phase: Phase, structure: Structure, deadline: Deadline) 
 
     pairs = (structure if isinstance(structure, Flow) else structure.flow).pairs
     return jit.would_interpret(augment, max(pairs.count, len(pairs.values) * TUNING.entries_a_node))
+
+
+def stand_in(phase: Phase, structure: Structure, goal: Goal) -> Oracle | None:
+    """An oracle that answers sooner than the phase's kernels would be ready, if there is one."""
+    is_plain_flow = phase.oracle is OracleName.NETWORK and isinstance(structure, Flow)
+    if not is_plain_flow or goal.certify:
+        return None
+    return _stand_in_maker()(cast(Flow, structure))
 
 
 def wait_for_kernels(
@@ -166,6 +175,13 @@ def _network(structure: Structure, goal: Goal, context: OracleContext) -> Oracle
 
     assert isinstance(structure, DagPath | LayeredGraph)
     return DagOracle(structure)
+
+
+@cache
+def _stand_in_maker() -> Callable[[Flow], Oracle | None]:
+    from acpar.oracles.network.flows.stand_in import StandIn
+
+    return StandIn.if_sooner
 
 
 @cache

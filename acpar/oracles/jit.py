@@ -150,6 +150,26 @@ def would_interpret(function: Callable[..., Any], entries: int) -> bool:
     return not function._is_loaded and function.is_worth_interpreting(entries)
 
 
+def is_loaded(function: Callable[..., Any]) -> bool:
+    assert isinstance(function, _Kernel)
+    return function._is_loaded
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    assert isinstance(function, _Kernel)
+    return compiler.is_cached(function._function)
+
+
+def cache_folder(function: Callable[..., Any]) -> str | None:
+    """Where Numba keeps this kernel, if anywhere."""
+    assert isinstance(function, _Kernel)
+    return cast(str | None, function._compiled().stats.cache_path)
+
+
+def is_single_run() -> bool:
+    return _process.is_single_run
+
+
 def is_interpreting() -> bool:
     return _thread.mode is Mode.INTERPRETED
 

@@ -21,6 +21,10 @@ class FallBackToHighs(Exception):
     """The oracle cannot prove what is asked on this instance, so HiGHS takes over."""
 
 
+class NoAnswer(Exception):
+    """A stand-in cannot prove what is asked on this instance, so the kernels are waited for."""
+
+
 class InterruptedAfterRoot(KeyboardInterrupt):
     """Ctrl-C came after the root was solved, but before it was returned."""
 

@@ -24,6 +24,10 @@ class KernelTuning:
     """For a kernel in the cache, which would take most of a second, with Numba's import."""
     before_loading: Patience = Patience(900, 0.03)
     """The same in a program that may go on calling, and should soon be at full speed."""
+    stand_in_seconds: float = 8.0
+    stand_in_seconds_for_one_run: float = 1.0
+    """How long SciPy may solve a process's flows in place of kernels that are not in the cache, and
+    in place of those that are."""
     most_stored_for_highs: int = 250_000
     """Under a time limit HiGHS stands in for kernels that are not ready, but not on more costs from
     points than this. It would store them all, and be slower than the wait."""

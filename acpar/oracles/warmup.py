@@ -9,6 +9,7 @@ from functools import cache
 from importlib import import_module
 
 from acpar.core.process import at_exit
+from acpar.oracles import compiler
 
 NETWORK = "acpar.oracles.network.warmup"
 HARD = "acpar.oracles.warmup_hard"
@@ -18,9 +19,32 @@ _working = threading.Lock()
 _held_for_fork = threading.local()
 
 
+class _ThreadState(threading.local):
+    """Whether the current thread's work is too short to load Numba for."""
+
+    is_in_a_hurry = False
+
+
+_thread = _ThreadState()
+
+
+@contextmanager
+def in_a_hurry() -> Iterator[None]:
+    """Around work with a deadline, which HiGHS then does unless Numba is loaded already."""
+    before, _thread.is_in_a_hurry = _thread.is_in_a_hurry, True
+    try:
+        yield
+    finally:
+        _thread.is_in_a_hurry = before
+
+
+def is_too_late() -> bool:
+    return _thread.is_in_a_hurry and not compiler.is_loaded()
+
+
 def wait(seconds: float, module: str = NETWORK) -> bool:
     """Load or compile the kernels that `module` warms up, and say whether that ended in time."""
-    return _loader(os.getpid(), module).wait(min(seconds, 1e6))
+    return not is_too_late() and _loader(os.getpid(), module).wait(min(seconds, 1e6))
 
 
 @cache
