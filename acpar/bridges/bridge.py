@@ -4,8 +4,9 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
+from acpar.bridges.checklist import Checklist
 from acpar.bridges.cost_units import Objective
-from acpar.bridges.questions import Answer, Question
+from acpar.bridges.questions import Aim, Answer, Question
 from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.reductions import Reductions, Solution
 from acpar.core.arrays import BoolArray
@@ -21,8 +22,17 @@ class Bridge(Protocol):
     """None if the model has none, or one that is not linear."""
     variables: int
     has_hint: bool
-    most_swept_pairs: int
-    """How many pairs a sweep may hold, so that it is still quick to write out."""
+    sweep_aims: tuple[Aim, ...]
+    """Those that confirm many pairs at once, of which the solver is capable."""
+    filters_itself: bool
+    """The solver starts again on what its own LP leaves, so a filtered copy gains it little."""
+
+    @property
+    def size(self) -> int:
+        """A count of its parts, in proportion to the time that reading it takes."""
+
+    @property
+    def checklist(self) -> Checklist: ...
 
     @property
     def is_integer(self) -> BoolArray: ...
@@ -48,6 +58,12 @@ class Bridge(Protocol):
     def full_objective(self) -> Objective:
         """Constant if the model has none. Raises `InputError` if it is not linear."""
 
+    def declared(self) -> RecognisedPart:
+        """With the variables' domains, but with only the rows that they need to be finite."""
+
+    def width_of(self, variable: int) -> float:
+        """The difference between its greatest and its least value."""
+
     def parsed(self, deadline: Deadline) -> RecognisedPart: ...
 
     def fault_of(self, values: NDArray[Any]) -> str | None:
@@ -68,6 +84,9 @@ class Bridge(Protocol):
 
     def for_questions(self) -> "Bridge":
         """To a copy of the model, with acpar's settings for many small questions on one thread."""
+
+    def with_default_settings(self) -> "Bridge":
+        """To a copy of the model."""
 
     def text(self) -> str:
         """The model without the settings, for `bridge_from_text`."""

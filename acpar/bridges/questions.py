@@ -7,25 +7,56 @@ import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from acpar.bridges.reductions import Assignment, Reductions, Solution
+from acpar.bridges.reductions import Reductions, Solution, Spans
+
+
+class Aim(Enum):
+    """Which solution a question wants."""
+
+    CHEAPEST = auto()
+    ANY = auto()
+    """The first within the limit. The costs still guide the search."""
+    MOST = auto()
+    """One that puts as many variables of `one_of` in their spans as the solver soon can."""
+    EACH = auto()
+    """One for each value of `one_of` in turn, for as long as they come quickly."""
+
+    @property
+    def replaces_costs(self) -> bool:
+        return self in (Aim.MOST, Aim.EACH)
+
+
+class Style(Enum):
+    """How much the solver prepares and bounds. Which is fastest depends on the model."""
+
+    THOROUGH = auto()
+    """With the bridge's own settings."""
+    LEAN = auto()
+    """With little presolve, and with none of the dearer heuristics."""
+    BARE = auto()
+    """Also with as little work on LPs as the solver allows."""
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """A search for the cheapest solution of a smaller copy of the model."""
+    """A search for a solution of a smaller copy of the model."""
 
     within: Reductions = field(default_factory=Reductions)
     """The domains that are left, and the limits on the cost."""
-    one_of: Assignment | None = None
-    """A solution must give at least one of these variables its value. They may repeat."""
-    first: bool = False
-    """Any solution within the limit will do."""
-    is_sweep: bool = False
-    """The more of `one_of` it has, the better. The solver need not heed that."""
+    one_of: Spans | None = None
+    """A solution must have a value in at least one of these."""
+    aim: Aim = Aim.CHEAPEST
+    style: Style = Style.THOROUGH
     seconds: float = math.inf
+    patience: float = math.inf
+    """The seconds after which the solver gives up, unless it has found a solution."""
     is_last: bool = False
     """If the solver finds no solution, the user is told that there is none."""
     presolve: bool = True
+
+    @property
+    def seconds_to_first(self) -> float:
+        return min(self.seconds, self.patience)
 
 
 class Ending(Enum):
@@ -47,6 +78,8 @@ class Answer:
     """Of the whole model. Some may cost more than the question allows."""
     least: float = -math.inf
     """On the solver's word, no solution that the question allows costs less."""
+    has_branched: bool = False
+    """The solver's presolve was not enough for this answer."""
 
     @property
     def best(self) -> Solution | None:

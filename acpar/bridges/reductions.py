@@ -26,6 +26,21 @@ class Assignment(NamedTuple):
     """Integers for CP-SAT, whose values a float may not hold."""
 
 
+class Spans(NamedTuple):
+    """Runs of consecutive values of integer variables, by variable and then by value."""
+
+    variables: IndexArray
+    firsts: IndexArray
+    lasts: IndexArray
+
+    def by_variable(self) -> dict[int, list[int]]:
+        """The first and the last value of each of its spans."""
+        ends: dict[int, list[int]] = {}
+        for variable, first, last in zip(*(part.tolist() for part in self), strict=True):
+            ends.setdefault(variable, []).extend((first, last))
+        return ends
+
+
 _NO_VALUES = Assignment(np.empty(0, dtype=np.int64), np.empty(0))
 
 

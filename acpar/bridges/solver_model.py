@@ -12,12 +12,11 @@ from acpar.bridges.bridge import Bridge, bridge_from_text
 from acpar.bridges.implied_bounds import implied_bounds
 from acpar.bridges.libraries.adapter import Adapter
 from acpar.bridges.libraries.choice import adapter_for
-from acpar.bridges.model_structure import ModelSource, ModelStructure
+from acpar.bridges.model_structure import LazyTranslation, ModelSource, ModelStructure
 from acpar.bridges.recognised import RecognisedPart
 from acpar.constraints.base import Constraint
 from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, starts_of
 from acpar.core.cost_range import CostRange
-from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
 from acpar.core.library_variables import ByVariable
@@ -145,18 +144,18 @@ class SolverModel(Constraint):
         return self._whole
 
     @cached_property
-    def _parsed(self) -> RecognisedPart:
+    def _declared(self) -> RecognisedPart:
         if not len(self._columns):
             raise InputError("there is no integer variable to mark")
-        return self._bridge.parsed(Deadline())
+        return self._bridge.declared()
 
     @cached_property
     def _cost_range(self) -> CostRange:
-        return self._bridge.full_objective().cost_range(self._parsed.lower, self._parsed.upper)
+        return self._bridge.full_objective().cost_range(self._declared.lower, self._declared.upper)
 
     @cached_property
     def _whole(self) -> ModelStructure:
-        return self._over(*self._domains(self._parsed))
+        return self._over(*self._domains(self._declared))
 
     def _over(self, sizes: FloatArray, domains: list[IndexArray]) -> ModelStructure:
         """A pair's cost is its term of the objective. That is only for display."""
@@ -169,7 +168,9 @@ class SolverModel(Constraint):
         pairs = Pairs(
             self._names, Labels(values), starts, places, costs, self._cost_range, len(costs), None
         )
-        return ModelStructure(pairs, ModelSource(bridge, self._parsed, self._units, columns, sizes))
+        translation = LazyTranslation(bridge)
+        source = ModelSource(bridge, self._declared, self._units, columns, sizes, translation)
+        return ModelStructure(pairs, source)
 
     def _domains(self, parsed: RecognisedPart) -> tuple[FloatArray, list[IndexArray]]:
         """Their sizes as the model states them, and their values, which the rows may limit."""

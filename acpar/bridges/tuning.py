@@ -29,6 +29,8 @@ class BridgeTuning:
     twice before a question counts as infeasible. Both are then quick."""
     second_opinion_seconds: float = 0.02
     """The time for that second look. It is enough for the models that tests enumerate."""
+    patience: float = 1.0
+    """How long a sweep waits for a better solution, as a multiple of its time to the first."""
     longest_search_seconds: float = 60.0
     """The cap on one search, which matters when there is no time limit."""
     cut_entries_an_arc: int = 3

@@ -29,13 +29,16 @@ class SolverTask:
 
     def solve(self, question: Question) -> Answer:
         """The presolves of both solvers have called feasible models infeasible. So before the user
-        is told that, the solver looks again without its presolve."""
+        is told that, the solver looks again without its presolve: longest if that alone said so."""
         started = time.perf_counter()
         answer = self.bridge.answer(question, self.deadline)
         if not question.is_last or answer.solutions or answer.least < math.inf:
             return answer
         spent = time.perf_counter() - started
-        seconds = min(max(TUNING.second_look_seconds, spent), max(question.seconds - spent, 0.0))
+        seconds = max(TUNING.second_look_seconds, spent)
+        if answer.has_branched:
+            seconds = TUNING.second_look_share * spent + TUNING.least_second_look_seconds
+        seconds = min(seconds, max(question.seconds - spent, 0.0))
         question = replace(question, presolve=False)
         again = self.bridge.answer(replace(question, seconds=seconds), self.deadline)
         if again.ending is Ending.STOPPED and again.solutions and not question.first:

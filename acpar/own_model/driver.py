@@ -6,20 +6,22 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 
 from acpar.bridges.bridge import Bridge
-from acpar.bridges.cost_units import CostUnits
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.cost_units import CostUnits, Objective
+from acpar.bridges.model_structure import LazyTranslation
+from acpar.bridges.questions import Answer, Ending, Question, Style
 from acpar.bridges.recognition.translation import Translation
 from acpar.bridges.reductions import Reductions, Solution
 from acpar.coordinator.request import Resources
 from acpar.coordinator.work import Work
-from acpar.core.deadline import Deadline, OutOfTime
+from acpar.core.deadline import Deadline
 from acpar.ledger.goal import Goal
 from acpar.own_model.asking import SolverTask, checked_answer
-from acpar.own_model.relaxation import Relaxation, RelaxedBounds, first_goal
+from acpar.own_model.relaxation import Relaxation, RelaxedBounds, first_goal, hurrying
 from acpar.own_model.tuning import TUNING
 from acpar.pool.executor import Reply
 from acpar.pool.scheduler import Workload
@@ -49,10 +51,17 @@ class Driver:
         self.is_refuted = False
         """A solution has beaten a bound, which has been withdrawn."""
         self.trials = 0
+        self.translation = LazyTranslation(bridge)
+        self.style = Style.THOROUGH
+        """The one in which the solver has been fastest on the whole model."""
+
+    @cached_property
+    def objective(self) -> Objective:
+        return self.bridge.full_objective()
 
     @property
     def units(self) -> CostUnits:
-        return self.bridge.full_objective().units
+        return self.objective.units
 
     @property
     def proved(self) -> float:
@@ -65,6 +74,11 @@ class Driver:
     @property
     def best_cost(self) -> float:
         return math.inf if self.best is None else self.best.cost
+
+    @property
+    def ceiling(self) -> float:
+        """The most that a solution may cost if it is to be of use."""
+        return min(self.within.most, self.best_cost - (1 if self.units.is_whole else 0))
 
     @property
     def is_solved(self) -> bool:
@@ -95,19 +109,12 @@ class Driver:
         self._tell()
         return relaxation
 
-    def relax_briefly(self) -> None:
-        """With no bound, in a small share of the time, if acpar sees any of the costs."""
-        if self.bridge.objective is None:
-            return
-        share = self.work.deadline.share(TUNING.relaxation_share)
-        with suppress(OutOfTime):
-            parsed = self.bridge.parsed(share)
-            translation = Translation(parsed, math.inf, share)
-            entries = parsed.rows.matrix.nnz + translation.views.count
-            seconds = TUNING.relaxation_seconds + TUNING.relaxation_seconds_an_entry * entries
-            if translation.has_costs:
-                resources = Resources(deadline=Deadline(seconds, share))
-                self.relax(translation, first_goal(translation), resources)
+    def relax_briefly(self, deadline: Deadline) -> None:
+        """At the limit of `within`, if acpar sees any of the costs."""
+        translation = self.translation.made(deadline)
+        if translation.has_costs:
+            with hurrying(deadline):
+                self.relax(translation, first_goal(translation), Resources(deadline=deadline))
 
     def take(self, solution: Solution) -> None:
         """One that has been checked, and is within the domains."""
@@ -116,9 +123,19 @@ class Driver:
         if self._on_solution is not None:
             self._on_solution(solution)
 
-    def ask(self, workload: Workload[Question, Answer], alone: float = 0.0) -> Iterator[None]:
+    def meet(self, solution: Solution) -> None:
+        """The same, for one that is new."""
+        self.met.append(solution)
+        self.take(solution)
+
+    def ask(
+        self,
+        workload: Workload[Question, Answer],
+        alone: float = 0.0,
+        deadline: Deadline | None = None,
+    ) -> Iterator[None]:
         """Put its questions to the solver: here for `alone` seconds, and then on any workers."""
-        task = SolverTask(self.bridge, self.work.deadline)
+        task = SolverTask(self.bridge, deadline or self.work.deadline)
         return self.work.executors.work(workload, task, TUNING.questions, alone)
 
     @contextmanager
@@ -127,8 +144,7 @@ class Driver:
         and afterwards any bound that one of them beats is withdrawn."""
         answer = checked_answer(self.bridge, reply)
         for solution in answer.solutions:
-            self.met.append(solution)
-            self.take(solution)
+            self.meet(solution)
         yield answer
         error = 0.0 if self.units.is_whole else self.units.error_at(self.best_cost)
         if self.best_cost + error < self.least:

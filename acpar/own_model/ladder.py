@@ -34,6 +34,10 @@ class Ladder:
         first = self.choices_within(self.bounds[0]) if self.bounds else math.inf
         return 2 * first <= self.choices_within(math.inf)
 
+    def leaves_little(self, ceiling: float) -> bool:
+        """Whether a copy for that cost is so small that a search on the whole is worth losing."""
+        return self.choices_within(ceiling) < TUNING.little_choices * self.choices_within(math.inf)
+
     def choices_within(self, bound: float) -> int:
         return int(self._lower.searchsorted(bound, side="right")) - self._variables
 

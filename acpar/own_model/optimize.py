@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,8 +14,7 @@ from acpar.coordinator.request import Resources
 from acpar.coordinator.work import Work
 from acpar.core.errors import InputError
 from acpar.own_model.driver import REFUTED, Driver
-from acpar.own_model.trials import Trials
-from acpar.own_model.tuning import TUNING
+from acpar.own_model.optimum import OptimumSearch
 from acpar.pool.pool import Pool
 
 
@@ -90,17 +88,12 @@ def optimized(adapter: Adapter, work: Work) -> Optimized:
     for caveat in driver.bridge.caveats():
         warnings.warn(caveat, stacklevel=3)
     work.deadline.shorten(driver.bridge.time_limit)
-    outcome = work.outcome_of(_stages(driver), lambda: _outcome(driver, adapter))
+    outcome = work.outcome_of(OptimumSearch(driver, work.deadline).steps(), lambda: _outcome(driver, adapter))
     if work.has_lost_workers:
         warnings.warn(f"the search stopped early: {work.progress.why_stopped}", stacklevel=3)
     if driver.is_refuted:
         warnings.warn(REFUTED, stacklevel=3)
     return outcome
-
-
-def _stages(driver: Driver) -> Iterator[None]:
-    driver.relax_briefly()
-    yield from driver.ask(Trials(driver, driver.work.deadline), TUNING.alone_seconds)
 
 
 def _outcome(driver: Driver, adapter: Adapter) -> Optimized:

@@ -49,7 +49,7 @@ class ModelRanking:
         Raises:
             TimeLimitReached: With the best solution that was found and not yielded.
         """
-        self._driver.relax_briefly()
+        pass
         proved = self._driver.proved
         optimum = math.inf
         self._push(proved, Reductions())

@@ -43,7 +43,11 @@ class Record:
         least = max(least, self._ledger.snapshot.lower_bound)
         if support.cost < least <= support.cost + self._units.error_in_ledger(support.cost):
             support = replace(support, cost=least)
-        self._ledger.merge(Evidence.of_support(support))
+        pairs = support.pairs[support.cost < self.intervals.upper[support.pairs]]
+        if len(pairs):
+            is_best = support.cost < self._ledger.snapshot.upper_bound
+            ends = np.full(len(pairs), -math.inf), np.full(len(pairs), support.cost)
+            self._ledger.merge(Evidence(pairs, *ends, support=support if is_best else None))
 
     def add_relaxation(self, relaxed: RelaxedBounds, limit: float) -> None:
         """It was filtered at the ledger's `limit`."""

@@ -4,6 +4,7 @@ Costs are as in a `Solution`: minimised, with no offset or scale.
 """
 
 import math
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -15,10 +16,13 @@ from acpar.bridges.reductions import AtMost, Reductions
 from acpar.bridges.scaling import FEASIBILITY
 from acpar.coordinator.request import Request, Resources
 from acpar.core.arrays import BoolArray, FloatArray
+from acpar.core.deadline import Deadline
 from acpar.ledger.goal import Effort, Goal
 from acpar.ledger.restriction import UNRESTRICTED, Restriction, costing_up_to
 from acpar.models.fixpoint import ModelWarmStart
 from acpar.models.run import ModelRun
+from acpar.oracles import warmup
+from acpar.own_model.tuning import TUNING
 from acpar.structures.strategy import OracleName
 from acpar.structures.subtour_cuts import SubtourCuts
 
@@ -143,6 +147,11 @@ class Relaxation:
         if not translation.is_exact:
             costs[is_finite] -= translation.slack + FEASIBILITY * (1 + np.abs(costs[is_finite]))
         return translation.restriction.cap(costs)
+
+
+def hurrying(deadline: Deadline) -> AbstractContextManager[None]:
+    """Around filtering that must not load the kernels, if that would take most of its time."""
+    return warmup.in_a_hurry() if deadline.remaining < TUNING.loading_seconds else nullcontext()
 
 
 def first_goal(translation: Translation) -> Goal:

@@ -19,7 +19,16 @@ from acpar.own_model.driver import REFUTED, Driver
 from acpar.own_model.open_pairs import OpenPairs
 from acpar.own_model.record import Record
 from acpar.own_model.relaxation import BRIEF
-from acpar.own_model.trials import Trials
+from acpar.own_model.optimum import OptimumSearch
+from acpar.own_model.moves import Moves
+from acpar.own_model.neighbourhood import Neighbourhood
+from acpar.own_model.ways import Ways
+from acpar.own_model.allowance import Allowance
+from acpar.own_model.relaxation import hurrying
+from acpar.own_model.promise import *
+from acpar.structures.strategy import OracleName
+import logging
+_log = logging.getLogger(__name__)
 from acpar.own_model.tuning import TUNING
 from acpar.results.result import Stats
 
@@ -57,6 +66,7 @@ class OwnModelRun(RootlessRun):
         assert isinstance(model, ModelStructure)
         record = Record(model, self._ledger, intervals)
         driver = Driver(model.source.bridge, self, record.add_solution)
+        driver.translation = model.source.translation
         if isinstance(self.warm_start, KnownSolutions):
             driver.met.extend(filter(model.support_of, self.warm_start.solutions))
         self.warm_start = KnownSolutions(driver.met)
@@ -73,20 +83,29 @@ class OwnModelRun(RootlessRun):
     def _drive(self, driver: Driver, record: Record) -> Iterator[None]:
         effort = self._request.goal.effort
         asks_solver = effort.complete or effort.supports != "none"
-        self._relax(driver, record, BRIEF if asks_solver else effort)
+        is_asked_for = effort.probe or self._request.oracle is not OracleName.AUTO
+        must_filter = is_asked_for or not effort.complete
+        if must_filter:
+            self._relax(driver, record, BRIEF if asks_solver else effort, self.deadline)
         if not asks_solver or self._is_over:
             return
         yield
 
         limit = self.snapshot.thresholds.cutoff
         driver.within = record.within(limit)
+        started = self.seconds
+        filtering = _Filtering(self, driver, record)
         try:
             if self.snapshot.lower_bound < self.snapshot.upper_bound:
-                yield from driver.ask(Trials(driver, self._budget()), TUNING.alone_seconds)
+                yield from OptimumSearch(driver, self._budget(), is_one_of_many=True).steps()
+            solve_seconds = self.seconds - started
             if driver.is_refuted and effort.complete:
                 raise ClaimsWithdrawn
-            if self._is_worth_filtering(driver):
-                self._relax(driver, record, replace(effort, complete=False, supports="none"))
+            if driver.relaxed is not None:
+                record.add_relaxation(driver.relaxed, self.snapshot.thresholds.cutoff)
+            if must_filter and self._is_worth_filtering(driver):
+                thorough = replace(effort, complete=False, supports="none")
+                self._relax(driver, record, thorough, self.deadline)
         finally:  # last, so that what filtering proves does not count as the solver's word
             if effort.complete and not driver.is_refuted:
                 record.add_claim(record.model.pairs.present(), driver.least, limit)
@@ -95,10 +114,24 @@ class OwnModelRun(RootlessRun):
             return
         yield
 
-        pairs = OpenPairs(driver, record, self._budget(), may_claim=effort.complete)
+        budget = self._budget()
+        is_exact = self._request.goal.exact
+        may_sweep = not is_exact and bool(driver.bridge.can_exclude[record.model.source.columns].all())
+        ways = Ways(driver.bridge.sweep_aims if may_sweep else (), driver.style, solve_seconds)
+        pairs = OpenPairs(driver, record, ways, budget, may_claim=effort.complete)
+        moves = Moves(driver, record)
+
+        def between():
+            if not must_filter and self._is_worth_filtering(driver):
+                filtering.take_turns()
+            if not is_exact and moves.explore(ways.pace, budget):
+                ways.expects_more = True
+
+        between()
         for _ in driver.ask(pairs):
             self._questions += 1
             yield
+            between()
 
     @property
     def _is_over(self) -> bool:
@@ -109,14 +142,14 @@ class OwnModelRun(RootlessRun):
         seconds = math.inf if self._request.goal.effort.complete else TUNING.unasked_seconds
         return Deadline(seconds, self.deadline)
 
-    def _relax(self, driver: Driver, record: Record, effort: Effort) -> None:
+    def _relax(self, driver: Driver, record: Record, effort: Effort, deadline: Deadline) -> None:
         """On the pairs that are left."""
         limit = self.snapshot.thresholds.cutoff
         driver.within = record.within(limit)
-        translation = record.model.source.translation(self.deadline)
+        translation = driver.translation.made(deadline)
         goal = Goal(exact=self._request.goal.exact and not effort.brief, effort=effort)
         pool = None if effort.brief else self.executors.pool()
-        resources = Resources(pool, deadline=self.deadline)
+        resources = Resources(pool, deadline=deadline)
         if run := driver.relax(translation, goal, resources, self._request.oracle).run:
             self._oracle = run.stats().oracle
         assert driver.relaxed is not None
@@ -130,3 +163,24 @@ class OwnModelRun(RootlessRun):
         is_beyond = driver.units.in_ledger(driver.least) > thresholds.cutoff
         has_bound = thresholds.cutoff < thresholds.cost_range.dearest
         return not self._ledger.complete and (not is_complete or (has_bound and not is_beyond))
+
+
+class _Filtering:
+    def __init__(self, run, driver, record):
+        self.run, self.driver, self.record = run, driver, record
+        reading = reading_seconds(driver.bridge)
+        credit = TUNING.promise_credit * reading if is_promising(driver.bridge) else 0
+        self.allowance = Allowance(TUNING.filtering_share, reading, credit)
+        self.efforts = [BRIEF, Effort(supports="none", probe=False), Effort(supports="none")]
+    def take_turns(self):
+        iv = self.record.intervals
+        while self.efforts and not self.allowance.wait and iv.open_count:
+            before = iv.open_count; t=self.run.seconds
+            if self.efforts[0] is BRIEF and self.driver.relaxed is not None:
+                self.efforts.pop(0)
+            with self.allowance.turn(self.run.deadline) as turn, hurrying(turn):
+                self.run._relax(self.driver, self.record, self.efforts[0], turn)
+            share = 1 - iv.open_count / before
+            _log.debug("filter %s: %d to %d in %.2f", self.efforts[0], before, iv.open_count, self.run.seconds-t)
+            if not turn.passed: self.efforts.pop(0)
+            self.allowance.credit += TUNING.filter_reward * share * self.run.seconds

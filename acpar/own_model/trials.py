@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.questions import Answer, Ending, Question, Style
 from acpar.bridges.reductions import Assignment, Reductions
 from acpar.coordinator.request import Resources
 from acpar.core.arrays import IndexArray
@@ -21,6 +21,7 @@ from acpar.ledger.goal import Effort, Goal
 from acpar.ledger.restriction import costing_up_to
 from acpar.own_model.driver import Driver
 from acpar.own_model.ladder import Ladder
+from acpar.own_model.relaxation import hurrying
 from acpar.own_model.tuning import TUNING
 from acpar.pool.executor import Death, Reply
 from acpar.pool.in_flight import Lease
@@ -41,17 +42,29 @@ class _Trial(NamedTuple):
 
 _GUESS = _Trial(-math.inf)
 """The check of the relaxation's best support."""
+_WHOLE = _Trial(math.inf)
 
 
 class Trials:
     """The `Workload` that brings a driver's bounds together."""
 
-    def __init__(self, driver: Driver, deadline: Deadline, *, only_improving: bool = False) -> None:
-        """With no relaxation, the solver gets the model as it is. `only_improving` ends the trials
-        once the next is a proof, and no quick look for a better solution."""
+    def __init__(
+        self,
+        driver: Driver,
+        deadline: Deadline,
+        *,
+        only_improving: bool = False,
+        only_small: bool = False,
+        style: Style | None = None,
+    ) -> None:
+        """With no relaxation, or in a `style` that is being tried out, the solver gets the model as
+        it is. `only_improving` ends the trials once the next is a proof, and no quick look for a
+        better solution. `only_small` ends them once the next is much like the whole model."""
         self._only_improving = only_improving
+        self._only_small = only_small
+        self._style = style or driver.style
         self._driver = driver
-        self._ladder = None if driver.relaxed is None else Ladder(driver.relaxed)
+        self._ladder = None if driver.relaxed is None or style else Ladder(driver.relaxed)
         self._is_whole = driver.units.is_whole
         self._started = time.perf_counter()
         self._deadline = deadline
@@ -67,6 +80,10 @@ class Trials:
         if self._only_improving and not self._running:
             trial = self._next()
             self._is_over |= trial is None or not (trial.is_core or trial is _GUESS)
+        if self._only_small and not self._running and self._ladder is not None:
+            is_whole = self._next() == _WHOLE
+            self._is_over |= is_whole and not self._ladder.leaves_little(self._driver.ceiling)
+        self._is_over |= self._deadline.passed and not self._running
         return self._is_over or self._driver.is_solved or self._driver.is_refuted
 
     @property
@@ -90,15 +107,7 @@ class Trials:
         return items[np.isin(items, list(self._running))]
 
     def message(self, worker: int, items: IndexArray, seconds: float) -> Question:
-        driver = self._driver
-        trial = self._issued[items[0]]
-        if trial is _GUESS:
-            assert driver.relaxed is not None
-            within = driver.within.with_domains_of(driver.relaxed.guessed())
-        else:
-            within = self._small_model(trial)
-        is_last = trial.bound == math.inf and driver.best is None
-        return Question(within, seconds=self._seconds_for(trial), is_last=is_last)
+        return self._question_for(self._issued[items[0]])
 
     def merge(self, lease: Lease[Question], reply: Reply[Answer]) -> int:
         (item,) = lease.items.tolist()
@@ -112,14 +121,29 @@ class Trials:
     def abandon(self, item: int, death: Death) -> None:
         raise WorkersLost(why_abandoned(death, "one trial"))
 
-    @property
-    def _ceiling(self) -> float:
-        """The most that a solution may cost if it is to be of use."""
-        return min(self._driver.within.most, self._driver.best_cost - (1 if self._is_whole else 0))
+    def question_of_the_whole(self) -> Question:
+        """The last trial, for a caller who puts it to the solver."""
+        self._driver.trials += 1
+        return self._question_for(_WHOLE)
+
+    def hear_of_the_whole(self, question: Question, reply: Reply[Answer]) -> None:
+        with self._driver.hearing(reply) as answer:
+            self._learn(_WHOLE, question, answer)
+
+    def _question_for(self, trial: _Trial) -> Question:
+        driver = self._driver
+        if trial is _GUESS:
+            assert driver.relaxed is not None
+            within = driver.within.with_domains_of(driver.relaxed.guessed())
+        else:
+            within = self._small_model(trial)
+        is_last = trial.bound == math.inf and driver.best is None
+        seconds = self._seconds_for(trial)
+        return Question(within, style=self._style, seconds=seconds, is_last=is_last)
 
     def _next(self) -> _Trial | None:
         relaxed = self._driver.relaxed
-        if not self._issued and relaxed is not None and relaxed.guess is not None:
+        if not self._issued and self._ladder and relaxed and relaxed.guess is not None:
             return _GUESS
         running = [self._issued[item].bound for item in self._running]
         bounds = [*self._useful_bounds(), math.inf]
@@ -136,14 +160,14 @@ class Trials:
             return []
         bounds = [bound for bound in ladder.bounds if bound >= self._driver.least]
         if self._cores_pay and self._driver.best is None:
-            return [bound for bound in bounds if bound < self._ceiling]
-        return [bound for bound in bounds if not ladder.is_near(bound, self._ceiling)]
+            return [bound for bound in bounds if bound < self._driver.ceiling]
+        return [bound for bound in bounds if not ladder.is_near(bound, self._driver.ceiling)]
 
     def _small_model(self, trial: _Trial) -> Reductions:
         driver = self._driver
-        small = driver.narrowed(replace(driver.within, most=min(trial.bound, self._ceiling)))
+        small = driver.narrowed(replace(driver.within, most=min(trial.bound, self._driver.ceiling)))
         if trial.is_core:
-            return replace(small, most=self._ceiling)
+            return replace(small, most=self._driver.ceiling)
         if trial.bound == math.inf and driver.best is not None and not self._is_whole:
             values = driver.best.values
             return replace(small, hint=Assignment(np.arange(len(values)), values))
@@ -160,11 +184,12 @@ class Trials:
     def _tighten(self) -> None:
         """Before the last trial. It takes far longer than the others, so more filtering pays."""
         relaxed = self._driver.relaxed
-        if relaxed is not None and self._ceiling < math.inf:
+        if relaxed is not None and self._driver.ceiling < math.inf:
             spent = time.perf_counter() - self._started
             turn = Deadline(max(TUNING.tightening_seconds, spent), self._before_the_last)
             goal, resources = Goal(effort=Effort(supports="none")), Resources(deadline=turn)
-            self._driver.relax(relaxed.translation, goal, resources, most=self._ceiling)
+            with hurrying(turn):
+                self._driver.relax(relaxed.translation, goal, resources, most=self._driver.ceiling)
 
     def _learn(self, trial: _Trial, question: Question, answer: Answer) -> None:
         """A solution is in the small model, or has a pair that it lacks, or costs too much."""

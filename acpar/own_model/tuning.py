@@ -17,9 +17,34 @@ class OwnModelTuning:
 
     relaxation_share: float = 0.25
     """Of a time limit, the most for the relaxation. The rest is the solver's."""
-    relaxation_seconds: float = 2.0
-    relaxation_seconds_an_entry: float = 5e-5
-    """With no time limit, the relaxation gets a fixed time and so much for each coefficient."""
+    filtering_share: float = 0.08
+    """Of the solver's time on the whole model, what filtering gets beside it."""
+    turn_growth: float = 2.0
+    reading_seconds: float = 0.05
+    reading_seconds_a_part: float = 3e-5
+    """What a translation and its relaxation are taken to need. No shorter turn is begun."""
+    loading_seconds: float = 3.0
+    """A shorter turn does without the kernels, unless Numba is loaded."""
+    filter_reward: float = 0.3
+
+    priced_share: float = 0.45
+    priced_variables: int = 50
+    priced_choices: int = 400
+    distinct_prices: int = 20
+    wide_price: int = 100
+    """An objective is promising if it prices this share of the variables, and so many variables and
+    choices. It must also have so many distinct costs, or variables that are so wide."""
+    promise_credit: float = 5.0
+    """Filtering then goes first, for so many times the need above."""
+    first_turn_seconds: float = 0.12
+    """A solver that filters by itself has this long even then."""
+    little_choices: float = 0.2
+    """The share of all choices under which a filtered copy replaces a search on the whole."""
+
+    style_share: float = 0.2
+    style_seconds: float = 0.1
+    style_seconds_a_part: float = 3e-5
+    """Lighter settings get a first turn so long, and then this share of the time."""
 
     first_choices: float = 0.3
     """For each variable, how many values beyond one the first trial keeps."""
@@ -46,6 +71,9 @@ class OwnModelTuning:
     second_look_seconds: float = 1.0
     """Before a model is called infeasible, its solver searches without its presolve for this long,
     or for as long as the first search took."""
+    second_look_share: float = 0.05
+    least_second_look_seconds: float = 0.02
+    """If the first search had to branch, the second gets only this share of its time, and this."""
     alone_seconds: float = 0.25
     """Trials start in this process. Until then they are quicker than sending the model."""
 
@@ -54,9 +82,24 @@ class OwnModelTuning:
     group_sizes: tuple[int, ...] = (3, 12, 48, 192)
     questions_a_size: int = 2
     """How many open pairs one question may hold, and how often each size is tried at least."""
-    sweep_share: float = 0.15
-    least_sweep_seconds: float = 0.2
-    """Sweeps that lose to the groups get this share of the time. One may always last so long."""
+    first_try_share: float = 0.5
+    first_try_seconds: float = 0.03
+    try_growth: float = 2.0
+    spare_way_seconds: float = 0.02
+    spare_way_share: float = 0.25
+    first_pairs_a_solve: float = 30.0
+    least_proof_seconds: float = 1.0
+    proof_growth: float = 4.0
+
+    least_reach: int = 8
+    move_seconds: float = 0.003
+    move_share: float = 0.03
+    move_effort: int = 1500
+    effort_a_step: int = 10
+    longest_chain: int = 200
+    changes_weighed: int = 6
+    changes_tried: int = 3
+
     unasked_seconds: float = 2.0
     """Without `complete=True`, the solver's time for a good solution, and again for supports."""
     questions: Pacing = _ONE_AT_A_TIME

@@ -9,21 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
+from acpar.bridges.checklist import Checklist
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.cp_sat.changes import (
-    aim_at_most_of,
     apply_changes,
     has_routes_with_loops,
     require_one_of,
     set_hint,
 )
 from acpar.bridges.cp_sat.checking import SolutionCheck
-from acpar.bridges.cp_sat.reading import CpSatReader, objective_of
+from acpar.bridges.cp_sat.reading import CpSatReader, objective_of, variables_of
 from acpar.bridges.cp_sat.search import search
-from acpar.bridges.cp_sat.settings import caveats_of, search_settings
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.cp_sat.settings import caveats_of, search_settings, set_style
+from acpar.bridges.cp_sat.sweeps import aim_at_each_of, aim_at_most_of
+from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.reductions import Reductions, Solution
+from acpar.bridges.stagnation import Stagnation
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline
@@ -33,14 +35,15 @@ _ROUTES_FAULT = (
     "OR-Tools 9.15 can call routes with loops infeasible once they have a bound or a fixed arc, "
     "so the model gets neither"
 )
-_FOR_QUESTIONS = "num_workers: 1 linearization_level: 2"
+_FOR_QUESTIONS = "num_workers: 1 linearization_level: 2 solution_pool_size: 20"
 
 
 class CpSatBridge:
     """The `Bridge` to a CP-SAT model."""
 
     solver_name = "cp-sat"
-    most_swept_pairs = 500_000
+    sweep_aims: tuple[Aim, ...] = (Aim.MOST, Aim.EACH)
+    filters_itself = False
 
     def __init__(self, model: cp_model.CpModel, parameters: object = None) -> None:
         """`parameters` are those of a `CpSolver`, or their text."""
@@ -76,6 +79,17 @@ class CpSatBridge:
     def for_questions(self) -> "CpSatBridge":
         return CpSatBridge(self._model.clone(), _FOR_QUESTIONS)
 
+    def with_default_settings(self) -> "CpSatBridge":
+        return CpSatBridge(self._model.clone())
+
+    @property
+    def size(self) -> int:
+        return self.variables + len(self._model.proto.constraints)
+
+    @property
+    def checklist(self) -> Checklist:
+        return self._check.checklist
+
     @cached_property
     def is_integer(self) -> BoolArray:
         return np.ones(self.variables, dtype=np.bool_)
@@ -101,6 +115,15 @@ class CpSatBridge:
     def full_objective(self) -> Objective:
         return self.objective or Objective(np.zeros(self.variables))
 
+    def declared(self) -> RecognisedPart:
+        declared = variables_of(self._model.proto, self.objective, Deadline())
+        is_endless = np.isinf(declared.upper - declared.lower).any()
+        return self.parsed(Deadline()) if is_endless else declared
+
+    def width_of(self, variable: int) -> float:
+        domain = self._model.proto.variables[variable].domain
+        return float(domain[len(domain) - 1] - domain[0])
+
     def parsed(self, deadline: Deadline) -> RecognisedPart:
         return CpSatReader(self._model.proto, self.objective, deadline).parsed
 
@@ -125,17 +148,22 @@ class CpSatBridge:
         taken = apply_changes(model.proto, within)
         if taken.infeasible:
             return Answer(Ending.FINISHED, least=math.inf)
-        is_aimed = question.is_sweep and not model.proto.has_floating_point_objective()
+        is_aimed = question.aim.replaces_costs and not model.proto.has_floating_point_objective()
         if question.one_of is not None:
-            literals = require_one_of(model.proto, question.one_of)
-            if is_aimed:
+            wanted = question.one_of.by_variable()
+            literals = require_one_of(model.proto, wanted)
+            if is_aimed and question.aim is Aim.EACH:
+                aim_at_each_of(model.proto, settings, wanted, literals)
+            elif is_aimed:
                 aim_at_most_of(model.proto, literals)
-        settings.max_time_in_seconds = question.seconds
-        if question.first and taken.bound_caveat is None and not is_aimed:
+        settings.max_time_in_seconds = question.seconds if is_aimed else question.seconds_to_first
+        set_style(settings, question.style)
+        if question.aim is not Aim.CHEAPEST and taken.bound_caveat is None and not is_aimed:
             settings.stop_after_first_solution = True
         if not question.presolve or self._has_routes_with_loops:  # its presolve has that fault
             settings.cp_model_presolve = False
-        answer = search(model, settings, self.full_objective(), deadline)
+        stall = Stagnation(question.patience) if is_aimed else None
+        answer = search(model, settings, self.full_objective(), deadline, stall)
         is_small = self.variables <= TUNING.small_model_variables
         if is_small and answer.least == math.inf and settings.cp_model_presolve:
             answer = self._second_opinion(model, settings, deadline) or answer

@@ -1,7 +1,6 @@
 """Changes to a copy of a CP-SAT model: smaller domains, limits on the cost, rows and hints."""
 
 import math
-from collections import defaultdict
 from dataclasses import replace
 from operator import eq
 from typing import Any
@@ -9,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from acpar.bridges.cost_units import Objective
+from acpar.bridges.cp_sat.definitions import within
 from acpar.bridges.cp_sat.row_list import split_literals
 from acpar.bridges.reductions import Assignment, Reductions
 from acpar.core.arrays import FloatArray, IndexArray
 
+_INT64 = np.iinfo(np.int64)
 _LARGEST = 2**62
 """CP-SAT refuses a linear constraint whose sum could pass this."""
 
@@ -29,11 +30,11 @@ def apply_changes(proto: Any, changes: Reductions) -> Reductions:
                 _drop_dead_arcs(constraint.circuit, known)
     for booleans, negated, most in changes.rows:
         row = proto.constraints.add().linear
-        _refill(row.vars, booleans)
-        _refill(row.coeffs, 1 - 2 * negated)
-        _refill(row.domain, [-len(booleans), most - negated.sum()])
+        refill(row.vars, booleans)
+        refill(row.coeffs, 1 - 2 * negated)
+        refill(row.domain, [-len(booleans), most - negated.sum()])
     for assignment in changes.excluded:
-        _require(proto, assignment, equal=False)
+        _exclude(proto, assignment)
     is_infeasible = changes.infeasible
     caveat = None
     if proto.has_objective():
@@ -41,28 +42,10 @@ def apply_changes(proto: Any, changes: Reductions) -> Reductions:
     elif changes.most < math.inf and not is_infeasible:
         caveat = "left out of the new model: an objective with fractions has no domain"
     if is_infeasible:
-        _refill(proto.constraints.add().bool_or.literals, [])
+        refill(proto.constraints.add().bool_or.literals, [])
     if changes.hint is not None:
         set_hint(proto, changes.hint)
     return replace(changes, infeasible=is_infeasible, bound_caveat=caveat)
-
-
-def require_one_of(proto: Any, pairs: Assignment) -> list[int]:
-    """Returns a literal for each of the variables, which gives it one of its values."""
-    return _require(proto, pairs, equal=True)
-
-
-def aim_at_most_of(proto: Any, literals: list[int]) -> None:
-    """In place of an integer objective, whose limits become a row."""
-    objective = proto.objective
-    if len(objective.domain):
-        row = proto.constraints.add().linear
-        for name in ("vars", "coeffs", "domain"):
-            _refill(getattr(row, name), list(getattr(objective, name)))
-    variables, negated = split_literals(np.array(literals))
-    _refill(objective.vars, variables)
-    _refill(objective.coeffs, 2 * negated - 1)
-    objective.domain.clear()
 
 
 def state_objective(proto: Any, objective: Objective) -> None:
@@ -72,7 +55,7 @@ def state_objective(proto: Any, objective: Objective) -> None:
     elif proto.has_floating_point_objective():
         own = proto.floating_point_objective
         used = np.flatnonzero(objective.costs)
-        _refill(own.vars, used)
+        refill(own.vars, used)
         own.coeffs.clear()
         own.coeffs.extend(objective.costs[used].tolist())
         own.offset = objective.units.offset
@@ -80,8 +63,8 @@ def state_objective(proto: Any, objective: Objective) -> None:
 
 
 def set_hint(proto: Any, hint: Assignment) -> None:
-    _refill(proto.solution_hint.vars, hint.variables)
-    _refill(proto.solution_hint.values, hint.values)
+    refill(proto.solution_hint.vars, hint.variables)
+    refill(proto.solution_hint.values, hint.values)
 
 
 def has_routes_with_loops(proto: Any) -> bool:
@@ -89,28 +72,29 @@ def has_routes_with_loops(proto: Any) -> bool:
     return any(any(map(eq, own.tails, own.heads)) for own in routes)
 
 
-def _require(proto: Any, pairs: Assignment, *, equal: bool) -> list[int]:
-    """Some variable has one of its values, or lacks its one value. A variable that is no Boolean
-    gets a new one for that."""
-    listed: defaultdict[int, list[int]] = defaultdict(list)
-    for variable, value in zip(pairs.variables.tolist(), map(int, pairs.values), strict=True):
-        listed[variable].append(value)
+def _exclude(proto: Any, assignment: Assignment) -> None:
+    listed = zip(assignment.variables.tolist(), map(int, assignment.values), strict=True)
+    require_one_of(proto, {x: [_INT64.min, value - 1, value + 1, _INT64.max] for x, value in listed})
+
+
+def require_one_of(proto: Any, wanted: dict[int, list[int]]) -> list[int]:
+    """Some variable must be in its intervals. Returns for each a literal that puts it there."""
+    variables, constraints = proto.variables, proto.constraints
     literals = []
-    for variable, (value, *more) in listed.items():
-        domain = proto.variables[variable].domain
-        first, last = domain[0], domain[len(domain) - 1]
-        if first >= 0 and last <= 1 and value in (0, 1) and not more:
-            literals.append(variable if value == equal else ~variable)
+    for variable, ends in wanted.items():
+        domain = variables[variable].domain
+        is_boolean = domain[0] >= 0 and domain[len(domain) - 1] <= 1
+        if is_boolean and within(ends, 0) != within(ends, 1):
+            literals.append(variable if within(ends, 1) else ~variable)
             continue
-        literals.append(len(proto.variables))
-        proto.variables.add().domain.extend([0, 1])
-        row = proto.constraints.add()
+        literals.append(len(variables))
+        variables.add().domain.extend([0, 1])
+        row = constraints.add()
         row.enforcement_literal.append(literals[-1])
         row.linear.vars.append(variable)
         row.linear.coeffs.append(1)
-        others = [min(first, value - 1), value - 1, value + 1, max(last, value + 1)]
-        _refill(row.linear.domain, _intervals(np.unique([value, *more])) if equal else others)
-    _refill(proto.constraints.add().bool_or.literals, literals)
+        row.linear.domain.extend(ends)
+    refill(constraints.add().bool_or.literals, literals)
     return literals
 
 
@@ -120,10 +104,10 @@ def _narrow(proto: Any, changes: Reductions) -> None:
     for variable, value in zip(booleans, values, strict=True):
         variables[variable].domain[1 - value] = value
     for variable, left in changes.domains.items():
-        _refill(variables[variable].domain, _intervals(left))
+        refill(variables[variable].domain, _intervals(left))
 
 
-def _refill(field: Any, items: Any) -> None:
+def refill(field: Any, items: Any) -> None:
     field.clear()
     field.extend(np.asarray(items, dtype=np.int64).tolist())
 
@@ -143,7 +127,7 @@ def _drop_dead_arcs(circuit: Any, known: FloatArray) -> None:
     left = arcs[:, known[variables] != negated]
     if len(np.unique(left[:2])) == len(np.unique(arcs[:2])):
         for field, items in zip(fields, left, strict=True):
-            _refill(field, items)
+            refill(field, items)
 
 
 def _limit(objective: Any, known: FloatArray, least: float, most: float) -> bool:
@@ -151,12 +135,12 @@ def _limit(objective: Any, known: FloatArray, least: float, most: float) -> bool
     fields = objective.vars, objective.coeffs
     terms = np.array([np.fromiter(field, np.int64, len(field)) for field in fields])
     for field, items in zip(fields, terms[:, known[split_literals(terms[0])[0]] != 0], strict=True):
-        _refill(field, items)
+        refill(field, items)
     if least < -_LARGEST and most > _LARGEST:
         return True
     first, last = np.clip([np.ceil(least), np.floor(most)], -_LARGEST, _LARGEST).astype(np.int64)
     ends = np.reshape(list(objective.domain) or [-_LARGEST, _LARGEST], (-1, 2))
     ends = np.column_stack([np.maximum(ends[:, 0], first), np.minimum(ends[:, 1], last)])
     if len(ends := ends[ends[:, 0] <= ends[:, 1]]):
-        _refill(objective.domain, ends.reshape(-1))
+        refill(objective.domain, ends.reshape(-1))
     return len(ends) > 0

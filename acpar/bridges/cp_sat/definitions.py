@@ -1,6 +1,7 @@
 """When each of CP-SAT's global constraints holds. Each function has that constraint's name."""
 
 import math
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
@@ -12,6 +13,12 @@ from acpar.core.arrays import IndexArray
 Task = Sequence[int]
 """An interval's start, size and end, and a figure that is zero unless it is absent."""
 Arc = tuple[int, int]
+
+
+def within(ends: list[int], total: int) -> bool:
+    """For a domain, given as the first and the last value of each of its intervals."""
+    place = bisect_right(ends, total)
+    return place % 2 == 1 or (place > 0 and ends[place - 1] == total)
 
 
 def bool_xor(true_literals: int) -> bool:
@@ -90,11 +97,6 @@ def reservoir(least: int, most: int, times: list[int], changes: list[int], on: l
     events = zip(times, changes, on or [1] * len(times), strict=True)
     levels = _levels((time, change) for time, change, is_active in events if is_active)
     return all(least <= level <= most for level in levels)
-
-
-def interval(task: Task) -> bool:
-    start, size, end, _ = task
-    return size >= 0 and start + size == end
 
 
 def no_overlap(tasks: list[Task]) -> bool:

@@ -29,7 +29,7 @@ class CpSatReader:
     """A reader that turns the constraints of a CP-SAT model into a `RecognisedPart`."""
 
     def __init__(self, proto: Any, objective: Objective | None, deadline: Deadline) -> None:
-        self.parsed = parsed = _variables_of(proto, objective, deadline)
+        self.parsed = parsed = variables_of(proto, objective, deadline)
         self._rows = RowList()
         self._ties = TieFinder(parsed, self._rows)
         self._inverses: list[tuple[list[int], list[int]]] = []
@@ -151,7 +151,7 @@ class CpSatReader:
             parsed.objective = objective._replace(costs=np.append(objective.costs, np.zeros(count)))
 
 
-def _variables_of(proto: Any, objective: Objective | None, deadline: Deadline) -> RecognisedPart:
+def variables_of(proto: Any, objective: Objective | None, deadline: Deadline) -> RecognisedPart:
     """With no constraint yet."""
     ends = []
     intervals = {}

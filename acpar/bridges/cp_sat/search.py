@@ -10,15 +10,36 @@ from ortools.sat.python import cp_model
 from acpar.bridges.cost_units import Objective, rounding_of
 from acpar.bridges.cp_sat.changes import state_objective
 from acpar.bridges.questions import Answer, Ending
+from acpar.bridges.stagnation import Stagnation
+from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, printable
 
-_POLL_SECONDS = 0.05
-"""How soon Ctrl-C is noticed, or a deadline that another thread has cut short."""
+_POLL_SECONDS = 0.01
+"""How soon Ctrl-C is noticed, or a stall, or a deadline that another thread has cut short."""
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    """Keeps every solution that the search passes through."""
+
+    def __init__(self, variables: int, stall: Stagnation) -> None:
+        super().__init__()
+        self._variables = variables
+        self.stall = stall
+        self.found: list[IndexArray] = []
+
+    def on_solution_callback(self) -> None:
+        response = self.response_proto
+        self.found.append(np.fromiter(response.solution, np.int64, self._variables))
+        self.stall.note_solution()
 
 
 def search(
-    model: cp_model.CpModel, settings: Any, objective: Objective, deadline: Deadline
+    model: cp_model.CpModel,
+    settings: Any,
+    objective: Objective,
+    deadline: Deadline,
+    stall: Stagnation | None = None,
 ) -> Answer:
     """`objective` is that of the original, whose variables come first in `model`. The model and
     the settings are changed."""
@@ -28,32 +49,41 @@ def search(
     settings.max_time_in_seconds = min(settings.max_time_in_seconds, deadline.remaining)
     settings.catch_sigint_signal = False
     settings.enumerate_all_solutions = False
-    settings.fill_additional_solutions_in_response = True
-    is_interrupted = _solve(solver, model, deadline)
+    settings.fill_additional_solutions_in_response = stall is None
+    count = len(objective.costs)
+    collector = None if stall is None else _Collector(count, stall)
+    is_interrupted = _solve(solver, model, collector, deadline)
     response = solver.response_proto
     if response.status == cp_model.MODEL_INVALID:
         raise InputError(f"CP-SAT refuses to solve: {printable(response.solution_info[:300])}")
+
+    is_finished = response.status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    ending = Ending.FINISHED if is_finished else Ending.STOPPED
+    ending = Ending.INTERRUPTED if is_interrupted else ending
     if response.status == cp_model.INFEASIBLE:
-        return Answer(Ending.INTERRUPTED if is_interrupted else Ending.FINISHED, least=math.inf)
-
-    ending = Ending.FINISHED if response.status == cp_model.OPTIMAL else Ending.STOPPED
-    found = [each.values for each in response.additional_solutions]
-    if response.status != cp_model.UNKNOWN:
-        found.append(response.solution)
-    count = len(objective.costs)
-    solutions = [objective.solution(np.fromiter(each, np.int64, count)) for each in found]
+        return Answer(ending, least=math.inf, has_branched=response.num_conflicts > 0)
+    found = [np.fromiter(each.values, np.int64, count) for each in response.additional_solutions]
+    if collector is not None:
+        found += collector.found
+    elif response.status != cp_model.UNKNOWN:
+        found.append(np.fromiter(response.solution, np.int64, count))
     least = _least_of(response, model.proto, objective) if found else -math.inf
-    return Answer(Ending.INTERRUPTED if is_interrupted else ending, solutions, least)
+    return Answer(ending, list(map(objective.solution, found)), least)
 
 
-def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, deadline: Deadline) -> bool:
+def _solve(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    collector: _Collector | None,
+    deadline: Deadline,
+) -> bool:
     """Returns whether Ctrl-C ended it."""
     is_interrupted = False
     with ThreadPoolExecutor(1, "acpar-cp-sat") as thread:
-        solving = thread.submit(solver.solve, model)
+        solving = thread.submit(solver.solve, model, collector)
         while not solving.done():
             try:
-                if is_interrupted or deadline.passed:
+                if is_interrupted or deadline.passed or (collector and collector.stall.has_set_in):
                     solver.stop_search()
                 wait([solving], _POLL_SECONDS)
             except KeyboardInterrupt:

@@ -5,6 +5,7 @@ from typing import Any
 from ortools.sat.python import cp_model_helper
 
 from acpar.bridges.cost_units import Objective
+from acpar.bridges.questions import Style
 
 _USUAL = cp_model_helper.SatParameters()
 _DISTORTING = (
@@ -15,6 +16,12 @@ _DISTORTING = (
 """With one of these, CP-SAT could answer another question than it is asked."""
 _PRECISION = 1e-9
 """To which CP-SAT rounds an objective with fractions. Its own 1e-6 blurs near ties."""
+_LITTLE_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+_STYLES = {
+    Style.THOROUGH: {},
+    Style.LEAN: _LITTLE_PRESOLVE,
+    Style.BARE: _LITTLE_PRESOLVE | {"linearization_level": 0},
+}
 
 
 def caveats_of(parameters: str) -> list[str]:
@@ -39,6 +46,11 @@ def search_settings(parameters: str, objective: Objective) -> Any:
         settings.absolute_gap_limit = 0.0
     settings.absolute_gap_limit = objective.units.step_from_user(settings.absolute_gap_limit)
     return settings
+
+
+def set_style(settings: Any, style: Style) -> None:
+    for name, value in _STYLES[style].items():
+        setattr(settings, name, value)
 
 
 def _parsed(parameters: str) -> Any:

@@ -10,13 +10,14 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from acpar.bridges.checklist import Checklist
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.highs.bound_row import bound_row
 from acpar.bridges.highs.building import copy_of, model_from_text, text_of
 from acpar.bridges.highs.form import MipForm
 from acpar.bridges.highs.options import changed_options, ignored_options, search_options
 from acpar.bridges.highs.search import HighsSearch
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.reductions import Assignment, Reductions, Solution
 from acpar.bridges.tuning import TUNING
@@ -37,8 +38,8 @@ class HighsBridge:
     """The `Bridge` to a `highspy.Highs` model."""
 
     solver_name = "highs"
-    most_swept_pairs = 0
-    """Each pair would need two rows, and the bound on the cost another."""
+    sweep_aims: tuple[Aim, ...] = (Aim.MOST,)
+    filters_itself = True
 
     def __init__(self, model: highspy.Highs) -> None:
         self._model: Any = model
@@ -71,6 +72,18 @@ class HighsBridge:
         highs.setOptionValue("threads", 1)
         return HighsBridge(highs)
 
+    def with_default_settings(self) -> "HighsBridge":
+        return HighsBridge(copy_of(self._model, with_options=False))
+
+    @property
+    def size(self) -> int:
+        """An entry takes far less time than a part of a CP-SAT model."""
+        return int(self._form.rows.matrix.nnz) // 10
+
+    @property
+    def checklist(self) -> Checklist:
+        return self._form.checklist
+
     @property
     def is_integer(self) -> BoolArray:
         return self._form.is_integer
@@ -102,6 +115,12 @@ class HighsBridge:
                 "quadratic or infinite, or one of several"
             )
         return self._linear_objective
+
+    def declared(self) -> RecognisedPart:
+        return self.parsed(Deadline())
+
+    def width_of(self, variable: int) -> float:
+        return float(self._form.upper[variable] - self._form.lower[variable])
 
     def parsed(self, deadline: Deadline) -> RecognisedPart:
         """The bounds of a column that may also be zero cannot say which values it has lost."""
@@ -170,6 +189,8 @@ class HighsBridge:
         objective = self.full_objective()
         options = search_options(self._options, objective)
         answer, needs_tolerances = self._searched(form, question, options, deadline)
+        if question.aim is Aim.MOST:  # a bound would be on another objective
+            return answer if answer.least == math.inf else answer.without_bound()
         if needs_tolerances and answer.ending is Ending.STOPPED and not deadline.passed:
             again, _ = self._searched(form, question, options | _TIGHT, deadline)
             answer = replace(again, solutions=answer.solutions + again.solutions)
@@ -190,7 +211,7 @@ class HighsBridge:
             needs_tolerances = solutions[0] is None or solutions[0].cost > most
         is_finished = answer.ending is Ending.FINISHED
         ending = Ending.STOPPED if is_finished and needs_tolerances else answer.ending
-        return Answer(ending, list(filter(None, solutions)), answer.least), needs_tolerances
+        return replace(answer, ending=ending, solutions=list(filter(None, solutions))), needs_tolerances
 
     def _mended(self, found: FloatArray, deadline: Deadline) -> Solution | None:
         """Once the integers are rounded, the other columns may have to follow."""

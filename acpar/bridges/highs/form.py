@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from acpar.bridges.checklist import Checklist, GuardedRows
 from acpar.bridges.highs.building import matrix_of
 from acpar.bridges.implied_bounds import implied_bounds
 from acpar.bridges.recognised import LinearRows
@@ -64,6 +65,20 @@ class MipForm:
             np.where(self.is_integer, np.ceil(lower), lower),
             np.where(self.is_integer, np.floor(upper), upper),
         )
+
+    @cached_property
+    def checklist(self) -> Checklist:
+        """Its last sum is empty, and is the guard of every row."""
+        matrix, least, most = self.rows
+        height, width = matrix.shape
+        sums = sparse.vstack([matrix, sparse.csr_array((1, width))], format="csr")
+        room = self._tolerances / 2
+        rows = GuardedRows(np.full(height, height), np.arange(height), least - room, most + room)
+        holes = {
+            column: sorted([0.0, 0.0, self.lower[column], self.upper[column]])
+            for column in np.flatnonzero(self.is_semi).tolist()
+        }
+        return Checklist(sums, np.zeros(height + 1), rows, (), *self.ends, self.is_integer, holes)
 
     @property
     def is_endless_semi(self) -> BoolArray:

@@ -5,6 +5,7 @@ from typing import Any
 import highspy
 
 from acpar.bridges.cost_units import Objective
+from acpar.bridges.questions import Style
 from acpar.bridges.scaling import FEASIBILITY
 
 _STEERING = (
@@ -18,6 +19,13 @@ _DISTORTING = (
     *("user_bound_scale", "user_objective_scale", *_TOLERANCES),
 )
 """With one of these, HiGHS would answer another question than it is asked."""
+_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+_LEAN = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
+STYLES: dict[Style, dict[str, Any]] = {
+    Style.THOROUGH: {},
+    Style.LEAN: _LEAN | {"mip_pscost_minreliable": 2},
+    Style.BARE: _LEAN | {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1},
+}
 
 
 def changed_options(model: Any) -> dict[str, Any]:

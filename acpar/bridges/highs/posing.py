@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from acpar.bridges.highs.bound_row import bound_row
 from acpar.bridges.highs.building import model_of
 from acpar.bridges.highs.form import MipForm
-from acpar.bridges.questions import Question
-from acpar.bridges.reductions import Assignment
+from acpar.bridges.questions import Aim, Question
+from acpar.bridges.reductions import Assignment, Spans
 from acpar.bridges.scaling import shrinking_factors
 from acpar.core.arrays import FloatArray, IndexArray
 
@@ -37,7 +38,9 @@ def posed(form: MipForm, costs: FloatArray, offset: float, question: Question) -
     for assignment in within.excluded:
         logic.exclude(assignment)
     if question.one_of is not None:
-        logic.require_one_of(question.one_of)
+        switches = logic.require_one_of(question.one_of)
+        if question.aim is Aim.MOST:
+            logic.aim_at_most_of(switches, costs, within.most)
     if (hint := within.hint) is not None:
         highs.setSolution(len(hint.values), hint.variables.astype(np.int32), hint.values)
     return highs
@@ -68,17 +71,26 @@ class _Logic:
             self._add_row({column: 1, is_above: below - last}, -math.inf, below)
             self._add_row({column: 1, is_above: first - above}, first, math.inf)
 
-    def require_one_of(self, pairs: Assignment) -> None:
-        listed = zip(pairs.variables.tolist(), pairs.values.tolist(), strict=True)
-        self._require_one([(column, value, value) for column, value in listed])
+    def require_one_of(self, spans: Spans) -> dict[int, float]:
+        return self._require_one(list(zip(*(part.tolist() for part in spans), strict=True)))
+
+    def aim_at_most_of(self, switches: dict[int, float], costs: FloatArray, most: float) -> None:
+        """In place of the costs, whose limit becomes a row as far as that is safe."""
+        if most < math.inf and costs.any():
+            if (row := bound_row(costs, most, self._lower, self._upper)) is not None:
+                self._add_row(dict(enumerate(row.entries.tolist())), -math.inf, row.limit)
+        gains = np.zeros(self._highs.getNumCol())
+        gains[list(switches)] = list(switches.values())
+        self._highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), -gains)
 
     def exclude(self, assignment: Assignment) -> None:
         listed = list(zip(assignment.variables.tolist(), assignment.values.tolist(), strict=True))
         below = [(column, -math.inf, value - 1) for column, value in listed]
         self._require_one(below + [(column, value + 1, math.inf) for column, value in listed])
 
-    def _require_one(self, intervals: list[tuple[int, float, float]]) -> None:
-        """Some integer column is in its interval. One with two values is its own indicator."""
+    def _require_one(self, intervals: list[tuple[int, float, float]]) -> dict[int, float]:
+        """Some integer column is in its interval. One with two values is its own indicator.
+        Returns the row, which grows by one with each that is."""
         row: dict[int, float] = {}
         needed = 1.0
         for column, least, most in intervals:
@@ -96,6 +108,7 @@ class _Logic:
             self._add_row({column: 1, holds: first - least}, first, math.inf)
             row[holds] = 1
         self._add_row(row, needed, math.inf)
+        return row
 
     def _ends_of(self, column: int) -> tuple[float, float]:
         lower, upper = self._form.implied_ends

@@ -8,9 +8,11 @@ import numpy as np
 
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.highs.form import MipForm
+from acpar.bridges.highs.options import STYLES
 from acpar.bridges.highs.posing import posed
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.scaling import FEASIBILITY
+from acpar.bridges.stagnation import Stagnation
 from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
@@ -33,6 +35,8 @@ class HighsSearch:
         self._has_integers = bool((form.is_integer | form.is_semi).any())
         self._found: list[FloatArray] = []
         self._least = -math.inf
+        self._has_branched = False
+        self._stall = Stagnation(question.patience)
         # The constant would only cost digits, unless a gap is a share of the whole objective.
         self._offset = objective.units.offset if options.get("mip_rel_gap") else 0.0
         self._highs = highs = posed(form, objective.costs, self._offset, question)
@@ -40,12 +44,12 @@ class HighsSearch:
             return
         most = question.within.most
         margin = 0.5 if objective.units.is_whole else objective.units.error_at(most)
-        cutoff = most + margin + self._offset
+        cutoff = math.inf if question.aim is Aim.MOST else most + margin + self._offset
         if cutoff < math.inf and self._has_integers:
             highs.setOptionValue("objective_bound", cutoff)
-        if question.first:
+        if question.aim is Aim.ANY:
             highs.setOptionValue("objective_target", cutoff)
-        for name, value in options.items():
+        for name, value in (options | STYLES[question.style]).items():
             highs.setOptionValue(name, value)
         if not question.presolve:
             highs.setOptionValue("presolve", "off")
@@ -55,9 +59,14 @@ class HighsSearch:
         highs = self._highs
         if highs is None:
             return Answer(Ending.FINISHED, least=math.inf)
-        highs.setOptionValue("time_limit", min(self._question.seconds, deadline.remaining))
+        question = self._question
+        seconds = question.seconds if question.aim is Aim.MOST else question.seconds_to_first
+        highs.setOptionValue("time_limit", min(seconds, deadline.remaining))
         highs.cbMipSolution.subscribe(self._note)
         highs.cbMipInterrupt.subscribe(self._note_bound)
+        if question.aim is Aim.MOST:
+            highs.cbMipImprovingSolution.subscribe(lambda _: self._stall.note_solution())
+            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._stall.has_set_in))
         if only_the_root:
             highs.cbMipInterrupt.subscribe(_stop_after_the_root)
         try:
@@ -70,12 +79,13 @@ class HighsSearch:
         least = self._least
         if least < math.inf:
             least -= self._offset + FEASIBILITY + _BOUND_ERROR * abs(least)
-        return Answer(ending, found, least)
+        return Answer(ending, found, least, self._has_branched)
 
     def _run(self, deadline: Deadline) -> Ending:
         highs = self._highs
         outcome = run_interruptibly(highs, deadline)
         status = highs.getModelStatus()
+        self._has_branched = highs.getInfo().mip_node_count > 0
         if status in _UNBOUNDED and self._objective.costs.any():
             return self._tell_unbounded_from_infeasible(deadline)
         if status in (_STATUS.kInfeasible, *_UNBOUNDED):

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-from acpar.bridges.bridge import bridge_from_text
 from acpar.bridges.libraries.adapter import Adapter, Status
 from acpar.bridges.reductions import Reductions
 from acpar.core.arrays import IndexArray
@@ -19,7 +18,7 @@ class StoredAdapter(Adapter):
 
     def __init__(self, model: "SolverModel") -> None:
         self._model = model
-        self.bridge = bridge_from_text(model._bridge.solver_name, model._bridge.text())
+        self.bridge = model._bridge.with_default_settings()
 
     def names(self) -> list[str]:
         names = self.bridge.names()
