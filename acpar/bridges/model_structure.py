@@ -28,15 +28,15 @@ class LazyTranslation:
 
     def __init__(self, bridge: Bridge) -> None:
         self._bridge = bridge
-        self._parsed: RecognisedPart | None = None
+        self.parsed: RecognisedPart | None = None
         self._translation: Translation | None = None
 
     def made(self, deadline: Deadline) -> Translation:
         """If time runs out after the model is read, the next call goes on from there."""
-        if self._parsed is None:
-            self._parsed = self._bridge.parsed(deadline)
+        if self.parsed is None:
+            self.parsed = self._bridge.parsed(deadline)
         if self._translation is None:
-            self._translation = Translation(self._parsed, math.inf, deadline)
+            self._translation = Translation(self.parsed, math.inf, deadline)
         return self._translation
 
 

@@ -105,6 +105,12 @@ class RecognisedPart:
         """More than rows."""
         return any((self.circuits, self.all_different, self.lookups, self.automata, self.tables))
 
+    @property
+    def is_linear(self) -> bool:
+        """Its rows are all that the model says."""
+        is_partial = self.passed_through or "routes" in self.recognised
+        return not (self.has_structure or self.ties or is_partial)
+
     def intervals_of(self, variable: int) -> list[list[int]]:
         """The first and last value of each interval of a bounded integer variable's domain."""
         if variable in self.intervals:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from acpar.core.arrays import BoolArray, IndexArray
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 
 
 class AtMost(NamedTuple):
@@ -78,6 +78,18 @@ class Reductions:
     """Why the new model does not state `most` in full. The bridge fills it in."""
     refusal: str | None = None
     """Why the bridge took no removal at all."""
+
+    def ends(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """What it leaves of the variables' least and greatest values."""
+        lower, upper = lower.copy(), upper.copy()
+        booleans, values = self.fixed
+        lower[booleans] = np.maximum(lower[booleans], values)
+        upper[booleans] = np.minimum(upper[booleans], values)
+        ends = [(variable, left[0], left[-1]) for variable, left in self.domains.items()]
+        for variable, first, last in [*ends, *self.intervals]:
+            lower[variable] = max(lower[variable], first)
+            upper[variable] = min(upper[variable], last)
+        return lower, upper
 
     def with_domains_of(self, other: "Reductions") -> "Reductions":
         """With only the values that both leave."""

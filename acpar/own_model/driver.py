@@ -21,6 +21,7 @@ from acpar.coordinator.work import Work
 from acpar.core.deadline import Deadline
 from acpar.ledger.goal import Goal
 from acpar.own_model.asking import SolverTask, checked_answer
+from acpar.own_model.ladder import Ladder
 from acpar.own_model.relaxation import Relaxation, RelaxedBounds, first_goal, hurrying
 from acpar.own_model.tuning import TUNING
 from acpar.pool.executor import Reply
@@ -84,6 +85,11 @@ class Driver:
     def is_solved(self) -> bool:
         """No solution that counts is better than `best`."""
         return self.least >= self.best_cost or self.least > self.within.most
+
+    @property
+    def is_steep(self) -> bool:
+        """The relaxation tells the choices apart, so that a good bound may remove most."""
+        return self.relaxed is not None and Ladder(self.relaxed).is_steep
 
     def narrowed(self, within: Reductions) -> Reductions:
         """With only the values that the relaxation leaves at their limit."""

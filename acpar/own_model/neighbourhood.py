@@ -61,10 +61,7 @@ class Neighbourhood:
 
     def confine(self, within: Reductions) -> None:
         """Later moves keep to these domains and to this limit on the cost."""
-        lower, upper = self._checklist.lower.copy(), self._checklist.upper.copy()
-        lower[within.fixed.variables] = upper[within.fixed.variables] = within.fixed.values
-        for variable, left in within.domains.items():
-            lower[variable], upper[variable] = left[0], left[-1]
+        lower, upper = within.ends(self._checklist.lower, self._checklist.upper)
         self._lower: list[float] = lower.tolist()
         self._upper: list[float] = upper.tolist()
         self._is_free = lower < upper
@@ -75,9 +72,6 @@ class Neighbourhood:
         self._values = values.tolist()
         self._totals = (self._checklist.sums @ values + self._checklist.constants).tolist()
         self.cost = cost
-
-    def value_of(self, variable: int) -> Any:
-        return self._values[variable]
 
     def move(self, variable: int, value: Any, effort: int) -> dict[int, Any] | None:
         """Returns the new values of the variables that changed, or None if no chain was found

@@ -41,7 +41,7 @@ class OptimumSearch:
             self._filtering = None
         self._other_style = None
         if is_one_of_many and not promises:
-            turn = TUNING.style_seconds + TUNING.style_seconds_a_part * bridge.size
+            turn = TUNING.style_seconds[bridge.solver_name] + TUNING.style_seconds_a_part * bridge.size
             self._other_style = Allowance(TUNING.style_share, turn, credit=turn)
 
     def steps(self) -> Iterator[None]:
@@ -53,19 +53,15 @@ class OptimumSearch:
                 driver.relax_briefly(turn)
         if self._other_style is not None:
             yield from self._try_other_style(self._deadline)
-        if driver.bridge.filters_itself or not self._is_steep:
+        if driver.bridge.filters_itself or not driver.is_steep:
             if not (yield from self._race()):
                 return
         yield from driver.ask(Trials(driver, self._deadline), TUNING.alone_seconds)
 
-    @property
-    def _is_steep(self) -> bool:
-        return self._driver.relaxed is not None and Ladder(self._driver.relaxed).is_steep
-
     def _race(self) -> Generator[None, None, bool]:
         """Returns whether the solver was stopped, because filtering has left far less to search."""
         driver = self._driver
-        if self._filters_first and self._is_steep:
+        if self._filters_first and driver.is_steep:
             yield from self._filter(self._deadline)
         if driver.is_solved or driver.is_refuted:
             return False
@@ -112,9 +108,9 @@ class OptimumSearch:
         driver = self._driver
         assert self._filtering is not None
         with self._filtering.turn(deadline) as turn:
-            if not self._is_steep:
+            if not driver.is_steep:
                 driver.relax_briefly(turn)
-            if self._is_steep:
+            if driver.is_steep:
                 trials = Trials(driver, turn, only_small=True)
                 yield from driver.ask(trials, TUNING.alone_seconds, turn)
         _log.debug("filtering has %g to %g", driver.least, driver.best_cost)

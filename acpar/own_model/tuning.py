@@ -1,6 +1,7 @@
 """The figures that tune the work on another solver's model. None of them can make a mark wrong."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from acpar.pool.scheduler import Pacing
 
@@ -25,7 +26,7 @@ class OwnModelTuning:
     """What a translation and its relaxation are taken to need. No shorter turn is begun."""
     loading_seconds: float = 3.0
     """A shorter turn does without the kernels, unless Numba is loaded."""
-    filter_reward: float = 0.3
+    filtering_reward: float = 0.3
 
     priced_share: float = 0.45
     priced_variables: int = 50
@@ -42,7 +43,7 @@ class OwnModelTuning:
     """The share of all choices under which a filtered copy replaces a search on the whole."""
 
     style_share: float = 0.2
-    style_seconds: float = 0.1
+    style_seconds: Mapping[str, float] = field(default_factory=lambda: {"cp-sat": 0.1, "highs": 0.6})
     style_seconds_a_part: float = 3e-5
     """Lighter settings get a first turn so long, and then this share of the time."""
 
@@ -84,16 +85,21 @@ class OwnModelTuning:
     """How many open pairs one question may hold, and how often each size is tried at least."""
     first_try_share: float = 0.5
     first_try_seconds: float = 0.03
-    try_growth: float = 2.0
+    try_growth: float = 2.5
     spare_way_seconds: float = 0.02
     spare_way_share: float = 0.25
     first_pairs_a_solve: float = 30.0
     least_proof_seconds: float = 1.0
     proof_growth: float = 4.0
 
+    misses_before_proof: int = 2
+    sweep_memory: float = 0.5
+    group_memory: float = 0.8
     least_reach: int = 8
-    move_seconds: float = 0.003
-    move_share: float = 0.03
+    explorer_seconds: float = 0.003
+    explorer_share: float = 0.03
+    explorer_turn: float = 0.01
+    dive_nodes: tuple[int, ...] = (20, 100, 500, 2500)
     move_effort: int = 1500
     effort_a_step: int = 10
     longest_chain: int = 200

@@ -15,7 +15,7 @@ class Way(NamedTuple):
     aim: Aim
     style: Style
     is_sweep: bool = True
-    """It is about all the open pairs, so its refusal ends the work. If not, it is about a group."""
+    """It is about all the open pairs. If not, it is about a small group."""
 
 
 PLAIN = Way(Aim.ANY, Style.THOROUGH)
@@ -25,35 +25,61 @@ GROUPS = Way(Aim.ANY, Style.LEAN, is_sweep=False)
 
 @dataclass
 class _Tally:
-    """How one way has fared."""
+    """How one way has fared. Older questions count for less."""
 
-    pace: float = 0.0
-    """The pairs that its last questions confirmed in a second."""
+    confirmed: float = 0.0
+    removed: float = 0.0
     seconds: float = 0.0
-    """What its next question may be expected to take. Zero before the first."""
+    questions: float = 0.0
+    all_seconds: float = 0.0
+
+    @property
+    def pace(self) -> float:
+        """The pairs that it confirms in a second."""
+        return self.confirmed / self.seconds if self.confirmed else 0.0
+
+    @property
+    def seconds_a_question(self) -> float:
+        return self.seconds / self.questions if self.questions else 0.0
+
+    def seconds_for(self, pairs: int) -> float:
+        """To decide them either way."""
+        decided = self.confirmed + self.removed
+        return pairs * self.seconds / decided if decided else math.inf
+
+    def add(self, confirmed: int, removed: int, seconds: float, memory: float) -> None:
+        self.confirmed = memory * self.confirmed + confirmed
+        self.removed = memory * self.removed + removed
+        self.seconds = memory * self.seconds + max(seconds, 1e-6)
+        self.all_seconds += seconds
+        self.questions = memory * self.questions + 1
 
 
 class Ways:
-    """The way that has confirmed pairs fastest goes next, and the others get a share of the time.
-    While none confirms any, the solver is asked for the last proof."""
+    """The way that confirms pairs fastest goes next, and the others get a share of the time. Once
+    it confirms none, the solver is asked for the last proof, unless groups would finish sooner."""
 
-    def __init__(self, aims: Sequence[Aim], style: Style, solve_seconds: float) -> None:
+    def __init__(
+        self, aims: Sequence[Aim], style: Style, solve_seconds: float, *, is_tight: bool
+    ) -> None:
         """`aims` are those of the sweeps. The optimum took so many seconds, and was found in that
-        `style`."""
-        self._proof = Way(Aim.ANY, style) if aims else GROUPS
+        `style`. If the relaxation `is_tight`, the costs are too good a guide to give up at first."""
         styles = dict.fromkeys([Style.LEAN if style is Style.THOROUGH else style, *reversed(Style)])
-        first, *others = ([Way(aim, each) for aim in aims] for each in styles)
-        ways = [*first, GROUPS, *(way for own in others for way in own), self._proof]
-        self._tallies = {way: _Tally() for way in [*ways, *([PLAIN] if aims else [])]}
+        first, *later = ([Way(aim, each) for aim in aims] for each in styles)
+        groups = [Way(Aim.ANY, each, False) for each in styles if each is not Style.THOROUGH]
+        ways = [groups[0], *first] if is_tight else [*first, groups[0]]
+        self._rivals = [*ways, *later[0], groups[1], *later[1]]
+        """In the order in which they are first tried."""
+        self._proof = Way(Aim.ANY, style) if aims else GROUPS
+        self._tallies = {way: _Tally() for way in [*self._rivals, self._proof, PLAIN]}
         self._solve_seconds = solve_seconds
+        self._seconds = solve_seconds
         self._spare_seconds = TUNING.spare_way_seconds + TUNING.spare_way_share * solve_seconds
         """What ways other than the fastest may still lose."""
-        self._seconds = solve_seconds
-        self._usual_seconds = 0.0
-        self._group_pace = 0.0
-        """The pairs that the last groups decided in a second, either way."""
-        self.expects_more = False
-        """Some pair has been confirmed since the last question that confirmed none."""
+        self._proof_seconds = solve_seconds
+        """What the last proof is expected to take."""
+        self._misses = TUNING.misses_before_proof
+        """The questions since a pair was last confirmed."""
 
     @property
     def pace(self) -> float:
@@ -62,59 +88,68 @@ class Ways:
         return measured or TUNING.first_pairs_a_solve / max(self._solve_seconds, 1e-3)
 
     def next(self, open_pairs: int, busy: Collection[Way]) -> tuple[Way, float]:
-        """With the seconds that it gets. Other workers are `busy` with some sweeps."""
+        """With its patience. Other workers are `busy` with some sweeps."""
         if self._proof is GROUPS:
             return GROUPS, math.inf
-        free = [way for way in self._tallies if way not in busy]
-        by_groups = open_pairs / self._group_pace if self._group_pace else math.inf
-        by_proof = max(self._tallies[self._proof].seconds, self._solve_seconds)
-        way = GROUPS if by_groups < by_proof else self._choice_among(free)
-        if way != self._proof:
-            return way, self._limit_for(way)
-        if way != PLAIN:
-            return way, TUNING.proof_growth * self._limit_for(way)
-        patience = TUNING.proof_growth * max(self._seconds, TUNING.least_proof_seconds)
-        return way, min(patience, max(by_groups, TUNING.try_growth * by_proof))
+        tallies = self._tallies
+        groups = min(
+            (way for way in self._rivals if not way.is_sweep),
+            key=lambda way: tallies[way].seconds_for(open_pairs),
+        )
+        by_groups = tallies[groups].seconds_for(open_pairs)
+        if by_groups < self._proof_seconds:
+            way = groups
+        elif self._misses >= TUNING.misses_before_proof and self._proof not in busy:
+            way = self._proof
+        else:
+            way = self._most_promising([way for way in tallies if way not in busy]) or groups
+        return way, self._patience_for(way, by_groups)
 
     def note(self, way: Way, confirmed: int, removed: int, seconds: float) -> None:
         """Of one question."""
         tally = self._tallies[way]
-        seconds = max(seconds, 1e-6)
-        pace = confirmed / seconds
-        rival = max((own.pace for own in self._tallies.values() if own is not tally), default=0.0)
-        is_fastest = tally.pace >= rival and confirmed
-        if is_fastest or way == PLAIN or pace > rival:
-            self._spare_seconds += TUNING.spare_way_share * seconds
-        else:
-            self._spare_seconds -= seconds * (1 - pace / rival if confirmed else 1)
+        fastest = max(self._tallies.values(), key=lambda each: each.pace)
+        saved = confirmed / fastest.pace if fastest.pace else seconds * bool(confirmed)
+        is_experiment = way != self._proof and (tally is not fastest or not confirmed)
+        self._spare_seconds += TUNING.spare_way_share * seconds
+        self._spare_seconds -= max(seconds - saved, 0.0) if is_experiment else 0.0
         self._seconds += seconds
-        self._usual_seconds = seconds if confirmed else self._usual_seconds
-        tally.pace = (tally.pace + pace) / 2 if tally.pace and confirmed else pace
-        tally.seconds = max(seconds, (tally.seconds + seconds) / 2)
-        self.expects_more = confirmed > 0 or (self.expects_more and removed > 0)
-        if way is GROUPS:
-            pace = (confirmed + removed) / seconds
-            self._group_pace = (self._group_pace + pace) / 2 if self._group_pace else pace
-        elif way == self._proof and not confirmed:
-            self._proof = PLAIN
+        is_dry = way.is_sweep and not confirmed
+        memory = TUNING.sweep_memory if way.is_sweep else TUNING.group_memory
+        tally.add(confirmed, removed, seconds, 0.0 if is_dry else memory)
+        self._misses = 0 if confirmed else self._misses + (2 if is_dry else 1)
+        if way == self._proof and is_dry:
+            self._proof, self._proof_seconds = PLAIN, TUNING.try_growth * seconds
+            self._misses = -TUNING.misses_before_proof if way == PLAIN else self._misses
+
+    def note_news(self) -> None:
+        """That some pairs were confirmed without the solver."""
+        self._misses = min(self._misses, 0)
 
     def stop_sweeping(self) -> None:
         self._proof = GROUPS
 
-    def _choice_among(self, free: list[Way]) -> Way:
+    def _most_promising(self, free: list[Way]) -> Way | None:
+        """The rival that has had least time, if there is time to spare. Else the fastest way."""
         tallies = self._tallies
         fastest = max(free, key=lambda way: tallies[way].pace)
-        is_proof_overdue = tallies[PLAIN].seconds and not tallies[PLAIN].pace
-        if self.expects_more or is_proof_overdue or self._proof not in free:
-            idle = [way for way in free if not tallies[way].pace and way.aim is not Aim.ANY]
-            idle += [GROUPS] * (not tallies[GROUPS].pace)
-            idle.sort(key=lambda way: (tallies[way].seconds, free.index(way)))
-            if idle and tallies[idle[0]].seconds * TUNING.try_growth < self._spare_seconds:
-                return idle[0]
-        if tallies[fastest].pace and (self.expects_more or self._spare_seconds > 0):
-            return fastest
-        return self._proof if self._proof in free else GROUPS
+        rivals = [way for way in self._rivals if way in free and way != fastest]
+        rival = min(rivals, key=lambda way: tallies[way].all_seconds, default=None)
+        if not tallies[fastest].pace and not self._misses:
+            return min(free, key=lambda way: tallies[way].all_seconds)
+        if rival and self._spare_seconds > self._usual_seconds_of(rival) / TUNING.try_growth:
+            return rival
+        return fastest if tallies[fastest].pace else self._proof if self._proof in free else None
 
-    def _limit_for(self, way: Way) -> float:
+    def _usual_seconds_of(self, way: Way) -> float:
+        fruitful = (each.seconds_a_question for each in self._tallies.values() if each.pace)
+        return max(self._tallies[way].seconds_a_question, min(fruitful, default=0.0))
+
+    def _patience_for(self, way: Way, by_groups: float) -> float:
+        """The plain way is hardly ever cut short, since it is the floor."""
+        if way == PLAIN:
+            patience = TUNING.proof_growth * max(self._seconds, TUNING.least_proof_seconds)
+            return min(patience, max(by_groups, TUNING.try_growth * self._proof_seconds))
         first = TUNING.first_try_share * self._solve_seconds + TUNING.first_try_seconds
-        return max(first, TUNING.try_growth * (self._tallies[way].seconds or 1.5 * self._usual_seconds))
+        patience = max(first, TUNING.try_growth * self._usual_seconds_of(way))
+        return patience * (TUNING.proof_growth if way.aim is Aim.ANY else 1)

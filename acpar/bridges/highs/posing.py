@@ -17,14 +17,7 @@ from acpar.core.arrays import FloatArray, IndexArray
 def posed(form: MipForm, costs: FloatArray, offset: float, question: Question) -> Any:
     """It minimises, and its first columns are the form's. None if some column has no value left."""
     within = question.within
-    lower, upper = np.array(form.ends)
-    booleans, values = within.fixed
-    lower[booleans] = np.maximum(lower[booleans], values)
-    upper[booleans] = np.minimum(upper[booleans], values)
-    ends = [(column, left[0], left[-1]) for column, left in within.domains.items()]
-    for column, first, last in [*ends, *within.intervals]:
-        lower[column] = max(lower[column], first)
-        upper[column] = min(upper[column], last)
+    lower, upper = within.ends(*form.ends)
     if (lower > upper).any():
         return None
 
