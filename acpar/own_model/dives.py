@@ -38,8 +38,9 @@ class Dives(Explorer):
         pairs = pairs[np.lexsort((intervals.lower[pairs], self._failures[pairs]))]
         for pair, variable, value in zip(pairs, *record.model.assignment(pairs), strict=True):
             if intervals.open[pair]:
-                values = diver.dive(variable, value, TUNING.dive_nodes[self._failures[pair]], deadline)
-                self._failures[pair] += 1
+                nodes = TUNING.dive_nodes[self._failures[pair]]
+                values, is_exhausted = diver.dive(variable, value, nodes, deadline)
+                self._failures[pair] += len(TUNING.dive_nodes) if is_exhausted else 1
                 if values is not None:
                     self._offer(values.astype(driver.best.values.dtype))
                 yield

@@ -61,7 +61,7 @@ class Explorer(ABC):
                     break
         seconds = time.perf_counter() - started
         found = open_before - intervals.open_count
-        self._balance += min(found / solver_pace - seconds, seconds)
+        self._balance += min(found / solver_pace - seconds, TUNING.explorer_bonus * seconds)
         _log.debug("%s: %d pairs in %.3f s", type(self).__name__, found, seconds)
         return found
 

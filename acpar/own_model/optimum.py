@@ -1,7 +1,7 @@
 """The search for a model's optimum. The solver's own search is the floor.
 
-It runs on the whole model, and is not restarted on a guess. Beside it, filtering and other settings
-each get a share of the time. Only where the objective promises much does filtering go first.
+That runs on the whole model, and is not restarted on a guess. Beside it, filtering and lighter
+settings each get a share of the time. Only where the objective promises much does filtering go first.
 """
 
 import logging
@@ -30,81 +30,100 @@ class OptimumSearch:
         self._driver = driver
         self._deadline = deadline
         bridge = driver.bridge
-        reading = reading_seconds(bridge)
-        promises = is_promising(bridge)
-        self._filters_first = promises and (is_one_of_many or not bridge.filters_itself)
-        credit = TUNING.promise_credit * reading if self._filters_first else 0.0
-        self._filtering: Allowance | None = Allowance(TUNING.filtering_share, reading, credit)
-        if promises and not self._filters_first:
-            self._filtering.credit = reading - TUNING.filtering_share * TUNING.first_turn_seconds
-        if bridge.objective is None:
-            self._filtering = None
-        self._other_style = None
-        if is_one_of_many and not promises:
-            turn = TUNING.style_seconds[bridge.solver_name] + TUNING.style_seconds_a_part * bridge.size
-            self._other_style = Allowance(TUNING.style_share, turn, credit=turn)
+        self._is_one_of_many = is_one_of_many
+        is_cheap_for_it = bridge.filters_itself and bridge.size < TUNING.large_size
+        self._filters_first = is_promising(bridge) and (is_one_of_many or not is_cheap_for_it)
+        self._filtering: Allowance | None = None
+        if bridge.objective is not None:
+            reading = reading_seconds(bridge)
+            credit = TUNING.promise_credit * reading if self._filters_first else 0.0
+            self._filtering = Allowance(TUNING.filtering_share, reading, credit)
+        self._bare_style: Allowance | None = None
+        if is_one_of_many and not self._filters_first:
+            turn = TUNING.style_seconds[bridge.solver_name] + TUNING.seconds_a_part * bridge.size
+            self._bare_style = Allowance(TUNING.style_share, turn, credit=turn)
 
     def steps(self) -> Iterator[None]:
         driver = self._driver
-        if driver.is_solved:
+        if self._bare_style is not None:
+            yield from self._try_bare_style(self._deadline)
+        if self._filters_first and not driver.is_solved:
+            yield from self._filter_first()
+        trusts_trials = self._leaves_little if driver.bridge.filters_itself else driver.is_steep
+        if not self._is_over and (trusts_trials or (yield from self._race())):
+            yield from driver.ask(Trials(driver, self._deadline), TUNING.alone_seconds)
+        if not self._is_over:
+            driver.work.deadline.check()
+
+    @property
+    def _is_over(self) -> bool:
+        return self._driver.is_solved or self._driver.is_refuted
+
+    @property
+    def _leaves_little(self) -> bool:
+        relaxed = self._driver.relaxed
+        return relaxed is not None and Ladder(relaxed).leaves_little(self._driver.ceiling)
+
+    def _filter_first(self) -> Iterator[None]:
+        """A solver that filters by itself may be done at once, and so gets a short turn before."""
+        driver = self._driver
+        deadline = self._deadline.share(TUNING.relaxation_share)
+        assert self._filtering is not None
+        if not driver.bridge.filters_itself:
+            if driver.relaxed is None:
+                with self._filtering.turn(deadline) as turn:
+                    driver.relax_briefly(turn)
             return
-        if self._filters_first and self._filtering is not None and driver.relaxed is None:
-            with self._filtering.turn(self._deadline.share(TUNING.relaxation_share)) as turn:
-                driver.relax_briefly(turn)
-        if self._other_style is not None:
-            yield from self._try_other_style(self._deadline)
-        if driver.bridge.filters_itself or not driver.is_steep:
-            if not (yield from self._race()):
-                return
-        yield from driver.ask(Trials(driver, self._deadline), TUNING.alone_seconds)
+        if not self._is_one_of_many:
+            turn = Deadline(reading_seconds(driver.bridge), deadline)
+            yield from driver.ask(Trials(driver, turn, style=Style.THOROUGH), math.inf)
+        if not driver.is_solved:
+            yield from self._filter(deadline)
 
     def _race(self) -> Generator[None, None, bool]:
         """Returns whether the solver was stopped, because filtering has left far less to search."""
         driver = self._driver
-        if self._filters_first and driver.is_steep:
-            yield from self._filter(self._deadline)
-        if driver.is_solved or driver.is_refuted:
+        if self._deadline.passed:
             return False
-        driver.work.deadline.check()
         trials = Trials(driver, self._deadline)
         question = trials.question_of_the_whole()
         is_outrun = False
         with Background(driver.bridge, question, driver.work.deadline) as whole:
             try:
-                while not (driver.is_solved or is_outrun) and whole.goes_on_after(self._wait()):
-                    yield from self._take_turns(Deadline(self._deadline.remaining, whole.until_answered))
-                    is_outrun = not driver.bridge.filters_itself and self._leaves_little
+                while not (self._is_over or is_outrun) and whole.goes_on_after(self._wait):
+                    yield from self._take_turn(whole.until_answered)
+                    is_outrun = self._leaves_little and not driver.bridge.filters_itself
             finally:
                 trials.hear_of_the_whole(question, whole.reply())
-        _log.debug("raced for %.2f s", driver.work.seconds)
+        _log.debug("the search on the whole model ended after %.2f s", driver.work.seconds)
         yield
-        if not driver.is_solved:
-            driver.work.deadline.check()
         return is_outrun
 
+    @property
     def _wait(self) -> float:
-        allowances = filter(None, (self._filtering, self._other_style))
-        waits = [each.wait for each in allowances if not self._deadline.passed]
-        return min(waits, default=math.inf)
+        """The seconds until some other work is due."""
+        allowances = () if self._deadline.passed else (self._filtering, self._bare_style)
+        return min((each.wait for each in allowances if each), default=math.inf)
 
-    def _take_turns(self, deadline: Deadline) -> Iterator[None]:
-        if self._other_style is not None and not self._other_style.wait:
-            yield from self._try_other_style(deadline)
+    def _take_turn(self, until: Deadline) -> Iterator[None]:
+        deadline = Deadline(self._deadline.remaining, until)
+        if self._bare_style is not None and not self._bare_style.wait:
+            yield from self._try_bare_style(deadline, until)
         elif self._filtering is not None and not self._filtering.wait:
-            yield from self._filter(deadline)
+            yield from self._filter(deadline, until)
 
-    def _try_other_style(self, deadline: Deadline) -> Iterator[None]:
-        """On the whole model."""
+    def _try_bare_style(self, deadline: Deadline, until: Deadline | None = None) -> Iterator[None]:
+        """One turn on the whole model. A question is abandoned only once `until` has passed."""
         driver = self._driver
-        assert self._other_style is not None
-        with self._other_style.turn(deadline) as turn:
-            yield from driver.ask(Trials(driver, turn, style=Style.BARE), math.inf, turn)
-        _log.debug("the other style has %g to %g", driver.least, driver.best_cost)
+        assert self._bare_style is not None
+        with self._bare_style.turn(deadline) as turn:
+            yield from driver.ask(Trials(driver, turn, style=Style.BARE), math.inf, until)
+        _log.debug("the bare style leaves %g to %g", driver.least, driver.best_cost)
         if driver.is_solved:
             driver.style = Style.BARE
 
-    def _filter(self, deadline: Deadline) -> Iterator[None]:
-        """One turn of the relaxation and of trials. They get no other once that looks hopeless."""
+    def _filter(self, deadline: Deadline, until: Deadline | None = None) -> Iterator[None]:
+        """One turn of the relaxation and of trials. There is no other once they have run dry."""
         driver = self._driver
         assert self._filtering is not None
         with self._filtering.turn(deadline) as turn:
@@ -112,12 +131,7 @@ class OptimumSearch:
                 driver.relax_briefly(turn)
             if driver.is_steep:
                 trials = Trials(driver, turn, only_small=True)
-                yield from driver.ask(trials, TUNING.alone_seconds, turn)
-        _log.debug("filtering has %g to %g", driver.least, driver.best_cost)
+                yield from driver.ask(trials, TUNING.alone_seconds, until)
+        _log.debug("filtering leaves %g to %g", driver.least, driver.best_cost)
         if not turn.passed:
             self._filtering = None
-
-    @property
-    def _leaves_little(self) -> bool:
-        relaxed = self._driver.relaxed
-        return relaxed is not None and Ladder(relaxed).leaves_little(self._driver.ceiling)

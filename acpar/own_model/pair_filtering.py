@@ -30,8 +30,11 @@ class PairFiltering:
         self.thorough = replace(request.goal.effort, complete=False, supports="none")
         self._efforts = deque(dict.fromkeys([replace(self.thorough, probe=False), self.thorough]))
         reading = reading_seconds(driver.bridge)
-        credit = reading if is_promising(driver.bridge) else 0.0
-        self._allowance = Allowance(TUNING.filtering_share, reading, credit)
+        self._allowance = Allowance(TUNING.filtering_share, reading)
+        self._reward = 0.0
+        if is_promising(driver.bridge):
+            self._allowance = Allowance(TUNING.promising_share, reading, TUNING.promise_credit * reading)
+            self._reward = TUNING.filtering_reward
 
     def take_turns(self) -> None:
         """Those that are due."""
@@ -43,7 +46,7 @@ class PairFiltering:
                 self.filter(effort, turn)
             removed = 1 - intervals.open_count / open_before
             _log.debug("filtering took %d pairs to %d", open_before, intervals.open_count)
-            self._allowance.credit += TUNING.filtering_reward * removed * driver.work.seconds
+            self._allowance.credit += self._reward * removed * driver.work.seconds
             if effort is not BRIEF and not turn.passed:
                 self._efforts.popleft()
 

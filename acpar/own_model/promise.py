@@ -26,4 +26,4 @@ def is_promising(bridge: Bridge) -> bool:
 
 def reading_seconds(bridge: Bridge) -> float:
     """About how long it takes to translate the model and solve its relaxation."""
-    return TUNING.reading_seconds + TUNING.reading_seconds_a_part * bridge.size
+    return TUNING.reading_seconds + TUNING.seconds_a_part * bridge.size

@@ -22,11 +22,12 @@ class OwnModelTuning:
     """Of the solver's time on the whole model, what filtering gets beside it."""
     turn_growth: float = 2.0
     reading_seconds: float = 0.05
-    reading_seconds_a_part: float = 3e-5
+    seconds_a_part: float = 3e-5
     """What a translation and its relaxation are taken to need. No shorter turn is begun."""
     loading_seconds: float = 3.0
     """A shorter turn does without the kernels, unless Numba is loaded."""
-    filtering_reward: float = 0.3
+    filtering_reward: float = 1.0
+    promising_share: float = 0.25
 
     priced_share: float = 0.45
     priced_variables: int = 50
@@ -37,14 +38,13 @@ class OwnModelTuning:
     choices. It must also have so many distinct costs, or variables that are so wide."""
     promise_credit: float = 5.0
     """Filtering then goes first, for so many times the need above."""
-    first_turn_seconds: float = 0.12
-    """A solver that filters by itself has this long even then."""
+    large_size: int = 3000
+    """But not under this size, if the solver filters by itself."""
     little_choices: float = 0.2
     """The share of all choices under which a filtered copy replaces a search on the whole."""
 
     style_share: float = 0.2
     style_seconds: Mapping[str, float] = field(default_factory=lambda: {"cp-sat": 0.1, "highs": 0.6})
-    style_seconds_a_part: float = 3e-5
     """Lighter settings get a first turn so long, and then this share of the time."""
 
     first_choices: float = 0.3
@@ -90,6 +90,7 @@ class OwnModelTuning:
     spare_way_share: float = 0.25
     first_pairs_a_solve: float = 30.0
     least_proof_seconds: float = 1.0
+    first_growth: float = 1.5
     proof_growth: float = 4.0
 
     misses_before_proof: int = 2
@@ -98,6 +99,7 @@ class OwnModelTuning:
     least_reach: int = 8
     explorer_seconds: float = 0.003
     explorer_share: float = 0.03
+    explorer_bonus: float = 0.2
     explorer_turn: float = 0.01
     dive_nodes: tuple[int, ...] = (20, 100, 500, 2500)
     move_effort: int = 1500

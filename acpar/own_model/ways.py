@@ -114,7 +114,7 @@ class Ways:
         self._spare_seconds += TUNING.spare_way_share * seconds
         self._spare_seconds -= max(seconds - saved, 0.0) if is_experiment else 0.0
         self._seconds += seconds
-        is_dry = way.is_sweep and not confirmed
+        is_dry = way.is_sweep and not (confirmed or removed)
         memory = TUNING.sweep_memory if way.is_sweep else TUNING.group_memory
         tally.add(confirmed, removed, seconds, 0.0 if is_dry else memory)
         self._misses = 0 if confirmed else self._misses + (2 if is_dry else 1)
@@ -151,5 +151,6 @@ class Ways:
             patience = TUNING.proof_growth * max(self._seconds, TUNING.least_proof_seconds)
             return min(patience, max(by_groups, TUNING.try_growth * self._proof_seconds))
         first = TUNING.first_try_share * self._solve_seconds + TUNING.first_try_seconds
-        patience = max(first, TUNING.try_growth * self._usual_seconds_of(way))
+        growth = TUNING.try_growth if self._tallies[way].questions else TUNING.first_growth
+        patience = max(first, growth * self._usual_seconds_of(way))
         return patience * (TUNING.proof_growth if way.aim is Aim.ANY else 1)

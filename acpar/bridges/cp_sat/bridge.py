@@ -19,13 +19,12 @@ from acpar.bridges.cp_sat.changes import (
 )
 from acpar.bridges.cp_sat.checking import SolutionCheck
 from acpar.bridges.cp_sat.reading import CpSatReader, objective_of, variables_of
-from acpar.bridges.cp_sat.search import search
+from acpar.bridges.cp_sat.search import Collector, search
 from acpar.bridges.cp_sat.settings import caveats_of, search_settings, set_style
 from acpar.bridges.cp_sat.sweeps import aim_at_each_of, aim_at_most_of
 from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.reductions import Reductions, Solution
-from acpar.bridges.stagnation import Stagnation
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray
 from acpar.core.deadline import Deadline
@@ -148,26 +147,18 @@ class CpSatBridge:
         taken = apply_changes(model.proto, within)
         if taken.infeasible:
             return Answer(Ending.FINISHED, least=math.inf)
-        is_aimed = question.aim.replaces_costs and not model.proto.has_floating_point_objective()
-        if question.one_of is not None:
-            wanted = question.one_of.by_variable()
-            literals = require_one_of(model.proto, wanted)
-            if is_aimed and question.aim is Aim.EACH:
-                aim_at_each_of(model.proto, settings, wanted, literals)
-            elif is_aimed:
-                aim_at_most_of(model.proto, literals)
-        settings.max_time_in_seconds = question.seconds if is_aimed else question.seconds_to_first
+        settings.max_time_in_seconds = question.seconds_to_first
         set_style(settings, question.style)
-        if question.aim is not Aim.CHEAPEST and taken.bound_caveat is None and not is_aimed:
+        collector = self._pose(question, model.proto, settings)
+        if question.aim is not Aim.CHEAPEST and not (taken.bound_caveat or collector):
             settings.stop_after_first_solution = True
         if not question.presolve or self._has_routes_with_loops:  # its presolve has that fault
             settings.cp_model_presolve = False
-        stall = Stagnation(question.patience) if is_aimed else None
-        answer = search(model, settings, self.full_objective(), deadline, stall)
+        answer = search(model, settings, self.full_objective(), deadline, collector)
         is_small = self.variables <= TUNING.small_model_variables
         if is_small and answer.least == math.inf and settings.cp_model_presolve:
             answer = self._second_opinion(model, settings, deadline) or answer
-        if is_aimed and answer.least < math.inf:  # its bound is on another objective
+        if collector and answer.least < math.inf:  # its bound is on another objective
             return answer.without_bound()
         has_gap = settings.absolute_gap_limit or settings.relative_gap_limit
         return answer if has_gap else answer.without_gap()
@@ -180,6 +171,21 @@ class CpSatBridge:
             set_hint(model.proto, changes.hint)
         caveat = "left out of the new model" if changes.most < math.inf else None
         return model, Reductions(hint=changes.hint, bound_caveat=caveat, refusal=_ROUTES_FAULT)
+
+    def _pose(self, question: Question, proto: Any, settings: Any) -> Collector | None:
+        """State the question's `one_of`. There is a collector if that replaces the objective."""
+        if question.one_of is None:
+            return None
+        wanted = question.one_of.by_variable()
+        literals = require_one_of(proto, wanted)
+        if not question.aim.replaces_costs or proto.has_floating_point_objective():
+            return None
+        if question.aim is Aim.EACH:
+            aim_at_each_of(proto, settings, wanted, literals)
+        else:
+            aim_at_most_of(proto, literals)
+        settings.max_time_in_seconds = question.seconds
+        return Collector(self.variables, np.array(list(wanted)), question.patience)
 
     def _second_opinion(self, model: Any, settings: Any, deadline: Deadline) -> Answer | None:
         """If it finds a solution after all. Now and then the presolve of OR-Tools 9.15 calls a

@@ -19,19 +19,28 @@ _POLL_SECONDS = 0.01
 """How soon Ctrl-C is noticed, or a stall, or a deadline that another thread has cut short."""
 
 
-class _Collector(cp_model.CpSolverSolutionCallback):
-    """Keeps every solution that the search passes through."""
+class Collector(cp_model.CpSolverSolutionCallback):
+    """Keeps each solution of a sweep that gives some watched variable a value for the first time."""
 
-    def __init__(self, variables: int, stall: Stagnation) -> None:
+    def __init__(self, variables: int, watched: IndexArray, patience: float) -> None:
         super().__init__()
         self._variables = variables
-        self.stall = stall
+        self._watched = watched
+        self._seen: set[tuple[int, int]] = set()
+        self.stagnation = Stagnation(patience)
         self.found: list[IndexArray] = []
 
     def on_solution_callback(self) -> None:
         response = self.response_proto
-        self.found.append(np.fromiter(response.solution, np.int64, self._variables))
-        self.stall.note_solution()
+        values = np.fromiter(response.solution, np.int64, self._variables)
+        changed = self._watched
+        if self.found:
+            changed = changed[values[changed] != self.found[-1][changed]]
+        pairs = set(zip(changed.tolist(), values[changed].tolist(), strict=True))
+        if not pairs <= self._seen:
+            self._seen |= pairs
+            self.found.append(values)
+            self.stagnation.note_solution()
 
 
 def search(
@@ -39,7 +48,7 @@ def search(
     settings: Any,
     objective: Objective,
     deadline: Deadline,
-    stall: Stagnation | None = None,
+    collector: Collector | None = None,
 ) -> Answer:
     """`objective` is that of the original, whose variables come first in `model`. The model and
     the settings are changed."""
@@ -49,9 +58,8 @@ def search(
     settings.max_time_in_seconds = min(settings.max_time_in_seconds, deadline.remaining)
     settings.catch_sigint_signal = False
     settings.enumerate_all_solutions = False
-    settings.fill_additional_solutions_in_response = stall is None
+    settings.fill_additional_solutions_in_response = collector is None
     count = len(objective.costs)
-    collector = None if stall is None else _Collector(count, stall)
     is_interrupted = _solve(solver, model, collector, deadline)
     response = solver.response_proto
     if response.status == cp_model.MODEL_INVALID:
@@ -74,7 +82,7 @@ def search(
 def _solve(
     solver: cp_model.CpSolver,
     model: cp_model.CpModel,
-    collector: _Collector | None,
+    collector: Collector | None,
     deadline: Deadline,
 ) -> bool:
     """Returns whether Ctrl-C ended it."""
@@ -83,7 +91,7 @@ def _solve(
         solving = thread.submit(solver.solve, model, collector)
         while not solving.done():
             try:
-                if is_interrupted or deadline.passed or (collector and collector.stall.has_set_in):
+                if is_interrupted or deadline.passed or (collector and collector.stagnation.has_set_in):
                     solver.stop_search()
                 wait([solving], _POLL_SECONDS)
             except KeyboardInterrupt:

@@ -30,6 +30,15 @@ class _Node(NamedTuple):
         return _Node(lower, upper)
 
 
+class Dive(NamedTuple):
+    """How one search ended."""
+
+    values: FloatArray | None
+    """Of all the variables."""
+    is_exhausted: bool
+    """A longer one would find nothing either."""
+
+
 class Diver:
     """It proves nothing, and what it finds has yet to be checked."""
 
@@ -51,11 +60,11 @@ class Diver:
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("objective_bound", self._most)
 
-    def dive(self, variable: int, value: int, nodes: int, deadline: Deadline) -> FloatArray | None:
-        """Values for all the variables, unless so many nodes are too few."""
+    def dive(self, variable: int, value: int, nodes: int, deadline: Deadline) -> Dive:
+        """Through so many nodes at most."""
         column = int(self._free.searchsorted(variable))
         if variable not in self._free[column : column + 1]:
-            return None
+            return Dive(None, is_exhausted=True)
         waiting = [self._root.with_ends(column, value, value)]
         for _ in range(nodes):
             if not waiting or deadline.passed:
@@ -67,10 +76,10 @@ class Diver:
             if fractions[column := int(fractions.argmax())] <= 2 * FEASIBILITY:
                 values = self._fixed_values.copy()
                 values[self._free] = np.where(self._is_integer, np.rint(point), point).clip(*node)
-                return values + 0.0
+                return Dive(values + 0.0, is_exhausted=False)
             below = np.floor(point[column])
             waiting += node.with_ends(column, -np.inf, below), node.with_ends(column, below + 1, np.inf)
-        return None
+        return Dive(None, is_exhausted=not (waiting or deadline.passed))
 
     def _solve(self, node: _Node, deadline: Deadline) -> tuple[_Node, FloatArray] | None:
         """The LP's optimum, with the node that its reduced costs leave. None beyond the limit."""
