@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acpar.bridges.bridge import Bridge
-from acpar.bridges.questions import Answer, Ending, Question
+from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.reductions import Solution
 from acpar.coordinator.audit import blamed_on
 from acpar.core.deadline import Deadline
@@ -41,7 +41,7 @@ class SolverTask:
         seconds = min(seconds, max(question.seconds - spent, 0.0))
         question = replace(question, presolve=False)
         again = self.bridge.answer(replace(question, seconds=seconds), self.deadline)
-        if again.ending is Ending.STOPPED and again.solutions and not question.first:
+        if again.ending is Ending.STOPPED and again.solutions and question.aim is Aim.CHEAPEST:
             left = max(question.seconds - (time.perf_counter() - started), 0.0)
             rest = self.bridge.answer(replace(question, seconds=left), self.deadline)
             return replace(rest, solutions=again.solutions + rest.solutions)

@@ -53,7 +53,7 @@ class OpenPairs:
         self._is_taken = np.zeros(count, dtype=np.bool_)
         self._failures = np.zeros(count, dtype=np.int8)
         self._plans: dict[int, tuple[Way, float]] = {}
-        """The way and the seconds for the items that were taken, by the first of them."""
+        """The way and its patience, from when some pairs are taken until their question is written."""
         self._asked: dict[Question, _Asked] = {}
         self._sizes = GroupSizes()
 
@@ -125,7 +125,7 @@ class OpenPairs:
             if self._may_claim and is_news:
                 self._record.add_claim(np.flatnonzero(is_asked), answer.least, limit)
         removed = open_before - intervals.open_count - confirmed
-        _log.debug("%s %s %d: %d in, %d out, %.3f s", way.aim.name, way.style.name, np.count_nonzero(is_asked), confirmed, removed, reply.seconds)
+        _log.debug("%s: %d pairs in and %d out, in %.3f s", way, confirmed, removed, reply.seconds)
         self._ways.note(way, confirmed, removed, reply.seconds)
         decided = int(np.count_nonzero(is_asked & ~intervals.open))
         if not way.is_sweep:
@@ -142,7 +142,8 @@ class OpenPairs:
     ) -> None:
         """Unless time ran out, asking the same again would give the same."""
         answer = reply.answer
-        is_cut_short = answer.ending is Ending.STOPPED and reply.seconds >= question.seconds_to_first / 2
+        is_late = reply.seconds >= question.seconds_to_first / 2
+        is_cut_short = is_late and answer.ending is Ending.STOPPED
         if answer.least > question.within.most or answer.least == math.inf:
             self._failures[pairs] = _GIVEN_UP
         elif not (is_cut_short or way.is_sweep):

@@ -39,7 +39,7 @@ class OptimumSearch:
             credit = TUNING.promise_credit * reading if self._filters_first else 0.0
             self._filtering = Allowance(TUNING.filtering_share, reading, credit)
         self._bare_style: Allowance | None = None
-        if is_one_of_many and not self._filters_first:
+        if is_one_of_many and not self._filters_first and driver.style is not Style.BARE:
             turn = TUNING.style_seconds[bridge.solver_name] + TUNING.seconds_a_part * bridge.size
             self._bare_style = Allowance(TUNING.style_share, turn, credit=turn)
 

@@ -30,11 +30,11 @@ class PairFiltering:
         self.thorough = replace(request.goal.effort, complete=False, supports="none")
         self._efforts = deque(dict.fromkeys([replace(self.thorough, probe=False), self.thorough]))
         reading = reading_seconds(driver.bridge)
+        self._is_promising = is_promising(driver.bridge)
         self._allowance = Allowance(TUNING.filtering_share, reading)
-        self._reward = 0.0
-        if is_promising(driver.bridge):
-            self._allowance = Allowance(TUNING.promising_share, reading, TUNING.promise_credit * reading)
-            self._reward = TUNING.filtering_reward
+        if self._is_promising:
+            credit = TUNING.promise_credit * reading
+            self._allowance = Allowance(TUNING.promising_share, reading, credit)
 
     def take_turns(self) -> None:
         """Those that are due."""
@@ -46,7 +46,8 @@ class PairFiltering:
                 self.filter(effort, turn)
             removed = 1 - intervals.open_count / open_before
             _log.debug("filtering took %d pairs to %d", open_before, intervals.open_count)
-            self._allowance.credit += self._reward * removed * driver.work.seconds
+            if self._is_promising:
+                self._allowance.credit += removed * driver.work.seconds
             if effort is not BRIEF and not turn.passed:
                 self._efforts.popleft()
 

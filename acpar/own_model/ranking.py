@@ -1,7 +1,8 @@
-"""The solutions of another solver's model in order of cost, from trials on one relaxation.
+"""The solutions of another solver's model in order of cost.
 
 Each solution is excluded before the next is sought. An integer that is too wide for that splits the
-search into parts instead, as in Lawler's partition. Costs are as in a `Solution`.
+search into parts instead, as in Lawler's partition. The searches share their relaxation,
+their solutions and the solver's fastest style. Costs are as in a `Solution`.
 """
 
 import heapq
@@ -18,7 +19,7 @@ from acpar.coordinator.work import Work
 from acpar.core.errors import EvidenceError, InputError, TimeLimitReached
 from acpar.ledger.goal import Goal
 from acpar.own_model.driver import REFUTED, Driver
-from acpar.own_model.trials import Trials
+from acpar.own_model.optimum import OptimumSearch
 
 
 class _Portion(NamedTuple):
@@ -49,16 +50,14 @@ class ModelRanking:
         Raises:
             TimeLimitReached: With the best solution that was found and not yielded.
         """
-        pass
-        proved = self._driver.proved
         optimum = math.inf
-        self._push(proved, Reductions())
+        self._push(-math.inf, Reductions())
         while self._heap and self._heap[0].least <= (most := self._most(goal, optimum)):
             part = heapq.heappop(self._heap)
             if part.best is None:
                 self._solve(part, most)
             elif part.best.cost <= self._most(goal, optimum := min(optimum, part.best.cost)):
-                yield part.best, part.best.cost > proved
+                yield part.best, part.best.cost > self._driver.proved
                 self._split(part.within, part.best)
 
     def _most(self, goal: Goal, optimum: float) -> float:
@@ -80,7 +79,10 @@ class ModelRanking:
             if solution.cost <= most and _is_in(part.within, solution):
                 driver.take(solution)
         work = driver.work
-        work.go_through(driver.ask(Trials(driver, work.deadline)))
+        work.go_through(OptimumSearch(driver, work.deadline, is_one_of_many=True).steps())
+        self._driver.style = driver.style
+        if not part.within.intervals:  # the later portions lie within this one
+            self._driver.relaxed = driver.relaxed
         best = driver.best if driver.best_cost <= most else None
         if driver.is_refuted:
             raise EvidenceError(REFUTED)

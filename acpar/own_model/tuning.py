@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from acpar.pool.scheduler import Pacing
 
 _ONE_AT_A_TIME = Pacing()
+_FIRST_STYLE_TURNS = {"cp-sat": 0.1, "highs": 0.6}
 
 
 @dataclass(frozen=True)
@@ -13,21 +14,21 @@ class OwnModelTuning:
     """How trial bounds grow, and how the solver is asked.
 
     The benchmarks `optimize` and `whole_models` show the effect. The figures were chosen on other
-    seeds than those report.
+    seeds than those report, and on every second XCSP3 file.
     """
 
     relaxation_share: float = 0.25
     """Of a time limit, the most for the relaxation. The rest is the solver's."""
     filtering_share: float = 0.08
-    """Of the solver's time on the whole model, what filtering gets beside it."""
-    turn_growth: float = 2.0
+    promising_share: float = 0.25
+    """Of the solver's time, what filtering gets beside it: as a rule, and on a promising model."""
     reading_seconds: float = 0.05
     seconds_a_part: float = 3e-5
     """What a translation and its relaxation are taken to need. No shorter turn is begun."""
+    turn_growth: float = 2.0
+    """After a turn that ran out, the next is so many times as long."""
     loading_seconds: float = 3.0
     """A shorter turn does without the kernels, unless Numba is loaded."""
-    filtering_reward: float = 1.0
-    promising_share: float = 0.25
 
     priced_share: float = 0.45
     priced_variables: int = 50
@@ -37,15 +38,15 @@ class OwnModelTuning:
     """An objective is promising if it prices this share of the variables, and so many variables and
     choices. It must also have so many distinct costs, or variables that are so wide."""
     promise_credit: float = 5.0
-    """Filtering then goes first, for so many times the need above."""
+    """Filtering then goes first, for so many times its need."""
     large_size: int = 3000
     """But not under this size, if the solver filters by itself."""
     little_choices: float = 0.2
     """The share of all choices under which a filtered copy replaces a search on the whole."""
 
     style_share: float = 0.2
-    style_seconds: Mapping[str, float] = field(default_factory=lambda: {"cp-sat": 0.1, "highs": 0.6})
-    """Lighter settings get a first turn so long, and then this share of the time."""
+    style_seconds: Mapping[str, float] = field(default_factory=_FIRST_STYLE_TURNS.copy)
+    """The bare style gets a first turn so long, and then this share of the time."""
 
     first_choices: float = 0.3
     """For each variable, how many values beyond one the first trial keeps."""
@@ -85,28 +86,42 @@ class OwnModelTuning:
     """How many open pairs one question may hold, and how often each size is tried at least."""
     first_try_share: float = 0.5
     first_try_seconds: float = 0.03
-    try_growth: float = 2.5
-    spare_way_seconds: float = 0.02
-    spare_way_share: float = 0.25
-    first_pairs_a_solve: float = 30.0
-    least_proof_seconds: float = 1.0
+    """A way of asking gets at least this share of the time that the optimum took, and this."""
     first_growth: float = 1.5
+    try_growth: float = 2.5
     proof_growth: float = 4.0
-
+    """It gets so many times the usual time: at first, later, and again if it may be a proof."""
+    least_proof_seconds: float = 1.0
+    """For the plain way, the usual time is at least this."""
+    spare_way_share: float = 0.25
+    spare_way_seconds: float = 0.02
+    """The ways that are not the fastest may lose this share of the time, and this."""
     misses_before_proof: int = 2
+    """Questions that confirm nothing. One about all the open pairs is enough."""
     sweep_memory: float = 0.5
     group_memory: float = 0.8
+    """The weight that a way's earlier questions keep with each new one."""
     least_reach: int = 8
-    explorer_seconds: float = 0.003
+    """A walk through single values goes at least this far beyond the confirmed ones."""
+
+    first_pairs_a_solve: float = 30.0
+    """What the solver is taken to confirm with each solve, until that is measured."""
     explorer_share: float = 0.03
+    explorer_seconds: float = 0.003
+    """Moves and dives each get this share of the time, and this, even if they find nothing."""
     explorer_bonus: float = 0.2
+    """After a turn that beat the solver, the next is longer by at most this share of it."""
     explorer_turn: float = 0.01
+    """No turn is begun for less than this share of the time so far."""
     dive_nodes: tuple[int, ...] = (20, 100, 500, 2500)
+    """For one pair's first dive, its second, and so on."""
     move_effort: int = 1500
     effort_a_step: int = 10
+    """A move may read about so many terms, and each check counts as so many more."""
     longest_chain: int = 200
     changes_weighed: int = 6
     changes_tried: int = 3
+    """A move changes at most so many variables. For each it compares so many, and tries the best."""
 
     unasked_seconds: float = 2.0
     """Without `complete=True`, the solver's time for a good solution, and again for supports."""

@@ -91,7 +91,8 @@ def _solve(
         solving = thread.submit(solver.solve, model, collector)
         while not solving.done():
             try:
-                if is_interrupted or deadline.passed or (collector and collector.stagnation.has_set_in):
+                has_stalled = collector is not None and collector.stagnation.has_set_in
+                if is_interrupted or has_stalled or deadline.passed:
                     solver.stop_search()
                 wait([solving], _POLL_SECONDS)
             except KeyboardInterrupt:
