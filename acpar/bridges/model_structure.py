@@ -144,4 +144,5 @@ class ModelStructure(Structure):
     def _cells(self) -> IndexArray:
         """The place of each pair in a grid of the variables by the sorted values."""
         pairs = self.pairs
+        assert pairs.value_indices is not None
         return np.asarray(owners(pairs.starts) * len(pairs.values) + pairs.value_indices)

@@ -128,7 +128,7 @@ class Neighbourhood:
         return None if self.cost <= self._most + _ROUNDING else []
 
     def _changes_for(self, wishes: list[Wish], broken: list[Any]) -> list[_Change]:
-        """The most promising few: those that leave the fewest rows broken, and then the cheapest."""
+        """The few that leave the fewest rows broken, and among those the cheapest."""
         values, cost_of = self._values, self._cost_of
         changes = [change for wish in wishes for change in self._towards(*wish)]
         if len(changes) > 1:
@@ -168,9 +168,7 @@ class Neighbourhood:
     def _broken(self, rows: list[Any]) -> list[Any]:
         totals = self._totals
         self._effort_left -= len(rows) + TUNING.effort_a_step
-        broken = [
-            row for row in rows if not (totals[row[0]] or row[2] <= totals[row[1]] <= row[3])
-        ]
+        broken = [row for row in rows if not (totals[row[0]] or row[2] <= totals[row[1]] <= row[3])]
         return list(dict.fromkeys(broken)) if len(broken) > 1 else broken
 
     def _set(self, variable: int, value: Any) -> None:

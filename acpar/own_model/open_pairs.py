@@ -2,7 +2,7 @@
 
 A question asks for a solution within the bound that has one of some open pairs. If there is one,
 it confirms all its pairs. If not, all the pairs of the question go. A sweep is about all the open
-pairs, so one refusal ends the work. A group is about a few, which is far easier under a tight bound.
+pairs, so one refusal ends the work. A group is about a few, and is far easier under a tight bound.
 """
 
 import logging
@@ -53,7 +53,7 @@ class OpenPairs:
         self._is_taken = np.zeros(count, dtype=np.bool_)
         self._failures = np.zeros(count, dtype=np.int8)
         self._plans: dict[int, tuple[Way, float]] = {}
-        """The way and its patience, from when some pairs are taken until their question is written."""
+        """The way and its patience, for pairs that are taken and have no question yet."""
         self._asked: dict[Question, _Asked] = {}
         self._sizes = GroupSizes()
 

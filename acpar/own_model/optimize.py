@@ -88,7 +88,9 @@ def optimized(adapter: Adapter, work: Work) -> Optimized:
     for caveat in driver.bridge.caveats():
         warnings.warn(caveat, stacklevel=3)
     work.deadline.shorten(driver.bridge.time_limit)
-    outcome = work.outcome_of(OptimumSearch(driver, work.deadline).steps(), lambda: _outcome(driver, adapter))
+    outcome = work.outcome_of(
+        OptimumSearch(driver, work.deadline).steps(), lambda: _outcome(driver, adapter)
+    )
     if work.has_lost_workers:
         warnings.warn(f"the search stopped early: {work.progress.why_stopped}", stacklevel=3)
     if driver.is_refuted:

@@ -1,7 +1,7 @@
 """The search for a model's optimum. The solver's own search is the floor.
 
 That runs on the whole model, and is not restarted on a guess. Beside it, filtering and lighter
-settings each get a share of the time. Only where the objective promises much does filtering go first.
+settings each get a share of the time. Filtering goes first only if the objective promises much.
 """
 
 import logging

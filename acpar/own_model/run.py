@@ -131,7 +131,9 @@ class OwnModelRun(RootlessRun):
                     ways.note_news()
 
         take_turns()
-        for _ in driver.ask(OpenPairs(driver, record, ways, budget, may_claim=goal.effort.complete)):
+        for _ in driver.ask(
+            OpenPairs(driver, record, ways, budget, may_claim=goal.effort.complete)
+        ):
             self._questions += 1
             yield
             take_turns()

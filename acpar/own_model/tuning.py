@@ -121,7 +121,7 @@ class OwnModelTuning:
     longest_chain: int = 200
     changes_weighed: int = 6
     changes_tried: int = 3
-    """A move changes at most so many variables. For each it compares so many, and tries the best."""
+    """A move changes at most so many variables. Each time it weighs so many, and tries the best."""
 
     unasked_seconds: float = 2.0
     """Without `complete=True`, the solver's time for a good solution, and again for supports."""

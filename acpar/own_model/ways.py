@@ -63,7 +63,7 @@ class Ways:
         self, aims: Sequence[Aim], style: Style, solve_seconds: float, *, is_tight: bool
     ) -> None:
         """`aims` are those of the sweeps. The optimum took so many seconds, and was found in that
-        `style`. If the relaxation `is_tight`, the costs are too good a guide to give up at first."""
+        `style`. If the relaxation `is_tight`, the costs are too good a guide to drop at first."""
         styles = dict.fromkeys([Style.LEAN if style is Style.THOROUGH else style, *reversed(Style)])
         first, *later = ([Way(aim, each) for aim in aims] for each in styles)
         groups = [Way(Aim.ANY, each, False) for each in styles if each is not Style.THOROUGH]

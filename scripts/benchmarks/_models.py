@@ -3,7 +3,7 @@
 import importlib
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import highspy
@@ -19,6 +19,7 @@ from tests import peers
 
 sys.path.append(str(public_data().parent / "benchmarks"))
 families = importlib.import_module("cp_sat_models")
+plain_loops = importlib.import_module("plain_loops")
 
 Maker = Callable[[int], Any]
 """From a seed to a model. A file is the same for every seed, which then goes only to the solver."""
@@ -39,6 +40,18 @@ def highs_makers() -> dict[str, Maker]:
     makers |= {file.name: partial(_cover_model, file) for file in sorted((data / "scp").iterdir())}
     files = sorted((data / "warehouse").iterdir())
     return makers | {file.name: partial(_warehouse_model, file) for file in files}
+
+
+def xcsp3_makers() -> dict[str, Maker]:
+    files = sorted((public_data() / "xcsp3").glob("*.xml"))
+    return {file.stem: lambda seed, name=file.stem: xcsp3(name)[0] for file in files}
+
+
+@lru_cache(1)
+def xcsp3(name: str) -> tuple[cp_model.CpModel, int]:
+    """As acpar reads it, and how many variables are the file's own. Those come first."""
+    constraint = acpar.read(public_data() / "xcsp3" / f"{name}.xml")
+    return constraint._bridge._model, len(constraint._columns)
 
 
 def tour_of_50(name: str, seed: int) -> cp_model.CpModel:

@@ -1,165 +1,161 @@
-"""Deciding every Boolean of a model, with the bound 0.2% above the optimum.
+"""All the values of a user's model within a gap, against the loop that the user would write.
 
-The peer makes one solve for each Boolean, with the same solver and settings. It is given an optimal
-solution, so it asks only for the other value of each, and stops at the first solution within the
-bound. Its time is scaled up from a sample of 20 for each of five seeds. acpar is given only the
-bound, and its time includes reading the model and proving the optimum. A solver's seed is not an
-option of `from_model`, so acpar's five runs differ only by the clock.
+That loop asks the solver for a solution with a value not yet seen, until there is none. Of its
+three aims, the fastest on each model is the peer. Each side has one core and starts from the model.
+A time-out counts at the limit, and where both sides finish they must give the same pairs.
 
 The first argument chooses what is measured, and any others name instances:
-    peer     against one solve for each Boolean
-    workers  two workers against one, beside the machine's own speed-up on the same work; a second
-             figure is for the bound 0.5% above the optimum
-    cpmpy    against CPMpy's maximal_propagate, which is stopped at a limit
+    xcsp3     the files of PyCSP3's models that some loop finishes, at a gap of 0
+    families  the seven families, at gaps of 0, 1% and 2%
+    mps       the MIP files, at the same gaps
+    workers   two workers against one, beside the machine's own speed-up on the same work
 """
 
-import math
 import multiprocessing
 import sys
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import geometric_mean, median
-from typing import Any
+from typing import Any, NamedTuple
 
 import _models
 import highspy
-import numpy as np
-from _measure import timed
+from _measure import public_data, timed, use_one_core
 from ortools.sat.python import cp_model
 
 import acpar
 
-NAMES = ("c05100", "cap131.txt", "mod010.gz")
-SEEDS, SAMPLE, LIMIT = range(5), 20, 60.0
-SPAWN = multiprocessing.get_context("spawn")
+LIMITS = {"xcsp3": 60.0, "families": 30.0, "mps": 30.0}
+GAPS = (0.0, 0.01, 0.02)
+AIMS = ("any", "most", "cost")
+FOR_WORKERS = {"c05100": 0.005, "cap131.txt": 0.005, "medians": 0.01, "BlockModeling": 0.0}
+Pairs = set[tuple[int, int]]
 
 
-def instance(name: str, share: float = 0.002) -> tuple[Any, float, list[int]]:
-    """The model, the bound, and an optimal solution."""
-    model = (_models.cp_sat_makers() | _models.highs_makers())[name](0)
-    outcome = acpar.optimize(model, _models.cp_sat(0, LIMIT) if is_cp_sat(model) else None)
-    count = len(model.proto.variables) if is_cp_sat(model) else model.getNumCol()
-    return model, (1 + share) * outcome.cost, outcome.value(list(range(count)))
+class Case(NamedTuple):
+    """A model, and the variables to mark."""
+
+    model: Any
+    columns: list[int]
+
+    @classmethod
+    def named(cls, name: str) -> "Case":
+        if name in _models.xcsp3_makers():
+            model, own = _models.xcsp3(name)
+            return cls(model, list(range(own)))
+        model = (_models.cp_sat_makers() | _models.highs_makers())[name](0)
+        if isinstance(model, cp_model.CpModel):
+            return cls(model, list(range(len(model.proto.variables))))
+        kinds = enumerate(model.getLp().integrality_)
+        return cls(model, [at for at, kind in kinds if kind == highspy.HighsVarType.kInteger])
+
+    def by_acpar(self, gap: float, seconds: float, pool: acpar.Pool | None = None) -> Pairs:
+        marked = None
+        if isinstance(self.model, cp_model.CpModel):
+            marked = [*map(self.model.get_int_var_from_proto_index, self.columns)]
+        constraint = acpar.from_model(self.model, marked)
+        result = acpar.filter_domains(
+            constraint, gap=f"{100 * gap}%", complete=True, time_limit=seconds, pool=pool
+        )
+        if result.status not in ("complete", "infeasible"):
+            raise TimeoutError
+        domains = zip(self.columns, result.domains.values(), strict=True)
+        return {(column, value) for column, values in domains for value in values}
+
+    def by_loop(self, aim: str, gap: float, seconds: float) -> Pairs:
+        loop = partial(_models.plain_loops.cp_sat_pairs, indices=self.columns)
+        if isinstance(self.model, highspy.Highs):
+            highspy.Highs.resetThreadScheduler(True)
+            loop = _models.plain_loops.highs_pairs
+        return loop(self.model, gap, aim=aim, seconds=seconds)
 
 
-def is_cp_sat(model: Any) -> bool:
-    return isinstance(model, cp_model.CpModel)
+def within(limit: float, call: Callable[[float], Pairs]) -> tuple[float, Pairs | None]:
+    try:
+        return timed(lambda: call(limit))
+    except TimeoutError:
+        return limit, None
 
 
-def decided(model: Any, bound: float, pool: acpar.Pool | None = None) -> tuple[float, acpar.Result]:
-    seconds, result = timed(
-        lambda: acpar.filter_domains(acpar.from_model(model), bound=bound, complete=True, pool=pool)
+def best_loop(case: Case, gap: float, limit: float) -> tuple[float, str, Pairs | None]:
+    """An aim is stopped once it is slower than the best. A short round first saves waiting."""
+    for seconds in (limit / 20, limit):
+        best = seconds, "none", None
+        for aim in AIMS:
+            took, pairs = within(best[0], partial(case.by_loop, aim, gap))
+            best = best if pairs is None or took > best[0] else (took, aim, pairs)
+        if best[2] is not None:
+            break
+    return best
+
+
+def races(kind: str, name: str) -> Iterator[tuple[float, bool]]:
+    """Prints each, and yields how many times faster acpar is and whether it keeps the floor."""
+    case, limit = Case.named(name), LIMITS[kind]
+    peer, aim, expected = 0.0, "", set()
+    for gap in GAPS[:1] if kind == "xcsp3" else GAPS:
+        if expected is not None:  # a wider gap only adds to the work of a loop that has timed out
+            peer, aim, expected = best_loop(case, gap, limit)
+        if expected is None and kind == "xcsp3":
+            print(f"{name:<24} no loop finishes", flush=True)
+            return
+        own, pairs = within(limit, partial(case.by_acpar, gap))
+        if pairs is None and expected is None:
+            print(f"{name:<24} {gap:.0%}: neither side finishes", flush=True)
+            return
+        assert pairs is None or expected is None or pairs == expected, pairs ^ expected
+        keeps_floor = own <= 1.5 * peer + 0.2 and pairs is not None
+        print(
+            f"{name:<24} {gap:.0%}: {len(pairs or expected or ()):6,} pairs, acpar {own:5.2f} s, "
+            f"loop {peer:5.2f} s ({aim}), {peer / own:5.2f} times",
+            "" if keeps_floor else "UNDER THE FLOOR",
+            flush=True,
+        )
+        yield peer / own, keeps_floor
+
+
+def against_loops(kind: str, names: list[str]) -> None:
+    every = {
+        "xcsp3": list(_models.xcsp3_makers()),
+        "families": [family.__name__ for family in _models.families.FAMILIES],
+        "mps": sorted(file.name for file in (public_data() / "mps").iterdir()),
+    }
+    use_one_core()
+    gains, floors = zip(
+        *(each for name in names or every[kind] for each in races(kind, name)), strict=True
     )
-    assert result.status == "complete"
-    return seconds, result
+    print(f"{len(gains)} races: mean {geometric_mean(gains):.2f}, {floors.count(False)} under")
 
 
-def has_solution(model: Any, bound: float, column: int, value: int, seed: int) -> bool:
-    if is_cp_sat(model):
-        forced, solver = model.clone(), _models.cp_sat(seed, LIMIT)
-        forced.proto.variables[column].domain[1 - value] = value
-        forced.proto.objective.domain.extend([0, math.floor(bound)])
-        solver.parameters.stop_after_first_solution = True
-        return solver.solve(forced) != cp_model.INFEASIBLE
-    forced = _models.highs(model, seed, LIMIT)
-    forced.changeColBounds(column, value, value)
-    forced.setOptionValue("objective_bound", bound)
-    forced.setOptionValue("objective_target", bound)
-    highspy.Highs.resetThreadScheduler(True)
-    forced.run()
-    return forced.getSolution().value_valid and forced.getObjectiveValue() <= bound
+def seconds_for(name: str, pool: acpar.Pool | None = None) -> float:
+    case = Case.named(name)
+    return timed(lambda: case.by_acpar(FOR_WORKERS.get(name, 0.0), 600.0, pool))[0]
 
 
-def against_one_solve_each(name: str) -> None:
-    model, bound, best = instance(name)
-    ours, theirs = [], []
-    for seed in SEEDS:
-        seconds, result = decided(model, bound)
-        ours.append(seconds)
-        domains = list(result.domains.values())
-        total = 0.0
-        for column in np.random.default_rng(seed).permutation(len(best))[:SAMPLE].tolist():
-            other = 1 - best[column]
-            seconds, exists = timed(lambda: has_solution(model, bound, column, other, seed))  # noqa: B023
-            assert exists == (other in domains[column])
-            total += seconds
-        theirs.append(total * len(best) / SAMPLE)
-    mine, peer = geometric_mean(ours), float(np.mean(theirs))
+def with_workers(name: str) -> None:
+    times = {}
+    for workers in (1, 2):
+        with acpar.Pool(workers) as pool:
+            seconds_for(name, pool)
+            times[workers] = median(seconds_for(name, pool) for _ in range(3))
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        list(processes.map(seconds_for, [name] * 2))
+        single = processes.submit(seconds_for, name).result()
+        both = max(processes.map(seconds_for, [name] * 2))
+    gain, machine = times[1] / times[2], 2 * single / both
     print(
-        f"{name:<11} {len(best):,} Booleans, {sum(len(each) == 2 for each in domains)} free, "
-        f"{result.unproved} removals unproved; acpar {mine:.2f} s, one solve each {peer:.0f} s, "
-        f"{peer / mine:.0f} times",
+        f"{name:<14} one worker {times[1]:.2f} s, two {times[2]:.2f} s, "
+        f"{gain:.2f} times; the machine {machine:.2f} times; {gain / machine:.0%}",
         flush=True,
     )
 
 
-def alone(name: str, share: float) -> float:
-    model, bound, _ = instance(name, share)
-    return decided(model, bound)[0]
-
-
-def with_workers(name: str) -> None:
-    for share in (0.002, 0.005):
-        model, bound, _ = instance(name, share)
-        times = {}
-        for workers in (1, 2):
-            with acpar.Pool(workers) as pool:
-                decided(model, bound / (1 + share) + 1e-6, pool)
-                times[workers] = median(decided(model, bound, pool)[0] for _ in range(3))
-        with ProcessPoolExecutor(2, SPAWN) as processes:
-            list(processes.map(alone, [name] * 2, [1e-9] * 2))
-            single = processes.submit(alone, name, share).result()
-            both = max(processes.map(alone, [name] * 2, [share] * 2))
-        gain, machine = times[1] / times[2], 2 * single / both
-        print(
-            f"{name:<11} {share:.1%}: one worker {times[1]:.2f} s, two {times[2]:.2f} s, "
-            f"{gain:.2f} times; the machine {machine:.2f} times; {gain / machine:.0%}",
-            flush=True,
-        )
-
-
-def maximal_propagate(name: str, seconds: Any) -> None:
-    """On the same rows, with fractional costs scaled to integers."""
-    import cpmpy as cp
-    from cpmpy.tools.maximal_propagate import maximal_propagate
-
-    from acpar.bridges.libraries.choice import adapter_for
-    from acpar.core.deadline import Deadline
-
-    model, bound, best = instance(name)
-    parsed = adapter_for(model).bridge.parsed(Deadline())
-    x = cp.boolvar(shape=len(best))
-    costs = parsed.objective.costs
-    scale = 1 if (costs % 1 == 0).all() else 10**5
-    rows = [cp.sum(np.rint(scale * costs).astype(int) * x) <= math.floor(scale * bound)]
-    for row, least, most in zip(*parsed.rows, strict=True):
-        total = cp.sum(row.data.astype(int) * x[row.indices])
-        rows += [total >= int(least)] if least > -math.inf else []
-        rows += [total <= int(most)] if most < math.inf else []
-    # In CPMpy 1.1.1 it fails at once, since it calls Python's `any` on expressions.
-    sys.modules[maximal_propagate.__module__].any = cp.any
-    seconds.value = -1.0
-    seconds.value, _ = timed(lambda: maximal_propagate(rows, list(x), method="intersect"))
-
-
-def against_cpmpy(name: str) -> None:
-    mine, _ = decided(*instance(name)[:2])
-    seconds = SPAWN.Value("d", 0.0)
-    peer = SPAWN.Process(target=maximal_propagate, args=(name, seconds))
-    peer.start()
-    while peer.is_alive() and not seconds.value:
-        peer.join(0.1)
-    peer.join(LIMIT)
-    assert peer.is_alive() or seconds.value > 0, "the peer failed"
-    peer.kill()
-    shown = f"{seconds.value:.1f} s" if seconds.value > 0 else f"stopped at {LIMIT:.0f} s"
-    print(f"{name:<11} acpar {mine:.2f} s, maximal_propagate {shown}", flush=True)
-
-
 if __name__ == "__main__":
-    kind, *names = sys.argv[1:] or ["peer"]
-    measure = {"peer": against_one_solve_each, "workers": with_workers, "cpmpy": against_cpmpy}[
-        kind
-    ]
+    kind, *names = sys.argv[1:] or ["xcsp3"]
     _models.warm_up()
-    for name in names or NAMES:
-        measure(name)
+    if kind == "workers":
+        for name in names or FOR_WORKERS:
+            with_workers(name)
+    else:
+        against_loops(kind, names)

@@ -1,10 +1,10 @@
 """Questions about all the open pairs at once give the marks of enumeration."""
 
 import pytest
+from acpar.own_model.sweeps import Sweeps
 
 import acpar
 from acpar.own_model.relaxation import Relaxation
-from acpar.own_model.sweeps import Sweeps
 from tests.bridges.libraries import library_models
 from tests.bridges.libraries.test_libraries import by_place, forced_costs_of, levels_of, marked
 from tests.effort import seeds

@@ -74,7 +74,9 @@ def has_routes_with_loops(proto: Any) -> bool:
 
 def _exclude(proto: Any, assignment: Assignment) -> None:
     listed = zip(assignment.variables.tolist(), map(int, assignment.values), strict=True)
-    require_one_of(proto, {x: [_INT64.min, value - 1, value + 1, _INT64.max] for x, value in listed})
+    require_one_of(
+        proto, {x: [_INT64.min, value - 1, value + 1, _INT64.max] for x, value in listed}
+    )
 
 
 def require_one_of(proto: Any, wanted: dict[int, list[int]]) -> list[int]:

@@ -20,7 +20,7 @@ _POLL_SECONDS = 0.01
 
 
 class Collector(cp_model.CpSolverSolutionCallback):
-    """Keeps each solution of a sweep that gives some watched variable a value for the first time."""
+    """Keeps each solution of a sweep in which some watched variable has a new value."""
 
     def __init__(self, variables: int, watched: IndexArray, patience: float) -> None:
         super().__init__()

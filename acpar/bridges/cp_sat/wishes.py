@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from acpar.bridges.checklist import Wish
-from acpar.bridges.cp_sat.definitions import Task
+from acpar.bridges.cp_sat.definitions import Arc, Task
 from acpar.core.arrays import IndexArray
 
 _MOST_CHOICES = 4
@@ -83,6 +83,18 @@ def table(
     for row in np.argsort(differs.sum(axis=1), kind="stable")[:_MOST_CHOICES].tolist():
         column = int(differs[row].argmax())
         yield _exactly(places[column], int(tuples[row, column]))
+
+
+def automaton(
+    moves: dict[Arc, int], start: int, finals: list[int], places: list[int], word: list[int]
+) -> Iterator[Wish]:
+    """Another letter where the word gets stuck, or just before."""
+    states = [start]
+    while len(states) < len(word) and (states[-1], word[len(states) - 1]) in moves:
+        states.append(moves[states[-1], word[len(states) - 1]])
+    for position, state in list(enumerate(states[: len(word)]))[-2:]:
+        letters = [letter for tail, letter in moves if tail == state and letter != word[position]]
+        yield from (_exactly(places[position], letter) for letter in letters[:_MOST_CHOICES])
 
 
 def inverse(

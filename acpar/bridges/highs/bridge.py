@@ -211,7 +211,9 @@ class HighsBridge:
             needs_tolerances = solutions[0] is None or solutions[0].cost > most
         is_finished = answer.ending is Ending.FINISHED
         ending = Ending.STOPPED if is_finished and needs_tolerances else answer.ending
-        return replace(answer, ending=ending, solutions=list(filter(None, solutions))), needs_tolerances
+        return replace(
+            answer, ending=ending, solutions=list(filter(None, solutions))
+        ), needs_tolerances
 
     def _mended(self, found: FloatArray, deadline: Deadline) -> Solution | None:
         """Once the integers are rounded, the other columns may have to follow."""

@@ -78,7 +78,10 @@ class Diver:
                 values[self._free] = np.where(self._is_integer, np.rint(point), point).clip(*node)
                 return Dive(values + 0.0, is_exhausted=False)
             below = np.floor(point[column])
-            waiting += node.with_ends(column, -np.inf, below), node.with_ends(column, below + 1, np.inf)
+            waiting += (
+                node.with_ends(column, -np.inf, below),
+                node.with_ends(column, below + 1, np.inf),
+            )
         return Dive(None, is_exhausted=not (waiting or deadline.passed))
 
     def _solve(self, node: _Node, deadline: Deadline) -> tuple[_Node, FloatArray] | None:

@@ -69,9 +69,9 @@ class _Logic:
 
     def aim_at_most_of(self, switches: dict[int, float], costs: FloatArray, most: float) -> None:
         """In place of the costs, whose limit becomes a row as far as that is safe."""
-        if most < math.inf and costs.any():
-            if (row := bound_row(costs, most, self._lower, self._upper)) is not None:
-                self._add_row(dict(enumerate(row.entries.tolist())), -math.inf, row.limit)
+        has_limit = most < math.inf and costs.any()
+        if has_limit and (row := bound_row(costs, most, self._lower, self._upper)) is not None:
+            self._add_row(dict(enumerate(row.entries.tolist())), -math.inf, row.limit)
         gains = np.zeros(self._highs.getNumCol())
         gains[list(switches)] = list(switches.values())
         self._highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), -gains)
