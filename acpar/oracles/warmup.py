@@ -19,13 +19,13 @@ _working = threading.Lock()
 _held_for_fork = threading.local()
 
 
-class _ThreadState(threading.local):
+class _Hurry(threading.local):
     """Whether the current thread's work is too short to load Numba for."""
 
     is_in_a_hurry = False
 
 
-_thread = _ThreadState()
+_thread = _Hurry()
 
 
 @contextmanager

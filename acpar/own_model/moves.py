@@ -18,7 +18,7 @@ from acpar.own_model.record import Record
 from acpar.own_model.tuning import TUNING
 
 
-class Moves(Explorer):
+class LocalMoves(Explorer):
     """A move that costs nothing is kept, and the next starts from it. So one checked solution
     confirms the new values of many moves."""
 

@@ -42,7 +42,11 @@ class Neighbourhood:
         self._by_column = checklist.sums.tocsc()
         self._rows_at: dict[int, list[tuple[int, int, Any, Any]]] = {}
         self._rules_at: dict[int, list[int]] = {}
-        for row in zip(*(part.tolist() for part in checklist.rows), strict=True):
+        guards, places, least, most = checklist.rows
+        self._room = _ROUNDING if least.dtype.kind == "f" else 0
+        """By which a row may be missed. A move never aims there, for it could beat the optimum."""
+        columns = guards, places, least - self._room, most + self._room
+        for row in zip(*(column.tolist() for column in columns), strict=True):
             for place in row[:2]:
                 self._rows_at.setdefault(place, []).append(row)
         for number, rule in enumerate(checklist.rules):
@@ -112,8 +116,8 @@ class Neighbourhood:
         """For the first thing that is broken, and None if nothing is. The `rules` lose those that
         are found to hold."""
         if rows:
-            guard, *limits = min(rows, key=lambda row: len(self._terms_of(row[1])))
-            return [(limits[0], limits[1], limits[2]), (guard, 1, math.inf)]
+            guard, place, least, most = min(rows, key=lambda row: len(self._terms_of(row[1])))
+            return [(place, least + self._room, most - self._room), (guard, 1, math.inf)]
         while rules:
             number = rules.pop()
             guard, _, holds, wishes = self._checklist.rules[number]

@@ -16,7 +16,7 @@ from acpar.ledger.ledger import ClaimsWithdrawn
 from acpar.models.run import ModelRun
 from acpar.own_model.dives import Dives
 from acpar.own_model.driver import REFUTED, Driver
-from acpar.own_model.moves import Moves
+from acpar.own_model.moves import LocalMoves
 from acpar.own_model.open_pairs import OpenPairs
 from acpar.own_model.optimum import OptimumSearch
 from acpar.own_model.pair_filtering import PairFiltering
@@ -121,7 +121,7 @@ class OwnModelRun(RootlessRun):
         aims = bridge.sweep_aims if may_sweep else ()
         is_tight = driver.is_steep and is_promising(bridge)
         ways = Ways(aims, driver.style, solve_seconds, is_tight=is_tight)
-        explorers = () if goal.exact else (Moves(driver, record), Dives(driver, record))
+        explorers = () if goal.exact else (LocalMoves(driver, record), Dives(driver, record))
 
         def take_turns() -> None:
             if not self._must_filter and self._is_worth_filtering(driver):

@@ -150,7 +150,10 @@ class Ways:
         if way == PLAIN:
             patience = TUNING.proof_growth * max(self._seconds, TUNING.least_proof_seconds)
             return min(patience, max(by_groups, TUNING.try_growth * self._proof_seconds))
-        first = TUNING.first_try_share * self._solve_seconds + TUNING.first_try_seconds
+        first = TUNING.first_try_share * self._solve_seconds
+        if any(each.pace for each in self._tallies.values()) and way != self._proof:
+            first = min(first, self._spare_seconds)
+        first += TUNING.first_try_seconds
         growth = TUNING.try_growth if self._tallies[way].questions else TUNING.first_growth
         patience = max(first, growth * self._usual_seconds_of(way))
         return patience * (TUNING.proof_growth if way.aim is Aim.ANY else 1)

@@ -30,6 +30,7 @@ FALSE_SOLUTIONS = {
 
 @pytest.mark.parametrize("fault", FALSE_SOLUTIONS)
 @pytest.mark.parametrize("write", [in_cp_sat, in_highs])
+@pytest.mark.usefixtures("by_trials")
 def test_a_worker_that_sends_a_false_solution_is_named(pool, monkeypatch, write, fault):
     tune(monkeypatch, tuning.TUNING, alone_seconds=0.0)
     falsify = FALSE_SOLUTIONS[fault]

@@ -13,8 +13,9 @@ from scipy.optimize import linear_sum_assignment
 import acpar
 from acpar.bridges.cp_sat.bridge import CpSatBridge
 from acpar.bridges.questions import Answer, Ending, Question
-from acpar.bridges.reductions import Assignment
+from acpar.bridges.reductions import Spans
 from acpar.core.deadline import Deadline
+from acpar.own_model.moves import LocalMoves
 from tests.bridges.libraries import library_models
 
 COSTS = np.random.default_rng(5).integers(1, 30, (5, 5))
@@ -67,7 +68,7 @@ def test_only_what_rests_on_the_solver_is_counted_as_unproved():
     model, x, costs = slots()
     constraint, bound = acpar.from_model(model, x), min(costs.values()) + 8
     cautious = acpar.filter_domains(constraint, bound=bound)
-    complete = acpar.filter_domains(constraint, bound=bound, complete=True)
+    complete = acpar.filter_domains(constraint, bound=bound, complete=True, probe=True)
     assert sorted_domains(complete) == domains_within(costs, bound)
     assert (cautious.status, cautious.unproved, cautious.bound_unproved) == ("partial", 0, False)
     assert cautious.counts["inconsistent"] > 0
@@ -122,7 +123,8 @@ def test_a_solver_that_is_caught_in_a_false_claim_is_no_longer_believed(monkeypa
         )
 
     monkeypatch.setattr(CpSatBridge, "answer", answer)
-    monkeypatch.setattr(CpSatBridge, "most_swept_pairs", 0)  # no answer follows a refused sweep
+    monkeypatch.setattr(CpSatBridge, "sweep_aims", ())  # no answer follows a refused sweep
+    monkeypatch.setattr(LocalMoves, "_is_ready", False)
     bound = min(costs.values()) + 25
     result = acpar.filter_domains(acpar.from_model(model, x), bound=bound, complete=True)
     assert (result.status, result.unproved) == ("stopped", 0)
@@ -138,7 +140,7 @@ def test_a_fault_of_cp_sats_presolve_removes_no_pair():
     model.add_forbidden_assignments([x, y], [(2, 3), (2, 2), (1, 1)])
     tasks = [model.new_fixed_size_interval_var(*task, "") for task in ((z, 1), (x, 2), (y, 1))]
     model.add_cumulative(tasks, [1, 1, 2], 2)
-    question = Question(one_of=Assignment(np.array([x.index]), np.array([2])))
+    question = Question(one_of=Spans(*np.array([[x.index], [2], [2]])))
     assert CpSatBridge(model).for_questions().answer(question, Deadline()).best.values[0] == 2
 
 

@@ -55,6 +55,7 @@ def in_highs(costs, rows, scale=1):
 
 @pytest.mark.parametrize("write", [in_cp_sat, in_highs])
 @pytest.mark.parametrize("scale", [1, -1, 0.01, -0.37])
+@pytest.mark.usefixtures("by_trials")
 def test_trials_prove_the_optimum(write, scale):
     most_trials = 0
     for seed in seeds(2, 3):
@@ -70,6 +71,7 @@ def test_trials_prove_the_optimum(write, scale):
 
 
 @pytest.mark.parametrize("write", [in_cp_sat, in_highs])
+@pytest.mark.usefixtures("by_trials")
 def test_trials_on_a_pool_prove_the_same(write, pool, monkeypatch):
     costs, rows, optimum = budgeted(1)
     tune(monkeypatch, tuning.TUNING, alone_seconds=0.0)
@@ -77,6 +79,7 @@ def test_trials_on_a_pool_prove_the_same(write, pool, monkeypatch):
     assert (outcome.status, outcome.cost) == ("optimal", optimum + 100)
 
 
+@pytest.mark.usefixtures("by_trials")
 def test_trials_that_are_cut_short_still_end_in_the_optimum(monkeypatch):
     costs, rows, optimum = budgeted(0)
     honest = CpSatBridge.answer
@@ -90,6 +93,7 @@ def test_trials_that_are_cut_short_still_end_in_the_optimum(monkeypatch):
     assert (outcome.status, outcome.cost) == ("optimal", optimum + 100)
 
 
+@pytest.mark.usefixtures("by_trials")
 def test_after_ctrl_c_in_any_trial_the_bound_is_valid(monkeypatch):
     costs, rows, optimum = budgeted(1)
     model, merge = in_cp_sat(costs, rows)[0], trials.Trials.merge

@@ -18,16 +18,16 @@ from acpar.core.deadline import Deadline
 from acpar.oracles.highs.running import run_leaving_threads
 
 
-class _Node(NamedTuple):
+class _Box(NamedTuple):
     """The bounds of the free columns."""
 
     lower: FloatArray
     upper: FloatArray
 
-    def with_ends(self, column: int, least: float, most: float) -> "_Node":
+    def with_ends(self, column: int, least: float, most: float) -> "_Box":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[column], upper[column] = max(least, lower[column]), min(most, upper[column])
-        return _Node(lower, upper)
+        return _Box(lower, upper)
 
 
 class Dive(NamedTuple):
@@ -52,7 +52,7 @@ class Diver:
         matrix = matrix[:, free]
         used = np.flatnonzero(np.diff(matrix.indptr))
         rows = LinearRows(matrix[used], (least - taken)[used], (most - taken)[used])
-        self._root = self._loaded = _Node(lower[free], upper[free])
+        self._root = self._loaded = _Box(lower[free], upper[free])
         self._is_integer = parsed.integer[free]
         self._highs = model_of(rows, self._root, 0 * free, costs[free], 0.0, maximize=False)
         self._most = within.most - float(costs @ self._fixed_values)
@@ -84,7 +84,7 @@ class Diver:
             )
         return Dive(None, is_exhausted=not (waiting or deadline.passed))
 
-    def _solve(self, node: _Node, deadline: Deadline) -> tuple[_Node, FloatArray] | None:
+    def _solve(self, node: _Box, deadline: Deadline) -> tuple[_Box, FloatArray] | None:
         """The LP's optimum, with the node that its reduced costs leave. None beyond the limit."""
         highs = self._highs
         loaded, self._loaded = self._loaded, node
@@ -100,4 +100,4 @@ class Diver:
         reduced_costs = np.where(self._is_integer, solution.col_dual, 0.0)
         lower = np.where(reduced_costs < -room, node.upper, node.lower)
         upper = np.where(reduced_costs > room, node.lower, node.upper)
-        return _Node(lower, upper), np.array(solution.col_value)
+        return _Box(lower, upper), np.array(solution.col_value)

@@ -72,8 +72,7 @@ class MipForm:
         matrix, least, most = self.rows
         height, width = matrix.shape
         sums = sparse.vstack([matrix, sparse.csr_array((1, width))], format="csr")
-        room = self._tolerances / 2
-        rows = GuardedRows(np.full(height, height), np.arange(height), least - room, most + room)
+        rows = GuardedRows(np.full(height, height), np.arange(height), least, most)
         holes = {
             column: sorted([0.0, 0.0, self.lower[column], self.upper[column]])
             for column in np.flatnonzero(self.is_semi).tolist()

@@ -95,6 +95,7 @@ def test_the_solutions_within_the_bound_are_the_same(kind):
 
 
 def test_the_users_variables_options_and_threads_still_work():
+    highspy.Highs.resetGlobalScheduler(True)
     model, x, _ = drawn("partition", 0)
     model.setOptionValue("threads", 2)
     found = acpar.presolve(model)

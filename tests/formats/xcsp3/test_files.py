@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import acpar
-from acpar.bridges.questions import Question
+from acpar.bridges.questions import Aim, Question
 from acpar.core.deadline import Deadline
 from acpar.formats.xcsp3.reading import read_xcsp3
 from tests.effort import draws, seeds
@@ -155,7 +155,7 @@ def test_the_checker_of_xcsp3_accepts_the_solution_of_a_public_file(data, name):
         pytest.skip("XCSP3's own checker needs PyCSP3 and Java")
     path = data / "xcsp3" / f"{name}.xml"
     model = acpar.read(path)
-    found = model._bridge.answer(Question(first=True), Deadline()).best
+    found = model._bridge.answer(Question(aim=Aim.ANY), Deadline()).best
     cost, solution = (
         round(model._units.shown(found.cost)),
         model._assignment(found.values),
