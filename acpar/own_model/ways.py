@@ -134,6 +134,8 @@ class Ways:
         tallies = self._tallies
         fastest = max(free, key=lambda way: tallies[way].pace)
         rivals = [way for way in self._rivals if way in free and way != fastest]
+        if tallies[fastest].pace:  # a style that works is tried with the other aims first
+            rivals.sort(key=lambda way: way.style is not fastest.style)
         rival = min(rivals, key=lambda way: tallies[way].all_seconds, default=None)
         if not tallies[fastest].pace and not self._misses:
             return min(free, key=lambda way: tallies[way].all_seconds)
