@@ -49,11 +49,11 @@ class Optimized:
 def optimize(
     model: Any, solver: Any = None, *, time_limit: float | None = None, pool: Pool | None = None
 ) -> Optimized:
-    """Solve a model with its own solver, which gets only what filtering leaves at a trial bound.
+    """Solve a model with its own solver, and filter it where that pays.
 
-    The bound rises until that proves the optimum. If filtering cannot pay, the solver gets the
-    whole model. For CPMpy, PuLP, Pyomo and linopy the values are also left in the variables, as
-    after a solve.
+    The solver searches the whole model, and filtering gets a small share of the time beside it.
+    Where the costs promise much, the solver gets only what filtering leaves at rising trial bounds.
+    For CPMpy, PuLP, Pyomo and linopy the values are also left in the variables, as after a solve.
 
     Args:
         model: A model of CP-SAT, highspy, CPMpy, PuLP, Pyomo or linopy. The first two are left
