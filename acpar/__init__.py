@@ -5,10 +5,11 @@ The names in `__all__` are the public interface. Everything else is private.
 
 import logging
 
-from acpar.api import exact_costs, filter_domains, solutions, solve, stream, support
+from acpar.api import exact_costs, filter_domains, ranges, solutions, solve, stream, support
 from acpar.assignment.assign import assign
 from acpar.batch.client import Client
 from acpar.batch.job import Job
+from acpar.bridges.ranges_question import Ranges
 from acpar.bridges.solver_model import from_model
 from acpar.certificates.verify import verify
 from acpar.constraints.all_different import AllDifferent
@@ -88,6 +89,7 @@ __all__ = [
     "Propagator",
     "QueueError",
     "QueueFull",
+    "Ranges",
     "Regular",
     "ResourcePath",
     "Result",
@@ -105,6 +107,7 @@ __all__ = [
     "load",
     "optimize",
     "presolve",
+    "ranges",
     "read",
     "save",
     "solutions",

@@ -2,22 +2,26 @@
 
 from collections.abc import Generator, Hashable, Iterator
 from contextlib import closing
+from typing import Any
 
+from acpar.bridges.ranges_question import Ranges
 from acpar.bridges.solver_model import SolverModel
 from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.scalars import as_flag
-from acpar.coordinator.base_run import BaseRun
 from acpar.coordinator.request import (
     Options,
     Workers,
     count_of,
 )
-from acpar.core.errors import Interrupted, TimeLimitReached
+from acpar.coordinator.work import Run
+from acpar.core.deadline import Deadline
+from acpar.core.errors import InputError, Interrupted, TimeLimitReached
 from acpar.core.library_variables import ByVariable
 from acpar.core.limits import limit_of
 from acpar.pool.pool import Pool
+from acpar.results.ranges import RangesResult
 from acpar.results.result import Result
-from acpar.runs import checked_request, run_for
+from acpar.runs import checked_question, checked_request, run_for, run_of
 from acpar.search.branch_and_bound import BranchAndBound, Outcome
 from acpar.search.cheapest import cheapest_support
 from acpar.search.k_best import RankedSolution, best_first
@@ -127,7 +131,7 @@ def exact_costs(
 
 
 def stream(
-    constraint: Constraint,
+    constraint: Constraint | Ranges,
     *,
     bound: float | None = None,
     gap: float | str | None = None,
@@ -141,11 +145,12 @@ def stream(
     complete: bool = False,
     probe: bool | None = None,
     method: str = "auto",
-) -> Generator[Result, None, None]:
+) -> Generator[Any, None, None]:
     """Yield a valid result whenever there is news. Leave the loop to stop the work.
 
     The first is the classic filter by reduced costs, and the last is what `filter_domains`
     returns, or `exact_costs` if `exact` is true. The other options are those of `filter_domains`.
+    For a `Ranges`, the results and the options are those of `ranges`.
 
     Examples:
         >>> constraint = acpar.AllDifferent([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
@@ -165,7 +170,54 @@ def stream(
         probe=probe,
         method=method,
     )
-    return _snapshots(run_for(checked_request(constraint, options, pool=pool, workers=workers)))
+    return _snapshots(run_of(checked_question(constraint, options, pool=pool, workers=workers)))
+
+
+def ranges(
+    model: Any,
+    of: Any = None,
+    *,
+    bound: float | None = None,
+    gap: float | str | None = None,
+    relax: bool = False,
+    pool: Pool | None = None,
+    workers: Workers = 0,
+    time_limit: float | None = None,
+    certify: bool = False,
+) -> RangesResult:
+    """Find the least and the greatest value that each quantity can have within the bound.
+
+    With neither `bound` nor `gap`, the objective is ignored. The options that are not described
+    here are those of `filter_domains`.
+
+    Args:
+        model: Any that `from_model` takes, with or without integers, a model of COBRApy or a
+            network of PyPSA. It is left unchanged.
+        of: By default every variable. Or else variables or their names, in any nesting. Or else
+            `{label: expression}`, where a linear expression is the library's own, a variable, or
+            `{name: coefficient}`.
+        relax: Ignore integrality.
+
+    Raises:
+        InputError: Something is not valid, or a gap is asked of a model with no optimum.
+            Infeasibility is not an error.
+        Interrupted: On Ctrl-C, with the result so far.
+
+    Examples:
+        >>> result = acpar.ranges(acpar.read("examples/feed.lp"), gap="5%")
+        >>> [round(end, 1) for end in result.ranges["oats"]]
+        [0.0, 0.0]
+    """
+    options = Options(bound=bound, gap=gap, time_limit=time_limit, certify=certify)
+    options.check()
+    deadline = Deadline(options.seconds())
+    is_question = isinstance(model, Ranges)
+    if is_question and (of is not None or relax):
+        raise InputError("a Ranges has its own of and relax")
+    question = model if is_question else Ranges(model, of, relax=relax)
+    options = options._replace(time_limit=deadline.remaining)
+    request = checked_question(question, options, pool=pool, workers=workers)
+    return run_of(request).final_result()  # type: ignore[no-any-return]
 
 
 def support(
@@ -268,7 +320,7 @@ def solve(
     return search.outcome()
 
 
-def _snapshots(run: BaseRun) -> Generator[Result, None, None]:
+def _snapshots(run: Run[Any]) -> Generator[Any, None, None]:
     try:
         with closing(run.steps(streaming=True)) as steps:
             for _ in steps:

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from acpar.batch import bulk
-from acpar.batch.execution import OPTION_NAMES, encode_request
+from acpar.batch.execution import OPTION_NAMES, check_asked, encode_request
 from acpar.batch.job import Job
 from acpar.batch.mapping import OrderedMap
 from acpar.batch.protocol import Backend, Entry, Info, check_id, new_id
-from acpar.constraints.base import Constraint, check_constraint
+from acpar.bridges.ranges_question import Ranges
+from acpar.constraints.base import Constraint
 from acpar.coordinator.request import Options
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError, QueueFull, quote
@@ -35,8 +36,8 @@ class Client:
     `store`, whose unfinished jobs it takes up. With no `store` the jobs last until `close`.
 
     A job's options are `bound`, `gap`, `strict`, `oracle`, `time_limit`, `certify`, `complete`,
-    `probe` and `method`, as for
-    `filter_domains`, and `exact=True` for `exact_costs`. A higher `priority` goes first.
+    `probe` and `method`, as for `filter_domains`, and `exact=True` for `exact_costs`. A `Ranges`
+    may stand for the constraint, with the options of `ranges`. A higher `priority` goes first.
 
     `map` stacks up to 256 jobs that are a dense `AllDifferent` or `Cardinality` of up to 80 values
     and 10,000 cells, with no `time_limit` and no `certify`. An embedded client works only in the
@@ -77,7 +78,7 @@ class Client:
 
     def submit(
         self,
-        constraint: Constraint,
+        constraint: Constraint | Ranges,
         *,
         priority: int = 0,
         name: str = "",
@@ -96,12 +97,12 @@ class Client:
         return self._own(entry)
 
     def submit_many(
-        self, constraints: Iterable[Constraint], *, priority: int = 0, **options: Any
+        self, constraints: Iterable[Constraint | Ranges], *, priority: int = 0, **options: Any
     ) -> list[Job]:
         """A job for each constraint, in order. Waits for room while the queue is full."""
         checked = _options(options)
         jobs = []
-        constraints = [check_constraint(each) for each in _iterated(constraints)]
+        constraints = [check_asked(each) for each in _iterated(constraints)]
 
         def entries() -> Iterator[Entry]:
             for constraint in constraints:
@@ -114,7 +115,7 @@ class Client:
 
     def map(
         self,
-        constraints: Iterable[Constraint],
+        constraints: Iterable[Constraint | Ranges],
         *,
         priority: int = 0,
         buffersize: int = 2048,

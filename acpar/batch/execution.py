@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from acpar.bridges.ranges_question import Ranges
 from acpar.constraints.base import Constraint, check_constraint
 from acpar.coordinator.request import Options, Request, Resources
 from acpar.core.errors import InputError, printable
@@ -10,8 +11,9 @@ from acpar.formats.stored import envelope
 from acpar.formats.stored.documents import document_of, object_in, result_in
 from acpar.oracles import warmup
 from acpar.pool.pool import Pool
+from acpar.results.ranges import RangesResult
 from acpar.results.result import Result, Status
-from acpar.runs import checked_request, run_for
+from acpar.runs import checked_question, run_of
 from acpar.structures.conjunction import Conjunction
 from acpar.structures.strategy import OracleName
 
@@ -26,11 +28,17 @@ _PYTHON_IS_ENDING = (
     "can't register atexit after shutdown",
 )
 """What Python says when work needs a thread while the process exits. That is no fault of a job."""
+Asked = Constraint | Ranges
+"""What a job may be about."""
 
 
-def encode_request(constraint: Constraint, options: Options) -> bytes:
+def check_asked(given: object) -> Asked:
+    return given if isinstance(given, Ranges) else check_constraint(given)
+
+
+def encode_request(constraint: Asked, options: Options) -> bytes:
     """A job as it is sent and stored."""
-    document = document_of(check_constraint(constraint))
+    document = document_of(check_asked(constraint))
     return envelope.pack({"constraint": document, "options": stored_options(options)})
 
 
@@ -85,15 +93,16 @@ class Attempt:
 
     def __init__(self, work: ClaimedJob, pool: Pool | None, most_seconds: float = math.inf) -> None:
         constraint, options = _read(work.request)
-        request = checked_request(constraint, options, pool=pool)
-        _load_kernels(request)  # on the queue's time, not the job's
+        request = checked_question(constraint, options, pool=pool)
+        if isinstance(request, Request):
+            _load_kernels(request)  # on the queue's time, not the job's
         left = max(0.0, request.resources.time_limit - work.seconds)
         self._work = work
         self._is_paused = False
         self._is_last = left <= most_seconds
         earlier = None if work.checkpoint is None else result_in(work.checkpoint)
         resources = Resources(pool, time_limit=min(left, most_seconds))
-        self.run = run_for(request._replace(resources=resources), earlier=earlier)
+        self.run = run_of(request._replace(resources=resources), earlier)
 
     def pause(self, reason: str) -> None:
         """Stop the run, so that it goes on later. Any thread may call this."""
@@ -109,7 +118,7 @@ class Attempt:
         return JobUpdate(self._work.number, state, seconds, encode(result), result.status.value)
 
 
-def encode(result: Result) -> bytes:
+def encode(result: Result | RangesResult) -> bytes:
     return envelope.pack(document_of(result))
 
 
@@ -134,11 +143,11 @@ def _load_kernels(request: Request) -> None:
         warmup.wait(math.inf, warmup.HARD)
 
 
-def _read(request: bytes) -> tuple[Constraint, Options]:
+def _read(request: bytes) -> tuple[Asked, Options]:
     try:
         document = envelope.unpack(request)
         options = options_from(document["options"])
         constraint = object_in(document["constraint"])
     except (InputError, KeyError, TypeError) as error:
         raise InputError(f"the request cannot be read: {envelope.describe(error)}") from None
-    return check_constraint(constraint), options
+    return check_asked(constraint), options

@@ -1,12 +1,14 @@
 """A handle on one job of a queue."""
 
 from concurrent.futures import CancelledError
+from typing import Any
 
 from acpar.batch.protocol import MAX_WAIT_SECONDS, UNFINISHED, Backend, Info
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, QueueError
 from acpar.core.limits import limit_of
 from acpar.formats.stored.documents import result_in
+from acpar.results.ranges import RangesResult
 from acpar.results.result import Result
 
 
@@ -16,7 +18,7 @@ class Job:
     def __init__(self, backend: Backend, info: Info) -> None:
         self._backend = backend
         self._info = info
-        self._result: Result | None = None
+        self._result: Result | RangesResult | None = None
 
     @property
     def id(self) -> str:
@@ -47,8 +49,8 @@ class Job:
         """Whether it was cancelled."""
         return self.state == "cancelled"
 
-    def result(self, timeout: float | None = None) -> Result:
-        """Wait for the result.
+    def result(self, timeout: float | None = None) -> Any:
+        """Wait for the result: a `Result`, or that of `ranges` for a `Ranges`.
 
         Raises:
             InputError: The constraint could not be filtered.
@@ -84,7 +86,7 @@ class Job:
             self._info = info._replace(result=None)
         return None
 
-    def snapshot(self) -> Result | None:
+    def snapshot(self) -> Any:
         """What is proved so far. None until the job is done or has turned out to be long."""
         if self._info.state == "done":
             return self.result()
@@ -121,7 +123,7 @@ class Job:
         self._info = found[0] if found else info
         return bool(found)
 
-    def _decode(self, data: bytes) -> Result:
+    def _decode(self, data: bytes) -> Result | RangesResult:
         try:
             return result_in(data)
         except InputError as error:

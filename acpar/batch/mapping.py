@@ -5,6 +5,7 @@ from collections.abc import Generator, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 from acpar.batch import bulk
 from acpar.batch.execution import encode_request
@@ -48,7 +49,7 @@ class OrderedMap:
     """
 
     def __init__(
-        self, backend: Backend, constraints: Iterator[Constraint], options: Options, priority: int
+        self, backend: Backend, constraints: Iterator[Any], options: Options, priority: int
     ) -> None:
         self._backend = backend
         self._source = constraints
@@ -108,8 +109,8 @@ class OrderedMap:
         size = 0
         try:
             for constraint in islice(self._source, count):
-                key = stack_key(constraint) if self._stacks else None
-                if key is None:
+                is_stackable = self._stacks and isinstance(constraint, Constraint)
+                if not is_stackable or (key := stack_key(constraint)) is None:
                     request = encode_request(constraint, self._options)
                     parcels.append((_Parcel(size=len(request)), request))
                     self._pending.append((parcels[-1][0], 0))

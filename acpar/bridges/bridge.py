@@ -9,7 +9,7 @@ from acpar.bridges.cost_units import Objective
 from acpar.bridges.questions import Aim, Answer, Question
 from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.reductions import Reductions, Solution
-from acpar.core.arrays import BoolArray
+from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
 
@@ -36,6 +36,10 @@ class Bridge(Protocol):
 
     @property
     def is_integer(self) -> BoolArray: ...
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it is an LP."""
 
     @property
     def is_used(self) -> BoolArray:
@@ -87,6 +91,13 @@ class Bridge(Protocol):
 
     def with_default_settings(self) -> "Bridge":
         """To a copy of the model."""
+
+    def relaxed(self) -> "Bridge":
+        """To the model's LP. Raises `InputError` if it has other constraints than rows."""
+
+    def with_costs(self, costs: FloatArray, most: float) -> "Bridge":
+        """To a copy that minimises other costs, among the solutions that cost at most so much now.
+        A few dearer ones may remain."""
 
     def text(self) -> str:
         """The model without the settings, for `bridge_from_text`."""

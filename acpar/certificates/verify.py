@@ -2,18 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from acpar.certificates.proof import Proof
-from acpar.constraints.base import Constraint, problem_of
+from acpar.certificates.ranges import verify_ranges
+from acpar.constraints.base import Constraint, check_constraint, problem_of
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline, limited
 from acpar.core.errors import CertificateError, InputError
 from acpar.core.limits import limit_of
 from acpar.core.pairs import Pairs
+from acpar.results.ranges import RangesResult
 from acpar.results.result import Result, Status
+
+if TYPE_CHECKING:
+    from acpar.bridges.ranges_question import Ranges
 
 
 @dataclass(frozen=True)
@@ -42,16 +48,19 @@ class VerifyReport:
 
 
 def verify(
-    constraint: Constraint,
-    result: Result,
+    constraint: "Constraint | Ranges",
+    result: Result | RangesResult,
     *,
     allow_unproved: bool = False,
     time_limit: float | None = None,
-) -> VerifyReport:
+) -> Any:
     """Check every mark and both bounds on the optimum, in exact arithmetic and with no solver.
 
     The result must come from a call with `certify=True`. With `allow_unproved`, what
     `complete=True` took on the MIP solver's word is accepted, and the report counts it.
+
+    It returns a `VerifyReport`. For a `Ranges` and its result it checks both sides of every end,
+    and returns a `RangesReport`.
 
     For `Regular`, `Knapsack` and `Element` a certificate holds two whole tables, of up to 2^24
     cells. One with exchanges takes about 20 s to check at 500 cities.
@@ -67,8 +76,20 @@ def verify(
         2
     """
     deadline = Deadline(limit_of(time_limit, "time_limit"))
-    problem = problem_of(constraint)
     allow_unproved = as_flag(allow_unproved, "allow_unproved")
+    model = getattr(constraint, "_model", None) if type(constraint).__name__ == "Ranges" else None
+    if model is not None and isinstance(result, RangesResult):
+        with limited():
+            return verify_ranges(model, result, deadline, allow_unproved=allow_unproved)
+    if model is not None or isinstance(result, RangesResult):
+        raise InputError("a result of ranges goes with a Ranges, and any other with a constraint")
+    return _verify_marks(check_constraint(constraint), result, deadline, allow_unproved)
+
+
+def _verify_marks(
+    constraint: Constraint, result: Result, deadline: Deadline, allow_unproved: bool
+) -> VerifyReport:
+    problem = problem_of(constraint)
     if not isinstance(result, Result):
         raise InputError(f"expected a result, not {type(result).__name__}")
     certificate = result._snapshot.certificate

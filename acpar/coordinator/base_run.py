@@ -1,11 +1,11 @@
 """The work on one request, whose outcome is a `Result`."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
+from abc import abstractmethod
+from collections.abc import Iterator
 
 from acpar.coordinator.request import Request
 from acpar.coordinator.verdict import result_of
-from acpar.coordinator.work import Work
+from acpar.coordinator.work import Run
 from acpar.core.deadline import Deadline
 from acpar.ledger.evidence import RootResult, WarmStart
 from acpar.ledger.intervals import Intervals
@@ -14,8 +14,8 @@ from acpar.ledger.snapshot import Snapshot
 from acpar.results.result import Result, Stats
 
 
-class BaseRun(Work, ABC):
-    """`steps` does the work. `result` is valid between any two steps, and after any exception."""
+class BaseRun(Run[Result]):
+    """A run whose result marks pairs."""
 
     def __init__(
         self, request: Request, warm_start: WarmStart | None = None, earlier: Result | None = None
@@ -44,24 +44,11 @@ class BaseRun(Work, ABC):
     @abstractmethod
     def _result_from(self, snapshot: Snapshot) -> Result: ...
 
-    @abstractmethod
-    def _work(self, streaming: bool) -> Iterator[None]: ...
-
     def result(self, snapshot: Snapshot | None = None) -> Result:
         """`snapshot` may be this run's, translated for a constraint with more pairs."""
         if snapshot is None:
             snapshot = self.snapshot if self._earlier is None else self._earlier._snapshot
         return self._result_from(snapshot)
-
-    def steps(self, *, streaming: bool) -> Generator[None, None, None]:
-        """Yields whenever there is news and more work to do."""
-        return self.steps_of(self._work(streaming))
-
-    def finish(self) -> None:
-        self.go_through(self._work(streaming=False))
-
-    def final_result(self) -> Result:
-        return self.outcome_of(self._work(streaming=False), self.result)
 
 
 class RootlessRun(BaseRun):

@@ -6,6 +6,7 @@ import re
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from acpar.bridges.range_model import RangeModel
 from acpar.constraints.inputs.scalars import as_flag
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, quote
@@ -127,6 +128,14 @@ class Request(NamedTuple):
 
     def started(self) -> "Request":
         return self._replace(resources=self.resources.started())
+
+
+class RangesRequest(NamedTuple):
+    """The same for ranges."""
+
+    model: RangeModel
+    goal: Goal
+    resources: Resources = _THIS_PROCESS
 
 
 def count_of(given: object, name: str) -> float:

@@ -1,9 +1,10 @@
 """How any long call starts, stops and ends."""
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from acpar.coordinator.executor_choice import ExecutorChoice
 from acpar.coordinator.request import Resources
@@ -70,3 +71,23 @@ class Work:
         """End it as a time limit would. Any thread may call this."""
         self._why_out_of_time = reason
         self.deadline.expire()
+
+
+class Run(Work, ABC, Generic[_Outcome]):
+    """`steps` does the work. `result` is valid between any two steps, and after any exception."""
+
+    @abstractmethod
+    def result(self) -> _Outcome: ...
+
+    @abstractmethod
+    def _work(self, streaming: bool) -> Iterator[None]: ...
+
+    def steps(self, *, streaming: bool) -> Generator[None, None, None]:
+        """Yields whenever there is news and more work to do."""
+        return self.steps_of(self._work(streaming))
+
+    def finish(self) -> None:
+        self.go_through(self._work(streaming=False))
+
+    def final_result(self) -> _Outcome:
+        return self.outcome_of(self._work(streaming=False), self.result)

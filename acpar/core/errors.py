@@ -8,6 +8,15 @@ class InputError(ValueError):
     """A constraint, file or option is not valid. The message names the cause."""
 
 
+class Unbounded(InputError):
+    """A model's objective has no optimum."""
+
+    def __init__(
+        self, text: str = "the model is unbounded: its objective can improve without end"
+    ) -> None:
+        super().__init__(text)
+
+
 class CertificateError(ValueError):
     """A result claims something that its certificate does not prove."""
 

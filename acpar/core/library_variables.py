@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 _Key = TypeVar("_Key")
 _Item = TypeVar("_Item")
-_LIBRARIES = ("ortools", "highspy", "cpmpy", "pulp", "pyomo", "linopy")
+_LIBRARIES = ("ortools", "highspy", "cpmpy", "pulp", "pyomo", "linopy", "cobra", "optlang")
 
 
 class ByVariable(dict[_Key, _Item]):
@@ -48,7 +48,7 @@ def linopy_name(name: str, place: tuple[Any, ...]) -> str:
 def _name_of(variable: Any, library: str) -> str | None:
     with suppress(Exception):  # each library fails in its own way for what is no single variable
         if library != "linopy":
-            return str(variable.name)
+            return str(variable.id if library == "cobra" else variable.name)
         number = variable.label if hasattr(variable, "label") else variable.labels.item()
         name, place = variable.model.variables.get_label_position(int(number))
         axes = variable.model.variables[name].labels.dims

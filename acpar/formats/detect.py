@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from acpar.bridges.bridge import require
+from acpar.bridges.ranges_question import Ranges
 from acpar.constraints.base import Constraint
 from acpar.core.errors import InputError, quote
 from acpar.formats.content import Parsed
@@ -26,6 +27,7 @@ from acpar.formats.tables.layout import read_table
 from acpar.formats.tables.sheet import Sheet
 from acpar.formats.text import decode, encoding_of
 from acpar.formats.xcsp3.markup import looks_like_xcsp3
+from acpar.results.ranges import RangesResult
 from acpar.results.result import Result
 
 _MAGICS = {envelope.MAGIC: "acpar", numpy_files.MAGIC: "npy", b"PK\x03\x04": "zip"}
@@ -44,7 +46,7 @@ _DECLARING = {
 class HoldsResult(InputError):
     """A file holds a result where a constraint was expected."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result | RangesResult) -> None:
         super().__init__("this is a saved result, not a constraint")
         self.result = result
 
@@ -65,6 +67,8 @@ def parse(path: Path, hints: Hints) -> Parsed:
         return Parsed("NumPy array", numpy_files.read_npy(data, hints.problem))
     check_single(hints.problem)
     saved = object_in(envelope.unpack(data))
+    if isinstance(saved, Ranges):
+        raise InputError("this is a saved Ranges, not a constraint: read it with acpar.load")
     if not isinstance(saved, Constraint):
         raise HoldsResult(saved)
     return Parsed(f"saved {type(saved).__name__}", saved)

@@ -35,12 +35,11 @@ class Driver:
     """At any time the optimum lies from `least` to the cost of `best`, unless it is over the limit
     of `within`."""
 
-    def __init__(
-        self, bridge: Bridge, work: Work, on_solution: Callable[[Solution], None] | None = None
-    ) -> None:
+    def __init__(self, bridge: Bridge, work: Work) -> None:
         self.bridge = bridge
         self.work = work
-        self._on_solution = on_solution
+        self.listeners: list[Callable[[Solution], None]] = []
+        """Each is told of every solution."""
         self.within = Reductions()
         """Only the solutions within these domains and this limit count."""
         self.relaxed: RelaxedBounds | None = None
@@ -126,8 +125,8 @@ class Driver:
         """One that has been checked, and is within the domains."""
         if solution.cost < self.best_cost:
             self.best = solution
-        if self._on_solution is not None:
-            self._on_solution(solution)
+        for listener in self.listeners:
+            listener(solution)
 
     def meet(self, solution: Solution) -> None:
         """The same, for one that is new."""

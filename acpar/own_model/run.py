@@ -63,7 +63,8 @@ class OwnModelRun(RootlessRun):
         model = self._request.problem.structure
         assert isinstance(model, ModelStructure)
         record = Record(model, self._ledger, intervals)
-        driver = Driver(model.source.bridge, self, record.add_solution)
+        driver = Driver(model.source.bridge, self)
+        driver.listeners.append(record.add_solution)
         driver.translation = model.source.translation
         if isinstance(self.warm_start, KnownSolutions):
             driver.met.extend(filter(model.support_of, self.warm_start.solutions))

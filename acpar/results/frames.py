@@ -77,5 +77,5 @@ def _pandas() -> Any:
     try:
         import pandas
     except ImportError:
-        raise ImportError("to_frame needs pandas, which is in acpar's extra [frames]") from None
+        raise ImportError("a DataFrame needs pandas, which is in acpar's extra [frames]") from None
     return pandas

@@ -1,6 +1,8 @@
 """A result as a short piece of HTML, in which labels stay text."""
 
+from collections.abc import Hashable
 from html import escape
+from itertools import islice
 
 import numpy as np
 
@@ -17,14 +19,25 @@ _LEFT = 'style="text-align: left"'
 
 def as_html(facts: dict[str, str], snapshot: Snapshot, left: IndexArray | None) -> str:
     """`left` has the pairs that remain, and is None if there is no support."""
-    tables = [_table([(name, _text(fact, 300)) for name, fact in facts.items()])]
-    if left is not None:
-        tables += [
-            "<p>Values left, with those of the best solution in bold:</p>",
-            _table(_domains(snapshot, left)),
-        ]
+    if left is None:
+        return page(facts)
+    title = "<p>Values left, with those of the best solution in bold:</p>"
+    return page(facts, title, _table(_domains(snapshot, left)))
+
+
+def ranges_as_html(facts: dict[str, str], ranges: dict[Hashable, tuple[float, float]]) -> str:
+    first = islice(ranges.items(), _MOST_VARIABLES)
+    rows = [(_text(label), f"{least:.7g} to {most:.7g}") for label, (least, most) in first]
+    if hidden := len(ranges) - len(rows):
+        rows.append(("…", f"and {hidden:,} more"))
+    return page(facts, _table(rows))
+
+
+def page(facts: dict[str, str], *parts: str) -> str:
+    """The facts are text, and the parts are HTML."""
+    head = _table([(name, _text(fact, 300)) for name, fact in facts.items()])
     # The two classes keep MathJax away from dollar signs.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(tables)}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{head}{"".join(parts)}</div>'
 
 
 def _domains(snapshot: Snapshot, left: IndexArray) -> list[tuple[str, str]]:

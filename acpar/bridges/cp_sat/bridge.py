@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from acpar.bridges.cost_units import Objective
 from acpar.bridges.cp_sat.changes import (
     apply_changes,
     has_routes_with_loops,
+    limit_fractions,
+    objective_to_row,
     require_one_of,
     set_hint,
 )
@@ -26,9 +28,12 @@ from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.recognised import RecognisedPart
 from acpar.bridges.reductions import Reductions, Solution
 from acpar.bridges.tuning import TUNING
-from acpar.core.arrays import BoolArray
+from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from acpar.bridges.highs.bridge import HighsBridge
 
 _ROUTES_FAULT = (
     "OR-Tools 9.15 can call routes with loops infeasible once they have a bound or a fixed arc, "
@@ -43,6 +48,7 @@ class CpSatBridge:
     solver_name = "cp-sat"
     sweep_aims: tuple[Aim, ...] = (Aim.MOST, Aim.EACH)
     filters_itself = False
+    is_continuous = False
 
     def __init__(self, model: cp_model.CpModel, parameters: object = None) -> None:
         """`parameters` are those of a `CpSolver`, or their text."""
@@ -80,6 +86,32 @@ class CpSatBridge:
 
     def with_default_settings(self) -> "CpSatBridge":
         return CpSatBridge(self._model.clone())
+
+    def relaxed(self) -> "HighsBridge":
+        from acpar.bridges.highs.bridge import HighsBridge
+
+        parsed = self.parsed(Deadline())
+        if not parsed.is_linear:
+            raise InputError("relax=True needs a model that has only linear constraints")
+        return HighsBridge.of_lp(parsed.rows, (parsed.lower, parsed.upper), self.full_objective())
+
+    def with_costs(self, costs: FloatArray, most: float) -> "CpSatBridge":
+        model = self._model.clone()
+        is_fractional = model.proto.has_floating_point_objective()
+        if is_fractional and most < math.inf:
+            limit_fractions(model.proto, self.full_objective().costs, most)
+        elif not is_fractional and self.objective is not None:
+            apply_changes(model.proto, Reductions(most=most))
+            objective_to_row(model.proto)
+        model.proto.clear_objective()
+        model.proto.clear_floating_point_objective()
+        model.proto.clear_solution_hint()
+        used = np.flatnonzero(costs)
+        factors = costs[used] if (costs % 1).any() else costs[used].astype(np.int64)
+        if len(used):
+            variables = list(map(model.get_int_var_from_proto_index, used.tolist()))
+            model.minimize(cp_model.LinearExpr.weighted_sum(variables, factors.tolist()))
+        return CpSatBridge(model, self._parameters)
 
     @property
     def size(self) -> int:

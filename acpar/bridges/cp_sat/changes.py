@@ -12,10 +12,13 @@ from acpar.bridges.cp_sat.definitions import within
 from acpar.bridges.cp_sat.row_list import split_literals
 from acpar.bridges.reductions import Assignment, Reductions
 from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.rounding import power_of_two_above
 
 _INT64 = np.iinfo(np.int64)
 _LARGEST = 2**62
 """CP-SAT refuses a linear constraint whose sum could pass this."""
+_FINEST = 2.0**48
+"""The size of a sum whose fractions have been scaled to integers."""
 
 
 def apply_changes(proto: Any, changes: Reductions) -> Reductions:
@@ -24,6 +27,11 @@ def apply_changes(proto: Any, changes: Reductions) -> Reductions:
     known[changes.fixed.variables] = changes.fixed.values
     if not changes.infeasible:
         _narrow(proto, changes)
+    for variable, *ends in changes.intervals:
+        row = proto.constraints.add().linear
+        refill(row.vars, [variable])
+        refill(row.coeffs, [1])
+        refill(row.domain, np.clip(ends, -_LARGEST, _LARGEST))
     if len(changes.fixed.variables):
         for constraint in proto.constraints:
             if constraint.has_circuit():
@@ -60,6 +68,29 @@ def state_objective(proto: Any, objective: Objective) -> None:
         own.coeffs.extend(objective.costs[used].tolist())
         own.offset = objective.units.offset
         own.maximize = False
+
+
+def objective_to_row(proto: Any) -> None:
+    """State the limits of an objective that has no fractions as a constraint."""
+    if len(proto.objective.domain):
+        row = proto.constraints.add().linear
+        for name in ("vars", "coeffs", "domain"):
+            getattr(row, name).extend(list(getattr(proto.objective, name)))
+
+
+def limit_fractions(proto: Any, costs: FloatArray, most: float) -> None:
+    """A row of integers that keeps every solution within the limit, and hardly any other."""
+    used = np.flatnonzero(costs)
+    domains = (list(proto.variables[variable].domain) for variable in used.tolist())
+    sizes = np.array([max(-domain[0], domain[-1], 1) for domain in domains], dtype=np.float64)
+    total = float(np.abs(costs[used]) @ sizes) + abs(most)
+    scale = _FINEST / power_of_two_above(total or 1.0)
+    factors = np.rint(scale * costs[used])
+    row = proto.constraints.add().linear
+    refill(row.vars, used)
+    refill(row.coeffs, factors)
+    errors = np.abs(factors - scale * costs[used]) @ sizes
+    refill(row.domain, [-_LARGEST, min(math.floor(scale * most + errors) + 1, _LARGEST)])
 
 
 def set_hint(proto: Any, hint: Assignment) -> None:

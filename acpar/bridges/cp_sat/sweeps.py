@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from acpar.bridges.cp_sat.changes import refill
+from acpar.bridges.cp_sat.changes import objective_to_row, refill
 from acpar.bridges.cp_sat.row_list import split_literals
 
 
@@ -51,10 +51,7 @@ def aim_at_each_of(
 def _replace_objective(proto: Any, variables: Any, factors: Any) -> None:
     """The limits of the old one, which has no fractions, become a row."""
     objective = proto.objective
-    if len(objective.domain):
-        row = proto.constraints.add().linear
-        for name in ("vars", "coeffs", "domain"):
-            getattr(row, name).extend(list(getattr(objective, name)))
+    objective_to_row(proto)
     refill(objective.vars, variables)
     refill(objective.coeffs, factors)
     objective.domain.clear()

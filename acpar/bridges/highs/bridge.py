@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from acpar.bridges.checklist import Checklist
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.highs.bound_row import bound_row
-from acpar.bridges.highs.building import copy_of, model_from_text, text_of
+from acpar.bridges.highs.building import copy_of, model_from_text, model_of, text_of
 from acpar.bridges.highs.form import MipForm
 from acpar.bridges.highs.options import changed_options, ignored_options, search_options
 from acpar.bridges.highs.search import HighsSearch
 from acpar.bridges.questions import Aim, Answer, Ending, Question
-from acpar.bridges.recognised import RecognisedPart
+from acpar.bridges.recognised import LinearRows, RecognisedPart
 from acpar.bridges.reductions import Assignment, Reductions, Solution
 from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import BoolArray, FloatArray
@@ -61,6 +61,14 @@ class HighsBridge:
     def from_text(cls, text: str, options: dict[str, Any]) -> "HighsBridge":
         return cls(model_from_text(text, options))
 
+    @classmethod
+    def of_lp(
+        cls, rows: LinearRows, bounds: tuple[FloatArray, FloatArray], objective: Objective
+    ) -> "HighsBridge":
+        costs, units = objective
+        own = units.scale * costs, units.scale * units.offset
+        return cls(model_of(rows, bounds, 0 * costs, *own, maximize=units.maximize))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return self.from_text, (self.text(), self._options)
 
@@ -75,6 +83,21 @@ class HighsBridge:
     def with_default_settings(self) -> "HighsBridge":
         return HighsBridge(copy_of(self._model, with_options=False))
 
+    def relaxed(self) -> "HighsBridge":
+        lp, is_semi = self._lp, self._form.is_semi
+        lower = np.where(is_semi, np.minimum(lp.col_lower_, 0.0), lp.col_lower_)
+        upper = np.where(is_semi, np.maximum(lp.col_upper_, 0.0), lp.col_upper_)
+        return self.of_lp(self._form.rows, (lower, upper), self.full_objective())
+
+    def with_costs(self, costs: FloatArray, most: float) -> "HighsBridge":
+        highs = copy_of(self._model, with_options=True)
+        if most < math.inf and self.objective is not None:
+            self._state_bound(highs, most)
+        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        highs.changeObjectiveOffset(0.0)
+        highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
+        return HighsBridge(highs)
+
     @property
     def size(self) -> int:
         """An entry takes far less time than a part of a CP-SAT model."""
@@ -87,6 +110,10 @@ class HighsBridge:
     @property
     def is_integer(self) -> BoolArray:
         return self._form.is_integer
+
+    @property
+    def is_continuous(self) -> bool:
+        return not (self._form.is_integer | self._form.is_semi).any()
 
     @cached_property
     def is_used(self) -> BoolArray:

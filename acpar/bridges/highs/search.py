@@ -15,7 +15,7 @@ from acpar.bridges.scaling import FEASIBILITY
 from acpar.bridges.stagnation import Stagnation
 from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
-from acpar.core.errors import InputError
+from acpar.core.errors import InputError, Unbounded
 from acpar.oracles.highs.running import run_interruptibly
 
 _STATUS = highspy.HighsModelStatus
@@ -112,7 +112,7 @@ class HighsSearch:
         run_interruptibly(highs, deadline)
         status = highs.getModelStatus()
         if status == _STATUS.kOptimal:
-            raise InputError("the model is unbounded: its objective can improve without end")
+            raise Unbounded
         self._least = math.inf if status == _STATUS.kInfeasible else -math.inf
         return Ending.FINISHED if status == _STATUS.kInfeasible else Ending.STOPPED
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -14,8 +15,12 @@ from acpar.bridges.bridge import Bridge
 from acpar.bridges.reductions import Reductions
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
+from acpar.core.labels import Labels
+from acpar.lp.quantities import LinearForm, Quantities
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Terms = Iterable[tuple[Any, float]]
+"""Variables with their coefficients."""
 
 
 class Adapter(ABC):
@@ -31,6 +36,11 @@ class Adapter(ABC):
     def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
         """Raises `TypeError` or `LookupError` unless it is an expression over the model."""
 
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
+        """Its variables with their coefficients, and its constant. Raises `TypeError` or
+        `LookupError` unless it is a linear expression of the library."""
+        raise TypeError
+
     @abstractmethod
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
         """Leave an outcome where the library's users read it."""
@@ -45,6 +55,10 @@ class Adapter(ABC):
     def own_columns(self) -> IndexArray:
         """Without those that the library has added."""
         return np.arange(self.bridge.variables)
+
+    def all_columns(self) -> IndexArray:
+        """Those that the user knows as variables."""
+        return self.own_columns()
 
     def _members(self, variables: Any) -> Iterable[Any] | None:
         """None if it is no collection."""
@@ -65,11 +79,66 @@ class Adapter(ABC):
         if variables is None:
             own = self.own_columns()
             return own[is_integer[own]]
-        columns = list(dict.fromkeys(self._columns(variables)))
+        columns = self.columns(variables)
         for column in columns:
             if not is_integer[column]:
                 raise InputError(f"variable {quote(self.labels[column])} is not an integer")
         return np.array(columns, dtype=np.int64)
+
+    def columns(self, variables: Any) -> list[int]:
+        """Of some variables, labels or collections of them, each once."""
+        return list(dict.fromkeys(self._columns(variables)))
+
+    def quantities(self, columns: IndexArray) -> Quantities:
+        """The user's variables for some columns."""
+        listed = columns.tolist()
+        labels = Labels.of([self.labels[column] for column in listed])
+        return Quantities.of_columns(labels, columns, 1 / np.array([*map(self._scale_of, listed)]))
+
+    def is_expression(self, given: Any) -> bool:
+        """Whether it is a linear expression that is more than a variable."""
+        if isinstance(given, str | Integral) or self._column_of(given) is not None:
+            return False
+        try:
+            self._terms_of(given)
+        except (TypeError, LookupError):
+            return self._is_of_numbers(given)
+        return self._members(given) is None or isinstance(given, Mapping)
+
+    def linear_form(self, wanted: Any) -> LinearForm | None:
+        """Of a variable, a name, a linear expression or `{variable: coefficient}`. None for
+        another collection."""
+        if (column := self._find(wanted)) is not None:
+            return LinearForm({column: 1 / self._scale_of(column)}, 0.0)
+        terms: Terms
+        try:
+            terms, constant = self._terms_of(wanted)
+        except (TypeError, LookupError):
+            if self._is_of_numbers(wanted):
+                terms, constant = wanted.items(), 0.0
+            elif self._members(wanted) is not None:
+                return None
+            else:
+                raise InputError(f"{quote(wanted)} is no linear expression of the model") from None
+        form: dict[int, float] = {}
+        for variable, factor in terms:
+            if (column := self._find(variable)) is None:
+                raise InputError(f"{quote(variable)} is not a variable of the model")
+            form[column] = form.get(column, 0.0) + float(factor) / self._scale_of(column)
+        return LinearForm(form, float(constant))
+
+    def _scale_of(self, column: int) -> float:
+        """The column is so many times the user's variable."""
+        return 1.0
+
+    def _is_of_numbers(self, given: Any) -> bool:
+        """Whether it is a dict, or a pandas Series, whose values are numbers."""
+        is_table = isinstance(given, Mapping) or type(given).__name__ == "Series"
+        return (
+            is_table
+            and len(given) > 0
+            and all(isinstance(value, Real) for _, value in given.items())
+        )
 
     def value(self, wanted: Any, values: NDArray[Any]) -> Any:
         """Of a variable, a name or an expression, or of each in a collection. A number is a
@@ -92,6 +161,8 @@ class Adapter(ABC):
 
     def _value_at(self, column: int, values: NDArray[Any]) -> Any:
         value = values[column].item()
+        if (scale := self._scale_of(column)) != 1:
+            return value / scale
         return int(value) if self.bridge.is_integer[column] else value
 
     def _columns(self, variables: Any) -> Iterator[int]:
@@ -106,7 +177,12 @@ class Adapter(ABC):
     def _find(self, wanted: Any) -> int | None:
         if isinstance(wanted, str):
             if wanted not in self._by_label:
-                raise InputError(f"the model has no variable that alone is named {quote(wanted)}")
+                names = [label for label in self.labels if isinstance(label, str)]
+                near = get_close_matches(wanted[:200], names[:20_000], 1)
+                advice = f": did you mean {quote(near[0])}?" if near else ""
+                raise InputError(
+                    f"the model has no variable that alone is named {quote(wanted)}{advice}"
+                )
             return self._by_label[wanted]
         if isinstance(wanted, Integral):
             if not 0 <= int(wanted) < self.bridge.variables:

@@ -16,12 +16,19 @@ _ADAPTERS = {
     ("acpar.bridges.solver_model", "SolverModel"): ("stored_models", "StoredAdapter"),
     ("linopy", "Model"): ("linopy_models", "LinopyAdapter"),
 }
+_FOR_RANGES = {
+    ("cobra", "Model"): ("cobra_models", "CobraAdapter"),
+    ("pypsa", "Network"): ("pypsa_networks", "PypsaAdapter"),
+}
+"""These have no place for an outcome, and cannot be narrowed."""
 _FOR_CP_SAT = ("CpSatAdapter", "CpmpyAdapter")
 
 
-def adapter_for(model: Any, solver: Any = None) -> Adapter:
+def adapter_for(model: Any, solver: Any = None, *, for_ranges: bool = False) -> Adapter:
     """`solver` is a `CpSolver`, whose settings are used."""
-    for (library, kind), (module, name) in _ADAPTERS.items():
+    for (library, kind), (module, name) in (
+        _ADAPTERS | (_FOR_RANGES if for_ranges else {})
+    ).items():
         if not isinstance(model, getattr(sys.modules.get(library), kind, ())):
             continue
         adapter = getattr(import_module(f"{__package__}.{module}"), name)
@@ -30,7 +37,8 @@ def adapter_for(model: Any, solver: Any = None) -> Adapter:
         if solver is not None:
             raise InputError("solver is for models of CP-SAT and CPMpy, and this is neither")
         return adapter(model)  # type: ignore[no-any-return]
+    more = "a model of COBRApy, a network of PyPSA, " if for_ranges else ""
     raise InputError(
-        "expected a CP-SAT CpModel or a highspy.Highs, or a model of CPMpy, PuLP, Pyomo or linopy, "
-        f"not {type(model).__name__}"
+        f"expected {more}a CP-SAT CpModel or a highspy.Highs, or a model of CPMpy, PuLP, Pyomo or "
+        f"linopy, not {type(model).__name__}"
     )

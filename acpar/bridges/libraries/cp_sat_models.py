@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ortools.sat.python import cp_model, cp_model_helper
 
 from acpar.bridges.cp_sat.bridge import CpSatBridge
-from acpar.bridges.libraries.adapter import Adapter, Status
+from acpar.bridges.libraries.adapter import Adapter, Status, Terms
 
 
 class CpSatAdapter(Adapter):
@@ -24,15 +24,18 @@ class CpSatAdapter(Adapter):
             return None
         return variable.index if self._variables[variable.index].name == variable.name else None
 
-    def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
         if not isinstance(expression, cp_model.LinearExpr):
             raise TypeError
         is_whole = expression.is_integer()
         flat: Any = (cp_model_helper.FlatIntExpr if is_whole else cp_model_helper.FlatFloatExpr)(
             expression
         )
-        total = flat.offset
-        for variable, factor in zip(flat.vars, flat.coeffs, strict=True):
+        return zip(flat.vars, flat.coeffs, strict=True), flat.offset
+
+    def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
+        terms, total = self._terms_of(expression)
+        for variable, factor in terms:
             if (column := self._column_of(variable)) is None:
                 raise LookupError
             total += factor * int(values[column])

@@ -1,6 +1,8 @@
 """CPMpy's models, through its own translation to CP-SAT."""
 
 import math
+from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 import cpmpy
@@ -12,7 +14,7 @@ from cpmpy.transformations.get_variables import get_variables, get_variables_mod
 from numpy.typing import NDArray
 
 from acpar.bridges.bridge import require
-from acpar.bridges.libraries.adapter import Status
+from acpar.bridges.libraries.adapter import Status, Terms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, printable
@@ -71,6 +73,21 @@ class CpmpyAdapter(TranslatingAdapter):
         is_plain = is_variable and not isinstance(variable, NegBoolView)
         return self._by_name.get(variable.name) if is_plain else None
 
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
+        if isinstance(expression, Real):
+            return (), float(expression)
+        if self._column_of(expression) is not None:
+            return [(expression, 1.0)], 0.0
+        if isinstance(expression, NegBoolView):
+            return [(~expression, -1.0)], 1.0
+        terms: list[tuple[Any, float]] = []
+        constant = 0.0
+        for factor, part in _parts_of(expression):
+            own_terms, own_constant = self._terms_of(part)
+            terms += [(variable, factor * own) for variable, own in own_terms]
+            constant += factor * own_constant
+        return terms, constant
+
     def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
         """CPMpy reads values from the variables, so they get these for a moment."""
         if not isinstance(expression, cpmpy.expressions.core.Expression):
@@ -90,3 +107,20 @@ class CpmpyAdapter(TranslatingAdapter):
         for column, variable in variables.items():
             kind = bool if variable.is_bool() else int
             variable._value = None if values is None else kind(values[column])
+
+
+def _parts_of(expression: Any) -> Iterable[tuple[Any, Any]]:
+    """Of a weighted sum, as its weights and its terms."""
+    is_expression = isinstance(expression, cpmpy.expressions.core.Expression)
+    match (expression.name, list(getattr(expression, "args", ()))) if is_expression else None:
+        case "sum", parts:
+            return [(1, part) for part in parts]
+        case "wsum", [weights, parts]:
+            return zip(weights, parts, strict=True)
+        case "sub", [first, second]:
+            return [(1, first), (-1, second)]
+        case "-", [part]:
+            return [(-1, part)]
+        case "mul", [Real() as factor, part] | [part, Real() as factor]:
+            return [(factor, part)]
+    raise TypeError

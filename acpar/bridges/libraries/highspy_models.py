@@ -6,7 +6,7 @@ import highspy
 from numpy.typing import NDArray
 
 from acpar.bridges.highs.bridge import HighsBridge
-from acpar.bridges.libraries.adapter import Adapter, Status
+from acpar.bridges.libraries.adapter import Adapter, Status, Terms
 
 
 class HighspyAdapter(Adapter):
@@ -21,6 +21,11 @@ class HighspyAdapter(Adapter):
     def _column_of(self, variable: Any) -> int | None:
         is_own = isinstance(variable, highspy.highs_var) and variable.index < self.bridge.variables
         return int(variable.index) if is_own else None
+
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
+        if not isinstance(expression, highspy.highs_linear_expression) or expression.bounds:
+            raise TypeError
+        return zip(expression.idxs, expression.vals, strict=True), expression.constant or 0.0
 
     def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
         if not isinstance(expression, highspy.highs_linear_expression):

@@ -1,7 +1,7 @@
 """A linear model that is collected term by term, for libraries that keep no matrix."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,9 @@ from scipy import sparse
 
 from acpar.bridges.highs.bridge import HighsBridge
 from acpar.bridges.highs.building import model_of
+from acpar.bridges.libraries.adapter import Terms
 from acpar.bridges.recognised import LinearRows
 
-Terms = Iterable[tuple[Any, float]]
-"""Variables with their coefficients."""
 Limits = tuple[float | None, float | None]
 
 
@@ -47,21 +46,25 @@ class LinearTerms:
     def used_columns(self) -> set[int]:
         return set(self._columns)
 
+    def rows(self) -> LinearRows:
+        parts = np.array(self._entries, dtype=np.float64), self._columns, self._starts
+        matrix = sparse.csr_array(parts, (len(self._limits), len(self.variables)))
+        return LinearRows(matrix, *as_arrays(self._limits))
+
     def bridge(
         self, bounds: list[Limits], integer: list[bool], offset: float, *, maximize: bool
     ) -> HighsBridge:
         """The first row is the objective."""
-        parts = np.array(self._entries, dtype=np.float64), self._columns, self._starts
-        matrix = sparse.csr_array(parts, (len(self._limits), len(self.variables)))
-        rows = LinearRows(matrix[1:], *_as_arrays(self._limits[1:]))
+        matrix, least, most = self.rows()
+        rows = LinearRows(matrix[1:], least[1:], most[1:])
         costs = matrix[:1].toarray().ravel()
         kinds = np.array(integer, dtype=np.int32)
         return HighsBridge(
-            model_of(rows, _as_arrays(bounds), kinds, costs, offset, maximize=maximize)
+            model_of(rows, as_arrays(bounds), kinds, costs, offset, maximize=maximize)
         )
 
 
-def _as_arrays(limits: list[Limits]) -> tuple[Any, Any]:
+def as_arrays(limits: list[Limits]) -> tuple[Any, Any]:
     lower = [-math.inf if least is None else least for least, _ in limits]
     upper = [math.inf if most is None else most for _, most in limits]
     return np.array(lower, dtype=np.float64), np.array(upper, dtype=np.float64)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import linopy
@@ -12,7 +13,7 @@ from scipy import sparse
 
 from acpar.bridges.highs.bridge import HighsBridge
 from acpar.bridges.highs.building import model_of
-from acpar.bridges.libraries.adapter import Status
+from acpar.bridges.libraries.adapter import Status, Terms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.bridges.recognised import LinearRows
 from acpar.core.errors import InputError
@@ -26,7 +27,8 @@ _CONDITIONS = {"feasible": "time_limit"}
 class LinopyAdapter(TranslatingAdapter):
     """It reads linopy's matrices, in which continuous variables and the objective are scaled."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, constant: float = 0.0) -> None:
+        """The `constant` is added to the objective."""
         if len(model.variables.sos) or len(model.indicator_constraints) or model.is_quadratic:
             raise InputError(
                 "the model has special ordered sets, indicator constraints or a quadratic "
@@ -49,7 +51,7 @@ class LinopyAdapter(TranslatingAdapter):
         maximize = model.objective.sense == "max"
         rows = LinearRows(matrix, lower, upper)
         self.bridge = HighsBridge(
-            model_of(rows, (own.lb, own.ub), kinds, costs, 0, maximize=maximize)
+            model_of(rows, (own.lb, own.ub), kinds, costs, constant, maximize=maximize)
         )
 
     def names(self) -> list[str]:
@@ -89,9 +91,28 @@ class LinopyAdapter(TranslatingAdapter):
             smaller.add_constraints(smaller.objective.expression, side, narrowing.bound)
         return smaller
 
-    def _value_at(self, column: int, values: NDArray[Any]) -> Any:
-        scaled = super()._value_at(column, values)
-        return scaled if self._scales[column] == 1 else scaled / self._scales[column]
+    def _scale_of(self, column: int) -> float:
+        return float(self._scales[column])
+
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
+        """One that has dimensions is many expressions, and is refused."""
+        if isinstance(expression, linopy.Variable) and expression.labels.size == 1:
+            expression = 1 * expression
+        if isinstance(expression, linopy.expressions.ScalarLinearExpression):
+            expression = expression.to_linexpr()
+        if not isinstance(expression, linopy.LinearExpression):
+            raise TypeError
+        if expression.const.size != 1:
+            raise InputError("an expression of linopy must be a single one: take its sum()")
+        numbers, factors = expression.vars.values.ravel(), expression.coeffs.values.ravel()
+        variables = self._variables_for(numbers[numbers >= 0], expression.model)
+        return zip(variables, factors[numbers >= 0], strict=True), expression.const.item()
+
+    def _variables_for(self, numbers: Any, model: Any) -> Iterable[Any]:
+        """For some of the labels that a linopy model gives to its variables."""
+        if model is not self._model:
+            raise LookupError
+        return self._by_number[numbers]  # type: ignore[no-any-return]
 
     def _column_of(self, variable: Any) -> int | None:
         if isinstance(variable, linopy.variables.ScalarVariable) and variable.model is self._model:
@@ -103,7 +124,9 @@ class LinopyAdapter(TranslatingAdapter):
             is_expression = isinstance(variables, linopy.LinearExpression)
             return None if is_expression else super()._members(variables)
         labels = variables.labels.values
-        return self._by_number[labels[labels >= 0]] if variables.model is self._model else None
+        with suppress(LookupError):
+            return self._variables_for(labels[labels >= 0], variables.model)
+        return None
 
     def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
         """An array over the same coordinates, or a number if there are none."""

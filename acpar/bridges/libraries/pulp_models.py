@@ -6,7 +6,7 @@ from typing import Any
 import pulp
 from numpy.typing import NDArray
 
-from acpar.bridges.libraries.adapter import Status
+from acpar.bridges.libraries.adapter import Status, Terms
 from acpar.bridges.libraries.linear_terms import LinearTerms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.core.errors import InputError
@@ -82,6 +82,11 @@ class PulpAdapter(TranslatingAdapter):
             return super().value(wanted, values)
         terms = (factor * self.value(variable, values) for variable, factor in wanted.items())
         return wanted.constant + sum(terms)
+
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
+        if not isinstance(expression, pulp.LpAffineExpression):
+            raise TypeError
+        return expression.items(), expression.constant
 
     def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
         raise TypeError

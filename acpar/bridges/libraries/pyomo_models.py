@@ -10,7 +10,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from acpar.bridges.libraries.adapter import Status
+from acpar.bridges.libraries.adapter import Status, Terms
 from acpar.bridges.libraries.linear_terms import Limits, LinearTerms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.core.errors import InputError, printable, quote
@@ -103,6 +103,13 @@ class PyomoAdapter(TranslatingAdapter):
         if isinstance(variables, pyomo.Var) and variables.is_indexed():
             return list(variables.values())
         return None if hasattr(variables, "is_indexed") else super()._members(variables)
+
+    def _terms_of(self, expression: Any) -> tuple[Terms, float]:
+        if not hasattr(expression, "is_indexed") or expression.is_indexed():
+            raise TypeError
+        if not (form := generate_standard_repn(expression, quadratic=False)).is_linear():
+            raise TypeError
+        return zip(form.linear_vars, form.linear_coefs, strict=True), form.constant
 
     def _evaluate(self, expression: Any, values: NDArray[Any]) -> Any:
         if not hasattr(expression, "is_indexed"):

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from acpar.bridges.libraries.adapter import Adapter, Status
@@ -28,6 +29,10 @@ class StoredAdapter(Adapter):
 
     def own_columns(self) -> IndexArray:
         return self._model._columns
+
+    def all_columns(self) -> IndexArray:
+        is_other = ~self.bridge.is_integer | ~self.bridge.is_used
+        return np.union1d(self._model._columns, np.flatnonzero(is_other))
 
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
         """A constraint never changes."""

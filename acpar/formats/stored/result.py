@@ -46,7 +46,7 @@ def result_fields(result: Result) -> dict[str, Any]:
         "reason": result.reason,
         "bound": result.bound,
         "optimum": [result.lower_bound, result.upper_bound],
-        "stats": {name: result.stats[name] for name in _STATS},
+        "stats": stats_fields(result.stats),
         "maximize": bool(result._maximize),
         "variables": pairs.variables,
         "values": pairs.values,
@@ -65,6 +65,14 @@ def result_fields(result: Result) -> dict[str, Any]:
         "unproved_costs": result.unproved_costs,
         "bound_unproved": result.bound_unproved,
     } | (point_result_fields(result) if is_on_points(result) else _interval_fields(result))
+
+
+def stats_fields(stats: Stats) -> dict[str, Any]:
+    return {name: stats[name] for name in _STATS}
+
+
+def stats_from(stored: dict[str, Any]) -> Stats:
+    return Stats(**{name: typed(stored[name], kind) for name, kind in _STATS.items()})
 
 
 def _interval_fields(result: Result) -> dict[str, Any]:
@@ -118,7 +126,7 @@ def result_from(stored: dict[str, Any]) -> Result:
         typed(stored["bound"], int, float, type(None)),
         lower_bound,
         upper_bound,
-        Stats(**{name: typed(stored["stats"][name], kind) for name, kind in _STATS.items()}),
+        stats_from(stored["stats"]),
         snapshot,
         typed(stored["maximize"], bool),
     )

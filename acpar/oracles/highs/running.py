@@ -40,7 +40,9 @@ def has_abandoned_solves() -> bool:
     return any(thread.name == _NAME for thread in threading.enumerate())
 
 
-def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
+def run_interruptibly(
+    highs: Any, deadline: Deadline, *, is_lp: bool = False
+) -> highspy.HighsStatus:
     """`highs.run()`, on a thread of its own. After an exception, `highs` must not be used again.
 
     highspy's `startSolve` would do the same, but under one lock for the whole process, which
@@ -71,7 +73,8 @@ def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
 
     thread = threading.Thread(target=solve, name=_NAME, daemon=True)
     cancel_exit_handler = at_exit(stop_at_exit)
-    highs.cbMipInterrupt.subscribe(stop_if_abandoned)
+    interrupts = highs.cbSimplexInterrupt if is_lp else highs.cbMipInterrupt
+    interrupts.subscribe(stop_if_abandoned)
     try:
         thread.start()
         while True:
@@ -82,7 +85,7 @@ def run_interruptibly(highs: Any, deadline: Deadline) -> highspy.HighsStatus:
     finally:
         is_abandoned = True
     thread.join()
-    highs.cbMipInterrupt.unsubscribe(stop_if_abandoned)
+    interrupts.unsubscribe(stop_if_abandoned)
     if isinstance(ending, BaseException):
         raise ending
     return ending
