@@ -23,7 +23,9 @@ RETURNED = (
     "own_model.optimize.Optimized",
     "own_model.report.Presolved",
     "own_model.report.PresolveReport",
+    "results.ranges.RangesResult",
     "certificates.verify.VerifyReport",
+    "certificates.ranges.RangesReport",
 )
 """What public calls return. Users read these, but never import them."""
 STYLE = griffe2md.default_config | {

@@ -19,6 +19,7 @@ from acpar.core.errors import InputError
 from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import Support
 from acpar.lp.formulation import Formulation
+from acpar.lp.quantities import Quantities
 from acpar.structures.base import Structure
 from acpar.structures.strategy import RELAXED, Strategy
 
@@ -52,6 +53,8 @@ class ModelSource:
     sizes: FloatArray
     """Of their domains, as the model states them."""
     translation: LazyTranslation
+    held: Quantities
+    """The further variables, which are too wide to have pairs."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.core.library_variables import ByVariable
 from acpar.ledger.goal import Goal
+from acpar.lp.differences import with_differences
 from acpar.lp.polyhedron import Polyhedron, box_of, ends_of
 from acpar.lp.quantities import Quantities
 
@@ -35,6 +36,7 @@ class RangeModel:
     quantities: Quantities
     variables: Quantities
     """Those that a solution names."""
+    read_before: RecognisedPart | None = None
 
     @property
     def units(self) -> CostUnits:
@@ -56,7 +58,7 @@ class RangeModel:
 
     @cached_property
     def parsed(self) -> RecognisedPart:
-        return self.bridge.parsed(Deadline())
+        return self.read_before or self.bridge.parsed(Deadline())
 
     @property
     def has_lp_rays(self) -> bool:
@@ -82,7 +84,7 @@ class RangeModel:
         free = np.full(matrix.shape[0] - len(parsed.rows.lower), np.inf)
         lower = np.concatenate([parsed.lower, parsed.rows.lower, -free])
         upper = np.concatenate([parsed.upper, parsed.rows.upper, free])
-        return Polyhedron(matrix, box_of(lower, upper))
+        return with_differences(Polyhedron(matrix, box_of(lower, upper)))
 
     @cached_property
     def polyhedron_ends(self) -> IndexArray:

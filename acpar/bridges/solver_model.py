@@ -15,15 +15,18 @@ from acpar.bridges.libraries.choice import adapter_for
 from acpar.bridges.model_structure import LazyTranslation, ModelSource, ModelStructure
 from acpar.bridges.recognised import RecognisedPart
 from acpar.constraints.base import Constraint
-from acpar.core.arrays import FloatArray, IndexArray, owners, read_only, starts_of
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, read_only, starts_of
 from acpar.core.cost_range import CostRange
-from acpar.core.errors import InputError, quote
+from acpar.core.errors import InputError
 from acpar.core.labels import Labels
 from acpar.core.library_variables import ByVariable
 from acpar.core.pairs import Pairs
+from acpar.lp.quantities import Quantities
 from acpar.structures.member import Member
 
 MAX_PAIRS = 5_000_000
+_WIDEST_LISTED = 1000
+"""If the domains hold more values than that in all, a variable with over so many has no pairs."""
 
 
 def from_model(model: Any, variables: Any = None) -> Constraint:
@@ -38,7 +41,8 @@ def from_model(model: Any, variables: Any = None) -> Constraint:
             a model file. It is left unchanged, and later changes to it do not reach the constraint.
         variables: The integer variables to mark, or their names, in any nesting of lists, dicts
             and the library's own arrays. By default all of them. Each is labelled by its name, or
-            by its index if it has none or shares it.
+            by its index if it has none or shares it. If their domains hold over 5 million values,
+            the wide ones have no pairs, and are in the result's `ranges`.
 
     Examples:
         >>> from ortools.sat.python import cp_model
@@ -57,7 +61,7 @@ def from_model(model: Any, variables: Any = None) -> Constraint:
 class SolverModel(Constraint):
     """What `from_model` returns. Its arguments are what is stored of it.
 
-    Its pairs are listed on demand, so a file may be solved even if its domains are too wide.
+    Its pairs are listed on demand, since solving a file does not need them.
     """
 
     _no_support = "the model has no solution"
@@ -93,7 +97,8 @@ class SolverModel(Constraint):
     def _for_plans(self, plans: Sequence[Mapping[Any, Any]]) -> "SolverModel":
         taken = np.array([list(plan.values()) for plan in plans])
         shown = copy(self)
-        shown._whole = self._over(np.full(len(self._columns), np.inf), [*map(np.unique, taken.T)])
+        sizes = np.full(len(self._columns), np.inf)
+        shown._whole = self._over(sizes > 0, sizes, [*map(np.unique, taken.T)])
         return shown
 
     def _hold(self, bridge: Bridge, columns: IndexArray, names: Sequence[Hashable]) -> None:
@@ -157,23 +162,27 @@ class SolverModel(Constraint):
     def _whole(self) -> ModelStructure:
         return self._over(*self._domains(self._declared))
 
-    def _over(self, sizes: FloatArray, domains: list[IndexArray]) -> ModelStructure:
+    def _over(
+        self, is_listed: BoolArray, sizes: FloatArray, domains: list[IndexArray]
+    ) -> ModelStructure:
         """A pair's cost is its term of the objective. That is only for display."""
         bridge = self._bridge
-        columns = self._columns
-        starts = starts_of(np.array(list(map(len, domains))))
-        listed = np.concatenate(domains)
+        columns, held = self._columns[is_listed], self._columns[~is_listed]
+        names, held_names = (Labels.of(self._names.array[own]) for own in (is_listed, ~is_listed))
+        starts = starts_of(np.array(list(map(len, domains)), dtype=np.int64))
+        listed = np.concatenate([np.empty(0, dtype=np.int64), *domains])
         values, places = np.unique(listed, return_inverse=True)
         costs = read_only(bridge.full_objective().ledger_costs[columns][owners(starts)] * listed)
         pairs = Pairs(
-            self._names, Labels(values), starts, places, costs, self._cost_range, len(costs), None
+            names, Labels(values), starts, places, costs, self._cost_range, len(costs), None
         )
-        translation = LazyTranslation(bridge)
-        source = ModelSource(bridge, self._declared, self._units, columns, sizes, translation)
-        return ModelStructure(pairs, source)
+        own = bridge, self._declared, self._units, columns, sizes, LazyTranslation(bridge)
+        ranges = Quantities.of_columns(held_names, held, np.ones(len(held)))
+        return ModelStructure(pairs, ModelSource(*own, ranges))
 
-    def _domains(self, parsed: RecognisedPart) -> tuple[FloatArray, list[IndexArray]]:
-        """Their sizes as the model states them, and their values, which the rows may limit."""
+    def _domains(self, parsed: RecognisedPart) -> tuple[BoolArray, FloatArray, list[IndexArray]]:
+        """Which variables have pairs. For those, their sizes as the model states them, and their
+        values, which the rows may limit."""
         columns = self._columns
         stated = (parsed.upper - parsed.lower + 1)[columns]
         lower, upper = parsed.lower, parsed.upper
@@ -185,15 +194,15 @@ class SolverModel(Constraint):
         has_holes = np.isin(columns, list(parsed.intervals))
         holed = [parsed.size_of(column) for column in columns[has_holes].tolist()]
         stated[has_holes] = sizes[has_holes] = holed
-        if not sizes.sum() <= MAX_PAIRS:
-            widest = int(sizes.argmax())
-            count = f"{sizes[widest]:,.0f}" if sizes[widest] < np.inf else "endlessly many"
+        is_listed = (sizes <= _WIDEST_LISTED) | (sizes.sum() <= MAX_PAIRS)
+        if sizes[is_listed].sum() > MAX_PAIRS:
             raise InputError(
-                f"the domains hold over the limit of {MAX_PAIRS:,} values, and variable "
-                f"{quote(self._names.array[widest])} has {count}: give it tighter bounds, or "
-                "choose the variables to mark with from_model(model, variables=...)"
+                f"the domains hold over the limit of {MAX_PAIRS:,} values: choose the variables to "
+                "mark with from_model(model, variables=...), or ask for their ranges"
             )
-        return stated, [
+        own = (part[is_listed] for part in (columns, has_holes, lower, upper))
+        domains = [
             parsed.values_of(column) if is_holed else np.arange(int(first), int(last) + 1)
-            for column, is_holed, first, last in zip(columns, has_holes, lower, upper, strict=True)
+            for column, is_holed, first, last in zip(*own, strict=True)
         ]
+        return is_listed, stated[is_listed], domains

@@ -17,13 +17,16 @@ from acpar.batch.protocol import Info
 from acpar.batch.tokens import read_token
 from acpar.cli import flags, settings
 from acpar.cli.flags import option, switch
+from acpar.cli.range_text import range_facts, range_lines
 from acpar.cli.reader import Reader, reads_files
-from acpar.cli.summary import Facts, result_facts, summarise
+from acpar.cli.summary import Facts, fact_lines, result_facts, summarise
 from acpar.core.errors import printable, quote
 from acpar.formats import writing
 from acpar.formats.json_result import to_json
+from acpar.formats.range_tables import by_bound, ranges_json, write_ranges
 from acpar.formats.workbook.plan import Origin
 from acpar.pool.pool import has_ray
+from acpar.results.ranges import RangesResult
 
 Store = Annotated[str | None, option("DIR", "The store of a service on this machine.")]
 Url = Annotated[str | None, option("U", "The service; http://127.0.0.1:7340 by default.")]
@@ -185,7 +188,10 @@ def results(
                 fault = job.exception(None if wait else 0)
             if fault is not None:
                 exit_code = max(exit_code, 2 if isinstance(fault, acpar.InputError) else 1)
-            if output is not None and (result := None if fault else job.snapshot()):
+            result = None if fault or output is None else job.snapshot()
+            if output is not None and isinstance(result, RangesResult):
+                write_ranges(by_bound(result), output, range_facts(by_bound(result)))
+            elif output is not None and result is not None:
                 writing.write(result, output, Origin(facts=_facts(job, result, costs)))
             print(_shown(job, fault, costs, json), flush=True)
     raise typer.Exit(exit_code)
@@ -193,11 +199,15 @@ def results(
 
 def _shown(job: acpar.Job, fault: Exception | None, costs: bool, json: bool) -> str:
     result = None if fault else job.snapshot()
-    costs = costs or (result is not None and result._snapshot.thresholds.exact)
     about = {"id": job.id, "name": job.name, "state": job.state, "error": fault and str(fault)}
+    heading = printable(f"job      {job.id}: {job.state}{f': {fault}' if fault else ''}")
+    if isinstance(result, RangesResult):
+        results = by_bound(result)
+        lines = [heading, *fact_lines(range_facts(results)), *range_lines(results), ""]
+        return ranges_json(results, **about) if json else "\n".join(lines)
+    costs = costs or (result is not None and result._snapshot.thresholds.exact)
     if json:
         return to_json(result, forced_costs=costs, **about) if result else json_module.dumps(about)
-    heading = printable(f"job      {job.id}: {job.state}{f': {fault}' if fault else ''}")
     if result is None:
         return f"{heading}\n"
     return f"{heading}\n{summarise(result, _facts(job, result, costs), forced_costs=costs)}\n"

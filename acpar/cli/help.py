@@ -5,12 +5,12 @@ from typing import Any
 from typer.core import TyperCommand, TyperGroup
 
 _COMMANDS = {
-    "Plans and choices": "solve filter costs explain plot",
+    "Plans and choices": "solve filter costs ranges explain plot",
     "Files": "verify convert presolve",
     "Batches": "serve submit jobs results",
 }
 _OPTIONS = {
-    "The question": "best bound gap strict exact forbid allow_unproved",
+    "The question": "best bound gap of relax strict exact forbid allow_unproved",
     "The rules of the plan": "maximize transpose upper lower per_row unmatched tour diagonal "
     "source target",
     "Reading a table": "layout labels columns drop skip_rows decimal name choice latest",
@@ -26,6 +26,7 @@ EXAMPLES = {
     "solve": "solve examples/choices.csv --upper examples/capacities.csv -o plan.xlsx",
     "filter": "filter examples/deliveries.csv --gap 5% --certify -o result.acpar",
     "costs": "costs examples/deliveries.csv -o costs.xlsx",
+    "ranges": "ranges examples/feed.lp --gap 1% --gap 5% -o feed.png",
     "explain": 'explain examples/deliveries.csv "Van 1" Market',
     "plot": "plot examples/deliveries.csv --gap 5% -o deliveries.png",
     "verify": "verify examples/deliveries.csv result.acpar",

@@ -7,11 +7,15 @@ import typer
 
 import acpar
 from acpar.cli import flags, settings
+from acpar.cli.range_text import range_facts
 from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.summary import result_facts
 from acpar.formats import writing
 from acpar.formats.detect import HoldsResult
+from acpar.formats.models.any_model import read_any_model
+from acpar.formats.range_tables import by_bound, write_ranges
 from acpar.formats.workbook.plan import Origin
+from acpar.results.ranges import RangesResult
 
 
 @reads_files
@@ -26,10 +30,17 @@ def verify(
 ) -> None:
     """Check a result against its file, in exact arithmetic and with no solver."""
     loaded = acpar.load(result)
+    seconds = settings.figure(time_limit)
+    if isinstance(loaded, RangesResult):
+        model = read_any_model(file, read.hints).model
+        question = acpar.Ranges(model, list(loaded.ranges), relax=loaded._model.is_lp)
+        ends = acpar.verify(question, loaded, allow_unproved=allow_unproved, time_limit=seconds)
+        rest = f" {ends.unproved:,} more rest on the solver's word." * bool(ends.unproved)
+        print(f"Proved in {ends.steps:,} steps: {ends.proved:,} ends of ranges.{rest}")
+        return
     if not isinstance(loaded, acpar.Result):
         raise acpar.InputError("the second file must hold a result, not a constraint")
     constraint = read(file).constraint
-    seconds = settings.figure(time_limit)
     report = acpar.verify(constraint, loaded, allow_unproved=allow_unproved, time_limit=seconds)
     print(
         f"Proved in {report.steps:,} steps: {report.consistent:,} consistent and "
@@ -71,5 +82,9 @@ def convert(
     try:
         writing.write(read(file).constraint, destination)
     except HoldsResult as found:
-        facts = result_facts(found.result, forced_costs=True)
-        writing.write(found.result, destination, Origin(facts=facts))
+        if isinstance(found.result, RangesResult):
+            results = by_bound(found.result)
+            write_ranges(results, destination, range_facts(results))
+        else:
+            facts = result_facts(found.result, forced_costs=True)
+            writing.write(found.result, destination, Origin(facts=facts))

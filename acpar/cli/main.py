@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import acpar
-from acpar.cli import batches, explaining, filtering, inspecting, presolving, solving
+from acpar.cli import batches, explaining, filtering, inspecting, presolving, ranging, solving
 from acpar.cli.help import GroupedCommand, GroupedCommands
 from acpar.core.errors import TimeLimitReached
 from acpar.oracles import jit
@@ -60,6 +60,7 @@ _add_command("filter", help="Mark each pair consistent or inconsistent.")(filter
 _add_command("costs", help="Find what forcing each pair would cost.")(filtering.command(True))
 for _command in (
     solving.solve,
+    ranging.ranges,
     explaining.explain,
     filtering.plot,
     inspecting.verify,

@@ -3,12 +3,16 @@
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from threading import Timer
+from typing import TypeVar
 
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
+from acpar.results.ranges import RangesResult
 from acpar.results.result import Result
 
+_Result = TypeVar("_Result", bound=Result | RangesResult)
 _QUIET_SECONDS = 0.7
 """A run that ends sooner shows no bar, which would only flicker."""
 
@@ -32,7 +36,11 @@ def bar(title: str) -> Iterator[Callable[..., None]]:
             shown.stop()
 
 
-def follow(snapshots: Generator[Result, None, None], watch: Callable[[Result], None]) -> Result:
+def follow(
+    snapshots: Generator[_Result, None, None],
+    watch: Callable[[_Result], None] = lambda _: None,
+    title: str = "Sets",
+) -> _Result:
     """The last snapshot. Ctrl-C raises `Interrupted`, wherever it strikes."""
     with bar("Solving the root") as show, closing(snapshots):
         try:
@@ -40,7 +48,7 @@ def follow(snapshots: Generator[Result, None, None], watch: Callable[[Result], N
                 watch(result)
                 stats = result.stats
                 done = stats.sets_solved + stats.sets_skipped
-                show("Sets", completed=done, total=stats.sets_total)
+                show(escape(title), completed=done, total=stats.sets_total)
         except KeyboardInterrupt as interrupt:
             snapshots.throw(interrupt)
             raise

@@ -32,7 +32,9 @@ def summarise(result: Result, facts: Facts, *, forced_costs: bool) -> str:
             "Forced costs", _by_row(result, result.forced_costs), entries, "not known yet"
         )
     elif result.status != Status.INFEASIBLE:
-        lines += _listing("Values left", _by_row(result, result.domains), _best_first(best), "none")
+        domains = _by_row(result, result._listed_domains)
+        lines += _listing("Values left", domains, _best_first(best), "none")
+    lines += _listing("Ranges left", result.ranges, lambda _, ends: [f"{ends[0]} to {ends[1]}"], "")
     return "\n".join(lines)
 
 
@@ -154,7 +156,8 @@ def _cheapest_first(best: set[Choice], optimum: float) -> Entries:
 
 
 def _listing(title: str, rows: Mapping[Hashable, Any], entries: Entries, nothing: str) -> list[str]:
-    shown = dict(islice(rows.items(), _MOST_VARIABLES))
+    if not (shown := dict(islice(rows.items(), _MOST_VARIABLES))):
+        return []
     width = max(len(label_text(variable)) for variable in shown)
     lines = ["", f"{title} (* in the best solution found)"]
     for variable, row in shown.items():

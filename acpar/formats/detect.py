@@ -52,7 +52,11 @@ class HoldsResult(InputError):
 
 
 def parse(path: Path, hints: Hints) -> Parsed:
-    data, found = bytes_and_binary_format(path, hints.encoding)
+    return parse_bytes(*bytes_and_binary_format(path, hints.encoding), hints)
+
+
+def parse_bytes(data: bytes, found: str | None, hints: Hints) -> Parsed:
+    """`found` is their binary format, if they have one."""
     if hints.format not in (None, found) and (found or hints.format in BINARY_FORMATS):
         raise InputError(f"this is {found or 'text'}, not {hints.format}")
     if found is None:

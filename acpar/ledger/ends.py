@@ -31,8 +31,10 @@ class RangeStep(NamedTuple):
     @classmethod
     def of(cls, sums: RowSums, implied: Implied) -> "RangeStep":
         """With only the sums that are used."""
+        from scipy import sparse
+
         used, places = np.unique(implied.sums, return_inverse=True)
-        return cls(sums.multipliers[used], implied._replace(sums=places))
+        return cls(sparse.csr_array(sums.multipliers[used]), implied._replace(sums=places))
 
 
 @dataclass

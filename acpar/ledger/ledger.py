@@ -124,7 +124,7 @@ class Ledger:
         if root.kept is not None:
             starts = np.searchsorted(root.kept, starts)
         least = reduce_segments(np.minimum, self.intervals.lower, starts, np.inf)
-        bound = root.restriction.cap(float(least.max()))
+        bound = root.restriction.cap(float(least.max(initial=-math.inf)))
         self.merge(Evidence.nothing(bound))
 
     def _contradiction_with(self, evidence: Evidence) -> EvidenceError | None:

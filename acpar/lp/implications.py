@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, reduce_segments
+from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, reduce_segments, starts_of
 from acpar.core.rounding import EPSILON
 from acpar.lp.polyhedron import Polyhedron
 
@@ -39,7 +39,7 @@ class RowSums:
     """Sums of equations, each of which is read as saying that it is at most zero."""
 
     multipliers: Any
-    """A CSR array with a row for each sum. Extended floats make every step more precise."""
+    """An array, dense or CSR, with a row for each sum. Its floats may be extended ones."""
     starts: IndexArray
     variables: IndexArray
     coefficients: NDArray[Any]
@@ -50,22 +50,28 @@ class RowSums:
     def of(cls, polyhedron: Polyhedron, multipliers: Any) -> "RowSums":
         """O(entries of the rows that are used)."""
         sizes = abs(multipliers) @ polyhedron.equation_sizes
-        both = multipliers @ polyhedron.equations + 1j * sizes  # so that no entry cancels out
-        terms = min(polyhedron.most_entries, np.diff(multipliers.indptr).max(initial=0))
-        rounding = np.finfo(multipliers.dtype).eps * (terms / 2 + 1)
-        variables = both.indices.astype(np.int64)
-        return cls(multipliers, both.indptr, variables, both.data.real, rounding * both.data.imag)
+        coefficients = multipliers @ polyhedron.equations
+        if isinstance(multipliers, np.ndarray):
+            is_there = sizes > 0
+            starts, variables = starts_of(is_there.sum(axis=1)), is_there.nonzero()[1]
+            sizes, coefficients = sizes[is_there], coefficients[is_there]
+            terms = np.count_nonzero(multipliers, axis=1)
+        else:
+            both = coefficients + 1j * sizes  # so that no entry cancels out
+            starts, variables = both.indptr, both.indices.astype(np.int64)
+            sizes, coefficients = both.data.imag, both.data.real
+            terms = np.diff(multipliers.indptr)
+        most_terms = min(polyhedron.most_entries, terms.max(initial=0))
+        rounding = np.finfo(multipliers.dtype).eps * (most_terms / 2 + 1)
+        return cls(multipliers, starts, variables, coefficients, rounding * sizes)
 
     def both_ways(self) -> "RowSums":
         """Each sum, and then each of them negated."""
-        multipliers = self.multipliers
-        parts = (
-            np.append(multipliers.data, -multipliers.data),
-            np.tile(multipliers.indices, 2),
-            np.append(multipliers.indptr, multipliers.indptr[1:] + multipliers.nnz),
-        )
+        from scipy import sparse
+
+        multipliers = sparse.csr_array(self.multipliers)
         return RowSums(
-            type(multipliers)(parts, (2 * multipliers.shape[0], multipliers.shape[1])),
+            sparse.vstack([multipliers, -multipliers], format="csr"),
             np.append(self.starts, self.starts[1:] + self.starts[-1]),
             np.tile(self.variables, 2),
             np.append(self.coefficients, -self.coefficients),

@@ -57,7 +57,8 @@ class MergedLp:
 
     def own_ends(self, ends: IndexArray) -> IndexArray:
         """For ends of free variables, the ends among the leaders that they move with."""
-        return 2 * self.places[ends >> 1] + ((ends & 1) ^ (self.factors[ends >> 1] < 0))
+        sides = (ends & 1) ^ (self.factors[ends >> 1] < 0)
+        return np.asarray(2 * self.places[ends >> 1] + sides)
 
     @cached_property
     def leader_ends(self) -> IndexArray:

@@ -7,11 +7,12 @@ import numpy as np
 
 from acpar.bridges.model_structure import ModelStructure
 from acpar.bridges.reductions import Reductions, Solution
-from acpar.core.arrays import FloatArray, IndexArray
+from acpar.core.arrays import FloatArray, IndexArray, gather, owners
 from acpar.ledger.evidence import Evidence
 from acpar.ledger.intervals import Intervals
 from acpar.ledger.ledger import Ledger
 from acpar.ledger.restriction import costing_up_to
+from acpar.lp.polyhedron import limits_of
 from acpar.own_model.relaxation import RelaxedBounds
 
 
@@ -39,13 +40,13 @@ class Record:
         """One that beats a bound by no more than the solver's tolerances does not refute it."""
         if (support := self.model.support_of(solution)) is None:
             return
-        least = float(self.intervals.lower[support.pairs].max())
+        least = float(self.intervals.lower[support.pairs].max(initial=-math.inf))
         least = max(least, self._ledger.snapshot.lower_bound)
         if support.cost < least <= support.cost + self._units.error_in_ledger(support.cost):
             support = replace(support, cost=least)
         pairs = support.pairs[support.cost < self.intervals.upper[support.pairs]]
-        if len(pairs):
-            is_best = support.cost < self._ledger.snapshot.upper_bound
+        is_best = support.cost < self._ledger.snapshot.upper_bound
+        if len(pairs) or is_best:
             ends = np.full(len(pairs), -math.inf), np.full(len(pairs), support.cost)
             self._ledger.merge(Evidence(pairs, *ends, support=support if is_best else None))
 
@@ -56,6 +57,15 @@ class Record:
         lower = views.least_with(relaxed.lower, *self.model.assignment(pairs))
         self._raise(pairs, self._in_ledger(np.maximum(lower, relaxed.least), limit), claimed=False)
 
+    def add_ranges(self, variables: IndexArray, box: FloatArray, limit: float) -> None:
+        """No solution within the ledger's `limit` has a value outside the box of some variables."""
+        pairs, starts = gather(self.model.pairs.starts, variables)
+        _, values = self.model.assignment(pairs)
+        least, most = (side[owners(starts)] for side in limits_of(box))
+        if len(pairs := pairs[(values < least) | (values > most)]):
+            beyond = costing_up_to(self._most_at(limit)).cap(math.inf)
+            self._raise(pairs, self._in_ledger(np.full(len(pairs), beyond), limit), claimed=False)
+
     def add_claim(self, pairs: IndexArray, least: float, limit: float) -> None:
         """The solver's word that a solution with one of the pairs costs at least `least`, unless it
         is over the ledger's `limit`."""
@@ -63,6 +73,17 @@ class Record:
         lower = self._in_ledger(np.full(len(pairs), least), limit)
         if (self.intervals.lower[pairs] < lower).any():
             self._raise(pairs, lower, claimed=True)
+
+    def add_claim_on_all(self, least: float, limit: float) -> None:
+        """The same for every solution."""
+        if len(pairs := self.model.pairs.present()):
+            self.add_claim(pairs, least, limit)
+            return
+        least = costing_up_to(self._most_at(limit)).cap(least)
+        (bound,) = self._in_ledger(np.array([least]), limit).tolist()
+        bound = min(bound, self._ledger.snapshot.upper_bound)
+        none = np.empty(0)
+        self._ledger.merge(Evidence(pairs, none, none, lower_bound=bound, claimed=True))
 
     def _most_at(self, limit: float) -> float:
         return self._units.from_ledger(limit, self.model.cost_range)

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acpar.bridges.model_structure import ModelStructure
 from acpar.bridges.reductions import Solution
 from acpar.coordinator.base_run import RootlessRun
 from acpar.coordinator.request import Request
+from acpar.coordinator.verdict import result_of
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError
 from acpar.ledger.evidence import WarmStart
 from acpar.ledger.intervals import Intervals
 from acpar.ledger.ledger import ClaimsWithdrawn
+from acpar.ledger.snapshot import Snapshot
 from acpar.models.run import ModelRun
 from acpar.own_model.dives import Dives
 from acpar.own_model.driver import REFUTED, Driver
@@ -25,7 +27,8 @@ from acpar.own_model.record import Record
 from acpar.own_model.relaxation import BRIEF
 from acpar.own_model.tuning import TUNING
 from acpar.own_model.ways import Ways
-from acpar.results.result import Stats
+from acpar.own_model.wide_variables import WideVariables
+from acpar.results.result import Result, Stats
 from acpar.structures.strategy import OracleName
 
 
@@ -44,6 +47,7 @@ class OwnModelRun(RootlessRun):
     """
 
     _filtering: PairFiltering | None = None
+    _wide: WideVariables | None = None
     _questions = 0
 
     @staticmethod
@@ -59,6 +63,13 @@ class OwnModelRun(RootlessRun):
         oracle = "propagation" if self._filtering is None else self._filtering.oracle
         return Stats(oracle, questions, questions, 0, self.seconds, self.executors.workers)
 
+    def _result_from(self, snapshot: Snapshot) -> Result:
+        held = None if self._wide is None else self._wide.held()
+        complete = self._ledger.complete and self.progress.finished
+        complete &= held is None or held.are_closed
+        result = result_of(self._request, snapshot, self.progress, self.stats(), complete=complete)
+        return replace(result, _held=held)
+
     def _stages(self, intervals: Intervals) -> Iterator[None]:
         model = self._request.problem.structure
         assert isinstance(model, ModelStructure)
@@ -66,6 +77,7 @@ class OwnModelRun(RootlessRun):
         driver = Driver(model.source.bridge, self)
         driver.listeners.append(record.add_solution)
         driver.translation = model.source.translation
+        self._wide = WideVariables(driver, record, is_complete=self._request.goal.effort.complete)
         if isinstance(self.warm_start, KnownSolutions):
             driver.met.extend(filter(model.support_of, self.warm_start.solutions))
         self.warm_start = KnownSolutions(driver.met)
@@ -73,10 +85,12 @@ class OwnModelRun(RootlessRun):
             for solution in driver.met:
                 driver.take(solution)
             yield from self._drive(driver, record)
+            if not self._is_over:
+                yield from self._wide.steps()
         except ClaimsWithdrawn:
             self.stop(REFUTED)
             raise OutOfTime from None
-        if not self._ledger.complete:
+        if not self._ledger.complete or ((held := self._wide.held()) and not held.are_closed):
             self.deadline.check()
 
     def _drive(self, driver: Driver, record: Record) -> Iterator[None]:
@@ -106,7 +120,7 @@ class OwnModelRun(RootlessRun):
                 filtering.take_turns()
         finally:  # last, so that what filtering proves does not count as the solver's word
             if effort.complete and not driver.is_refuted:
-                record.add_claim(record.model.pairs.present(), driver.least, limit)
+                record.add_claim_on_all(driver.least, limit)
         can_confirm = self.snapshot.upper_bound <= self.snapshot.thresholds.confirm
         if self._is_over or effort.supports != "all" or not (can_confirm or effort.complete):
             return

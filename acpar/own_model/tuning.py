@@ -123,6 +123,9 @@ class OwnModelTuning:
     changes_tried: int = 3
     """A move changes at most so many variables. Each time it weighs so many, and tries the best."""
 
+    wide_domain: int = 64
+    """The relaxation takes an integer with more values for continuous, so it gets a range too."""
+
     unasked_seconds: float = 2.0
     """Without `complete=True`, the solver's time for a good solution, and again for supports."""
     questions: Pacing = _ONE_AT_A_TIME

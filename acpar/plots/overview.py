@@ -11,17 +11,11 @@ import numpy as np
 from acpar.core.errors import InputError
 from acpar.plots import curves, heat_map, margins
 from acpar.plots.labels import Lettering, text_of
+from acpar.plots.style import STYLE
 from acpar.results.report import Report
 from acpar.results.result import Result
 
 KINDS = ("png", "svg")
-_STYLE = {
-    "text.parse_math": False,
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "font.size": 9,
-    "axes.titlesize": 10,
-}
 _PANEL_INCHES = 4.4
 """The width of each panel but the map."""
 
@@ -66,7 +60,7 @@ def draw(result: Result, history: curves.History, title: str, kind: str) -> byte
     if history.is_telling:
         panels.append(partial(curves.draw_progress, history=history))
 
-    style: Any = _STYLE | {"font.family": lettering.fonts}
+    style: Any = STYLE | {"font.family": lettering.fonts}
     with rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # `Lettering` has dealt with those
         if has_map:

@@ -5,6 +5,13 @@ from typing import Any
 INK = "#16394f"
 BLUE = "#2f7fb0"
 ACCENT = "#e4572e"
+STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "font.size": 9,
+    "axes.titlesize": 10,
+}
 
 
 def figure_text(figure: float) -> str:

@@ -104,8 +104,7 @@ class RangesResult:
         `reached_maximum` are as in `reached`, and `proved` says that no end rests on a solver."""
         names = "minimum", "maximum", "reached_minimum", "reached_maximum"
         figures = dict(zip(names, (*limits_of(self._outer), *limits_of(self._inner)), strict=True))
-        is_proved = ~(self._is_unproved[::2] | self._is_unproved[1::2])
-        return frames.frame(**figures, proved=is_proved).set_axis(list(self.ranges))
+        return frames.frame(**figures, proved=self._is_proved).set_axis(list(self.ranges))
 
     def _repr_html_(self) -> str:
         """For notebooks."""
@@ -147,6 +146,11 @@ class RangesResult:
     @property
     def _is_unproved(self) -> BoolArray:
         return self._ends.is_unproved[:-2]
+
+    @property
+    def _is_proved(self) -> BoolArray:
+        """For each quantity."""
+        return ~(self._is_unproved[::2] | self._is_unproved[1::2])
 
     @cached_property
     def _is_fixed(self) -> BoolArray:

@@ -16,6 +16,7 @@ from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict, FrozenList
 from acpar.ledger.snapshot import Snapshot, Unproved
 from acpar.results import frames, html
+from acpar.results.held import HeldRanges
 from acpar.results.margins import known_margins
 
 if TYPE_CHECKING:
@@ -95,24 +96,40 @@ class Result:
     """The work done."""
     _snapshot: Snapshot = field(repr=False)
     _maximize: bool = field(repr=False)
+    _held: HeldRanges | None = field(default=None, repr=False)
 
     @cached_property
     def solution(self) -> dict[Hashable, Hashable] | None:
         """The best support found, as `{variable: value}`."""
-        support = self._snapshot.support
-        return (
-            None if support is None else FrozenDict(self._snapshot.pairs.assignment(support.pairs))
-        )
+        if (support := self._snapshot.support) is None:
+            return None
+        held = {} if self._held is None else self._held.solution()
+        return FrozenDict(self._snapshot.pairs.assignment(support.pairs) | held)
 
     @cached_property
     def domains(self) -> dict[Hashable, list[Hashable]]:
-        """`{variable: [values not proved inconsistent]}`."""
+        """`{variable: [values not proved inconsistent]}`. For a variable of `ranges` whose ends are
+        finite, it is a `range`."""
+        finite = {x: ends for x, ends in self.ranges.items() if math.isfinite(ends[1] - ends[0])}
+        held: Any = {x: range(int(least), int(most) + 1) for x, (least, most) in finite.items()}
+        return FrozenDict(self._listed_domains | held) if held else self._listed_domains
+
+    @cached_property
+    def _listed_domains(self) -> dict[Hashable, list[Hashable]]:
         pairs = self._snapshot.pairs
         left, *_ = self._left
         values = pairs.values.array[pairs.value_of(left)].tolist()
         ends = pairwise(np.searchsorted(left, pairs.starts).tolist())
         domains = (FrozenList(values[start:stop]) for start, stop in ends)
         return FrozenDict(zip(pairs.variables.array.tolist(), domains, strict=True))
+
+    @cached_property
+    def ranges(self) -> dict[Hashable, tuple[float, float]]:
+        """`{variable: (least, greatest)}` for the variables of a model that are too wide to have
+        pairs. No solution within the bound lies outside. An end may be infinite."""
+        if self._held is None or self.status == Status.INFEASIBLE:
+            return FrozenDict()
+        return FrozenDict(self._held.ranges())
 
     @cached_property
     def mandatory(self) -> dict[Hashable, Hashable]:
@@ -143,8 +160,9 @@ class Result:
 
     @property
     def unproved(self) -> int:
-        """How many removals rest on the MIP solver's word. Zero without `complete=True`."""
-        return self._unproved.removals
+        """How many removals, and ends of `ranges`, rest on the MIP solver's word. Zero without
+        `complete=True`."""
+        return self._unproved.removals + (0 if self._held is None else self._held.unproved)
 
     @property
     def unproved_costs(self) -> int:

@@ -3,6 +3,7 @@
 Nothing that it returns has been checked.
 """
 
+import time
 from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -32,9 +33,11 @@ _SECOND_LOOK = {
     "dual_feasibility_tolerance": 1e-7,
 }
 _DUAL, _PRIMAL = 1, 4
+_DUST = 1e-15
+"""A dual under this share of the largest stands for zero."""
 _SLICE_SECONDS = 0.25
 """A solve that is not done after this goes on in a thread, where Ctrl-C can end it."""
-_SMALL_LP = 20_000
+_SMALL_LP = 10_000
 """With more entries, a cold solve starts in that thread, since it could not go on from a pause."""
 
 
@@ -78,6 +81,9 @@ class Extremes:
         self._highs = model_of(rows, bounds, none, none, 0.0, maximize=False)
         self._set_options(_OPTIONS)
         self._is_warm = False
+        self._cold_seconds = 0.0
+        self._hot_credit = 0
+        """The hot starts that were quicker than a cold one, less those that were not."""
 
     @classmethod
     def of(cls, polyhedron: Polyhedron) -> "Extremes":
@@ -105,7 +111,7 @@ class Extremes:
             return Push(Outcome.OPTIMAL, values, own_duals + 0 * self.lp.constants)
         outcome = self._solve(deadline)
         if outcome in (Outcome.FAILED, Outcome.INFEASIBLE):
-            self.forget()
+            self._is_warm = False
             self._set_options(_SECOND_LOOK)
             outcome = self._solve(deadline)
             self._set_options(_OPTIONS)
@@ -121,6 +127,8 @@ class Extremes:
         columns = np.fromiter(solution.col_value, np.float64, self._columns)
         values = self._leaders(columns, self._matrix @ columns + self.lp.constants)
         duals = np.fromiter(solution.row_dual, np.float64).clip(*self._dual_limits)
+        sizes = np.abs(duals)
+        duals[sizes < _DUST * sizes.max(initial=0.0)] = 0.0
         return Push(outcome, values, own_duals - duals)
 
     def correction(self, residuals: FloatArray) -> FloatArray:
@@ -131,11 +139,6 @@ class Extremes:
         scale = np.abs(wanted).max(initial=0.0) or 1.0
         status, change = self._highs.getBasisTransposeSolve(wanted / scale)
         return scale * change if status == highspy.HighsStatus.kOk else np.zeros(len(basics))
-
-    def forget(self) -> None:
-        """So that the next push starts cold."""
-        self._highs.clearSolver()
-        self._is_warm = False
 
     def _row_limits(self, box: FloatArray) -> tuple[FloatArray, FloatArray]:
         limits = np.tile(-self.lp.constants, (2, 1))
@@ -169,21 +172,34 @@ class Extremes:
         return own_duals  # type: ignore[no-any-return]
 
     def _solve(self, deadline: Deadline) -> Outcome:
-        highs = self._highs
+        """A hot start gets as long as a cold one took. If that is mostly too little, as on some
+        large LPs, every solve starts cold, where HiGHS's presolve can work."""
         deadline.check()
-        highs.setOptionValue("simplex_strategy", _PRIMAL if self._is_warm else _DUAL)
-        is_brief = self._is_warm or self._matrix.nnz < _SMALL_LP
-        if is_brief:
-            self._limit_time(min(deadline.remaining, _SLICE_SECONDS))
-            run_leaving_threads(highs)
-        if not is_brief or (status := highs.getModelStatus()) == _STATUS.kTimeLimit:
-            self._limit_time(deadline.remaining)
-            run_interruptibly(highs, deadline, is_lp=True)
-            status = highs.getModelStatus()
-            if status == _STATUS.kTimeLimit:
-                deadline.check()
+        if self._is_warm and self._hot_credit >= 0:
+            patience = Deadline(max(self._cold_seconds, _SLICE_SECONDS), deadline)
+            status = self._run(_PRIMAL, patience, deadline, is_brief=True)
+            self._hot_credit += -1 if status == _STATUS.kTimeLimit else 1
+            if status != _STATUS.kTimeLimit:
+                return _OUTCOMES.get(status, Outcome.FAILED)
+        self._highs.clearSolver()
+        started = time.perf_counter()
+        status = self._run(_DUAL, deadline, deadline, is_brief=self._matrix.nnz < _SMALL_LP)
+        self._cold_seconds = time.perf_counter() - started
         self._is_warm = True
         return _OUTCOMES.get(status, Outcome.FAILED)
+
+    def _run(self, simplex: int, patience: Deadline, deadline: Deadline, *, is_brief: bool) -> Any:
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", simplex)
+        if is_brief:
+            self._limit_time(min(patience.remaining, _SLICE_SECONDS))
+            run_leaving_threads(highs)
+        if not is_brief or highs.getModelStatus() == _STATUS.kTimeLimit:
+            self._limit_time(patience.remaining)
+            run_interruptibly(highs, deadline, is_lp=True)
+        if (status := highs.getModelStatus()) == _STATUS.kTimeLimit:
+            deadline.check()
+        return status
 
     def _set_options(self, options: dict[str, Any]) -> None:
         for name, value in options.items():

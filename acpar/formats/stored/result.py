@@ -22,6 +22,7 @@ from acpar.ledger.evidence import ListedBounds, RootResult, Support
 from acpar.ledger.goal import Thresholds
 from acpar.ledger.restriction import Restriction
 from acpar.ledger.snapshot import Snapshot, Unproved
+from acpar.results.held import HeldRanges
 from acpar.results.result import Result, Stats, Status
 
 _STATS = {
@@ -61,9 +62,10 @@ def result_fields(result: Result) -> dict[str, Any]:
         if (proof := snapshot.certificate) is None
         else certificate_fields(proof),
         "needed": snapshot.needed,
-        "unproved": result.unproved,
+        "unproved": result._unproved.removals,
         "unproved_costs": result.unproved_costs,
         "bound_unproved": result.bound_unproved,
+        **({} if result._held is None else {"held": list(result._held)}),
     } | (point_result_fields(result) if is_on_points(result) else _interval_fields(result))
 
 
@@ -129,7 +131,16 @@ def result_from(stored: dict[str, Any]) -> Result:
         stats_from(stored["stats"]),
         snapshot,
         typed(stored["maximize"], bool),
+        _held(*stored["held"]) if "held" in stored else None,
     )
+
+
+def _held(labels: Any, box: Any, values: Any, unproved: Any, are_closed: Any) -> HeldRanges:
+    count = len(typed(labels, Labels))
+    box, values = floats(box, 2 * count), None if values is None else floats(values, count)
+    if np.isnan(box).any() or not (values is None or np.isfinite(values).all()):
+        raise InputError("a range has a figure that is not a number")
+    return HeldRanges(labels, box, values, typed(unproved, int), typed(are_closed, bool))
 
 
 def _root(stored: dict[str, Any], pairs: Pairs, least: float) -> RootResult:

@@ -66,7 +66,7 @@ class LpLedger:
     def sums_of(self, lp: MergedLp, duals: Sequence[Any]) -> RowSums:
         rows = np.reshape(duals, (len(duals), len(lp.constants)))
         rows = np.where(np.isfinite(rows), rows, 0)
-        return RowSums.of(self.polyhedron, sparse.csr_array(rows) @ lp.multipliers)
+        return RowSums.of(self.polyhedron, rows @ lp.multipliers)
 
     def tighten(self, sums: RowSums, wanted: BoolArray | None = None) -> Implied:
         """By what the sums imply of the `wanted` ends, or of all."""

@@ -12,7 +12,7 @@ import numpy as np
 from acpar.bridges.bridge import Bridge
 from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.range_model import RangeModel
-from acpar.bridges.reductions import Reductions, Spans
+from acpar.bridges.reductions import Spans
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import Unbounded
@@ -35,7 +35,8 @@ class EndQuestion(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class EndSolver:
-    """The task of answering those. An answer's `least` is then in the units of the other costs."""
+    """The task of answering those. An answer's `least` is in the units of the other costs. With
+    none, it only says whether there is no solution."""
 
     bridge: Bridge
     deadline: Deadline
@@ -45,8 +46,17 @@ class EndSolver:
 
     def solve(self, message: EndQuestion) -> Answer:
         question, costs = message
-        if costs is None:
-            return SolverTask(self.bridge, self.deadline).solve(question)
+        if costs is not None:
+            return self._with_costs(question, costs)
+        try:
+            answer = SolverTask(self.bridge, self.deadline).solve(question)
+            is_refused = answer.least > question.within.most or answer.least == math.inf
+        except Unbounded:
+            answer = self._with_costs(question, np.zeros(self.bridge.variables))
+            is_refused = answer.least == math.inf
+        return replace(answer, least=math.inf if is_refused else -math.inf)
+
+    def _with_costs(self, question: Question, costs: FloatArray) -> Answer:
         aimed = self.bridge.with_costs(costs, question.within.most)
         question = replace(question, within=replace(question.within, most=math.inf))
         try:
@@ -109,7 +119,7 @@ class IntegerEnds:
         return items[self._is_due[items]]
 
     def message(self, worker: int, items: IndexArray, seconds: float) -> EndQuestion:
-        within = self._driver.narrowed(Reductions(most=self._limit))
+        within = self._driver.narrowed(replace(self._driver.within, most=self._limit))
         question = Question(replace(within, intervals=self._intervals()), seconds=seconds)
         if len(items) > 1:
             self._reached_when_swept[items] = self._ends.reached[items]
@@ -125,7 +135,7 @@ class IntegerEnds:
             if lease.message.costs is not None:
                 self._is_asked[items] = not self._driver.work.deadline.passed
                 self._claim(items, np.array([-answer.least]))
-            elif answer.least > self._limit or answer.least == math.inf:
+            elif answer.least == math.inf:
                 self._claim(items, self._reached_when_swept[items])
             elif (ends.reached == self._reached_when_swept)[items].all():
                 self._may_sweep[items] = False

@@ -73,19 +73,23 @@ class IntegerRanges:
     def _relax(self, is_sought: BoolArray, deadline: Deadline) -> Iterator[None]:
         certify = self._certificate is not None
         self._lp = lp = LpRanges(self._model, self._driver.work, deadline, certify=certify)
-        if lp.root.find_point(cheapest=self._limit < math.inf) is Outcome.INFEASIBLE:
-            return
         try:
-            lp.confine(self._limit)
-            for _ in lp.steps(is_sought):
-                self._learn_from(lp)
-                yield
+            lp.root.propagate_cost(self._limit)
+            outcome = lp.root.find_point(self._limit, cheapest=self._limit < math.inf)
+            if outcome is not Outcome.INFEASIBLE:
+                lp.confine(self._limit)
+                for _ in lp.steps(is_sought):
+                    self._learn_from(lp)
+                    yield
         finally:
             self._learn_from(lp)
             if self._certificate is not None and (own := lp.ledger.certificate) is not None:
                 self._certificate.extend(RangeCertificate(own.steps, [], own.rays))
 
     def _learn_from(self, lp: LpRanges) -> None:
+        """An LP with no point says nothing, since a solution may miss its rows by a tolerance."""
+        if lp.root.is_empty:
+            return
         proved, _, reached = self._ends
         np.minimum(proved, self._model.rounded(lp.ends.proved), out=proved)
         if self._model.has_lp_rays and reached[0] > -np.inf:

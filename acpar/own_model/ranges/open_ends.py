@@ -51,7 +51,8 @@ class OpenEnds:
         self._is_taken = np.zeros(count, dtype=np.bool_)
         self._holders = np.full(count, _NOBODY)
         """The worker that had each end last, and whose basis is likely to suit it."""
-        self._ties = RowSums.of(ledger.polyhedron, merged.ties).both_ways()
+        has_ties = merged.ties.nnz > 0
+        self._ties = [RowSums.of(ledger.polyhedron, merged.ties).both_ways()] if has_ties else []
         self.first_box = ledger.ends.proved.copy()
         """What the workers start from."""
         self._audited: set[int] = set()
@@ -105,9 +106,10 @@ class OpenEnds:
         ledger.ends.merge(answer.ends, answer.news)
         if ledger.certificate is not None and answer.evidence is not None:
             ledger.certificate.extend(answer.evidence)
-        ledger.tighten(self._ties, self._is_wanted)
-        if (answer.news.claimed < np.inf).any():
-            ledger.claim(self._ties, self._is_wanted, TUNING.noise)
+        for ties in self._ties:
+            ledger.tighten(ties, self._is_wanted)
+            if (answer.news.claimed < np.inf).any():
+                ledger.claim(ties, self._is_wanted, TUNING.noise)
         self._is_taken[lease.items] = False
         self._is_tried[answer.finished] |= lease.message.which_try is self._try
         self.solves += answer.solves
@@ -139,7 +141,7 @@ class OpenEnds:
             self._try = Try(self._try + 1)
             self._is_tried[:] = False
             if self._ledger.ends.at(self._wanted).is_open().any():
-                for sums in 2 * (*self._lemmas, self._ties):
+                for sums in 2 * (*self._lemmas, *self._ties):
                     self._ledger.tighten(sums)
         self._is_due: BoolArray = np.bincount(due, minlength=len(self._is_taken)) > 0
 

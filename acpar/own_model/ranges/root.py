@@ -36,12 +36,20 @@ class Root:
         """The optimal ones, if there are any."""
         self.solves = 0
 
-    def find_point(self, *, cheapest: bool) -> Outcome:
-        """It is unbounded if there is a point, but no cheapest one."""
+    def propagate_cost(self, limit: float) -> None:
+        """What single rows make of a limit on the cost. It takes no solve."""
+        self._ledger.ends.proved[2 * self._cost + 1] = limit
+        for _ in range(TUNING.propagation_rounds):
+            if not len(self._ledger.tighten(self._rows).ends):
+                break
+
+    def find_point(self, limit: float, *, cheapest: bool) -> Outcome:
+        """It is unbounded if there is no cheapest point. The anchor is then within the `limit`."""
         ledger, lp = self._ledger, self.extremes.lp
         push = self._push(np.array([2 * self._cost]) if cheapest else _NONE)
         if push.outcome is Outcome.UNBOUNDED:
-            outcome = self.find_point(cheapest=False)
+            self._set_limit(limit)
+            outcome = self.find_point(limit, cheapest=False)
             return Outcome.UNBOUNDED if outcome is Outcome.OPTIMAL else outcome
         if push.outcome is Outcome.OPTIMAL:
             assert push.values is not None

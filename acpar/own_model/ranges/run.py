@@ -83,7 +83,7 @@ class RangesRun(Run[RangesResult]):
         self._stage = lp = LpRanges(self._model, self, self.deadline, certify=self._goal.certify)
         if self._certificate is not None:
             lp.ledger.certificate = self._certificate
-        outcome = lp.root.find_point(cheapest=self._has_bound)
+        outcome = lp.root.find_point(self._limit, cheapest=self._has_bound)
         if outcome is Outcome.INFEASIBLE:
             self._give_up(math.inf, is_proved=lp.root.is_empty)
             return

@@ -83,7 +83,9 @@ def drawn(seed, *, integers=0.0, scaled=True, size=None):
     under, over = rng.choice([0, 0, 1, 4, INF], (2, height))
     over[(under == INF) & (over == INF)] = 2
     activities = matrix @ point
-    scales = 10.0 ** rng.integers(-6, 7, height) if scaled and integers < 1 else np.ones(height, int)
+    scales = (
+        10.0 ** rng.integers(-6, 7, height) if scaled and integers < 1 else np.ones(height, int)
+    )
     costs = rng.integers(-3, 6, width) * (1 if seed % 3 else 0.3)
     costs[0] = costs[0] or 1
     forms = rng.integers(-2, 3, (2, width)) * np.array([[1], [0.7]])
@@ -132,12 +134,10 @@ def in_pulp(program):
         model.add_variable(name, or_none(a), or_none(b), "Integer" if i else "Continuous")
         for name, a, b, i in program.columns()
     ]
-    model += total(program.costs, x) + program.offset
+    model += pulp.LpAffineExpression(dict(zip(x, program.costs.tolist(), strict=True)), 3)
     for row in program.rows():
         for side in sides_of(row, x):
             model += side
-    if hasattr(model, "addVariables"):
-        model.addVariables(x)
     return model, x
 
 
