@@ -205,8 +205,8 @@ def ranges(
 
     Examples:
         >>> result = acpar.ranges(acpar.read("examples/feed.lp"), gap="5%")
-        >>> [round(end, 1) for end in result.ranges["oats"]]
-        [0.0, 0.0]
+        >>> [round(end, 1) for end in result.ranges["soya"]]
+        [4.8, 22.2]
     """
     options = Options(bound=bound, gap=gap, time_limit=time_limit, certify=certify)
     options.check()

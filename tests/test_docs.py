@@ -14,7 +14,7 @@ import pytest
 import acpar
 from acpar.cli.help import EXAMPLES
 
-PAGES = ["your-model", "filtering", "constraints", "workers"]
+PAGES = ["your-model", "ranges", "filtering", "constraints", "workers"]
 
 
 def blocks(root, page, language):
@@ -40,7 +40,7 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
 
 @pytest.mark.parametrize(
     "page",
-    [f"docs/{name}.md" for name in ("sheets", "your-model", "filtering")],
+    [f"docs/{name}.md" for name in ("sheets", "your-model", "ranges", "filtering")],
 )
 def test_the_commands_succeed(root, tmp_path, page):
     shutil.copytree(root / "examples", tmp_path / "examples")
@@ -80,7 +80,7 @@ def test_each_help_ends_with_an_example_that_works(root, tmp_path, monkeypatch, 
         assert command(name, "--help").out.endswith(f"Example:\n  acpar {example}\n")
         if "--store" not in example:
             command(*shlex.split(example))
-    assert len(list(tmp_path.iterdir())) == 1 + 6
+    assert len(list(tmp_path.iterdir())) == 1 + 7
 
 
 def test_every_link_leads_somewhere(root):

@@ -140,12 +140,12 @@ class RangeModel:
         return ByVariable(zip(own.labels.array.tolist(), shown, strict=True))
 
     def _point_at(self, end: int, limit: float) -> FloatArray | None:
-        from acpar.bridges.highs.extremes import Extremes, Outcome
+        from acpar.bridges.highs.extremes import Extremes, PushEnding
 
         polyhedron = self.polyhedron_within(limit)
         extremes = Extremes.of(polyhedron)
         push = extremes.push(extremes.lp.own_ends(self.polyhedron_ends[[end]]), Deadline())
-        if push.outcome is not Outcome.OPTIMAL or push.values is None:
+        if push.outcome is not PushEnding.OPTIMAL or push.values is None:
             return None
         points, holds = polyhedron.points(extremes.lp.lifted(push.values[None], polyhedron.columns))
         return points[0] if holds[0] else None

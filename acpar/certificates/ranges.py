@@ -51,7 +51,7 @@ def verify_ranges(
     polyhedron = model.polyhedron_within(result._limit)
     box = polyhedron.box.copy()
     if result.status == "infeasible" and model.is_lp:  # its steps hold up to the optimum
-        box[-1] = max(box[-1], _with_room(-result._ends.reached[-2]))
+        box[-1] = max(box[-1], -result._ends.reached[-2])
     for number, step in enumerate(certificate.steps, 1):
         deadline.check()
         if not _holds(step, polyhedron, box):

@@ -95,5 +95,5 @@ def _draw_bars(axes: Any, ends: FloatArray, edges: tuple[float, float], **look: 
     is_point = most - least <= 1e-4 * np.abs(most) + 1e-9
     axes.plot(least[is_point], places[is_point], "|", color=INK, markersize=9, markeredgewidth=1.5)
     for side, arrow in enumerate("<>"):
-        endless = places[np.isinf(ends[:, side])]
-        axes.plot(0 * endless + edges[side], endless, arrow, color=INK, clip_on=False)
+        if len(endless := places[np.isinf(ends[:, side])]):
+            axes.plot(0 * endless + edges[side], endless, arrow, color=INK, clip_on=False)

@@ -9,8 +9,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
+from unittest.mock import patch
 
 import acpar
+from acpar.coordinator import executor_choice as choice
+from acpar.pool.executor import Reply
+
+_RAY_MESSAGE_SECONDS = 5e-4
 
 Replay = Callable[[Any, Any], tuple[Any, float]]
 """From a task and a message to the answer and the seconds that it takes."""
@@ -86,3 +91,44 @@ class _Link:
                 else:
                     _, _, deliver, reply = heapq.heappop(self._due)
                     deliver(reply)
+
+
+def on_clocks_of_their_own(workers: int, job: Callable[[acpar.Pool], float]) -> float:
+    """The seconds of a job that times itself. Its workers really solve, one after another in this
+    process, and each solve counts only on the clock of its worker."""
+    skipped = 0.0
+
+    def now() -> float:
+        return time.perf_counter() + skipped
+
+    class Clocked:
+        def __init__(self, _: acpar.Pool, task: Any) -> None:
+            sent = pickle.dumps(task)
+            self._solvers = dict.fromkeys(range(workers), sent)
+            self._due: list[tuple[float, int, bytes, float]] = []
+
+        def workers(self) -> dict[int, Any]:
+            return self._solvers
+
+        def send(self, worker: int, ticket: int, message: Any) -> None:
+            nonlocal skipped
+            sent = pickle.dumps(message)
+            started = time.perf_counter()
+            if isinstance(task := self._solvers[worker], bytes):
+                self._solvers[worker] = pickle.loads(task).solver(in_process=False)
+            answer = pickle.dumps(self._solvers[worker].solve(pickle.loads(sent)))
+            seconds = time.perf_counter() - started
+            skipped += _RAY_MESSAGE_SECONDS - seconds
+            heapq.heappush(self._due, (now() + seconds, ticket, answer, seconds))
+
+        def receive(self, timeout: float) -> Reply[Any]:
+            nonlocal skipped
+            due, ticket, answer, seconds = heapq.heappop(self._due)
+            skipped += max(due - now(), 0.0)
+            return Reply(ticket, pickle.loads(answer), seconds, "simulated")
+
+        def close(self) -> None:
+            pass
+
+    with SimulatedPool(workers, None, 0.0) as pool, patch.object(choice, "RayExecutor", Clocked):
+        return job(pool) + skipped

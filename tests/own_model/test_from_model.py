@@ -197,12 +197,13 @@ def test_mistakes_are_named():
     model, x, _ = slots()
     constraint = acpar.from_model(model, x)
     wide, other, plain = cp_model.CpModel(), cp_model.CpModel(), highspy.Highs()
-    wide.new_int_var(0, 10**12, "wide")
+    for _ in range(5001):
+        wide.new_int_var(1, 1000, "")
     plain.silent()
     real = plain.addVariable(name="real")
     for call, message in [
         (lambda: acpar.from_model("model.mps"), "expected a CP-SAT CpModel .* not str"),
-        (lambda: acpar.from_model(wide), '"wide" has 1,000,000,000,001.*variables='),
+        (lambda: acpar.from_model(wide), "over the limit of 5,000,000 values.*variables="),
         (lambda: acpar.from_model(plain), "no integer variable"),
         (lambda: acpar.from_model(plain, [real]), '"real" is not an integer'),
         (lambda: acpar.from_model(model, ["paid"]), 'alone is named "paid"'),

@@ -7,14 +7,18 @@ import time
 from pathlib import Path
 
 import httpx
+import numpy as np
 import psutil
 import pytest
 
 import acpar
+from acpar.own_model.ranges.tuning import TUNING as RANGES_TUNING
 from tests.batch.service import Service, assert_stops_cleanly
+from tests.own_model.ranges.programs import drawn, in_highs
 from tests.pool import hosts
 from tests.pool.workers import eventually
 from tests.reference import forced_costs, random_costs
+from tests.tuning import tune
 
 LARGE = random_costs(650, below=10**5)
 SMALL = [random_costs(20, seed=seed) for seed in range(40)]
@@ -47,6 +51,21 @@ def a_plain_run_survives_a_cut_link():
     assert_right(last, costs)
 
 
+def ranges_survive_a_killed_host(nodes):
+    question = acpar.Ranges(in_highs(drawn(1, size=600, scaled=False))[0])
+    with acpar.Pool(address=hosts.ADDRESS) as pool, pytest.MonkeyPatch.context() as patch:
+        tune(patch, RANGES_TUNING, alone_seconds=0.0, slice_seconds=0.01, audit_seconds=0.005)
+        eventually(lambda: pool.workers == 2)
+        snapshots = acpar.stream(question, pool=pool)
+        assert [next(snapshots).status for _ in range(6)] == ["stopped"] * 6
+        hosts.kill(nodes.pop(3))
+        *_, last = snapshots
+    nodes[3] = hosts.start_node(3, cpus=1)
+    expected = np.array(list(acpar.ranges(question).ranges.values()))
+    assert last.status == "complete"
+    assert np.array(list(last.ranges.values())) == pytest.approx(expected, abs=1e-5)
+
+
 def jobs_survive(client, accident):
     """It happens while a large job is in the middle of its sets, and small ones are queued."""
     large = client.submit(acpar.AllDifferent(LARGE), exact=True, oracle="highs")
@@ -61,6 +80,7 @@ def jobs_survive(client, accident):
 
 def main():
     nodes = {host: hosts.start_node(host, cpus=int(host > 1)) for host in (1, 2, 3)}
+    ranges_survive_a_killed_host(nodes)
     a_plain_run_survives_a_cut_link()
     store = Path(tempfile.mkdtemp(dir=Path.home()))
     with Service(store, "--address", hosts.ADDRESS, workers="auto") as service:

@@ -41,7 +41,7 @@ _SMALL_LP = 10_000
 """With more entries, a cold solve starts in that thread, since it could not go on from a pause."""
 
 
-class Outcome(Enum):
+class PushEnding(Enum):
     """How a push ended, on HiGHS's word."""
 
     OPTIMAL = auto()
@@ -53,7 +53,7 @@ class Outcome(Enum):
 class Push(NamedTuple):
     """What one solve gave."""
 
-    outcome: Outcome
+    outcome: PushEnding
     values: FloatArray | None = None
     """Of the leaders: a point, or a ray if the LP is unbounded."""
     duals: FloatArray | None = None
@@ -108,20 +108,20 @@ class Extremes:
         own_duals = self._set_costs(ends)
         if not self._columns:  # HiGHS does not solve an empty LP
             values = self._leaders(np.empty(0), self.lp.constants)
-            return Push(Outcome.OPTIMAL, values, own_duals + 0 * self.lp.constants)
+            return Push(PushEnding.OPTIMAL, values, own_duals + 0 * self.lp.constants)
         outcome = self._solve(deadline)
-        if outcome in (Outcome.FAILED, Outcome.INFEASIBLE):
+        if outcome in (PushEnding.FAILED, PushEnding.INFEASIBLE):
             self._is_warm = False
             self._set_options(_SECOND_LOOK)
             outcome = self._solve(deadline)
             self._set_options(_OPTIONS)
-        if outcome is Outcome.INFEASIBLE:
+        if outcome is PushEnding.INFEASIBLE:
             _, has_ray, ray = self._highs.getDualRay()
             return Push(outcome, duals=-np.array(ray) if has_ray else None)
-        if outcome is Outcome.UNBOUNDED:
+        if outcome is PushEnding.UNBOUNDED:
             _, has_ray, ray = self._highs.getPrimalRay()
             return Push(outcome, self._leaders(ray, self._matrix @ ray) if has_ray else None)
-        if outcome is Outcome.FAILED:
+        if outcome is PushEnding.FAILED:
             return Push(outcome)
         solution = self._highs.getSolution()
         columns = np.fromiter(solution.col_value, np.float64, self._columns)
@@ -171,7 +171,7 @@ class Extremes:
         self._highs.changeColsCost(len(gains), self._costly, -gains)
         return own_duals  # type: ignore[no-any-return]
 
-    def _solve(self, deadline: Deadline) -> Outcome:
+    def _solve(self, deadline: Deadline) -> PushEnding:
         """A hot start gets as long as a cold one took. If that is mostly too little, as on some
         large LPs, every solve starts cold, where HiGHS's presolve can work."""
         deadline.check()
@@ -180,13 +180,13 @@ class Extremes:
             status = self._run(_PRIMAL, patience, deadline, is_brief=True)
             self._hot_credit += -1 if status == _STATUS.kTimeLimit else 1
             if status != _STATUS.kTimeLimit:
-                return _OUTCOMES.get(status, Outcome.FAILED)
+                return _OUTCOMES.get(status, PushEnding.FAILED)
         self._highs.clearSolver()
         started = time.perf_counter()
         status = self._run(_DUAL, deadline, deadline, is_brief=self._matrix.nnz < _SMALL_LP)
         self._cold_seconds = time.perf_counter() - started
         self._is_warm = True
-        return _OUTCOMES.get(status, Outcome.FAILED)
+        return _OUTCOMES.get(status, PushEnding.FAILED)
 
     def _run(self, simplex: int, patience: Deadline, deadline: Deadline, *, is_brief: bool) -> Any:
         highs = self._highs
@@ -210,7 +210,7 @@ class Extremes:
 
 
 _OUTCOMES = {
-    _STATUS.kOptimal: Outcome.OPTIMAL,
-    _STATUS.kUnbounded: Outcome.UNBOUNDED,
-    _STATUS.kInfeasible: Outcome.INFEASIBLE,
+    _STATUS.kOptimal: PushEnding.OPTIMAL,
+    _STATUS.kUnbounded: PushEnding.UNBOUNDED,
+    _STATUS.kInfeasible: PushEnding.INFEASIBLE,
 }

@@ -121,7 +121,7 @@ class LinopyAdapter(TranslatingAdapter):
 
     def _members(self, variables: Any) -> Iterable[Any] | None:
         if not isinstance(variables, linopy.Variable):
-            is_expression = isinstance(variables, linopy.LinearExpression)
+            is_expression = isinstance(variables, linopy.expressions.BaseExpression)
             return None if is_expression else super()._members(variables)
         labels = variables.labels.values
         with suppress(LookupError):

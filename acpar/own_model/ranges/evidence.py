@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs.extremes import Outcome, Push
+from acpar.bridges.highs.extremes import PushEnding, Push
 from acpar.core.arrays import BoolArray, FloatArray
 from acpar.ledger.ends import Ends, RangeCertificate, RangeStep
 from acpar.lp.implications import Implied, RowSums
@@ -55,11 +55,11 @@ class LpLedger:
     def add_pushes(self, lp: MergedLp, pushes: Sequence[Push]) -> RowSums:
         """Takes their points and rays, and returns the sums of their duals."""
         columns = self.polyhedron.columns
-        solved = [push for push in pushes if push.outcome is Outcome.OPTIMAL]
+        solved = [push for push in pushes if push.outcome is PushEnding.OPTIMAL]
         values = np.reshape([push.values for push in solved], (len(solved), len(lp.leaders)))
         self.add_points(lp.lifted(values, columns))
         for outcome, ray, _ in pushes:
-            if outcome is Outcome.UNBOUNDED and ray is not None:
+            if outcome is PushEnding.UNBOUNDED and ray is not None:
                 self.add_ray(lp.lifted(ray[None], columns, is_ray=True)[0])
         return self.sums_of(lp, [push.duals for push in solved])
 

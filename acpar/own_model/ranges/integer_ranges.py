@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs.extremes import Outcome
+from acpar.bridges.highs.extremes import PushEnding
 from acpar.bridges.range_model import RangeModel
 from acpar.bridges.reductions import Solution
 from acpar.core.arrays import BoolArray
@@ -76,7 +76,7 @@ class IntegerRanges:
         try:
             lp.root.propagate_cost(self._limit)
             outcome = lp.root.find_point(self._limit, cheapest=self._limit < math.inf)
-            if outcome is not Outcome.INFEASIBLE:
+            if outcome is not PushEnding.INFEASIBLE:
                 lp.confine(self._limit)
                 for _ in lp.steps(is_sought):
                     self._learn_from(lp)

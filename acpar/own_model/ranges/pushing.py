@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.bridges.highs.extremes import Extremes, Outcome, Push
+from acpar.bridges.highs.extremes import Extremes, PushEnding, Push
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.ends import Ends, RangeCertificate, is_closed
@@ -86,12 +86,12 @@ class Pusher:
         self._reached = np.full(len(task.box), -np.inf)
 
     @cached_property
-    def _merged_walk(self) -> "_Walk":
-        return _Walk(self._task.warm or Extremes(self._task.merged))
+    def _merged_walk(self) -> "_VertexWalk":
+        return _VertexWalk(self._task.warm or Extremes(self._task.merged))
 
     @cached_property
-    def _plain_walk(self) -> "_Walk":
-        return _Walk(Extremes(self._task.plain))
+    def _plain_walk(self) -> "_VertexWalk":
+        return _VertexWalk(Extremes(self._task.plain))
 
     def solve(self, chunk: EndsChunk) -> EndsAnswer:
         task = self._task
@@ -115,7 +115,7 @@ class Pusher:
         return EndsAnswer(chunk.ends[~is_open], solves, ends, ledger.ends.at(ends), evidence)
 
 
-class _Walk:
+class _VertexWalk:
     """From vertex to vertex of one LP. The next end is the one that the last point is nearest to,
     as a share of how far its variable has been seen to move."""
 
@@ -138,7 +138,7 @@ class _Walk:
                 place = int(np.where(is_open, distances.clip(max=1e300), np.inf).argmin())
                 push = self.extremes.push(own_ends[place : place + 1], deadline)
                 is_open[place] = False
-                if push.outcome is Outcome.OPTIMAL and (values := push.values) is not None:
+                if push.outcome is PushEnding.OPTIMAL and (values := push.values) is not None:
                     self._values = values
                     self._least = np.minimum(self._least, values)
                     self._most = np.maximum(self._most, values)
@@ -153,7 +153,7 @@ def _batches(pushes: Iterator[Push], size: int) -> Iterator[list[Push]]:
     batch = []
     for push in pushes:
         batch.append(push)
-        if len(batch) == size or push.outcome is Outcome.UNBOUNDED:
+        if len(batch) == size or push.outcome is PushEnding.UNBOUNDED:
             yield batch
             batch = []
     if batch:

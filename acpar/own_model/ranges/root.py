@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs.extremes import Extremes, Outcome, Push
+from acpar.bridges.highs.extremes import Extremes, PushEnding, Push
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
@@ -43,15 +43,15 @@ class Root:
             if not len(self._ledger.tighten(self._rows).ends):
                 break
 
-    def find_point(self, limit: float, *, cheapest: bool) -> Outcome:
+    def find_point(self, limit: float, *, cheapest: bool) -> PushEnding:
         """It is unbounded if there is no cheapest point. The anchor is then within the `limit`."""
         ledger, lp = self._ledger, self.extremes.lp
         push = self._push(np.array([2 * self._cost]) if cheapest else _NONE)
-        if push.outcome is Outcome.UNBOUNDED:
+        if push.outcome is PushEnding.UNBOUNDED:
             self._set_limit(limit)
             outcome = self.find_point(limit, cheapest=False)
-            return Outcome.UNBOUNDED if outcome is Outcome.OPTIMAL else outcome
-        if push.outcome is Outcome.OPTIMAL:
+            return PushEnding.UNBOUNDED if outcome is PushEnding.OPTIMAL else outcome
+        if push.outcome is PushEnding.OPTIMAL:
             assert push.values is not None
             points = ledger.add_points(lp.lifted(push.values[None], ledger.polyhedron.columns))
             if len(points):
@@ -59,10 +59,10 @@ class Root:
                 self.duals = [self._refined(push)] if cheapest else []
                 return push.outcome
         self._propagate()
-        if push.outcome is Outcome.INFEASIBLE and push.duals is not None:
+        if push.outcome is PushEnding.INFEASIBLE and push.duals is not None:
             ledger.tighten(ledger.sums_of(lp, [push.duals]).both_ways())
-        if push.outcome is Outcome.INFEASIBLE or self.is_empty:
-            return Outcome.INFEASIBLE
+        if push.outcome is PushEnding.INFEASIBLE or self.is_empty:
+            return PushEnding.INFEASIBLE
         raise InputError("HiGHS finds no point that holds up: is the model very badly scaled?")
 
     @property
@@ -150,7 +150,7 @@ class Root:
             ledger.add_pushes(lp, pushes[-1:])
             if not (reached[ends] == np.inf).any():
                 break
-        if duals := [push.duals for push in pushes if push.outcome is Outcome.OPTIMAL]:
+        if duals := [push.duals for push in pushes if push.outcome is PushEnding.OPTIMAL]:
             sums = ledger.sums_of(lp, duals)
             ledger.add_bounds(sums, sums.enclosed(ledger.ends.proved))
             ledger.tighten(sums)

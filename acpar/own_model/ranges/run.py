@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acpar.bridges.highs.extremes import Outcome
+from acpar.bridges.highs.extremes import PushEnding
 from acpar.bridges.reductions import Reductions
 from acpar.coordinator.request import RangesRequest
 from acpar.coordinator.work import Run
@@ -84,10 +84,10 @@ class RangesRun(Run[RangesResult]):
         if self._certificate is not None:
             lp.ledger.certificate = self._certificate
         outcome = lp.root.find_point(self._limit, cheapest=self._has_bound)
-        if outcome is Outcome.INFEASIBLE:
+        if outcome is PushEnding.INFEASIBLE:
             self._give_up(math.inf, is_proved=lp.root.is_empty)
             return
-        if outcome is Outcome.UNBOUNDED and self._goal.gap is not None:
+        if outcome is PushEnding.UNBOUNDED and self._goal.gap is not None:
             raise Unbounded(_NO_OPTIMUM)
         optimum = float(lp.root.anchor[-1])
         self._set_limit(optimum)

@@ -48,12 +48,11 @@ def by_place(result):
 
 def marked(case):
     """A variable with a huge domain is left out, and those come last."""
-    try:
-        return acpar.from_model(case.model, case.variables), len(case.variables)
-    except acpar.InputError as error:
-        assert "over the limit" in str(error)  # noqa: PT017
-        count = 4 if len(case.variables) == 6 else 6
-        return acpar.from_model(case.model, case.variables[:count]), count
+    constraint = acpar.from_model(case.model, case.variables)
+    if not len(constraint._structure().source.held):
+        return constraint, len(case.variables)
+    count = 4 if len(case.variables) == 6 else 6
+    return acpar.from_model(case.model, case.variables[:count]), count
 
 
 @cases()

@@ -55,7 +55,7 @@ def capacities(grid):
     }
 
 
-def capacities_by_mga(grid, slack, **options):
+def capacities_by_mga(grid, slack, only=None, **options):
     """By PyPSA's own `optimize_mga`. It changes the network."""
     options |= {"log_to_console": False}
     grid.optimize(**options)
@@ -65,6 +65,8 @@ def capacities_by_mga(grid, slack, **options):
     output = grid.generators_t.p.copy()
     ends = {}
     for kind, (component, names) in plant_by_technology(grid).items():
+        if only and kind not in only:
+            continue
         weights = {component: {"p_nom": pd.Series(1, index=names)}}
         for sense in ("min", "max"):
             status, _ = grid.optimize.optimize_mga(
