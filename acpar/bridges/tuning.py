@@ -31,6 +31,13 @@ class BridgeTuning:
     """The time for that second look. It is enough for the models that tests enumerate."""
     patience: float = 1.0
     """How long a sweep waits for a better solution, as a multiple of its time to the first."""
+    kept_solutions: int = 40
+    """Of those that HiGHS passes on its way to an optimum, the cheapest so many are checked."""
+    core_seconds: float = 2.0
+    core_switches: int = 150
+    """CP-SAT gets this long to name a core, with the rules behind so many assumptions at most."""
+    few_rules: int = 8
+    """Among so few it is not asked for one."""
     longest_search_seconds: float = 60.0
     """The cap on one search, which matters when there is no time limit."""
     cut_entries_an_arc: int = 3

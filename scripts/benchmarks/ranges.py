@@ -60,6 +60,9 @@ def compared(name: str, peer: Callable[[], Any], seconds: float, result: Any) ->
         f"by up to {np.nanmax(np.abs(misses)):.1e}",
         flush=True,
     )
+    for place, side in np.argwhere(np.abs(misses) > 1e-6)[:5].tolist():
+        label, figures = list(result.ranges)[place], (own[place, side], ends[place][side])
+        print(f"        {label}: acpar {figures[0]:.9g}, {name} {figures[1]:.9g}")
     return theirs / seconds
 
 

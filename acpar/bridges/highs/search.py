@@ -13,6 +13,7 @@ from acpar.bridges.highs.posing import posed
 from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.scaling import FEASIBILITY
 from acpar.bridges.stagnation import Stagnation
+from acpar.bridges.tuning import TUNING
 from acpar.core.arrays import FloatArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.core.errors import InputError, Unbounded
@@ -75,7 +76,10 @@ class HighsSearch:
             ending = Ending.STOPPED
         except KeyboardInterrupt:
             ending = Ending.INTERRUPTED
-        found = sorted(map(self._objective.solution, self._found), key=lambda each: each.cost)
+        distinct = {values.tobytes(): values for values in self._found}.values()
+        found = sorted(map(self._objective.solution, distinct), key=lambda each: each.cost)
+        if question.aim is Aim.CHEAPEST:
+            del found[TUNING.kept_solutions :]
         least = self._least
         if least < math.inf:
             least -= self._offset + FEASIBILITY + _BOUND_ERROR * abs(least)
