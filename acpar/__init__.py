@@ -51,6 +51,7 @@ from acpar.formats.stored.documents import load, save
 from acpar.own_model.optimize import optimize
 from acpar.own_model.presolve import presolve
 from acpar.pool.pool import Pool
+from acpar.reasons.why import why
 from acpar.results.result import Result, Status
 from acpar.search.propagator import Propagator
 
@@ -115,4 +116,5 @@ __all__ = [
     "stream",
     "support",
     "verify",
+    "why",
 ]

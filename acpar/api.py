@@ -259,6 +259,7 @@ def solutions(
     gap: float | str | None = None,
     strict: bool = False,
     limit: int | None = None,
+    diverse: bool = False,
     oracle: str = "auto",
     time_limit: float | None = None,
 ) -> Iterator[RankedSolution]:
@@ -266,6 +267,9 @@ def solutions(
 
     Each is worked out only when you ask for it. `limit` is the most to yield, and knowing it in
     advance saves some work. The other options are those of `filter_domains`.
+
+    With `diverse`, the first is an optimum. Each next one is as far from the nearest earlier one as
+    a search of up to 10 s can find, counted in the variables that differ.
 
     Ties come in no set order, and a tour and its reverse are two. For an NP-hard constraint, each
     solution takes up to one exact search for each variable.
@@ -280,7 +284,9 @@ def solutions(
         [5, 6, 6]
     """
     options = Options(bound=bound, gap=gap, strict=strict, oracle=oracle, time_limit=time_limit)
-    return best_first(constraint, options, count_of(limit, "limit"))
+    return best_first(
+        constraint, options, count_of(limit, "limit"), diverse=as_flag(diverse, "diverse")
+    )
 
 
 def solve(

@@ -23,6 +23,8 @@ RETURNED = (
     "own_model.optimize.Optimized",
     "own_model.report.Presolved",
     "own_model.report.PresolveReport",
+    "reasons.reason.Reason",
+    "reasons.reason.Repair",
     "results.ranges.RangesResult",
     "certificates.verify.VerifyReport",
     "certificates.ranges.RangesReport",

@@ -1,6 +1,6 @@
 """Another solver's model as a constraint."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from acpar.bridges.libraries.adapter import Adapter
 from acpar.bridges.libraries.choice import adapter_for
 from acpar.bridges.model_structure import LazyTranslation, ModelSource, ModelStructure
 from acpar.bridges.recognised import RecognisedPart
+from acpar.bridges.rulebook import Naming
 from acpar.constraints.base import Constraint
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners, read_only, starts_of
 from acpar.core.cost_range import CostRange
@@ -65,6 +66,8 @@ class SolverModel(Constraint):
     """
 
     _no_support = "the model has no solution"
+    _read_by_rules: Callable[[], tuple["SolverModel", Naming]] | None = None
+    """For a file whose rules each became several constraints, as `Adapter.by_rules` describes."""
 
     def __init__(
         self, solver: str, text: str, indices: Sequence[int], names: Sequence[Hashable]

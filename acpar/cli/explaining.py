@@ -1,98 +1,107 @@
 """`acpar explain`."""
 
 import json as json_module
+import sys
 from collections.abc import Hashable
+from contextlib import ExitStack, redirect_stdout
 from typing import Annotated
 
 import typer
 
-from acpar import explanation
+import acpar
+from acpar.bridges.libraries.choice import adapter_for
+from acpar.bridges.solver_model import SolverModel
 from acpar.cli import flags, settings
-from acpar.cli.changes import change_lines
+from acpar.cli.progress import bar
 from acpar.cli.reader import File, Reader, reads_files
-from acpar.cli.summary import figure_text, label_text, value_text
 from acpar.constraints.base import problem_of
+from acpar.coordinator.request import Options, Resources
 from acpar.core.cell_labels import CellLabels
-from acpar.core.errors import InputError, quote
-from acpar.core.pairs import Pairs
+from acpar.core.errors import InputError, TimeLimitReached, quote
+from acpar.core.labels import Labels
 from acpar.formats.value_counts import label_in
+from acpar.reasons.subject import Pair
+from acpar.reasons.telling import as_data
+from acpar.reasons.why import ReasonRun, subject_of
 
 
 @reads_files
 def explain(
     read: Reader,
     file: File,
-    variable: Annotated[str, typer.Argument(help="The variable's label, or a cell's row.")],
-    value: Annotated[str, typer.Argument(help="The value to force on it, or the cell's column.")],
+    variable: Annotated[
+        str | None,
+        typer.Argument(help="The variable's label, or a cell's row.", show_default=False),
+    ] = None,
+    value: Annotated[
+        str | None,
+        typer.Argument(help="The value to force on it, or the cell's column.", show_default=False),
+    ] = None,
     forbid: Annotated[bool, flags.switch("--forbid", "Rule the pair out instead.")] = False,
+    bound: flags.Bound = None,
+    gap: flags.Gap = None,
+    never_blame: Annotated[
+        list[str] | None, flags.option("RULE", "A rule or a family that must stay; repeatable.")
+    ] = None,
     oracle: flags.Oracle = None,
+    workers: flags.Workers = None,
+    address: flags.Address = None,
     time_limit: flags.TimeLimit = None,
     config: flags.Config = None,
     json: flags.Json = False,
 ) -> None:
-    """Say what forcing or forbidding one pair costs, and which changes follow from it."""
+    """Say why there is no plan, or what one pair costs, and what would allow it."""
+    if value is None and (variable is not None or forbid):
+        raise InputError("name a variable and a value, or neither")
     constraint = read(file).constraint
+    pair = (
+        None
+        if variable is None or value is None
+        else Pair(*_named(constraint, variable, value), forbid)
+    )
+    chosen = settings.resolve(config, oracle=oracle, workers=workers, address=address)
+    is_to_the_optimum = pair is not None and (bound, gap) == (None, None)
+    options = Options(
+        bound=settings.figure(bound), gap=0 if is_to_the_optimum else settings.figure(gap)
+    )
+    interrupt = None
+    with ExitStack() as stack:
+        stack.enter_context(redirect_stdout(sys.stderr))  # Ray prints word of dead workers
+        where = {"pool": None, "workers": chosen["workers"]}
+        if chosen["address"] is not None:
+            where = {
+                "pool": stack.enter_context(settings.pool(chosen["workers"], chosen["address"]))
+            }
+        resources = Resources.checked(**where, time_limit=settings.figure(time_limit)).started()
+        run = ReasonRun(
+            subject_of(constraint, pair, chosen["oracle"]), options, never_blame, resources
+        )
+        run.tell = stack.enter_context(bar("Looking for the reason"))
+        try:
+            reason = run.final_result()
+        except acpar.Interrupted as caught:
+            interrupt, reason = caught, caught.result
+            vars(reason)["repairs"] = []
+        if reason.kind == "unknown":
+            raise interrupt or TimeLimitReached
+        text = json_module.dumps(as_data(reason), default=str) if json else str(reason)
+    print(text)
+    if interrupt is not None:
+        raise KeyboardInterrupt
+
+
+def _named(constraint: acpar.Constraint, variable: str, value: str) -> tuple[Hashable, Hashable]:
+    """For an allocation the two name a cell, and the pair takes it."""
+    if isinstance(constraint, SolverModel):
+        labels = Labels.of(adapter_for(constraint).labels)
+        return label_in(labels, variable, "variable"), settings.figure(value)
     pairs = problem_of(constraint).structure.pairs
-    named, pair = _named(pairs, variable, value)
-    chosen = settings.resolve(config, oracle=oracle)
-    chosen["time_limit"] = settings.figure(time_limit)
-    found = explanation.explain(constraint, *pair, **chosen, forbid=forbid)
-    optimum = found.best.lower_bound if constraint._maximize else found.best.upper_bound
-    if json:
-        facts = {
-            "variable": pair[0],
-            "value": pair[1],
-            "forbid": forbid,
-            "optimum": optimum if found.best.solution else None,
-            "forced_cost": found.forced_cost,
-            "changes": [{"variable": x, "from": old, "to": new} for x, old, new in found.changes],
-            "unproved": found.unproved,
-        }
-        print(json_module.dumps(facts, default=str))
-        return
-
-    name = f"{label_text(named[0])} = {value_text(named[1])}"
-    if found.best.solution is None:
-        print(f"No solution was found: {found.best.reason}.")
-    elif found.forced_cost is not None:
-        total = _beside(found.forced_cost, optimum, is_optimum=found.best.status == "complete")
-        print(f"{'Without' if forbid else 'With'} {name} the best total is {total}.")
-        _print_changes(found.changes, are_cells=named != pair)
-    elif forbid:
-        print(f"Every solution has {name}.")
-    else:
-        why = ": the file has no such pair" if pairs.find(*pair) is None else ""
-        print(f"No solution has {name}{why}.")
-    if found.unproved:
-        print("That nothing does better rests on the MIP solver's word.")
-
-
-def _named(
-    pairs: Pairs, variable: str, value: str
-) -> tuple[tuple[Hashable, Hashable], tuple[Hashable, Hashable]]:
-    """The two labels, and the pair. For an allocation they name a cell, and the pair takes it."""
     cells = pairs.variables
     if not isinstance(cells, CellLabels):
         is_unmatched = pairs.values.get(value) is None and pairs.values.get(None) is not None
-        given = None if is_unmatched and value == value_text(None) else value
-        pair = label_in(cells, variable, "variable"), label_in(pairs.values, given, "value")
-        return pair, pair
+        given = None if is_unmatched and value == "unmatched" else value
+        return label_in(cells, variable, "variable"), label_in(pairs.values, given, "value")
     row, column = label_in(cells.rows, variable, "row"), label_in(cells.columns, value, "column")
     if cells.get((row, column)) is None:
         raise InputError(f"the file has no cost in row {quote(row)}, column {quote(column)}")
-    return (row, column), ((row, column), 1)
-
-
-def _beside(total: float, optimum: float, *, is_optimum: bool) -> str:
-    worth = f"{'the optimum' if is_optimum else 'the best found'}, {figure_text(optimum)}"
-    if figure_text(total) == figure_text(optimum):
-        return f"{figure_text(total)}, the same as {worth}"
-    side = "more" if total > optimum else "less"
-    return f"{figure_text(total)}, {figure_text(abs(total - optimum))} {side} than {worth}"
-
-
-def _print_changes(changes: list[explanation.Change], *, are_cells: bool) -> None:
-    if changes:
-        what = "cell" if are_cells else "variable"
-        print(f"\n{len(changes):,} {what}{'s change' if len(changes) > 1 else ' changes'}:")
-        print(*change_lines(changes, are_cells=are_cells), sep="\n")
+    return (row, column), 1

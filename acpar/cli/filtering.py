@@ -10,6 +10,7 @@ import typer
 
 import acpar
 from acpar.cli import flags, settings, summary
+from acpar.cli.no_plan import why_facts
 from acpar.cli.progress import follow
 from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.solving import has_quick_margins
@@ -58,6 +59,8 @@ def command(exact: bool) -> Callable[..., None]:
         effort = {"complete": complete, "probe": probe, "method": method}
         result, exit_code = _solve(reading.constraint, bound, gap, chosen | goal | effort)
         remedies = summary.remedy_facts(reading, result, has_gap=gap is not None)
+        if result.status == "infeasible" and not json:
+            remedies += why_facts(reading.constraint, chosen["time_limit"])
         facts = summary.reading_facts(reading)
         facts += summary.result_facts(result, forced_costs=exact) + remedies
         try:

@@ -8,7 +8,7 @@ from typing import Any
 
 from acpar.bridges.libraries.choice import adapter_for
 from acpar.bridges.solver_model import SolverModel
-from acpar.cli.changes import in_columns
+from acpar.cli.no_plan import why_facts
 from acpar.cli.progress import bar
 from acpar.cli.summary import fact_lines, figure_text, label_text
 from acpar.coordinator.request import Resources
@@ -21,6 +21,7 @@ from acpar.formats.plans import PLAN_KINDS
 from acpar.formats.tables.formula_escaping import defused
 from acpar.formats.workbook.pages import label_cell, new_workbook
 from acpar.own_model.optimize import Optimized, optimized
+from acpar.reasons.telling import in_columns
 
 _HEADER = ("plan", "total", "variable", "value")
 
@@ -40,6 +41,8 @@ def solve_model(model: SolverModel, resources: Resources, json: bool, output: Pa
     if values is not None and output is not None:
         _write(outcome, values, kind, output)
     print(_as_json(outcome, values) if json else _told(outcome, values, output))
+    if outcome.status == "infeasible" and not json:
+        print(*fact_lines(why_facts(model)), sep="\n")
     if interrupt is not None:
         raise KeyboardInterrupt
 

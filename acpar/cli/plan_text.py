@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 import acpar
-from acpar.cli.changes import change_lines, in_columns
 from acpar.cli.summary import figure_text, label_text, value_text
 from acpar.core.cell_labels import CellLabels
-from acpar.explanation import in_chains
 from acpar.formats import plans
+from acpar.reasons.forcing import in_chains
+from acpar.reasons.telling import change_lines, in_columns
 from acpar.search.k_best import RankedSolution
 
 _MOST_MATRICES = 20
-"""The plans of a stack that are printed: about a screenful."""
+_MOST_CHANGES = 40
+"""The plans of a stack and the changes to a plan that are printed: about a screenful."""
 
 
 def last_plan_text(
@@ -35,7 +36,9 @@ def last_plan_text(
     if plan is first or isinstance(constraint, acpar.ShortestPath | acpar.ResourcePath):
         return "\n".join([*title, *in_columns(_in_full(plan.solution, constraint))])
     changes = in_chains(first.solution, plan.solution, are_cells=are_cells)
-    return "\n".join([*title, *change_lines(changes, are_cells=are_cells)])
+    lines = change_lines(changes[:_MOST_CHANGES], are_cells=are_cells)
+    more = ["  and more; --json gives them all"] if len(changes) > _MOST_CHANGES else []
+    return "\n".join([*title, *lines, *more])
 
 
 def stack_lines(costs: np.ndarray, columns: np.ndarray) -> list[str]:

@@ -10,6 +10,7 @@ import typer
 
 import acpar
 from acpar.cli import flags, settings
+from acpar.cli.no_plan import why_facts
 from acpar.cli.progress import follow
 from acpar.cli.range_text import range_facts, range_lines
 from acpar.cli.summary import fact_lines
@@ -66,6 +67,8 @@ def ranges(
     results, exit_code = _solve(question, budgets, chosen | {"certify": certify})
     facts = [("read", f"{printable(file.name)}: {reading.kind}")]
     facts += [("note", note) for note in reading.notes] + range_facts(results)
+    if not json and all(result.status == "infeasible" for result in results.values()):
+        facts += why_facts(reading.model)
     try:
         if output is not None and kind in overview.KINDS:
             write_atomically(output, range_bars.draw(results, file.name, kind))

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import acpar
 from acpar.bridges.solver_model import SolverModel
 from acpar.cli import flags, settings
+from acpar.cli.no_plan import why_facts
 from acpar.cli.optimizing import solve_model
 from acpar.cli.plan_text import last_plan_text, stack_lines
 from acpar.cli.reader import File, Reader, reads_files
@@ -35,6 +36,9 @@ def solve(
     best: Annotated[int, flags.option("K", "So many plans, best first; 1 by default.")] = 1,
     bound: flags.Bound = None,
     gap: flags.Gap = None,
+    diverse: Annotated[
+        bool, flags.switch("--diverse", "Plans far apart, within the bound.")
+    ] = False,
     oracle: flags.Oracle = None,
     time_limit: flags.TimeLimit = None,
     workers: Annotated[str | None, flags.option("N", "Ray workers, for a model file.")] = None,
@@ -55,6 +59,8 @@ def solve(
     resources = Resources.checked(
         pool=None, workers=settings.figure(workers or "0"), time_limit=settings.figure(time_limit)
     )
+    if diverse and best == 1:
+        raise acpar.InputError("--diverse needs several plans, as in --best 5 --gap 2%")
     wants_only_the_best = (best, bound, gap) == (1, None, None)
     no_workers = acpar.InputError("--workers is for the one best plan of an MPS, LP or XCSP3 file")
     try:
@@ -79,7 +85,7 @@ def solve(
     if isinstance(constraint, SolverModel) and is_for_optimize:
         solve_model(constraint, resources, json, output)
     else:
-        _list_plans(reading, best, options, Deadline(resources.time_limit), json, output)
+        _list_plans(reading, best, options, Deadline(resources.time_limit), json, output, diverse)
 
 
 def _list_plans(
@@ -89,6 +95,7 @@ def _list_plans(
     deadline: Deadline,
     json: bool,
     output: Path | None,
+    diverse: bool,
 ) -> None:
     constraint = reading.constraint
     found: list[RankedSolution] = []
@@ -100,7 +107,9 @@ def _list_plans(
             print(last_plan_text(found, constraint, is_brief=output is not None), flush=True)
 
     try:
-        for plan in acpar.solutions(constraint, limit=wanted, **_timed(options, deadline)):
+        for plan in acpar.solutions(
+            constraint, limit=wanted, diverse=diverse, **_timed(options, deadline)
+        ):
             add(plan)
     except TimeLimitReached as stop:
         reason = _OUT_OF_TIME if stop.result is None else _LAST_IS_UNPROVED
@@ -140,7 +149,8 @@ def _why_there_is_none(reading: Reading, options: dict[str, Any]) -> tuple[str |
         if failure.status == "infeasible":
             ground = ", on the solver's word" if failure.bound_unproved else ""
             remedies = remedy_facts(reading, failure, has_gap=options["gap"] is not None)
-            return f"{failure.reason}{ground}", fact_lines(remedies)
+            why = why_facts(reading.constraint, options["time_limit"])
+            return f"{failure.reason}{ground}", fact_lines(remedies + why)
     within = "" if options["bound"] is None else " within the bound"
     return f"there is no solution{within}, on the solver's word", []
 

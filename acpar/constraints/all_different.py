@@ -13,6 +13,7 @@ from acpar.constraints.inputs.unmatched import with_unmatched
 from acpar.core.errors import InputError, quote
 from acpar.filters.all_different_bounds import HallIntervals
 from acpar.structures.conjunction import Conjunction
+from acpar.structures.counted_cells import CountedCells, StatedLimits
 from acpar.structures.flow import Flow
 from acpar.structures.member import Member
 
@@ -75,6 +76,12 @@ class AllDifferent(Constraint):
     def _stack_key(self) -> Hashable | None:
         grid = self._pairs.grid_key()
         return grid and (AllDifferent, self._maximize, grid)
+
+    def _counted_cells(self) -> CountedCells | None:
+        if not isinstance(flow := self._structure(), Flow):
+            return None
+        limits = StatedLimits(self._pairs.values, 1.0 * flow.lower, 1.0 * flow.upper)
+        return CountedCells.of_choices(self._pairs, limits)
 
     def _structure(self) -> Flow | Conjunction:
         if self._consistency != "domain":

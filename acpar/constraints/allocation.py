@@ -19,6 +19,7 @@ from acpar.core.labels import MAX_LABELS, Labels
 from acpar.core.machine import fits_in_memory
 from acpar.core.pairs import Pairs
 from acpar.structures.b_matching import BMatching
+from acpar.structures.counted_cells import CountedCells, StatedLimits
 from acpar.structures.quotas import Quotas
 from acpar.structures.shortage import shortage
 
@@ -110,6 +111,18 @@ class Allocation(Constraint):
             "groups": self._groups.as_groups(cells.columns, self._quotas.group_of),
             "maximize": bool(self._maximize),
         }
+
+    def _counted_cells(self) -> CountedCells | None:
+        cells = self._quotas.cells
+        if self._pairs.count < 2 * len(cells):
+            return None
+        sides = self._columns, self._rows, self._groups
+        columns, rows, groups = (
+            StatedLimits(x.labels, x.lower.clip(max=1e15), x.upper) for x in sides
+        )
+        taking = 1 + 2 * np.arange(len(cells))
+        costs = self._pairs.costs[taking]
+        return CountedCells(cells, taking, costs, columns, rows, groups, self._quotas.group_of)
 
     def _structure(self) -> BMatching:
         return BMatching(self._pairs, self._quotas)

@@ -14,6 +14,7 @@ from acpar.core.errors import InputError, quote
 from acpar.core.pairs import Pairs
 from acpar.structures.base import Problem, Structure
 from acpar.structures.conjunction import Conjunction
+from acpar.structures.counted_cells import CountedCells
 from acpar.structures.incompatible_sets import Family
 from acpar.structures.member import Member
 from acpar.structures.strategy import Strategy
@@ -71,6 +72,10 @@ class Constraint(ABC):
     def _stack_key(self) -> Hashable | None:
         """Equal for flows that differ only in a grid of costs, and so can be solved as one stack.
         None for any other constraint."""
+        return None
+
+    def _counted_cells(self) -> CountedCells | None:
+        """For an assignment or an allocation. None for any other constraint."""
         return None
 
     def _members(self) -> list[Member]:

@@ -18,10 +18,12 @@ from acpar.constraints.variable import Variable
 from acpar.core.arrays import IndexArray, first_true
 from acpar.core.errors import InputError, quote
 from acpar.core.frozen import FrozenDict
+from acpar.core.labels import Labels
 from acpar.filters.cardinality_counts import CardinalityCounts
 from acpar.filters.scope import Scope
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
+from acpar.structures.counted_cells import CountedCells, StatedLimits
 from acpar.structures.flow import Flow
 from acpar.structures.member import Member
 
@@ -104,6 +106,11 @@ class Cardinality(Constraint):
         grid = None if self._counters or self._obstacle else self._pairs.grid_key()
         _, least, most = self._given
         return grid and (Cardinality, self._maximize, grid, least.tobytes(), most.tobytes())
+
+    def _counted_cells(self) -> CountedCells | None:
+        labels, least, most = self._given
+        limits = StatedLimits(Labels.of(labels), least.clip(max=1e15), most)
+        return None if self._counters else CountedCells.of_choices(self._pairs, limits)
 
     def _structure(self) -> Flow | Conjunction:
         return self._built

@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from acpar.core.cell_labels import CellLabels
 from acpar.formats.atomic import write_atomically
 from acpar.formats.json_result import keyed
 from acpar.formats.tables.formula_escaping import defused
+from acpar.formats.workbook.differences import add_differences
 from acpar.formats.workbook.pages import Cell, label_cell, new_workbook
 from acpar.formats.workbook.plan import Origin, write_workbook
 from acpar.formats.writing import cell_figure, kind_of, write_rows
@@ -43,7 +45,8 @@ def write_plans(
             for number, (total, solution) in enumerate(plans[1:], 2)
             for row, column, cost in choices(solution, constraint)
         ]
-        write_workbook(report, origin, path, others)
+        differences = partial(add_differences, plans=[choices(x, constraint) for _, x in plans])
+        write_workbook(report, origin, path, others, [differences] if others else [])
     else:
         write_rows(_plan_rows(plans, report, constraint), path)
 

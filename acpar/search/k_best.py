@@ -25,6 +25,7 @@ from acpar.oracles.factory import wait_for_kernels
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.own_model.ranking import ModelRanking
 from acpar.runs import checked_request
+from acpar.search.diverse import diverse_solutions, diverse_supports
 from acpar.search.lawler import LawlerSearch
 from acpar.structures.b_matching import as_flow
 from acpar.structures.strategy import OracleName, Phase
@@ -47,7 +48,9 @@ class RankedSolution(_CostAndSolution):
     for an NP-hard constraint."""
 
 
-def best_first(constraint: Constraint, options: Options, wanted: float) -> Iterator[RankedSolution]:
+def best_first(
+    constraint: Constraint, options: Options, wanted: float, *, diverse: bool = False
+) -> Iterator[RankedSolution]:
     """Up to `wanted` solutions within the bound. Costs that differ by rounding may come in either
     order, and are then shown as equal. The options are checked at once.
 
@@ -56,35 +59,38 @@ def best_first(constraint: Constraint, options: Options, wanted: float) -> Itera
     if isinstance(constraint, SolverModel):  # whose domains may be too wide to have pairs
         options.check()
         return _of_a_model(
-            constraint, options, wanted, Work(Resources(time_limit=options.seconds()))
+            constraint, options, wanted, Work(Resources(time_limit=options.seconds())), diverse
         )
-    return _of_a_constraint(checked_request(constraint, options).started(), wanted)
+    return _of_a_constraint(checked_request(constraint, options).started(), wanted, diverse)
 
 
 def _of_a_model(
-    model: SolverModel, options: Options, wanted: float, work: Work
+    model: SolverModel, options: Options, wanted: float, work: Work, diverse: bool
 ) -> Iterator[RankedSolution]:
     def ranked(solution: Solution, unproved: bool, least: float) -> RankedSolution:
         cost = model._units.in_ledger(max(solution.cost, least))
         values = model._assignment(solution.values)
         return _ranked(cost, values, model._cost_range, model._maximize, unproved)
 
-    found = ModelRanking(model, work).solutions(options.goal(maximize=model._maximize))
+    goal = options.goal(maximize=model._maximize)
+    found = ModelRanking(model, work).solutions(goal)
+    if diverse:
+        found = ((each, True) for each in diverse_solutions(model, goal, wanted, work))
     last_cost = -math.inf
     try:
         for solution, unproved in islice(found, None if wanted == math.inf else int(wanted)):
             yield ranked(solution, unproved, last_cost)
-            last_cost = max(last_cost, solution.cost)
+            last_cost = -math.inf if diverse else max(last_cost, solution.cost)
     except TimeLimitReached as stop:
         raise TimeLimitReached(stop.result and ranked(stop.result, True, last_cost)) from None
 
 
-def _of_a_constraint(request: Request, wanted: float) -> Iterator[RankedSolution]:
+def _of_a_constraint(request: Request, wanted: float, diverse: bool) -> Iterator[RankedSolution]:
     structure = request.problem.structure
     cost_range = structure.cost_range
     try:
         with limited():
-            yield from _distinct(request, wanted)
+            yield from (_far_apart if diverse else _distinct)(request, wanted)
     except TimeLimitReached as stop:
         best = stop.result
         if best is None or best.cost > request.goal.thresholds(cost_range, *[best.cost] * 2).remove:
@@ -102,6 +108,15 @@ def _ranked(
     if unproved:
         solution.unproved = True
     return solution
+
+
+def _far_apart(request: Request, wanted: float) -> Iterator[RankedSolution]:
+    problem = request.problem
+    pairs, cost_range = problem.structure.pairs, problem.structure.cost_range
+    supports = diverse_supports(request, wanted)
+    for found in islice(supports, None if wanted == math.inf else int(wanted)):
+        values = pairs.assignment(found.pairs)
+        yield _ranked(found.cost, values, cost_range, problem.maximize, problem.strategy.is_hard)
 
 
 def _distinct(request: Request, wanted: float) -> Iterator[RankedSolution]:

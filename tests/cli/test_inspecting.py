@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from acpar import AllDifferent
-from acpar.explanation import explain
+from acpar.reasons.forcing import explain
 from tests.cli.test_command import ACPAR, acpar
 from tests.reference import forced_costs
 

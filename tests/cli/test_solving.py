@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from acpar import AllDifferent, Allocation
-from acpar.explanation import explain
+from acpar.reasons.forcing import explain
 from tests.cli.test_command import acpar
 
 REVIEWS = {

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import acpar
-from acpar.explanation import explain
+from acpar.reasons.forcing import explain
 from tests.formats.test_storage import again, everything
 
 JOBS = {"a": {"x": 1}, "b": {"x": 2}, "c": {"x": 9}}

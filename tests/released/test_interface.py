@@ -57,7 +57,10 @@ def test_what_calls_return_keeps_its_attributes(release, today):
 def test_commands_and_flags_are_kept(release, today):
     for name, old in json.loads(release.read_text())["commands"].items():
         new = today["commands"][name]
-        assert new["arguments"] == old["arguments"], name
+        for argument, (own, is_required, count) in zip(
+            new["arguments"], old["arguments"], strict=True
+        ):
+            assert argument in ([own, is_required, count], [own, False, count]), name
         for flag, kind in (new["flags"] | old["flags"]).items():
             assert new["flags"][flag] == kind, (name, flag)
             assert flag in old["flags"] or not kind["required"], (name, flag)

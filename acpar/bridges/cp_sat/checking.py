@@ -1,6 +1,6 @@
 """Checks values against a CP-SAT model, by the definitions in OR-Tools' cp_model.proto."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -98,15 +98,21 @@ class SolutionCheck:
     def fault_of(self, values: NDArray[Any]) -> str | None:
         if values.dtype != np.int64 or not self._has_domains_for(values):
             return "has a value outside its variable's domain"
+        return next(map(self._breaks, self._broken(values)), None)
+
+    def broken_by(self, values: NDArray[Any], count: int) -> IndexArray:
+        """Those among the first so many constraints."""
+        broken = np.fromiter(self._broken(values), np.int64)
+        return np.unique(broken[broken < count])
+
+    def _broken(self, values: NDArray[Any]) -> Iterator[int]:
         totals = self.checklist.sums @ values + self.checklist.constants
         guards, places, least, most = self.checklist.rows
         is_broken = (totals[guards] == 0) & ((totals[places] < least) | (totals[places] > most))
-        if is_broken.any():
-            return self._breaks(self._numbers[is_broken.argmax()])
+        yield from self._numbers[is_broken]
         for number, (guard, arguments, holds, _) in self._rules.items():
             if not (totals[guard] or holds(*[totals[at].tolist() for at in arguments])):
-                return self._breaks(number)
-        return None
+                yield number
 
     def _has_domains_for(self, values: IndexArray) -> bool:
         if not ((self._ends[0] <= values) & (values <= self._ends[1])).all():

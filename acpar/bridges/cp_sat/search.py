@@ -60,7 +60,7 @@ def search(
     settings.enumerate_all_solutions = False
     settings.fill_additional_solutions_in_response = collector is None
     count = len(objective.costs)
-    is_interrupted = _solve(solver, model, collector, deadline)
+    is_interrupted = solve_interruptibly(solver, model, collector, deadline)
     response = solver.response_proto
     if response.status == cp_model.MODEL_INVALID:
         raise InputError(f"CP-SAT refuses to solve: {printable(response.solution_info[:300])}")
@@ -79,7 +79,7 @@ def search(
     return Answer(ending, list(map(objective.solution, found)), least)
 
 
-def _solve(
+def solve_interruptibly(
     solver: cp_model.CpSolver,
     model: cp_model.CpModel,
     collector: Collector | None,

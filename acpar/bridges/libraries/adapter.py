@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from acpar.bridges.bridge import Bridge
 from acpar.bridges.reductions import Reductions
+from acpar.bridges.rulebook import Naming
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Labels
@@ -51,6 +52,11 @@ class Adapter(ABC):
 
     def names(self) -> list[str]:
         return self.bridge.names()
+
+    def by_rules(self) -> tuple["Adapter", Naming | None]:
+        """An adapter in whose model no two of the user's rules share a part, and which parts make
+        up each rule. None if each row or constraint is one, under its own name."""
+        return self, None
 
     def own_columns(self) -> IndexArray:
         """Without those that the library has added."""
@@ -93,7 +99,7 @@ class Adapter(ABC):
         """The user's variables for some columns."""
         listed = columns.tolist()
         labels = Labels.of([self.labels[column] for column in listed])
-        return Quantities.of_columns(labels, columns, 1 / np.array([*map(self._scale_of, listed)]))
+        return Quantities.of_columns(labels, columns, 1 / np.array([*map(self.scale_of, listed)]))
 
     def is_expression(self, given: Any) -> bool:
         """Whether it is a linear expression that is more than a variable."""
@@ -109,7 +115,7 @@ class Adapter(ABC):
         """Of a variable, a name, a linear expression or `{variable: coefficient}`. None for
         another collection."""
         if (column := self._find(wanted)) is not None:
-            return LinearForm({column: 1 / self._scale_of(column)}, 0.0)
+            return LinearForm({column: 1 / self.scale_of(column)}, 0.0)
         terms: Terms
         try:
             terms, constant = self._terms_of(wanted)
@@ -124,10 +130,10 @@ class Adapter(ABC):
         for variable, factor in terms:
             if (column := self._find(variable)) is None:
                 raise InputError(f"{quote(variable)} is not a variable of the model")
-            form[column] = form.get(column, 0.0) + float(factor) / self._scale_of(column)
+            form[column] = form.get(column, 0.0) + float(factor) / self.scale_of(column)
         return LinearForm(form, float(constant))
 
-    def _scale_of(self, column: int) -> float:
+    def scale_of(self, column: int) -> float:
         """The column is so many times the user's variable."""
         return 1.0
 
@@ -146,7 +152,7 @@ class Adapter(ABC):
         if isinstance(wanted, Real | np.bool_):
             return wanted
         if (column := self._find(wanted)) is not None:
-            return self._value_at(column, values)
+            return self.value_at(column, values)
         if isinstance(wanted, np.ndarray):
             each = [self.value(item, values) for item in wanted.flat]
             return np.array(each).reshape(wanted.shape)
@@ -159,9 +165,9 @@ class Adapter(ABC):
         except (TypeError, LookupError):
             raise InputError(f"{quote(wanted)} is no variable or expression of the model") from None
 
-    def _value_at(self, column: int, values: NDArray[Any]) -> Any:
+    def value_at(self, column: int, values: NDArray[Any]) -> Any:
         value = values[column].item()
-        if (scale := self._scale_of(column)) != 1:
+        if (scale := self.scale_of(column)) != 1:
             return value / scale
         return int(value) if self.bridge.is_integer[column] else value
 

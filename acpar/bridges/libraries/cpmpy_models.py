@@ -1,21 +1,23 @@
 """CPMpy's models, through its own translation to CP-SAT."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
 import cpmpy
 import numpy as np
 from cpmpy.exceptions import CPMpyException
+from cpmpy.expressions.utils import flatlist
 from cpmpy.expressions.variables import NegBoolView
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
 from cpmpy.transformations.get_variables import get_variables, get_variables_model
 from numpy.typing import NDArray
 
 from acpar.bridges.bridge import require
-from acpar.bridges.libraries.adapter import Status, Terms
+from acpar.bridges.libraries.adapter import Adapter, Status, Terms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
+from acpar.bridges.rulebook import Naming
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, printable
 
@@ -30,13 +32,17 @@ _STATUSES = {
 class CpmpyAdapter(TranslatingAdapter):
     """A variable is known by its name, as in CPMpy."""
 
-    def __init__(self, model: Any, solver: Any) -> None:
+    def __init__(self, model: Any, solver: Any, rules: list[int] | None = None) -> None:
+        """If there is a list for the `rules`, it gets the number of CP-SAT's constraints after each
+        of the user's, and no two of those share a part."""
         require("ortools", "cpmpy", "a CPMpy model")
         from acpar.bridges.cp_sat.bridge import CpSatBridge
 
         self._model = model
         try:
-            interface = cpmpy.SolverLookup.get("ortools", model)
+            interface = cpmpy.SolverLookup.get("ortools", model if rules is None else None)
+            if rules is not None:
+                _post_one_by_one(interface, model, rules)
         except (CPMpyException, NotImplementedError, TypeError, ValueError, OverflowError) as error:
             cause = printable(str(error)[:300])
             raise InputError(f"CPMpy cannot give this model to CP-SAT: {cause}") from None
@@ -44,6 +50,14 @@ class CpmpyAdapter(TranslatingAdapter):
         self._variables = {interface.solver_var(variable).index: variable for variable in own}
         self._by_name = {variable.name: column for column, variable in self._variables.items()}
         self.bridge = CpSatBridge.with_settings_of(interface.native_model, solver)
+
+    def by_rules(self) -> tuple[Adapter, Naming]:
+        ends: list[int] = []
+        adapter = CpmpyAdapter(self._model, None, ends)
+        total = len(adapter.bridge._model.proto.constraints)  # type: ignore[attr-defined]
+        owners = np.searchsorted(ends, np.arange(total), "right")
+        names = _Descriptions(_rules_of(self._model))
+        return adapter, Naming(np.where(owners < len(ends), owners, -1), names)
 
     def own_columns(self) -> IndexArray:
         return np.array(list(self._variables), dtype=np.int64)
@@ -124,3 +138,34 @@ def _parts_of(expression: Any) -> Iterable[tuple[Any, Any]]:
         case "mul", [Real() as factor, part] | [part, Real() as factor]:
             return [(factor, part)]
     raise TypeError
+
+
+class _Descriptions(Sequence[str]):
+    """Of some constraints. A long one takes a while, so each is written only when it is read."""
+
+    def __init__(self, constraints: list[Any]) -> None:
+        self._constraints = constraints
+
+    def __len__(self) -> int:
+        return len(self._constraints)
+
+    def __getitem__(self, place: Any) -> Any:
+        return str(self._constraints[place])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, ([""] * len(self),)  # a worker needs none
+
+
+def _rules_of(model: Any) -> list[Any]:
+    return list(flatlist(model.constraints))
+
+
+def _post_one_by_one(interface: Any, model: Any, ends: list[int]) -> None:
+    """CPMpy would otherwise define a shared subexpression within the first rule that has it."""
+    for rule in _rules_of(model):
+        interface._csemap = type(interface._csemap)()
+        interface.add(rule)
+        ends.append(len(interface.native_model.proto.constraints))
+    if model.has_objective():
+        interface._csemap = type(interface._csemap)()
+        interface.objective(model.objective_, model.objective_is_min)

@@ -26,6 +26,7 @@ class LinearTerms:
         self._entries: list[float] = []
         self._starts = [0]
         self._limits: list[Limits] = []
+        self._names: list[str] = []
 
     def find(self, variable: Any) -> int | None:
         return self._by_identity.get(self._identity(variable))
@@ -36,12 +37,13 @@ class LinearTerms:
             self.variables.append(variable)
         return column
 
-    def add_row(self, terms: Terms, limits: Limits) -> None:
+    def add_row(self, terms: Terms, limits: Limits, name: str = "") -> None:
         for variable, entry in terms:
             self._columns.append(self.column_for(variable))
             self._entries.append(entry)
         self._starts.append(len(self._columns))
         self._limits.append(limits)
+        self._names.append(name)
 
     def used_columns(self) -> set[int]:
         return set(self._columns)
@@ -59,9 +61,11 @@ class LinearTerms:
         rows = LinearRows(matrix[1:], least[1:], most[1:])
         costs = matrix[:1].toarray().ravel()
         kinds = np.array(integer, dtype=np.int32)
-        return HighsBridge(
-            model_of(rows, as_arrays(bounds), kinds, costs, offset, maximize=maximize)
-        )
+        model = model_of(rows, as_arrays(bounds), kinds, costs, offset, maximize=maximize)
+        for row, name in enumerate(self._names[1:]):
+            if name:
+                model.passRowName(row, name)
+        return HighsBridge(model)
 
 
 def as_arrays(limits: list[Limits]) -> tuple[Any, Any]:

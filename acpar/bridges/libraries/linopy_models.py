@@ -1,7 +1,7 @@
 """linopy's linear models, as models of HiGHS."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -13,9 +13,10 @@ from scipy import sparse
 
 from acpar.bridges.highs.bridge import HighsBridge
 from acpar.bridges.highs.building import model_of
-from acpar.bridges.libraries.adapter import Status, Terms
+from acpar.bridges.libraries.adapter import Adapter, Status, Terms
 from acpar.bridges.libraries.narrowing import Narrowing, TranslatingAdapter
 from acpar.bridges.recognised import LinearRows
+from acpar.bridges.rulebook import Naming
 from acpar.core.errors import InputError
 from acpar.core.library_variables import linopy_name
 
@@ -39,6 +40,7 @@ class LinopyAdapter(TranslatingAdapter):
         # That has cached the rows' labels, and linopy's own solve may drop rows without knowing.
         model.constraints.label_index.invalidate()
         self._scales = own.var_scaling
+        self._row_numbers = own.clabels
         ends = [variable.range[1] for _, variable in model.variables.items()]
         self._by_number = np.full(max(ends, default=0) + 1, -1)
         """The column of each of linopy's labels. A masked variable has the label -1."""
@@ -56,13 +58,18 @@ class LinopyAdapter(TranslatingAdapter):
 
     def names(self) -> list[str]:
         names = [""] * self.bridge.variables
-        for name, variable in self._model.variables.items():
-            labels = variable.labels
-            places = itertools.product(*(labels[axis].to_index() for axis in labels.dims))
-            for place, label in zip(places, labels.values.flat, strict=True):
-                if label >= 0:
-                    names[self._by_number[label]] = linopy_name(name, place)
+        for number, name in _named_numbers(self._model.variables):
+            names[self._by_number[number]] = name
         return names
+
+    def by_rules(self) -> tuple[Adapter, Naming]:
+        constraints = self._model.constraints
+        names = dict(_named_numbers(constraints))
+        scales = np.ones(max(names, default=0) + 2)
+        for _, constraint in constraints.items():
+            scales[constraint.labels.values.ravel()] = np.ravel(constraint.scaling)
+        numbers = self._row_numbers
+        return self, Naming(np.arange(len(numbers)), [names[x] for x in numbers], scales[numbers])
 
     def store(self, status: Status, values: NDArray[Any] | None, cost: float | None) -> None:
         solution = None
@@ -91,7 +98,7 @@ class LinopyAdapter(TranslatingAdapter):
             smaller.add_constraints(smaller.objective.expression, side, narrowing.bound)
         return smaller
 
-    def _scale_of(self, column: int) -> float:
+    def scale_of(self, column: int) -> float:
         return float(self._scales[column])
 
     def _terms_of(self, expression: Any) -> tuple[Terms, float]:
@@ -145,3 +152,13 @@ class LinopyAdapter(TranslatingAdapter):
     def _spread(self, figures: NDArray[Any], labels: Any) -> Any:
         """The figure of each label's column. The last figure is for masked variables."""
         return labels.copy(data=figures[self._by_number[labels.values]])
+
+
+def _named_numbers(container: Any) -> Iterator[tuple[int, str]]:
+    """linopy's label and acpar's name, for each of a model's variables or constraints."""
+    for name, each in container.items():
+        labels = each.labels
+        places = itertools.product(*(labels[axis].to_index() for axis in labels.dims))
+        for place, number in zip(places, labels.values.flat, strict=True):
+            if number >= 0:
+                yield number, linopy_name(name, place)

@@ -1,5 +1,6 @@
 """PuLP's problems, as models of HiGHS."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -13,6 +14,7 @@ from acpar.core.errors import InputError
 
 _IS_PULP_4 = hasattr(pulp, "LpSolveStats")
 """From version 4, a problem owns its variables and has no status."""
+_UNNAMED = re.compile(r"_C\d+")
 _STATUSES = {
     "optimal": ("LpStatusOptimal", "LpSolutionOptimal"),
     "feasible": ("LpStatusOptimal", "LpSolutionIntegerFeasible"),
@@ -35,7 +37,8 @@ class PulpAdapter(TranslatingAdapter):
         objective = model.objective
         terms.add_row(() if objective is None else objective.items(), (None, None))
         for constraint in model.constraints():
-            terms.add_row(constraint.items(), (constraint.getLb(), constraint.getUb()))
+            name = "" if _UNNAMED.fullmatch(constraint.name or "_C1") else constraint.name
+            terms.add_row(constraint.items(), (constraint.getLb(), constraint.getUb()), name)
         self.bridge = terms.bridge(
             [(variable.lowBound, variable.upBound) for variable in terms.variables],
             [variable.cat != pulp.LpContinuous for variable in terms.variables],

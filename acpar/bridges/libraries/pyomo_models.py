@@ -58,7 +58,7 @@ class PyomoAdapter(TranslatingAdapter):
         nothing uses it."""
         for column, variable in enumerate(self._terms.variables):
             if values is not None and column in self._used:
-                variable.set_value(self._value_at(column, values), skip_validation=True)
+                variable.set_value(self.value_at(column, values), skip_validation=True)
 
     def narrowed(self, narrowing: Narrowing) -> Any:
         """A clone, whose variables have the same names. That of a block shares the variables of
@@ -93,7 +93,7 @@ class PyomoAdapter(TranslatingAdapter):
             least, most = constraint.lb, constraint.ub
             least = None if least is None else least - constant
             most = None if most is None else most - constant
-            self._terms.add_row(terms, (least, most))
+            self._terms.add_row(terms, (least, most), constraint.name)
         return offset
 
     def _column_of(self, variable: Any) -> int | None:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from acpar.bridges.libraries.adapter import Adapter, Status
 from acpar.bridges.reductions import Reductions
+from acpar.bridges.rulebook import Naming
 from acpar.core.arrays import IndexArray
 from acpar.core.library_variables import label_of
 
@@ -26,6 +27,12 @@ class StoredAdapter(Adapter):
         for column, label in zip(self._model._columns, self._model._names.array, strict=True):
             names[column] = label if isinstance(label, str) else ""
         return names
+
+    def by_rules(self) -> tuple[Adapter, Naming | None]:
+        if self._model._read_by_rules is None:
+            return self, None
+        model, naming = self._model._read_by_rules()
+        return StoredAdapter(model), naming
 
     def own_columns(self) -> IndexArray:
         return self._model._columns

@@ -1,7 +1,7 @@
 """The workbook that a person sends on: the plan, its alternates, the extra costs and a summary."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -48,9 +48,14 @@ class Origin:
 
 
 def write_workbook(
-    report: Report, origin: Origin, path: Path, other_plans: Sequence[Sequence[Cell]] = ()
+    report: Report,
+    origin: Origin,
+    path: Path,
+    other_plans: Sequence[Sequence[Cell]] = (),
+    sheets: Sequence[Callable[[Pages, Headings], None]] = (),
 ) -> None:
-    """`other_plans` has a plan's number and total, and then a choice with its cost."""
+    """`other_plans` has a plan's number and total, and then a choice with its cost. Each of the
+    `sheets` adds a further one."""
     words = _words(report, origin.headings)
     facts: list[tuple[str, Cell]] = [(name.capitalize(), text) for name, text in origin.facts]
     with new_workbook(path) as pages:
@@ -59,6 +64,8 @@ def write_workbook(
             _add_plan(pages, report, origin, words)
         if other_plans:
             pages.add("Other plans", ["Plan", "Total", *words], other_plans)
+        for add in sheets:
+            add(pages, words)
         if report.in_plan.any() and not np.isnan(report.extra).all():
             _add_alternates(pages, report, origin, words)
             layout = report.layout

@@ -63,6 +63,11 @@ class Encoder(CpSatWriter):
         super().__init__(budget)
         self._values: dict[Call, WeightedSum] = {}
 
+    def forget(self) -> None:
+        """What has been encoded, so that the next constraint shares nothing with the last."""
+        for known in (self._values, self._literals, self._singles):
+            known.clear()
+
     def post(self, term: Term, given: Sequence[int] = ()) -> None:
         """It must be true, if all the `given` literals are."""
         match term:

@@ -5,11 +5,13 @@ satisfaction/optimization problems".
 """
 
 from functools import partial
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from acpar.bridges.cp_sat.bridge import CpSatBridge
+from acpar.bridges.rulebook import Naming
 from acpar.bridges.solver_model import SolverModel
 from acpar.core.errors import InputError, quote
 from acpar.formats.content import Parsed
@@ -53,8 +55,32 @@ TRANSLATORS: dict[str, Translator] = {
 }
 
 
+class _Rule(NamedTuple):
+    """One constraint of the file, and those of CP-SAT that state it."""
+
+    name: str
+    first: int
+    stop: int
+
+
 def read_xcsp3(text: str) -> Parsed:
     """Its annotations only advise a search, and are passed over."""
+    model, notes = _read(text, None)
+    model._read_by_rules = partial(_by_rules, text)
+    return Parsed("XCSP3 model", model, notes)
+
+
+def _by_rules(text: str) -> tuple[SolverModel, Naming]:
+    rules: list[_Rule] = []
+    model, _ = _read(text, rules)
+    owners = np.full(model._bridge.size - model._bridge.variables, -1)
+    for number, rule in enumerate(rules):
+        owners[rule.first : rule.stop] = number
+    return model, Naming(owners, [rule.name for rule in rules])
+
+
+def _read(text: str, rules: list[_Rule] | None) -> tuple[SolverModel, tuple[str, ...]]:
+    """If there is a list for the `rules`, no two of them share an encoding."""
     root = instance_of(text)
     variables, constraints, objectives = (
         Element(tag) if (found := root.find(tag)) is None else found
@@ -75,7 +101,7 @@ def read_xcsp3(text: str) -> Parsed:
         size += templates.size_of(entry, declared)
         encoder.budget.check(size)
     for number, entry in enumerate(entries, 1):
-        _post(entry, number, instance)
+        _post(entry, number, instance, rules)
     for objective in objectives:
         try:
             state_objective(objective, instance)
@@ -84,10 +110,12 @@ def read_xcsp3(text: str) -> Parsed:
 
     columns = np.arange(len(declared.names))
     model = SolverModel.on(CpSatBridge(encoder.model), columns, declared.names)
-    return Parsed("XCSP3 model", model, tuple(instance.notes))
+    return model, tuple(instance.notes)
 
 
-def _post(entry: Element, number: int, instance: InstanceContext) -> None:
+def _post(
+    entry: Element, number: int, instance: InstanceContext, rules: list[_Rule] | None
+) -> None:
     tag = entry.tag
     try:
         for element in templates.constraints_of(entry, instance.declared):
@@ -96,8 +124,17 @@ def _post(entry: Element, number: int, instance: InstanceContext) -> None:
                 raise InputError("this kind of constraint is not supported")
             given = Arguments(element, instance, "function" if tag == "intension" else "list")
             check_attributes(element, "case", "zeroIgnored", "rank")  # before a part is missed
+            first = len(instance.encoder.model.proto.constraints)
             TRANSLATORS[tag](given)
             given.check_all_read()
+            if rules is not None:
+                content = " ".join(" ".join(element.itertext()).split())
+                name = entry.get("id") or f"{tag} {number}"
+                name = (
+                    name if element is entry and "id" in entry.attrib else f"{name}({content[:80]})"
+                )
+                rules.append(_Rule(name, first, len(instance.encoder.model.proto.constraints)))
+                instance.encoder.forget()
     except InputError as error:
         name = quote(entry.get("id")) if "id" in entry.attrib else f"{number:,}"
         raise InputError(f"constraint {name}, {quote(tag)}: {error}") from None

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs.extremes import PushEnding, Push
+from acpar.bridges.highs.extremes import Push, PushEnding
 from acpar.core.arrays import BoolArray, FloatArray
 from acpar.ledger.ends import Ends, RangeCertificate, RangeStep
 from acpar.lp.implications import Implied, RowSums

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acpar.bridges.highs.extremes import Extremes, PushEnding, Push
+from acpar.bridges.highs.extremes import Extremes, Push, PushEnding
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.deadline import Deadline, OutOfTime
 from acpar.ledger.ends import Ends, RangeCertificate, is_closed

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from acpar.bridges.highs.extremes import Extremes, PushEnding, Push
+from acpar.bridges.highs.extremes import Extremes, Push, PushEnding
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError

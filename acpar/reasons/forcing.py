@@ -55,6 +55,7 @@ def explain(
     time_limit: float | None = None,
 ) -> Explanation:
     """Of the cheapest supports with the pair, or without it, one that makes no needless change.
+    If the variable and the value are both None, that is the best support.
 
     Raises `TimeLimitReached` if the two costs are not known within the limit.
     """
@@ -62,7 +63,8 @@ def explain(
     deadline = request.resources.deadline or Deadline()
     problem = request.problem
     pairs = problem.structure.pairs
-    pair = pairs.find(variable, value)
+    has_pair = variable is not None or value is not None
+    pair = pairs.find(variable, value) if has_pair else None
     is_hard = problem.strategy.is_hard
     best = api.filter_domains(
         constraint, gap=0, oracle=oracle, complete=is_hard, time_limit=time_limit
@@ -71,6 +73,9 @@ def explain(
         raise TimeLimitReached
     if best.solution is None:
         return Explanation(best, unproved=best.bound_unproved)
+    if not has_pair:
+        cost = best.lower_bound if problem.maximize else best.upper_bound
+        return Explanation(best, cost, best.solution, unproved=best.bound_unproved)
     if not forbid:
         support, unproved = cheapest_support(request, variable, value)
     elif pair is not None and best.solution[variable] == value:
