@@ -24,7 +24,7 @@ RETURNED = (
     "own_model.report.Presolved",
     "own_model.report.PresolveReport",
     "reasons.reason.Reason",
-    "reasons.reason.Repair",
+    "reasons.findings.Repair",
     "results.ranges.RangesResult",
     "certificates.verify.VerifyReport",
     "certificates.ranges.RangesReport",
@@ -55,6 +55,8 @@ def rendered(member):
     """Values that acpar makes for the user have no constructor worth showing."""
     is_made_by_acpar = "dataclass" in member.labels and member.name != "Variable"
     style = STYLE | {"merge_init_into_class": not (is_made_by_acpar or member.name == "Job")}
+    if member.name == "Reason":
+        style |= {"inherited_members": True, "merge_init_into_class": False}
     text = griffe2md.render_object_docs(member, style, format_md=False)
     text = re.sub(r"\[([^\]]*)\]\(#[^)]*\)", r"\1", text)  # links to types that have no entry
     text = re.sub(r"(#### .*\n)\s*```python\n\w+(?: = .*|: .*)?\n```\n", r"\1", text)

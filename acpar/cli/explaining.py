@@ -4,7 +4,7 @@ import json as json_module
 import sys
 from collections.abc import Hashable
 from contextlib import ExitStack, redirect_stdout
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -67,7 +67,7 @@ def explain(
     interrupt = None
     with ExitStack() as stack:
         stack.enter_context(redirect_stdout(sys.stderr))  # Ray prints word of dead workers
-        where = {"pool": None, "workers": chosen["workers"]}
+        where: dict[str, Any] = {"pool": None, "workers": chosen["workers"]}
         if chosen["address"] is not None:
             where = {
                 "pool": stack.enter_context(settings.pool(chosen["workers"], chosen["address"]))

@@ -10,7 +10,8 @@ _COMMANDS = {
     "Batches": "serve submit jobs results",
 }
 _OPTIONS = {
-    "The question": "best diverse bound gap of relax strict exact forbid never_blame allow_unproved",
+    "The question": "best diverse bound gap of relax strict exact forbid never_blame "
+    "allow_unproved",
     "The rules of the plan": "maximize transpose upper lower per_row unmatched tour diagonal "
     "source target",
     "Reading a table": "layout labels columns drop skip_rows decimal name choice latest",

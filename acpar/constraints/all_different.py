@@ -80,7 +80,9 @@ class AllDifferent(Constraint):
     def _counted_cells(self) -> CountedCells | None:
         if not isinstance(flow := self._structure(), Flow):
             return None
-        limits = StatedLimits(self._pairs.values, 1.0 * flow.lower, 1.0 * flow.upper)
+        limits = StatedLimits(
+            self._pairs.values, flow.lower.astype(float), flow.upper.astype(float)
+        )
         return CountedCells.of_choices(self._pairs, limits)
 
     def _structure(self) -> Flow | Conjunction:

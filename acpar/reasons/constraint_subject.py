@@ -141,7 +141,7 @@ class ConstraintSubject(Subject):
         ones, count = np.ones(pairs.count), len(own.lower)
         rows = LinearRows(own.matrix, own.lower, own.upper)
         domains = sparse.csr_array((ones, pairs.present(), pairs.starts))
-        program = Program(rows, 0 * ones, 1.0 * is_left, ones, pairs.costs)
+        program = Program(rows, 0 * ones, is_left.astype(np.float64), ones, pairs.costs)
         program = program.with_rows(domains, *np.ones((2, len(pairs.variables))))
         owners = np.append(np.arange(count), np.full(len(pairs.variables), -1))
         names = [f"row {row}" for row in range(count)]

@@ -69,8 +69,8 @@ class ModelSubject(Subject):
         moved = {x: after[x] for x in after if not math.isclose(after[x], before[x], abs_tol=1e-9)}
         first = None if self.pair is None else self.pair.variable
         changes = in_chains({x: before[x] for x in moved}, moved, first, are_cells=False)
-        costs = (self._objective.units.in_ledger(each.cost) for each in (best, forced))
-        return Comparison(*costs, after, changes, True, naive)
+        in_ledger = self._objective.units.in_ledger
+        return Comparison(in_ledger(best.cost), in_ledger(forced.cost), after, changes, True, naive)
 
     def solution(self, values: NDArray[Any]) -> dict[Any, Any]:
         adapter = self._adapter
@@ -110,7 +110,7 @@ class ModelSubject(Subject):
         return driver.best
 
     def _nearest(self, driver: Driver, best: Solution, forced: Solution) -> Solution:
-        """Where solutions tie, most differences from the best one have nothing to do with the pair."""
+        """Where solutions tie, most differences from the best have nothing to do with the pair."""
         bridge, own = driver.bridge, self._adapter.own_columns()
         own = own[(bridge.is_integer & bridge.can_exclude)[own]]
         if np.count_nonzero(best.values[own] != forced.values[own]) <= 1:

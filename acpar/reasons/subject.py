@@ -23,7 +23,7 @@ class Pair(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """The best plan, beside the best one under the pair. Costs are negated if the user maximises."""
+    """The best plan, beside the best one under the pair. Profits are negated."""
 
     optimum: float
     forced_cost: float

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterator
 from os.path import commonprefix
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from acpar.formats.json_result import keyed
+from acpar.reasons.findings import Findings
 from acpar.reasons.forcing import Change
 from acpar.reasons.wording import counted, figure, listed, quoted, shown
 from acpar.results import html
-
-if TYPE_CHECKING:
-    from acpar.reasons.reason import Reason
 
 MOST_LINES = 15
 _MOST_REPAIRS = 3
@@ -20,7 +18,7 @@ _NOT_MINIMAL = "Time ran out, so some of these rules may not be needed."
 _UNPROVED = "That nothing does better rests on the MIP solver's word."
 
 
-def lines_of(reason: "Reason") -> list[str]:
+def lines_of(reason: Findings) -> list[str]:
     """Lists get the lines that the sentences leave."""
     ending = [*_savings(reason), *_repairs(reason)]
     if reason.kind == "conflict" and not reason.minimal:
@@ -35,14 +33,14 @@ def lines_of(reason: "Reason") -> list[str]:
     return [headline(reason), *middle, *ending]
 
 
-def headline(reason: "Reason") -> str:
+def headline(reason: Findings) -> str:
     if reason.kind == "unknown":
         return "Time ran out before the reason was known."
     return _of_a_conflict(reason) if reason.kind == "conflict" else _of_a_plan(reason)
 
 
-def as_html(reason: "Reason") -> str:
-    facts = {reason.kind: headline(reason)}
+def as_html(reason: Findings) -> str:
+    facts: dict[str, str] = {reason.kind: headline(reason)}
     if reason.kind == "conflict" and not reason._sentence:
         facts |= {
             f"rule {at}": x.strip() for at, x in zip(range(1, 9), _families(reason), strict=False)
@@ -54,7 +52,7 @@ def as_html(reason: "Reason") -> str:
     return html.page(facts | {f"repair {at}": x for at, x in enumerate(_repairs(reason), 1)})
 
 
-def as_data(reason: "Reason") -> dict[str, Any]:
+def as_data(reason: Findings) -> dict[str, Any]:
     """For JSON. A figure that is infinite or not known is None."""
     variable, value, is_forbidden = reason._pair or (None, None, False)
     optimum, forced_cost = (_finite(each) for each in reason._figures[:2])
@@ -75,7 +73,7 @@ def as_data(reason: "Reason") -> dict[str, Any]:
         "savings": {rule: _finite(saving) for rule, saving in reason.savings.items()},
         "repairs": repairs,
         "solution": reason.solution and keyed(reason.solution),
-        "text": str(reason),
+        "text": "\n".join(lines_of(reason)),
     }
 
 
@@ -92,20 +90,21 @@ def _finite(number: float) -> float | None:
     return None if not math.isfinite(number) else int(number) if number % 1 == 0 else number
 
 
-def _pair_text(reason: "Reason") -> str:
+def _pair_text(reason: Findings) -> str:
     assert reason._pair is not None
     variable, value, _ = reason._pair
-    is_a_cell = reason._are_cells and isinstance(variable, tuple)
-    return " = ".join(map(shown, variable if is_a_cell else (variable, value)))  # type: ignore[arg-type]
+    if reason._are_cells and isinstance(variable, tuple):
+        variable, value = variable
+    return f"{shown(variable)} = {shown(value)}"
 
 
-def _is_without(reason: "Reason") -> bool:
+def _is_without(reason: Findings) -> bool:
     """To give a cell the value 0 is to go without it."""
     assert reason._pair is not None
     return reason._pair.is_forbidden != (reason._are_cells and not reason._pair.value)
 
 
-def _of_a_conflict(reason: "Reason") -> str:
+def _of_a_conflict(reason: Findings) -> str:
     claim = "There is no plan"
     if reason._pair is not None:
         pair = _pair_text(reason)
@@ -119,31 +118,29 @@ def _of_a_conflict(reason: "Reason") -> str:
     return f"{claim}, because {rules} hold{' with that' * (reason._pair is not None)}:"
 
 
-def _of_a_plan(reason: "Reason") -> str:
+def _of_a_plan(reason: Findings) -> str:
     optimum, cost, bound = reason._figures
-    start = "The best total is"
-    if reason._pair is not None:
-        start = (
-            f"{'Without' if _is_without(reason) else 'With'} {_pair_text(reason)} the best total is"
-        )
-    if math.isnan(cost):
-        return "There is a plan." if reason._pair is None else f"{start[:-18]} there is a plan."
-    told = f"{start} {figure(cost)}"
-    if reason._pair is not None and figure(cost) == figure(optimum):
-        told += f", the same as the optimum, {figure(optimum)}"
-    elif reason._pair is not None:
-        side = "more" if cost > optimum else "less"
-        told += (
-            f", {figure(round(abs(cost - optimum), 9))} {side} than the optimum, {figure(optimum)}"
-        )
+    if reason._pair is None:
+        told = "There is a plan" if math.isnan(cost) else f"The best total is {figure(cost)}"
+    else:
+        told = f"{'Without' if _is_without(reason) else 'With'} {_pair_text(reason)}"
+        if math.isnan(cost):
+            return f"{told} there is a plan."
+        told += f" the best total is {figure(cost)}, {_beside_the_optimum(cost, optimum)}"
     if bound is None or (reason._pair is not None and figure(bound) == figure(optimum)):
         return f"{told}."
-    return (
-        f"{told}. That {'misses' if reason.kind == 'cost' else 'keeps'} the bound, {figure(bound)}."
-    )
+    verb = "misses" if reason.kind == "cost" else "keeps"
+    return f"{told}. That {verb} the bound, {figure(bound)}."
 
 
-def _families(reason: "Reason") -> Iterator[str]:
+def _beside_the_optimum(cost: float, optimum: float) -> str:
+    if figure(cost) == figure(optimum):
+        return f"the same as the optimum, {figure(optimum)}"
+    side = "more" if cost > optimum else "less"
+    return f"{figure(round(abs(cost - optimum), 9))} {side} than the optimum, {figure(optimum)}"
+
+
+def _families(reason: Findings) -> Iterator[str]:
     """The rules of a short conflict have a line each. In a long one, a family has one line."""
     for family, names in reason.groups.items():
         if len(reason.rules) <= 8 or len(names) == 1:
@@ -161,7 +158,7 @@ def _within(lines: list[str], room: int, what: str) -> list[str]:
     return [*lines[: room - 1], f"  and {len(lines) - room + 1:,} more {what}"]
 
 
-def _chain(reason: "Reason", room: int) -> list[str]:
+def _chain(reason: Findings, room: int) -> list[str]:
     if not (count := len(reason.changes)):
         return []
     what = counted(count, "cell" if reason._are_cells else "variable")
@@ -183,7 +180,7 @@ def _told(change: Change, are_cells: bool) -> tuple[str, str]:
     return row, f"{'takes' if after else 'gives up'} {column}"
 
 
-def _savings(reason: "Reason") -> Iterator[str]:
+def _savings(reason: Findings) -> Iterator[str]:
     told = [
         f"{f'{saving:.7g}' if saving < math.inf else 'without end'} by {quoted(rule)}"
         for rule, saving in list(reason.savings.items())[:_MOST_SAVINGS]
@@ -192,7 +189,7 @@ def _savings(reason: "Reason") -> Iterator[str]:
         yield f"Dropping one rule would save {', or '.join(told)}."
 
 
-def _repairs(reason: "Reason") -> Iterator[str]:
+def _repairs(reason: Findings) -> Iterator[str]:
     outcome = "there is a plan" if reason._pair is None else "it is possible"
     if reason.kind == "cost":
         outcome = "it keeps the bound"

@@ -23,8 +23,9 @@ from acpar.own_model.conflicts import Deletions, RulesTask, Savings
 from acpar.pool.pool import Pool
 from acpar.pool.scheduler import Pacing
 from acpar.reasons.constraint_subject import ConstraintSubject
+from acpar.reasons.findings import Repair
 from acpar.reasons.model_subject import ModelSubject
-from acpar.reasons.reason import Reason, Repair
+from acpar.reasons.reason import Reason
 from acpar.reasons.subject import Comparison, Pair, Subject
 from acpar.reasons.tuning import TUNING
 
@@ -116,7 +117,8 @@ class ReasonRun(Run[Reason]):
             reason = replace(reason, savings=dict(zip(self._names(rules), figures, strict=True)))
         else:
             return reason
-        names, groups = self._names(rules), {}  # type: ignore[var-annotated]
+        names = self._names(rules)
+        groups: dict[str, list[str]] = {}
         for rule, name in zip(rules.tolist(), names, strict=True):
             groups.setdefault(self._subject.book.family(rule), []).append(name)
         find_repairs = partial(self._repairs, rules, TUNING.repair_seconds + seconds)

@@ -12,9 +12,7 @@ from acpar.bridges.highs.bridge import HighsBridge
 from acpar.bridges.highs.building import matrix_of, model_of
 from acpar.bridges.implied_bounds import implied_bounds
 from acpar.bridges.recognised import LinearRows
-from acpar.bridges.rulebook import (
-    Assumption,
-)
+from acpar.bridges.rulebook import Assumption
 from acpar.core.arrays import BoolArray, FloatArray
 from acpar.core.errors import InputError
 
@@ -48,9 +46,9 @@ class Program:
         """They start at zero, and cost nothing."""
         none = np.zeros(len(upper))
         rows = self.rows._replace(matrix=sparse.hstack([self.rows.matrix, matrix], format="csr"))
-        columns = (self.lower, none), (self.upper, upper), (self.kinds, none + kind)
-        ends = (np.append(*each) for each in (*columns, (self.costs, none)))
-        return Program(rows, *ends, self.offset)
+        ends = np.append(self.lower, none), np.append(self.upper, upper)
+        kinds = np.append(self.kinds, none + kind)
+        return Program(rows, *ends, kinds, np.append(self.costs, none), self.offset)
 
     def assuming(self, assumption: Assumption) -> "Program":
         """To forbid a value takes a new Boolean, which says on which side of it the column is."""
