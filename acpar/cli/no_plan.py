@@ -5,7 +5,7 @@ from typing import Any
 
 import acpar
 from acpar.cli.summary import Facts
-from acpar.reasons.telling import lines_of
+from acpar.reasons.telling import NO_PLAN, lines_of
 
 _SECONDS = 5.0
 """For the conflict, and again for its repairs."""
@@ -17,5 +17,6 @@ def why_facts(constraint: Any, seconds: float | None = None) -> Facts:
         reason = acpar.why(constraint, time_limit=min(_SECONDS, seconds or _SECONDS))
         if reason.kind == "conflict":
             first, *more = lines_of(reason)
+            first = first.removeprefix(NO_PLAN).lstrip(":, ")
             return [("why", first), *(("", line) for line in more)]
     return []

@@ -12,6 +12,7 @@ from acpar.reasons.wording import counted, figure, listed, quoted, shown
 from acpar.results import html
 
 MOST_LINES = 15
+NO_PLAN = "There is no plan"
 _MOST_REPAIRS = 3
 _MOST_SAVINGS = 3
 _NOT_MINIMAL = "Time ran out, so some of these rules may not be needed."
@@ -105,7 +106,7 @@ def _is_without(reason: Findings) -> bool:
 
 
 def _of_a_conflict(reason: Findings) -> str:
-    claim = "There is no plan"
+    claim = NO_PLAN
     if reason._pair is not None:
         pair = _pair_text(reason)
         claim = f"No plan goes without {pair}" if _is_without(reason) else f"No plan has {pair}"

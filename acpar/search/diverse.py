@@ -7,21 +7,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from acpar.bridges.bridge import Bridge
-from acpar.bridges.derived import aimed_at_distance
-from acpar.bridges.questions import Aim, Question
 from acpar.bridges.recognised import LinearRows
-from acpar.bridges.reductions import Assignment, Reductions, Solution
-from acpar.bridges.rulebook import searched
+from acpar.bridges.reductions import Reductions, Solution
 from acpar.bridges.solver_model import SolverModel
 from acpar.coordinator.request import Request, Resources
 from acpar.coordinator.work import Work
-from acpar.core.arrays import IndexArray
+from acpar.core.arrays import FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import TimeLimitReached
 from acpar.ledger.evidence import Support
@@ -30,6 +24,8 @@ from acpar.own_model.driver import Driver
 from acpar.own_model.optimum import OptimumSearch
 from acpar.own_model.promise import is_promising
 from acpar.search.cheapest import ONLY_THE_OPTIMUM, finished, solved
+from acpar.search.farthest import FarthestSearch
+from acpar.search.tolls import Tried, farthest_by_tolls
 from acpar.structures.b_matching import BMatching
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
@@ -37,8 +33,11 @@ from acpar.structures.flow import Flow
 from acpar.structures.linear_system import LinearSystem
 from acpar.structures.member import Member
 
-_PLAN_SECONDS = 10.0
-"""The search for one plan ends after this long, once it has found any."""
+_TOLL_SECONDS = 6.0
+_EXACT_SECONDS = 2.0
+"""For each plan. Only if neither stage finds any does the search go on."""
+_WITHOUT_SEARCH = Goal(gap=0, strict=True, effort=Effort(probe=False))
+"""Under tolls, a good support will do."""
 
 
 def diverse_solutions(
@@ -58,20 +57,15 @@ def diverse_solutions(
         return
     yield driver.best
     if driver.relaxed is None and is_promising(bridge):
-        driver.relax_briefly(Deadline(_PLAN_SECONDS, work.deadline))
+        driver.relax_briefly(Deadline(_TOLL_SECONDS, work.deadline))
     within = replace(driver.narrowed(Reductions(most=most)), most=math.inf)
     columns = model._columns[bridge.can_exclude[model._columns]]
     plans = [driver.best.values]
     while len(columns):
-        values = _farthest(
-            bridge,
-            columns,
-            plans,
-            most,
-            within,
-            _patience(work.deadline, wanted - len(plans)),
-            work.deadline,
-        )
+        search = FarthestSearch(bridge, columns, plans, most, within)
+        left = wanted - len(plans)
+        start = search.by_tolls(_patience(_TOLL_SECONDS, work.deadline, left))
+        values = search.beyond(start, _patience(_EXACT_SECONDS, work.deadline, left), work.deadline)
         if values is None:
             return
         plans.append(values)
@@ -97,45 +91,50 @@ def diverse_supports(request: Request, wanted: float) -> Iterator[Support]:
     narrowed = request._replace(problem=problem.restrict(kept))
     plans = [left.searchsorted(best.pairs)]
     find = _by_the_formulation if _has_exact_rows(problem) else _by_search
-    while found := find(narrowed, plans, limit, _patience(deadline, wanted - len(plans))):
+    exact_seconds = _EXACT_SECONDS
+    while True:
+        count = wanted - len(plans)
+        start = _by_tolls(narrowed, plans, limit, _patience(_TOLL_SECONDS, deadline, count))
+        patience = _patience(exact_seconds, deadline, count)
+        if (found := find(narrowed, plans, limit, start, patience)) is None:
+            return
+        if start and patience.passed and np.array_equal(found.pairs, start.pairs):
+            exact_seconds /= 4
         plans.append(found.pairs)
         yield replace(found, pairs=kept[found.pairs])
 
 
-def _patience(deadline: Deadline, plans_left: float) -> Deadline:
-    share = deadline.remaining / max(min(plans_left, 5), 1)
-    return Deadline(min(_PLAN_SECONDS, 0.9 * share), deadline)
+def _patience(seconds: float, deadline: Deadline, plans_left: float) -> Deadline:
+    """For one of the two stages of a plan."""
+    return Deadline(min(seconds, 0.45 * deadline.remaining / min(max(plans_left, 1), 5)), deadline)
 
 
-def _farthest(
-    bridge: Bridge,
-    columns: IndexArray,
-    plans: list[NDArray[Any]],
-    most: float,
-    within: Reductions,
-    patience: Deadline,
-    deadline: Deadline,
-) -> NDArray[Any] | None:
-    """A checked solution. None if every one within the limit is among the plans."""
-    own = [Assignment(columns, plan[columns]) for plan in plans]
-    aimed = aimed_at_distance(bridge, own, most, is_far=True)
-    objective = bridge.full_objective()
-    room = objective.units.error_at(most) / 10 if objective.units.is_continuous else 0.0
-    excluded = own
-    for _ in range(len(plans) + 10):
-        question = Question(replace(within, excluded=tuple(excluded)))
-        values, least = searched(aimed, question, patience)
-        if values is None and least < math.inf:
-            values, least = searched(aimed, replace(question, aim=Aim.ANY), deadline)
-        if values is None:
-            break
-        values = values[: bridge.variables]
-        if bridge.fault_of(values) is None and objective.solution(values).cost <= most + room:
-            return values  # type: ignore[no-any-return]
-        excluded = [*excluded, Assignment(columns, values[columns])]
-    if deadline.passed:
-        raise TimeLimitReached
-    return None
+def _distances(plans: list[IndexArray], support: Support) -> IndexArray:
+    return np.array([np.count_nonzero(plan != support.pairs) for plan in plans])
+
+
+def _by_tolls(
+    request: Request, plans: list[IndexArray], limit: float, patience: Deadline
+) -> Support | None:
+    structure = request.problem.structure
+    every = structure.pairs.present()
+    if structure.has_own_cost or isinstance(structure, Conjunction):
+        return None
+
+    def cheapest(costs: FloatArray, deadline: Deadline) -> Tried[Support] | None:
+        problem = request.problem.with_structure(structure.with_costs(costs))
+        own = Request(problem, ONLY_THE_OPTIMUM, resources=Resources(deadline=deadline))
+        try:
+            support = finished(own, every, _WITHOUT_SEARCH).support
+        except TimeLimitReached as stop:
+            support = stop.result
+        if support is None or (cost := structure.cost_of(support.pairs)) is None:
+            return None
+        return Tried(Support(support.pairs, cost), cost <= limit, _distances(plans, support))
+
+    agreements = np.array([np.isin(every, plan) for plan in plans], dtype=np.float64)
+    budget = limit - structure.pairs.costs[plans[0]].sum()
+    return farthest_by_tolls(cheapest, structure.pairs.costs, agreements, budget, patience)
 
 
 def _has_exact_rows(problem: Problem) -> bool:
@@ -146,7 +145,11 @@ def _has_exact_rows(problem: Problem) -> bool:
 
 
 def _by_the_formulation(
-    request: Request, plans: list[IndexArray], limit: float, patience: Deadline
+    request: Request,
+    plans: list[IndexArray],
+    limit: float,
+    start: Support | None,
+    patience: Deadline,
 ) -> Support | None:
     """The distance is half the number of pairs that differ."""
     from acpar.bridges.highs.program import Program
@@ -162,14 +165,19 @@ def _by_the_formulation(
     deadline = request.resources.deadline or Deadline()
     earlier = [1.0 * np.isin(every, plan) for plan in plans]
     pairs = every[: own.pair_count]
-    values = _farthest(bridge, pairs, earlier, most, Reductions(), patience, deadline)
+    search = FarthestSearch(bridge, pairs, earlier, most, Reductions())
+    values = search.beyond(start and 1.0 * np.isin(every, start.pairs), patience, deadline)
     if values is None or (cost := structure.cost_of(chosen := pairs[values[pairs] > 0.5])) is None:
         return None
     return Support(chosen, cost) if cost <= limit else None
 
 
 def _by_search(
-    request: Request, plans: list[IndexArray], limit: float, patience: Deadline
+    request: Request,
+    plans: list[IndexArray],
+    limit: float,
+    found: Support | None,
+    patience: Deadline,
 ) -> Support | None:
     """Bisection on the distance. Each step is a model of the constraint and a row for each plan."""
     from scipy import sparse
@@ -190,8 +198,8 @@ def _by_search(
         (np.ones(starts[-1]), np.concatenate(plans), starts), (len(plans), pairs.count)
     )
     free = pairs.with_costs(0 * pairs.costs)
-    found, reached, impossible = None, 0, variables + 1
-    while impossible - reached > 1:
+    reached, impossible = 0 if found is None else _distances(plans, found).min(), variables + 1
+    while impossible - reached > 1 and not (found and patience.passed):
         distance = 1 if found is None else (reached + impossible) // 2
         most = np.full(len(plans), float(variables - distance))
         rows = Member.whole(Problem.plain(LinearSystem(free, agreements, 0 * most, most)))
@@ -209,5 +217,5 @@ def _by_search(
             impossible = distance
         else:
             found = support
-            reached = min(int(np.count_nonzero(plan != support.pairs)) for plan in plans)
+            reached = _distances(plans, support).min()
     return found

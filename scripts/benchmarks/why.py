@@ -33,14 +33,18 @@ import acpar
 from acpar.bridges.cp_sat.fields import items
 
 LIMIT = 60.0
+IRREDUCIBLE = 3
+"""The status of an IIS, for which highspy has no name."""
 PLANTED = ["planted_a", "planted_b", "planted_c"]
 
 
 def with_a_contradiction(model: cp_model.CpModel, seed: int) -> cp_model.CpModel:
     rng, proto = np.random.default_rng(seed), model.proto
+    domains = [items(each.domain) for each in items(proto.variables)]
+    alike = [at for at, ends in enumerate(domains) if ends == min(domains)]
     sums = [
         sum(map(model.get_int_var_from_proto_index, own))
-        for own in rng.choice(len(proto.variables), (3, 5), replace=False).tolist()
+        for own in rng.choice(alike, (3, 5), replace=False).tolist()
     ]
     for at, name in enumerate(PLANTED):
         model.add(sums[at] < sums[(at + 1) % 3]).with_name(name)
@@ -157,10 +161,7 @@ def by_iis(lp: Any, strategy: int) -> int | None:
     model.setOptionValue("iis_strategy", strategy)
     model.setOptionValue("iis_time_limit", LIMIT)
     _, iis = model.getIis()
-    is_irreducible = iis.valid_ and iis.status_ == max(
-        map(int, highspy.IisStatus.__members__.values())
-    )
-    return len(iis.row_index_) if is_irreducible else None
+    return len(iis.row_index_) if iis.valid_ and iis.status_ == IRREDUCIBLE else None
 
 
 def on_lps(names: list[str]) -> None:
@@ -173,9 +174,9 @@ def on_lps(names: list[str]) -> None:
         model.readModel(str(path))
         strategies = (4 + extra for extra in (0, 1, 2, 8, 9, 10))
         tries = [(*timed(partial(by_iis, model.getLp(), x)), x) for x in strategies]
-        _, _, strategy = min(x for x in tries if x[1] is not None)
+        strategy = min(tries, key=lambda each: (each[1] is None, each[0]))[2]
         found = race(partial(by_why, model), partial(by_iis, model.getLp(), strategy), rounds=3)
-        ratios.append(found.ratio)
+        ratios += [] if found.peer_answer is None else [found.ratio]
         print(
             f"{path.stem:<9} {found}; {len(found.our_answer)} rows and bounds, against "
             f"{found.peer_answer} rows with strategy {strategy}",

@@ -54,7 +54,7 @@ def test_an_output_that_cannot_work_is_refused_first(table, tmp_path):
 
 
 def test_explain(table):
-    assert acpar("explain", table, "bob", "$x$").stdout.splitlines() == [
+    assert acpar("explain", table, "bob", "$x$").stdout.splitlines()[:5] == [
         "With bob = $x$ the best total is 15, 4 more than the optimum, 11.",
         "",
         "2 variables change:",

@@ -49,6 +49,8 @@ class CpSatBridge:
     sweep_aims: tuple[Aim, ...] = (Aim.MOST, Aim.EACH)
     filters_itself = False
     is_continuous = False
+    alike: SolutionCheck | None = None
+    """That of a model with the same variables."""
 
     def __init__(self, model: cp_model.CpModel, parameters: object = None) -> None:
         """`parameters` are those of a `CpSolver`, or their text."""
@@ -233,7 +235,7 @@ class CpSatBridge:
 
     @cached_property
     def _check(self) -> SolutionCheck:
-        return SolutionCheck(self._model.proto)
+        return SolutionCheck(self._model.proto, self.alike)
 
     def _settings(self) -> Any:
         return search_settings(self._parameters, self.full_objective())

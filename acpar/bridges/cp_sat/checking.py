@@ -54,10 +54,18 @@ class _Sums:
         return matrix, constants
 
 
+def _domains_of(proto: Any) -> tuple[IndexArray, dict[int, list[int]]]:
+    """The least and the greatest values, and the spans of the domains that have holes."""
+    domains = [items(variable.domain) for variable in proto.variables]
+    ends = np.array([(each[0], each[-1]) for each in domains]).reshape(-1, 2).T
+    return ends, {variable: each for variable, each in enumerate(domains) if len(each) > 2}
+
+
 class SolutionCheck:
     """Every constraint of one model, ready to be evaluated. Each check is O(size of the model)."""
 
-    def __init__(self, proto: Any) -> None:
+    def __init__(self, proto: Any, alike: "SolutionCheck | None" = None) -> None:
+        """`alike` is for a model with the same variables, which then need not be read again."""
         self._proto = proto
         self._sums = _Sums()
         """Each row, each argument of another constraint, and each guard, which counts the false
@@ -82,16 +90,17 @@ class SolutionCheck:
         self._all_of(self._begin("assumptions", []), items(proto.assumptions))
         self._numbers, *rows = np.array(self._rows, dtype=np.int64).reshape(-1, 4).T
 
-        domains = [items(variable.domain) for variable in proto.variables]
-        self._ends = np.array([(each[0], each[-1]) for each in domains]).reshape(-1, 2).T
-        self._holed = {variable: each for variable, each in enumerate(domains) if len(each) > 2}
+        self._ends: IndexArray
+        self._holed: dict[int, list[int]]
+        self._ends, self._holed = (alike._ends, alike._holed) if alike else _domains_of(proto)
+        count = len(proto.variables)
         self.checklist = Checklist(
-            *self._sums.as_matrix(len(domains)),
+            *self._sums.as_matrix(count),
             GuardedRows(np.array(self._guards)[self._numbers], *rows),
             list(self._rules.values()),
             self._ends[0].astype(np.float64),
             self._ends[1].astype(np.float64),
-            np.ones(len(domains), dtype=np.bool_),
+            np.ones(count, dtype=np.bool_),
             self._holed,
         )
 

@@ -12,10 +12,11 @@ from ortools.sat.python import cp_model
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.cp_sat.bridge import CpSatBridge
 from acpar.bridges.cp_sat.changes import refill
+from acpar.bridges.cp_sat.checking import SolutionCheck
 from acpar.bridges.cp_sat.fields import items, kind_of
 from acpar.bridges.cp_sat.rule_text import references_in, text_of
 from acpar.bridges.cp_sat.search import solve_interruptibly
-from acpar.bridges.questions import Aim, Question
+from acpar.bridges.questions import Aim, Question, Style
 from acpar.bridges.rulebook import (
     Assumption,
     Loosening,
@@ -32,6 +33,7 @@ from acpar.core.errors import InputError
 
 _FAR = 2**61
 _MOST_AMOUNT = 10**12
+_NOT_PICKLED = ("_empty", "_check_of_domains")
 _FOR_CORES = "num_workers: 1 cp_model_presolve: false symmetry_level: 0 cp_model_probing_level: 0"
 _ONE_WORKER = "num_workers: 1 linearization_level: 2"
 
@@ -70,7 +72,7 @@ class CpSatRulebook(Rulebook):
         """Among more rules, CP-SAT has failed to name a core in time."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_empty"}
+        return {name: value for name, value in vars(self).items() if name not in _NOT_PICKLED}
 
     def name(self, rule: int) -> str:
         return self._names[rule] or text_of(self._proto, self._first_of(rule), self._label)
@@ -89,14 +91,15 @@ class CpSatRulebook(Rulebook):
         chosen = np.flatnonzero(rules)
         core = self._core_of(chosen, deadline)
         for each in (core, chosen) if len(core) < len(chosen) else (chosen,):
-            bridge = CpSatBridge(self._model_with(each), _ONE_WORKER)
-            values, least = searched(bridge, Question(aim=Aim.ANY), deadline)
+            is_few = len(each) <= TUNING.few_rules
+            question = Question(aim=Aim.ANY, style=Style.LEAN if is_few else Style.THOROUGH)
+            values, least = searched(self._bridge_to(self._model_with(each)), question, deadline)
             if least == math.inf:
                 return Verdict(core=each)
         return Verdict(values)
 
     def least_cost(self, rules: BoolArray, deadline: Deadline) -> float:
-        bridge = CpSatBridge(self._model_with(np.flatnonzero(rules), has_costs=True), _ONE_WORKER)
+        bridge = self._bridge_to(self._model_with(np.flatnonzero(rules), has_costs=True))
         values, _ = searched(bridge, Question(), deadline)
         objective = self._bridge.full_objective()
         return math.inf if values is None else _cost_of(objective, values)
@@ -150,6 +153,15 @@ class CpSatRulebook(Rulebook):
         model = self._bridge._model.clone()
         model.proto.constraints.clear()
         return model
+
+    @cached_property
+    def _check_of_domains(self) -> SolutionCheck:
+        return SolutionCheck(self._empty.proto)
+
+    def _bridge_to(self, model: cp_model.CpModel) -> CpSatBridge:
+        bridge = CpSatBridge(model, _ONE_WORKER)
+        bridge.alike = self._check_of_domains
+        return bridge
 
     def _label(self, variable: int) -> str:
         label = self._labels[variable] if variable < len(self._labels) else variable
