@@ -46,10 +46,10 @@ from acpar.core.errors import (
     QueueFull,
 )
 from acpar.core.version import VERSION
-from acpar.formats.reading import read
 from acpar.formats.stored.documents import load, save
 from acpar.own_model.optimize import optimize
 from acpar.own_model.presolve import presolve
+from acpar.planning.reading import read
 from acpar.pool.pool import Pool
 from acpar.reasons.why import why
 from acpar.results.result import Result, Status

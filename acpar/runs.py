@@ -30,6 +30,8 @@ def checked_request(
     """Raises `InputError` if the constraint or an option is not valid."""
     resources = Resources.checked(pool=pool, workers=workers, time_limit=options.time_limit)
     problem = problem_of(constraint)
+    if constraint._is_always_completed:
+        options = options._replace(complete=True)
     goal = options.goal(maximize=problem.maximize)
     oracle = options.oracle_name()
     if not len(problem.structure.pairs.variables):
@@ -74,4 +76,7 @@ def run_of(request: Request | RangesRequest, earlier: Any = None) -> Run[Any]:
 
 
 def _run_type(problem: Problem) -> type[BaseRun]:
-    return _RUNS.get(type(problem.structure)) or constraint_run_type(problem)
+    for kind, run in _RUNS.items():
+        if isinstance(problem.structure, kind):
+            return run
+    return constraint_run_type(problem)

@@ -20,7 +20,7 @@ from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import Support
 from acpar.lp.formulation import Formulation
 from acpar.lp.quantities import Quantities
-from acpar.structures.base import Structure
+from acpar.structures.base import Problem, Structure
 from acpar.structures.strategy import RELAXED, Strategy
 
 
@@ -89,6 +89,15 @@ class ModelStructure(Structure):
         if answer.best is None and answer.least < math.inf:
             raise InputError("the model's solver cannot tell whether these values have a solution")
         return None if answer.best is None else self.source.units.in_ledger(answer.best.cost)
+
+    def easy_part(self, solution: Solution) -> tuple[Problem, IndexArray] | None:
+        """A flow whose supports are all solutions, this one among them, and the places of its
+        pairs among the model's. None if there is none to be had."""
+        return None
+
+    def wide_variables(self, values: int) -> IndexArray:
+        """Those whose domain has more than so many values, and is worth narrowing as a range."""
+        return np.flatnonzero(np.diff(self.pairs.starts) > values)
 
     def assignment(self, pairs: IndexArray) -> Assignment:
         """The pairs in the model's terms."""

@@ -95,7 +95,7 @@ def _named(constraint: acpar.Constraint, variable: str, value: str) -> tuple[Has
     if isinstance(constraint, SolverModel):
         labels = Labels.of(adapter_for(constraint).labels)
         return label_in(labels, variable, "variable"), settings.figure(value)
-    pairs = problem_of(constraint).structure.pairs
+    pairs = problem_of(constraint._stated()).structure.pairs
     cells = pairs.variables
     if not isinstance(cells, CellLabels):
         is_unmatched = pairs.values.get(value) is None and pairs.values.get(None) is not None

@@ -11,13 +11,12 @@ import typer
 import acpar
 from acpar.cli import flags, settings, summary
 from acpar.cli.no_plan import why_facts
+from acpar.cli.plan_files import has_quick_margins, origin_of
 from acpar.cli.progress import follow
 from acpar.cli.reader import File, Reader, reads_files
-from acpar.cli.solving import has_quick_margins
 from acpar.formats import writing
 from acpar.formats.atomic import write_atomically
 from acpar.formats.json_result import to_json
-from acpar.formats.workbook.plan import Origin
 from acpar.plots import overview
 from acpar.plots.curves import History
 
@@ -65,7 +64,7 @@ def command(exact: bool) -> Callable[..., None]:
         facts += summary.result_facts(result, forced_costs=exact) + remedies
         try:
             if output is not None:
-                writing.write(result, output, Origin(reading.constraint, reading.headings, facts))
+                writing.write(result, output, origin_of(reading, result, facts))
         finally:
             if json:
                 print(to_json(result, forced_costs=exact), flush=True)

@@ -10,10 +10,10 @@ _COMMANDS = {
     "Batches": "serve submit jobs results",
 }
 _OPTIONS = {
-    "The question": "best diverse bound gap of relax strict exact forbid never_blame "
+    "The question": "best diverse seed bound gap of relax strict exact forbid never_blame "
     "allow_unproved",
-    "The rules of the plan": "maximize transpose upper lower per_row unmatched tour diagonal "
-    "source target",
+    "The rules of the plan": "maximize transpose upper lower per_row unmatched rules keep "
+    "move_cost fair tour diagonal source target",
     "Reading a table": "layout labels columns drop skip_rows decimal name choice latest",
     "Reading any file": "format problem encoding",
     "Effort": "complete time_limit workers address oracle relaxation probe method priority",

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 import acpar
-from acpar.cli.summary import figure_text, label_text, value_text
+from acpar.cli.summary import figure_text, label_text
 from acpar.core.cell_labels import CellLabels
+from acpar.core.errors import printable
 from acpar.formats import plans
+from acpar.formats.workbook.pages import label_cell
 from acpar.reasons.forcing import in_chains
 from acpar.reasons.telling import change_lines, in_columns
 from acpar.search.k_best import RankedSolution
@@ -32,7 +34,7 @@ def last_plan_text(
         return title[0]
     if plan is not first:
         title.insert(0, "")
-    are_cells = isinstance(constraint, acpar.Allocation)
+    are_cells = isinstance(constraint._stated(), acpar.Allocation)
     if plan is first or isinstance(constraint, acpar.ShortestPath | acpar.ResourcePath):
         return "\n".join([*title, *in_columns(_in_full(plan.solution, constraint))])
     changes = in_chains(first.solution, plan.solution, are_cells=are_cells)
@@ -56,8 +58,12 @@ def _in_full(solution: dict[Any, Hashable], constraint: acpar.Constraint) -> lis
     constraint = constraint._for_plans([solution])
     if not isinstance(constraint._pairs.variables, CellLabels):
         chosen = plans.choices(solution, constraint)
-        return [(label_text(variable), value_text(value)) for variable, value, _ in chosen]
+        return [(_whole(variable), _whole(value)) for variable, value, _ in chosen]
     taken: defaultdict[Hashable, list[str]] = defaultdict(list)
     for (row, column), is_taken in solution.items():
-        taken[row] += [label_text(column)] if is_taken else []
-    return [(label_text(row), ", ".join(columns) or "nothing") for row, columns in taken.items()]
+        taken[row] += [_whole(column)] if is_taken else []
+    return [(_whole(row), ", ".join(columns) or "nothing") for row, columns in taken.items()]
+
+
+def _whole(label: Hashable) -> str:
+    return printable(label_cell(label))

@@ -13,9 +13,10 @@ import typer
 from acpar.cli import settings
 from acpar.formats.choices import Choices
 from acpar.formats.hints import FORMATS, Hints
-from acpar.formats.reading import Reading, read_described
+from acpar.formats.reading import Reading
 from acpar.formats.value_counts import count_file
 from acpar.formats.writing import check_distinct
+from acpar.planning.ruling import read_described
 
 File = Annotated[Path, typer.Argument(help="A table, instance or model; - for standard input.")]
 
@@ -40,7 +41,9 @@ class Reader:
 
     def check_output(self, file: Path, output: Path | None) -> None:
         counts = map(count_file, (self.choices.lower, self.choices.upper))
-        check_distinct([file, *filter(None, counts)], output)
+        check_distinct(
+            [file, *filter(None, [*counts, self.choices.rules, self.choices.keep])], output
+        )
 
 
 def _flag(text: str, metavar: str | None, *names: str) -> Any:
@@ -58,6 +61,14 @@ def _reader(
     lower: Annotated[list[str] | None, _flag("Fewest uses of a value, likewise.", "N")] = None,
     per_row: Annotated[str | None, _flag("Each row takes so many columns: 3, or 2:4.", "N")] = None,
     unmatched: Annotated[str | None, _flag("A row may go without, at this price.", "PRICE")] = None,
+    rules: Annotated[
+        Path | None, _flag("A table of rules: rule, who, what, count.", "FILE")
+    ] = None,
+    keep: Annotated[
+        Path | None, _flag("An earlier plan, in which few should move.", "PLAN")
+    ] = None,
+    move_cost: Annotated[str | None, _flag("With --keep: a move costs so much.", "C")] = None,
+    fair: Annotated[bool, _flag("First make the worst cost least.", None, "--fair")] = False,
     tour: Annotated[bool, _flag("Read distances, and find round trips.", None, "--tour")] = False,
     diagonal: Annotated[
         bool | None, _flag("Whether a place may go with itself.", None, "--diagonal/--no-diagonal")
@@ -114,6 +125,10 @@ def _reader(
         diagonal=diagonal,
         per_row=per_row,
         unmatched=settings.figure(unmatched),
+        rules=rules,
+        keep=keep,
+        move_cost=settings.figure(move_cost),
+        fair=fair,
     )
     return Reader(hints, choices)
 

@@ -3,28 +3,27 @@
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import acpar
 from acpar.bridges.solver_model import SolverModel
 from acpar.cli import flags, settings
 from acpar.cli.no_plan import why_facts
 from acpar.cli.optimizing import solve_model
+from acpar.cli.plan_files import UNPROVED, PlanSummary, timed, write_plans
 from acpar.cli.plan_text import last_plan_text, stack_lines
 from acpar.cli.reader import File, Reader, reads_files
 from acpar.cli.summary import fact_lines, reading_facts, remedy_facts
-from acpar.constraints.base import problem_of
 from acpar.coordinator.request import Resources
 from acpar.core.deadline import Deadline
 from acpar.core.errors import TimeLimitReached
 from acpar.formats import plans, writing
 from acpar.formats.instances.numpy_files import HoldsStack
 from acpar.formats.reading import Reading
-from acpar.formats.workbook.plan import MOST_CELLS, Origin
-from acpar.results.report import Report
+from acpar.planning.outcome import table_of
+from acpar.planning.ties import drawn
 from acpar.search.k_best import RankedSolution
 
-_UNPROVED = "That no better plan was passed over rests on the MIP solver's word."
 _OUT_OF_TIME = "the time limit was reached"
 _LAST_IS_UNPROVED = f"{_OUT_OF_TIME}, so the last plan is only the best that was found"
 
@@ -39,6 +38,9 @@ def solve(
     diverse: Annotated[
         bool, flags.switch("--diverse", "Plans far apart, within the bound.")
     ] = False,
+    seed: Annotated[
+        int | None, flags.option("N", "Draw among the best plans, by this seed.")
+    ] = None,
     oracle: flags.Oracle = None,
     time_limit: flags.TimeLimit = None,
     workers: Annotated[str | None, flags.option("N", "Ray workers, for a model file.")] = None,
@@ -61,13 +63,15 @@ def solve(
     )
     if diverse and best == 1:
         raise acpar.InputError("--diverse needs several plans, as in --best 5 --gap 2%")
+    if seed is not None and (best > 1 or seed < 0):
+        raise acpar.InputError("--seed takes a number from 0, and draws one plan: leave out --best")
     wants_only_the_best = (best, bound, gap) == (1, None, None)
     no_workers = acpar.InputError("--workers is for the one best plan of an MPS, LP or XCSP3 file")
     try:
         reading = read(file) if json else read.quietly(file)
     except HoldsStack as stack:
         is_plain = set(stack.choices.given()) <= {"maximize", "unmatched"}
-        if not wants_only_the_best or not is_plain:
+        if not wants_only_the_best or not is_plain or seed is not None:
             raise
         if workers is not None:
             raise no_workers from None
@@ -80,26 +84,38 @@ def solve(
     is_for_optimize = isinstance(constraint, SolverModel) and wants_only_the_best
     if workers is not None and not is_for_optimize:
         raise no_workers
+    if seed is not None and table_of(constraint) is None:
+        raise acpar.InputError(
+            "--seed is for an assignment or an allocation of up to 4 million cells"
+        )
     if not json:
         print(*fact_lines(reading_facts(reading)), "", sep="\n", file=sys.stderr, flush=True)
     if isinstance(constraint, SolverModel) and is_for_optimize:
         solve_model(constraint, resources, json, output)
     else:
-        _list_plans(reading, best, options, Deadline(resources.time_limit), json, output, diverse)
+        wanted = _Wanted(best, diverse, seed)
+        _list_plans(reading, wanted, options, Deadline(resources.time_limit), json, output)
+
+
+class _Wanted(NamedTuple):
+    """Which plans."""
+
+    plans: int
+    diverse: bool
+    seed: int | None
 
 
 def _list_plans(
     reading: Reading,
-    wanted: int,
+    wanted: _Wanted,
     options: dict[str, Any],
     deadline: Deadline,
     json: bool,
     output: Path | None,
-    diverse: bool,
 ) -> None:
     constraint = reading.constraint
     found: list[RankedSolution] = []
-    reason = None
+    reason = summary = None
 
     def add(plan: RankedSolution) -> None:
         found.append(plan)
@@ -107,39 +123,39 @@ def _list_plans(
             print(last_plan_text(found, constraint, is_brief=output is not None), flush=True)
 
     try:
-        for plan in acpar.solutions(
-            constraint, limit=wanted, diverse=diverse, **_timed(options, deadline)
-        ):
-            add(plan)
+        listed = {"limit": wanted.plans, "diverse": wanted.diverse} | timed(options, deadline)
+        for plan in acpar.solutions(constraint, **listed):
+            add(plan if wanted.seed is None else drawn(constraint, plan, wanted.seed, deadline))
     except TimeLimitReached as stop:
         reason = _OUT_OF_TIME if stop.result is None else _LAST_IS_UNPROVED
         if stop.result is not None:
             add(stop.result)
     finally:  # after Ctrl-C the plans so far are still the best
-        if found and output is not None:
-            _write(found, reading, _timed(options, deadline), reason, output)
+        if found:
+            is_optimal = len(found) > 1 or reason != _LAST_IS_UNPROVED
+            summary = PlanSummary(reading, found[0], deadline, wanted.seed, is_optimal)
+            if summary.facts and not json:
+                print("", *fact_lines(summary.facts), sep="\n", flush=True)
+            if output is not None:
+                write_plans(found, summary, options, reason, output)
 
     remedies: list[str] = []
     if not found and reason is None:
-        reason, remedies = _why_there_is_none(reading, _timed(options, deadline))
+        reason, remedies = _why_there_is_none(reading, timed(options, deadline))
     if json:
-        print(plans.plans_json(found, constraint, reason))
+        print(plans.plans_json(found, constraint, reason, summary and summary.data))
     elif not found:
         print(f"There is no plan: {reason}.{' Nothing was written.' if output else ''}")
         for line in remedies:
             print(line)
     elif reason is not None:
         print(f"\n{reason.capitalize()}.")
-    elif len(found) < wanted:
+    elif len(found) < wanted.plans:
         has_bound = (options["bound"], options["gap"]) != (None, None)
         print("\nThere are no more plans" + (" within the bound." if has_bound else "."))
     settled = found[:-1] if reason == _LAST_IS_UNPROVED else found
     if not json and any(plan.unproved for plan in settled):
-        print(f"\n{_UNPROVED}")
-
-
-def _timed(options: dict[str, Any], deadline: Deadline) -> dict[str, Any]:
-    return options | {"time_limit": deadline.remaining if deadline.remaining < 1e9 else None}
+        print(f"\n{UNPROVED}")
 
 
 def _why_there_is_none(reading: Reading, options: dict[str, Any]) -> tuple[str | None, list[str]]:
@@ -153,38 +169,6 @@ def _why_there_is_none(reading: Reading, options: dict[str, Any]) -> tuple[str |
             return f"{failure.reason}{ground}", fact_lines(remedies + why)
     within = "" if options["bound"] is None else " within the bound"
     return f"there is no solution{within}, on the solver's word", []
-
-
-def has_quick_margins(constraint: acpar.Constraint) -> bool:
-    """Whether all its forced costs take about as long as its best plan, and fit in a workbook."""
-    return (
-        bool(problem_of(constraint).strategy.network) and constraint._pairs.count <= 4 * MOST_CELLS
-    )
-
-
-def _write(
-    found: list[RankedSolution],
-    reading: Reading,
-    options: dict[str, Any],
-    reason: str | None,
-    output: Path,
-) -> None:
-    """`reason` is that of an early end."""
-    constraint = reading.constraint._for_plans([plan.solution for plan in found])
-    total, solution = found[0]
-    report = None
-    if has_quick_margins(constraint) and output.suffix.lower() != ".json":
-        costs = acpar.exact_costs(constraint, **options)
-        report = None if costs.status == "stopped" else Report.of(costs, solution)
-    if report is None:
-        problem = problem_of(constraint)
-        report = Report.of_plan(problem.structure.pairs, problem.maximize, total, solution)
-    facts = reading_facts(reading)
-    if reason is not None:
-        facts.append(("stopped", reason))
-    elif any(plan.unproved for plan in found):
-        facts.append(("unproved", _UNPROVED))
-    plans.write_plans(found, report, Origin(constraint, reading.headings, facts), output, reason)
 
 
 def _solve_stack(stack: HoldsStack, json: bool, output: Path | None) -> None:

@@ -121,8 +121,8 @@ class Allocation(Constraint):
             StatedLimits(x.labels, x.lower.clip(max=1e15), x.upper) for x in sides
         )
         taking = 1 + 2 * np.arange(len(cells))
-        costs = self._pairs.costs[taking]
-        return CountedCells(cells, taking, costs, columns, rows, groups, self._quotas.group_of)
+        own = self._pairs, taking, self._pairs.costs[taking]
+        return CountedCells(cells, *own, columns, rows, groups, self._quotas.group_of)
 
     def _structure(self) -> BMatching:
         return BMatching(self._pairs, self._quotas)

@@ -78,6 +78,15 @@ class Constraint(ABC):
         """For an assignment or an allocation. None for any other constraint."""
         return None
 
+    def _stated(self) -> "Constraint":
+        """The one whose costs a plan shows. It has no further rules, and no price on a move."""
+        return self
+
+    @property
+    def _is_always_completed(self) -> bool:
+        """Whether every call on it has `complete=True`."""
+        return False
+
     def _members(self) -> list[Member]:
         """What stands for it in a model, over its own pairs."""
         problem = self._problem()

@@ -1,6 +1,6 @@
 """Makes a constraint of a file's content and of what the user adds to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -38,6 +38,8 @@ class Built:
     """More lines of a summary, by their titles."""
     remedies: Callable[[], list[Remedy]] = list
     """The flags that might be meant, should it have no support."""
+    unchosen: Mapping[Hashable, int | None] = field(default_factory=dict)
+    """The values that have a capacity but no pair, with that."""
 
 
 def build(content: Content, choices: Choices, hints: Hints) -> Built:
@@ -129,13 +131,13 @@ def _assignment(table: Grid | Entries, choices: Choices, hints: Hints, maximize:
         if choices.unmatched is not None:
             raise InputError("unmatched does not go with per_row: give a range such as 0:3")
         fewest, most = choices.row_counts()
-        constraint = Allocation(counts.table, fewest, most, *counts[1:], maximize=maximize)
+        constraint = Allocation(counts.table, fewest, most, *counts[1:3], maximize=maximize)
         span = fewest if fewest == most else f"{fewest} to {'any number' if most is None else most}"
         remarks.append(f"{span} for each row")
         taken = len(constraint._pairs.variables)
     else:
         if has_counts:
-            constraint = Cardinality(*counts, maximize=maximize, unmatched=choices.unmatched)
+            constraint = Cardinality(*counts[:3], maximize=maximize, unmatched=choices.unmatched)
         else:
             constraint = AllDifferent(table, maximize=maximize, unmatched=choices.unmatched)
         taken = constraint._pairs.count - constraint._has_unmatched * len(table.variables)
@@ -144,6 +146,5 @@ def _assignment(table: Grid | Entries, choices: Choices, hints: Hints, maximize:
     if has_counts:
         remarks.append("with counts")
     facts = partial(told, counts) if has_counts or choices.per_row is not None else dict
-    return Built(
-        constraint, tuple(remarks), notes, facts, partial(remedies_for, constraint, choices)
-    )
+    remedies = partial(remedies_for, constraint, choices)
+    return Built(constraint, tuple(remarks), notes, facts, remedies, counts.unchosen)

@@ -23,6 +23,10 @@ class Choices:
     diagonal: bool | None = None
     per_row: Any = None
     unmatched: Any = None
+    rules: Any = None
+    keep: Any = None
+    move_cost: Any = None
+    fair: bool = False
 
     def given(self) -> list[str]:
         return [each.name for each in fields(self) if getattr(self, each.name) is not each.default]

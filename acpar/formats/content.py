@@ -1,12 +1,14 @@
 """What a file holds, before the user's choices make a constraint of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from acpar.constraints.base import Constraint
 from acpar.constraints.inputs.arcs import ArcList
 from acpar.constraints.inputs.costs import Entries, Grid
 from acpar.core.arrays import FloatArray
+from acpar.formats.rules.rule_table import StatedRule
 
 
 class Instance(NamedTuple):
@@ -44,6 +46,10 @@ class Headings(NamedTuple):
     cost: str = ""
 
 
+Details = Mapping[str, Mapping[Hashable, str]]
+"""The columns of a sheet that hold no costs, as `{heading: {row's label: text}}`."""
+
+
 class Parsed(NamedTuple):
     """A file's content, and how it was understood."""
 
@@ -52,3 +58,5 @@ class Parsed(NamedTuple):
     notes: tuple[str, ...] = ()
     """Each is a doubt too weak for a refusal, or says what was passed over."""
     headings: Headings = Headings()
+    details: Details = MappingProxyType({})
+    rules: list[StatedRule] | None = None

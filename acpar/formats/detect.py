@@ -1,5 +1,6 @@
 """Finds a file's format from its content, and hands it to that format's reader."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from acpar.bridges.bridge import require
@@ -17,6 +18,7 @@ from acpar.formats.instances.tsplib import looks_like_tsplib, read_tsplib
 from acpar.formats.json_constraint import looks_like_json, read_json
 from acpar.formats.models.constraints import read_linear_model
 from acpar.formats.models.detection import model_format
+from acpar.formats.rules.rule_table import columns_named, header_of, rules_in
 from acpar.formats.selection import check_single
 from acpar.formats.source import read_bytes
 from acpar.formats.stored import envelope
@@ -24,7 +26,7 @@ from acpar.formats.stored.documents import object_in
 from acpar.formats.tables import csv_rows, xlsx
 from acpar.formats.tables.fast_matrix import read_plain_matrix
 from acpar.formats.tables.layout import read_table
-from acpar.formats.tables.sheet import Sheet
+from acpar.formats.tables.sheet import Sheet, likeness
 from acpar.formats.text import decode, encoding_of
 from acpar.formats.xcsp3.markup import looks_like_xcsp3
 from acpar.results.ranges import RangesResult
@@ -62,8 +64,7 @@ def parse_bytes(data: bytes, found: str | None, hints: Hints) -> Parsed:
     if found is None:
         return _parse_text(decode(data, hints.encoding), hints)
     if found == "xlsx":
-        name, sheet = xlsx.Workbook(data).table(hints)
-        return _prefixed(f"sheet {quote(name)},", read_table(sheet))
+        return _parse_workbook(xlsx.Workbook(data), hints)
     _refuse_hints_for_tables(hints, found)
     if found == "npz":
         return Parsed("NumPy archive", numpy_files.read_npz(data, hints.problem))
@@ -85,6 +86,22 @@ def bytes_and_binary_format(path: Path, encoding: str | None) -> tuple[bytes, st
     if found == "zip":
         found = "xlsx" if xlsx.is_workbook(data) else "npz"
     return data, found
+
+
+def _parse_workbook(book: xlsx.Workbook, hints: Hints) -> Parsed:
+    """A sheet that is called Rules holds some only if it has their header."""
+    rules = None
+    for name in [name for name in book.visible if likeness(name) == "rules"][:1]:
+        own = book.sheet(name, Hints(decimal=hints.decimal)) if len(book.visible) > 1 else None
+        if own is not None and header_of(own) is not None:
+            book.visible.remove(name)
+            try:
+                rules = rules_in(own)
+            except InputError as error:
+                raise InputError(f"sheet {quote(name)}, {error}") from None
+            hints = replace(hints, aside=(*hints.aside, *columns_named(rules)))
+    name, sheet = book.table(hints)
+    return _prefixed(f"sheet {quote(name)},", read_table(sheet))._replace(rules=rules)
 
 
 def _magic(data: bytes) -> str | None:

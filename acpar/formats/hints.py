@@ -45,6 +45,8 @@ class Hints:
     name: tuple[str, ...] = ()
     choice: tuple[str, ...] = ()
     latest: bool = False
+    aside: tuple[str, ...] = ()
+    """Columns that rules speak of. In a matrix, such a column of text raises no doubt."""
 
     @classmethod
     def checked(cls, *, columns: Any = None, **others: Any) -> "Hints":

@@ -18,9 +18,10 @@ from acpar.formats.catalogue import constraint_classes
 from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
-VERSION = 2
+VERSION = 3
 """The newest version of the JSON format for constraints. The second adds distances, `unmatched`,
-`Allocation`, `SolverModel`, `TimedCircuit` and the relaxations "n-path" and "exchange"."""
+`Allocation`, `SolverModel`, `TimedCircuit` and the relaxations "n-path" and "exchange". The third
+adds `Ruled` and `auxiliary`."""
 _START = re.compile(r"(?:\s*+(?://[^\n]*+|#[^\n]*+|/\*(?:[^*]|\*(?!/))*+\*/))*+\s*+\{")
 _TABLES = ("costs", "domains", "variables", "starts")
 
@@ -121,6 +122,8 @@ def _arguments(fields: dict[str, Any], declared: Declared) -> dict[str, Any]:
             value = [_named(name, declared) for name in value]
         elif key in _TABLES and (key != "domains" or _is_form(value, "entries")):
             value = _table(value, *axes)
+        elif key == "base":
+            value = _constraint(dict(value), declared)
         elif key == "arcs":
             value = [(tail, head, _cost(cost)) for tail, head, cost in value]
         elif key in ("uses", "array") and isinstance(value, tuple):

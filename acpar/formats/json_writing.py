@@ -21,17 +21,18 @@ _NEW_KINDS = ("Allocation", "SolverModel", "TimedCircuit")
 def write_json(constraint: Constraint) -> str:
     """In the oldest version that can hold it."""
     fields = _fields(constraint)
-    fields = {"version": 2 if _needs_version_2(fields) else 1} | fields
+    fields = {"version": _version_for(fields)} | fields
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _needs_version_2(fields: dict[str, Any]) -> bool:
+def _version_for(fields: dict[str, Any]) -> int:
     costs = fields.get("costs")
     has_distances = isinstance(costs, dict) and "metric" in costs
     is_new = has_distances or "unmatched" in fields or fields.get("constraint") in _NEW_KINDS
     is_new |= fields.get("relaxation") in ("n-path", "exchange")
-    return is_new or any(map(_needs_version_2, fields.get("constraints", ())))
+    own = 3 if fields.get("constraint") == "Ruled" or "auxiliary" in fields else 1 + is_new
+    return max([own, *map(_version_for, fields.get("constraints", ()))])
 
 
 def _fields(constraint: Constraint) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -14,11 +15,12 @@ from acpar.constraints.allocation import Allocation
 from acpar.constraints.base import Constraint, problem_of
 from acpar.core.cell_labels import CellLabels
 from acpar.formats.atomic import write_atomically
+from acpar.formats.content import Details
 from acpar.formats.json_result import keyed
 from acpar.formats.tables.formula_escaping import defused
 from acpar.formats.workbook.differences import add_differences
 from acpar.formats.workbook.pages import Cell, label_cell, new_workbook
-from acpar.formats.workbook.plan import Origin, write_workbook
+from acpar.formats.workbook.plan import Origin, headings_beside, write_workbook
 from acpar.formats.writing import cell_figure, kind_of, write_rows
 from acpar.results.report import Report, tidy
 
@@ -38,7 +40,9 @@ def write_plans(
     assert constraint is not None
     kind = kind_of(path, PLAN_KINDS)
     if kind == "json":
-        write_atomically(path, f"{plans_json(plans, constraint, reason)}\n".encode())
+        write_atomically(
+            path, f"{plans_json(plans, constraint, reason, origin.summary)}\n".encode()
+        )
     elif kind == "xlsx":
         others: list[list[Cell]] = [
             [number, tidy(total), label_cell(row), label_cell(column), cost]
@@ -46,17 +50,20 @@ def write_plans(
             for row, column, cost in choices(solution, constraint)
         ]
         differences = partial(add_differences, plans=[choices(x, constraint) for _, x in plans])
-        write_workbook(report, origin, path, others, [differences] if others else [])
+        sheets = [*origin.sheets, *([differences] if others else [])]
+        write_workbook(report, replace(origin, sheets=sheets), path, others)
     else:
-        write_rows(_plan_rows(plans, report, constraint), path)
+        write_rows(_plan_rows(plans, report, constraint, origin.details), path)
 
 
-def plans_json(plans: Plans, constraint: Constraint, reason: str | None = None) -> str:
+def plans_json(
+    plans: Plans, constraint: Constraint, reason: str | None, summary: Mapping[str, Any] | None
+) -> str:
     """The solution of an allocation lists the columns that each row takes."""
     documents = []
     for cost, solution in plans:
         shown: dict[Hashable, Any] = solution
-        if isinstance(constraint, Allocation):
+        if isinstance(constraint._stated(), Allocation):
             cells = constraint._pairs.variables
             assert isinstance(cells, CellLabels)
             shown = {row: [] for row in cells.rows.array.tolist()}
@@ -64,7 +71,8 @@ def plans_json(plans: Plans, constraint: Constraint, reason: str | None = None) 
                 shown[row].append(column)
         documents.append({"cost": cost, "solution": keyed(shown)})
     unproved = any(getattr(plan, "unproved", False) for plan in plans)
-    return json.dumps({"plans": documents, "reason": reason, "unproved": unproved}, default=str)
+    fields = {"plans": documents, "reason": reason, "unproved": unproved}
+    return json.dumps(fields | ({"summary": summary} if summary else {}), default=str)
 
 
 def write_stack(arrays: dict[str, np.ndarray], path: Path) -> None:
@@ -101,7 +109,7 @@ def choices(
     solution: dict[Any, Hashable], constraint: Constraint
 ) -> list[tuple[Hashable, Hashable, float]]:
     """Each variable with its value and that pair's cost. For an allocation, each cell taken."""
-    problem = problem_of(constraint)
+    problem = problem_of(constraint._stated())
     pairs = problem.structure.pairs
     are_cells = isinstance(pairs.variables, CellLabels)
     chosen = [pair for pair in solution.items() if pair[1] or not are_cells]
@@ -111,12 +119,15 @@ def choices(
     return [(*named[at], costs[at]) for at in constraint._reading_order(pairs.value_of(numbers))]
 
 
-def _plan_rows(plans: Plans, report: Report, constraint: Constraint) -> Iterator[Sequence[object]]:
+def _plan_rows(
+    plans: Plans, report: Report, constraint: Constraint, details: Details
+) -> Iterator[Sequence[object]]:
     """An unmatched variable has an empty value. Only the best plan has margins."""
     layout = report.layout
     are_cells = isinstance(report.pairs.variables, CellLabels)
     names = ("row", "column") if are_cells else ("variable", "value")
-    yield "plan", "total", *names, "cost", "margin", "next_best"
+    header = ["plan", "total", *names, "cost", "margin", "next_best"]
+    yield *header, *map(defused, headings_beside(header, details))
     beside = {}
     for cell, margin, other in zip(*(each.tolist() for each in report.lines), strict=True):
         row, column = (
@@ -136,6 +147,7 @@ def _plan_rows(plans: Plans, report: Report, constraint: Constraint) -> Iterator
                 cell_figure(tidy(total)),
                 *choice,
                 *beside.get((number, row, column), ("", "")),
+                *(defused(texts.get(row, "")) for texts in details.values()),
             )
 
 

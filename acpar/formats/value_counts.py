@@ -31,6 +31,8 @@ class ValueCounts(NamedTuple):
     table: Grid | Entries
     lower: Any
     upper: Any
+    unchosen: dict[Hashable, Any]
+    """The values that are not in the table but have an upper count, with that."""
 
 
 def count_file(counts: Any) -> Path | None:
@@ -43,29 +45,29 @@ def match_counts(
     table: Grid | Entries, lower: Any, upper: Any, hints: Hints, notes: list[str]
 ) -> ValueCounts:
     """A value that nobody chose joins the table if it must be taken, and is otherwise noted."""
-    fewest, needed = _by_value(lower, "lower", table, hints, notes)
-    most, _ = _by_value(upper, "upper", table, hints, notes)
+    fewest, unknown = _by_value(lower, "lower", table, hints, notes)
+    needed = {name: count for name, count in unknown.items() if count}
+    most, unknown = _by_value(upper, "upper", table, hints, notes)
+    unchosen = {name: count for name, count in unknown.items() if name not in needed}
     if needed:
         table = _with_empty_columns(table, list(needed))
         fewest |= needed
         if not (is_single(most) or isinstance(most, Mapping)):
             most = [*most, *[None] * len(needed)]
-    return ValueCounts(table, fewest, most)
+    return ValueCounts(table, fewest, most, unchosen)
 
 
 def told(counts: ValueCounts) -> dict[str, str]:
     """How the counts were matched and which values have no limit, as lines of a summary."""
     values = counts.table.values
     labels = values.array.tolist()
-    given = [each for each in counts[1:] if each is not None]
+    given = [each for each in (counts.lower, counts.upper) if each is not None]
     least, most = read_counts(labels, len(labels), counts.lower, counts.upper, values.name)
     if all(map(is_single, given)):
         return {"counts": f"each value {_range(least, most, 0)}"}
     is_named = any(isinstance(each, Mapping) for each in given)
     limited = np.flatnonzero((least > 0) | (most < np.inf)).tolist()
-    ranges = [
-        f"{printable(str(labels[at]))[:40]} {_range(least, most, at)}" for at in limited[:_LISTED]
-    ]
+    ranges = [f"{printable(str(labels[at]))} {_range(least, most, at)}" for at in limited[:_LISTED]]
     if len(limited) > _LISTED:
         ranges.append(f"and {len(limited) - _LISTED:,} more")
     facts = {"counts": f"by {'name' if is_named else 'position'}: {', '.join(ranges) or 'none'}"}
@@ -85,7 +87,7 @@ def label_in(labels: Labels, given: Hashable, kind: str) -> Hashable:
 def _by_value(
     counts: Any, end: str, table: Grid | Entries, hints: Hints, notes: list[str]
 ) -> tuple[Any, dict[Hashable, Any]]:
-    """The counts under the table's own labels, and the lower counts of values that it lacks."""
+    """The counts under the table's own labels, and those of the values that it lacks."""
     labels = table.values.array.tolist()
     file = count_file(counts)
     if file is not None:
@@ -95,11 +97,10 @@ def _by_value(
     known, unknown = _matched(counts, table.values, notes)
     if unknown and file is None and isinstance(table, Grid):  # which lists all its values
         table.values.position(next(iter(unknown)), "value")
-    needed = {name: count for name, count in unknown.items() if end == "lower" and count}
-    if spare := [name for name in unknown if name not in needed]:
+    if spare := [name for name, count in unknown.items() if end == "upper" or not count]:
         slip = _slip(spare, [label for label in labels if label not in known])
         notes.append(f"nobody chose {listed(spare)}, for which --{end} has a count{slip}")
-    return known, needed
+    return known, unknown
 
 
 def _matched(

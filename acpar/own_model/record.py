@@ -50,6 +50,15 @@ class Record:
             ends = np.full(len(pairs), -math.inf), np.full(len(pairs), support.cost)
             self._ledger.merge(Evidence(pairs, *ends, support=support if is_best else None))
 
+    def add_upper_bounds(self, pairs: IndexArray, upper: FloatArray) -> None:
+        """Each pair has a solution that costs at most so much in the ledger."""
+        lower = self.intervals.lower[pairs]
+        is_near = upper >= lower - self._units.error_in_ledger(np.minimum(upper, 1e300))
+        upper = np.where(is_near, np.maximum(upper, lower), upper)
+        news = np.flatnonzero(upper < self.intervals.upper[pairs])
+        if len(news):
+            self._ledger.merge(Evidence(pairs[news], np.full(len(news), -math.inf), upper[news]))
+
     def add_relaxation(self, relaxed: RelaxedBounds, limit: float) -> None:
         """It was filtered at the ledger's `limit`."""
         pairs = self.model.pairs.present()

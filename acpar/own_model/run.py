@@ -18,6 +18,7 @@ from acpar.ledger.snapshot import Snapshot
 from acpar.models.run import ModelRun
 from acpar.own_model.dives import Dives
 from acpar.own_model.driver import REFUTED, Driver
+from acpar.own_model.easy_parts import EasyParts
 from acpar.own_model.moves import LocalMoves
 from acpar.own_model.open_pairs import OpenPairs
 from acpar.own_model.optimum import OptimumSearch
@@ -53,7 +54,9 @@ class OwnModelRun(RootlessRun):
     @staticmethod
     def check(request: Request) -> None:
         if request.goal.certify:
-            raise InputError("certify=True does not cover another solver's model")
+            raise InputError(
+                "certify=True does not cover another solver's model, or rules that need one"
+            )
         request.problem.strategy.phases(request.oracle)
         ModelRun.check(request)
 
@@ -137,8 +140,10 @@ class OwnModelRun(RootlessRun):
         is_tight = driver.is_steep and is_promising(bridge)
         ways = Ways(aims, driver.style, solve_seconds, is_tight=is_tight)
         explorers = () if goal.exact else (LocalMoves(driver, record), Dives(driver, record))
+        easy_parts = EasyParts(driver, record)
 
         def take_turns() -> None:
+            easy_parts.explore(budget)
             if not self._must_filter and self._is_worth_filtering(driver):
                 filtering.take_turns()
             for explorer in explorers:

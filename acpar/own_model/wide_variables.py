@@ -26,8 +26,8 @@ class WideVariables:
         self._is_complete = is_complete
         source = record.model.source
         self._held = source.held
-        is_wide = np.diff(record.model.pairs.starts) > TUNING.wide_domain
-        self._listed = np.flatnonzero(is_wide & (not is_complete))
+        wide = record.model.wide_variables(TUNING.wide_domain)
+        self._listed = wide[:0] if is_complete else wide
         columns = np.append(self._held.columns, source.columns[self._listed])
         own = Quantities.of_columns(Labels.counting(len(columns)), columns, np.ones(len(columns)))
         self._quantities = own

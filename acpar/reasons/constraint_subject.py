@@ -18,7 +18,7 @@ from acpar.core.errors import TimeLimitReached
 from acpar.reasons.forcing import Assignment, Explanation, explain
 from acpar.reasons.member_rules import MemberRulebook
 from acpar.reasons.subject import Comparison, Pair, Subject
-from acpar.reasons.tuning import TUNING
+from acpar.structures.counted_cells import MOST_CELLS
 
 
 class ConstraintSubject(Subject):
@@ -27,7 +27,10 @@ class ConstraintSubject(Subject):
     def __init__(self, constraint: Constraint, pair: Pair | None, oracle: str) -> None:
         self._constraint = constraint
         self._oracle = oracle
-        self._pairs = pairs = problem_of(constraint).structure.pairs
+        pairs = problem_of(constraint).structure.pairs
+        is_small = pairs.count <= MOST_CELLS and not pairs.variables.has_occurrences
+        self._table = constraint._counted_cells() if is_small else None
+        self._pairs = pairs = pairs if self._table is None else self._table.source
         self.maximize = constraint._maximize
         self.are_cells = isinstance(pairs.variables, CellLabels)
         self.pair = pair
@@ -38,8 +41,6 @@ class ConstraintSubject(Subject):
             self.pair = pair._replace(variable=label)
             self._domain = slice(*pairs.starts[place : place + 2])
         self._found: Explanation | None = None
-        is_small = pairs.count <= TUNING.most_cells and not pairs.variables.has_occurrences
-        self._table = constraint._counted_cells() if is_small else None
 
     @cached_property
     def book(self) -> Rulebook:
@@ -80,24 +81,25 @@ class ConstraintSubject(Subject):
         assert found.forced_cost is not None
         best = found.best._snapshot.support
         assert best is not None
-        is_taken = np.zeros(len(self._pairs.source), dtype=np.bool_)
-        is_taken[best.pairs] = True
+        naive = dict(found.best.solution or {})
         if self.pair is not None:
-            is_taken[self._domain] = False
-            is_taken[self._pairs.find(self.pair.variable, found.forced[self.pair.variable])] = True
-        naive = 1.0 * (is_taken if self._table is None else is_taken[self._table.pairs])
+            naive[self.pair.variable] = found.forced[self.pair.variable]
+        if self._table is not None:
+            is_taken = self._table.taken_by(naive)
+        else:
+            is_taken = np.zeros(len(self._pairs.source), dtype=np.bool_)
+            is_taken[[self._pairs.find(*each) or 0 for each in naive.items()]] = True
         cost = -found.forced_cost if self.maximize else found.forced_cost
-        return Comparison(best.cost, cost, found.forced, found.changes, found.unproved, naive)
+        return Comparison(
+            best.cost, cost, found.forced, found.changes, found.unproved, 1.0 * is_taken
+        )
 
     def solution(self, values: NDArray[Any]) -> Assignment:
         if (table := self._table) is None:
             return self._pairs.assignment(
                 np.flatnonzero(values > 0.5) if self._has_rows else values
             )
-        is_taken = values[: len(table.pairs)] > 0.5
-        return self._pairs.assignment(
-            table.pairs[is_taken] if table.takes_one else table.pairs - ~is_taken
-        )
+        return table.solution_of(values[: len(table.pairs)] > 0.5)
 
     def sentence_for(self, conflict: IndexArray) -> str | None:
         if self.pair is not None and self._number is None and not self.pair.is_forbidden:

@@ -67,7 +67,7 @@ def explain(
     pair = pairs.find(variable, value) if has_pair else None
     is_hard = problem.strategy.is_hard
     best = api.filter_domains(
-        constraint, gap=0, oracle=oracle, complete=is_hard, time_limit=time_limit
+        constraint, gap=0, strict=is_hard, oracle=oracle, complete=is_hard, time_limit=time_limit
     )
     if deadline.passed:
         raise TimeLimitReached

@@ -1,13 +1,9 @@
 """The rules of an assignment or an allocation, which are its counts, in the words of its sheet."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
-from scipy import sparse
 
-from acpar.bridges.highs.program import Program
 from acpar.bridges.highs.rulebook import HighsRulebook
-from acpar.bridges.recognised import LinearRows
+from acpar.bridges.highs.tables import Count, program_of
 from acpar.bridges.rulebook import Naming
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.reasons.wording import counted, listed, shown
@@ -33,57 +29,21 @@ _PHRASES = {
 }
 
 
-class _Count(NamedTuple):
-    """One limit on the cells of a row, or of a column or a group of columns."""
-
-    side: str
-    is_upper: bool
-    label: Any
-    limit: float
-
-    def filled_in(self, texts: dict[tuple[str, bool], str], amount: float = 0.0) -> str:
-        return texts[self.side, self.is_upper].format(
-            label=shown(self.label),
-            count=f"{self.limit:,.0f}",
-            places=counted(self.limit, "place"),
-            amount="one" if amount == 1 else f"{amount:,.0f}",
-            s="" if amount == 1 else "s",
-        )
-
-
 class QuotaRulebook(HighsRulebook):
     """Its first columns are the cells, and its first rules are the counts. Any further rules of
     the table follow them."""
 
-    def __init__(self, table: CountedCells, lower: BoolArray, upper: BoolArray) -> None:
-        """A cell must be taken if it is in `lower`, and may be only if it is in `upper`."""
-        self._table, self._may_take, self._must_take = table, upper, lower
-        self._counts: list[_Count] = []
-        blocks = []
-        for side, members, limits in table.sides():
-            sizes = np.diff(members.indptr)
-            for is_upper, figures in ((False, limits.lower), (True, limits.upper)):
-                lines = np.flatnonzero(figures < sizes if is_upper else figures > 0)
-                own = zip(limits.labels.at(lines), figures[lines].tolist(), strict=True)
-                self._counts += (_Count(side, is_upper, *each) for each in own)
-                blocks.append(members[lines])
-        self._members = members = sparse.vstack(blocks, format="csr")
-        counts = np.array([each.limit for each in self._counts], dtype=np.float64)
-        are_upper = np.array([each.is_upper for each in self._counts], dtype=np.bool_)
-        least, most = np.where(are_upper, -np.inf, counts), np.where(are_upper, counts, np.inf)
-        ends = lower.astype(np.float64), upper.astype(np.float64)
-        program = Program(LinearRows(members, least, most), *ends, np.ones(len(lower)), table.costs)
-        owners = np.arange(len(counts))
-        if table.takes_one:
-            ones = np.ones(len(table.cells.rows))
-            program = program.with_rows(table.by_row, ones, ones)
-            owners = np.append(owners, -ones.astype(np.int64))
-        names, scales = [each.filled_in(_NAMES) for each in self._counts], np.ones(len(counts))
+    def __init__(self, table: CountedCells, must_take: BoolArray, may_take: BoolArray) -> None:
+        self._table, self._may_take, self._must_take = table, may_take, must_take
+        program, self._counts = program_of(table, must_take, may_take)
+        self._members = program.rows.matrix[: len(self._counts), : len(may_take)]
+        names = [_filled_in(_NAMES, each) for each in self._counts]
+        scales = np.ones(len(names))
+        owners = np.full(len(program.rows.lower), -1)
+        owners[: len(names)] = np.arange(len(names))
         if (more := table.more) is not None:
-            switches = sparse.csr_array((len(owners), more.switches))
-            program = program.with_columns(switches, np.ones(more.switches), 1)
-            program = program.with_rows(more.matrix, more.least, more.most)
-            owners = np.append(owners, np.where(more.owners < 0, -1, len(names) + more.owners))
+            own = np.where(more.owners < 0, -1, len(names) + more.owners)
+            owners[len(owners) - len(own) :] = own
             names += more.names
             scales = np.append(scales, np.where(more.has_amounts, 1.0, np.nan))
         super().__init__(program, Naming(owners, names, scales), (), None)
@@ -91,11 +51,11 @@ class QuotaRulebook(HighsRulebook):
     def family(self, rule: int) -> str:
         if rule >= len(self._counts):
             return self.name(rule)
-        return self._counts[rule].filled_in(_FAMILIES)
+        return _filled_in(_FAMILIES, self._counts[rule])
 
     def phrase_for(self, rule: int, amount: float | None) -> str | None:
         is_count = rule < len(self._counts) and amount is not None
-        return self._counts[rule].filled_in(_PHRASES, amount or 0) if is_count else None
+        return _filled_in(_PHRASES, self._counts[rule], amount or 0) if is_count else None
 
     def sentence_for(self, conflict: IndexArray) -> str | None:
         """For a Hall set: some lines need more cells than those across from them have room for."""
@@ -126,7 +86,7 @@ class QuotaRulebook(HighsRulebook):
         )
 
     def _of_single_choices(
-        self, needy: list[_Count], full: list[_Count], is_needed: BoolArray, is_full: BoolArray
+        self, needy: list[Count], full: list[Count], is_needed: BoolArray, is_full: BoolArray
     ) -> str:
         cells, by_row = self._table.cells, self._table.by_row
         if needy:
@@ -139,13 +99,23 @@ class QuotaRulebook(HighsRulebook):
         return f"{listed(stuck)} can only take {_names(full)}, which {places}"
 
 
-def _names(counts: list[_Count]) -> str:
+def _filled_in(texts: dict[tuple[str, bool], str], count: Count, amount: float = 0.0) -> str:
+    return texts[count.side, count.is_upper].format(
+        label=shown(count.label),
+        count=f"{count.limit:,.0f}",
+        places=counted(count.limit, "place"),
+        amount="one" if amount == 1 else f"{amount:,.0f}",
+        s="" if amount == 1 else "s",
+    )
+
+
+def _names(counts: list[Count]) -> str:
     return listed(each.label for each in counts)
 
 
-def _total(counts: list[_Count]) -> int:
+def _total(counts: list[Count]) -> int:
     return round(sum(each.limit for each in counts))
 
 
-def _verb(counts: list[_Count], one: str, several: str) -> str:
+def _verb(counts: list[Count], one: str, several: str) -> str:
     return one if len(counts) == 1 else several

@@ -19,8 +19,6 @@ class ReasonTuning:
     repairs: int = 3
     repairs_tried: int = 8
     """So many rules are loosened alone, to find so many repairs."""
-    most_cells: int = 4_000_000
-    """A larger assignment is one rule, since the LP of its counts would take too long."""
 
 
 TUNING = ReasonTuning()

@@ -41,7 +41,8 @@ class Report:
     extra: FloatArray
     """How much worse than the optimum the forced cost is."""
     least_extra: FloatArray
-    """A lower bound on that, which is always known."""
+    most_extra: FloatArray
+    """Bounds on that, which are always known."""
     marks: MarkArray | None
     """None if there is no bound for them to refer to."""
 
@@ -56,7 +57,7 @@ class Report:
         forced = np.where(is_known, shortest_between(lower, upper), np.nan)
         if snapshot.support is None:
             extra = np.full(len(lower), np.nan)
-            least_extra = np.zeros(len(lower))
+            least_extra, most_extra = np.zeros(len(lower)), np.full(len(lower), np.inf)
             chosen = np.empty(0, dtype=np.int64)
         else:
             has_optimum = cost_range.closed(*best)[0]
@@ -64,6 +65,7 @@ class Report:
             extra = np.where(is_known & has_optimum, np.maximum(excess, 0.0), np.nan)
             extra[lower == np.inf] = np.inf
             least_extra = np.maximum(lower - best[1], 0.0)
+            most_extra = np.where(np.isnan(extra), upper - best[0], extra)
             chosen = snapshot.support.pairs if plan is None else _numbers(snapshot.pairs, plan)
         sign = -1.0 if result._maximize else 1.0
         noise = cost_range.tolerance(min(snapshot.upper_bound, 1e300)) / 1000
@@ -75,6 +77,7 @@ class Report:
             forced=sign * forced + 0.0,
             extra=extra,
             least_extra=least_extra,
+            most_extra=most_extra,
             marks=None if result.bound is None else result.marks,
         )
 
@@ -85,9 +88,8 @@ class Report:
         """Nothing is known of the other choices."""
         unknown = np.full(pairs.count, np.nan)
         in_plan = np.isin(pairs.present(), _numbers(pairs, plan))
-        return cls(
-            pairs, maximize, tidy(total), in_plan, unknown, unknown, np.zeros(pairs.count), None
-        )
+        ends = np.zeros(pairs.count), np.full(pairs.count, np.inf)
+        return cls(pairs, maximize, tidy(total), in_plan, unknown, unknown, *ends, None)
 
     @cached_property
     def layout(self) -> Layout:
@@ -97,11 +99,29 @@ class Report:
         """The entries of the pairs that are cells of the layout."""
         return figures[self.layout.places]
 
-    @cached_property
-    def own_costs(self) -> FloatArray:
-        """Of each cell. A result that was stored has none, and must not be asked."""
-        costs = self.by_cell(self.pairs.source[self.pairs.present()])
+    def costs_in(self, stated: Pairs) -> FloatArray:
+        """Of each cell, among pairs under the same labels. A stored result's own have no costs."""
+        pairs, present = self.pairs, self.by_cell(self.pairs.present())
+        if len(stated.source) != len(pairs.source):
+            keys = (
+                x.variable_of(own) * len(x.values) + x.value_of(own)
+                for x, own in ((stated, stated.present()), (pairs, present))
+            )
+            present = stated.present()[np.searchsorted(*keys)]
+        costs = stated.source[present]
         return 0.0 - costs if self.maximize else costs
+
+    @cached_property
+    def margin_ends(self) -> tuple[FloatArray, FloatArray]:
+        """Bounds on the margin of each of the `lines`."""
+        present = self.pairs.present()
+        starts = present.searchsorted(self.pairs.starts)
+        variables = self.pairs.variable_of(self.by_cell(present)[self.lines.cells])
+        least, most = (
+            reduce_segments(np.minimum, np.where(self.in_plan, np.inf, ends), starts, np.inf)
+            for ends in (self.least_extra, self.most_extra)
+        )
+        return least[variables], most[variables]
 
     @cached_property
     def lines(self) -> PlanLines:

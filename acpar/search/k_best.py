@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acpar.bridges.reductions import Solution
+from acpar.bridges.ruled import model_behind
 from acpar.bridges.solver_model import SolverModel
 from acpar.constraints.base import Constraint
 from acpar.coordinator.request import Options, Request, Resources
@@ -56,10 +57,12 @@ def best_first(
 
     The iterator raises `TimeLimitReached` with the best solution that it has found and not yielded.
     """
-    if isinstance(constraint, SolverModel):  # whose domains may be too wide to have pairs
+    if (
+        model := model_behind(constraint)
+    ) is not None:  # whose domains may be too wide to have pairs
         options.check()
         return _of_a_model(
-            constraint, options, wanted, Work(Resources(time_limit=options.seconds())), diverse
+            model, options, wanted, Work(Resources(time_limit=options.seconds())), diverse
         )
     return _of_a_constraint(checked_request(constraint, options).started(), wanted, diverse)
 

@@ -46,7 +46,7 @@ class BMatching(Structure):
         return sum_up(self.pairs.costs[chosen])
 
     def restrict(self, kept: IndexArray) -> "BMatching":
-        return BMatching(self.pairs.restrict(kept), self.quotas)
+        return replace(self, pairs=self.pairs.restrict(kept))
 
     def why_infeasible(self) -> str | None:
         return shortage(self.quotas)
@@ -57,45 +57,66 @@ class BMatching(Structure):
 
         Its values are the rows, the columns and the groups. A cell goes to its column if it is
         taken, and otherwise to its row. So the limits of a row count the cells that it leaves.
+        """
+        pairs = self.pairs
+        cells, rows, columns, _, _ = self.quotas
+        cell_of = owners(pairs.starts)
+        is_taken = pairs.value_of(pairs.present()) == 1
+        first_column = len(rows.lower)
+        ends = np.where(is_taken, first_column + cells.column_of[cell_of], cells.row_of[cell_of])
+        sizes = np.bincount(cells.row_of, minlength=first_column)
+        flow = self._with_fillers(ends, sizes - rows.upper, sizes - rows.lower)
+        return replace(flow, most_changes=2 * int(min(rows.upper.sum(), columns.upper.sum())))
+
+    def _with_fillers(self, ends: IndexArray, least: IndexArray, most: IndexArray) -> Flow:
+        """The pairs go to their `ends`. The values before the columns have the limits given.
 
         A column of a group has a filler for each place above its lower limit, and is always full.
         Each cell that takes such a place pushes a filler to the group, which can so count them.
         The fillers are the last variables.
         """
         pairs = self.pairs
-        cells, rows, columns, groups, group_of = self.quotas
-        first_column = len(rows.lower)
-        first_group = first_column + len(columns.lower)
-        cell_of = owners(pairs.starts)
-        is_taken = pairs.value_of(pairs.present()) == 1
-        ends = np.where(is_taken, first_column + cells.column_of[cell_of], cells.row_of[cell_of])
-
+        _, _, columns, groups, group_of = self.quotas
+        first_group = len(least) + len(columns.lower)
         is_grouped = group_of >= 0
         assured = self.quotas.by_group(columns.lower)
         room = np.append(groups.upper - assured, 0).clip(0)[group_of]
         fillers = np.minimum(columns.upper - columns.lower, room).clip(0)
-        most = np.where(is_grouped, columns.lower + fillers, columns.upper)
+        places = np.where(is_grouped, columns.lower + fillers, columns.upper)
         homes = np.repeat(np.arange(len(group_of)), fillers)
-        filler_ends = np.column_stack([first_column + homes, first_group + group_of[homes]])
-        sizes = np.bincount(cells.row_of, minlength=first_column)
+        filler_ends = np.column_stack([len(least) + homes, first_group + group_of[homes]])
         lower = [
-            sizes - rows.upper,
-            np.where(is_grouped, most, columns.lower),
+            least,
+            np.where(is_grouped, places, columns.lower),
             np.maximum(groups.lower - assured, 0),
         ]
-        upper = [sizes - rows.lower, most, groups.upper - assured]
-
         own = replace(
             pairs,
-            variables=Labels(np.arange(len(cells) + len(homes))),
+            variables=Labels(np.arange(len(pairs.variables) + len(homes))),
             values=Labels(np.arange(first_group + len(groups.lower))),
             starts=np.append(pairs.starts, pairs.count + 2 * np.arange(1, len(homes) + 1)),
             value_indices=np.append(ends, filler_ends),
             source=np.append(pairs.costs, np.zeros(filler_ends.size)),
             count=pairs.count + filler_ends.size,
         )
-        most_taken = int(min(rows.upper.sum(), columns.upper.sum()))
-        return Flow(own, np.concatenate(lower), np.concatenate(upper), most_changes=2 * most_taken)
+        upper = [most, places, groups.upper - assured]
+        return Flow(own, np.concatenate(lower), np.concatenate(upper))
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedChoices(BMatching):
+    """The same where each row takes one cell, and so is a variable whose values are the columns."""
+
+    def cost_of(self, chosen: IndexArray) -> float | None:
+        quotas = self.quotas
+        loads = np.bincount(self.pairs.value_of(chosen), minlength=len(quotas.group_of))
+        is_support = quotas.columns.allow(loads) and quotas.groups.allow(quotas.by_group(loads))
+        return sum_up(self.pairs.costs[chosen]) if is_support else None
+
+    @cached_property
+    def flow(self) -> Flow:
+        columns = self.pairs.value_of(self.pairs.present())
+        return self._with_fillers(columns, columns[:0], columns[:0])
 
 
 def as_flow(structure: Structure) -> Flow | None:

@@ -4,18 +4,17 @@ import math
 from collections.abc import Collection
 from pathlib import Path
 
-from acpar.core.errors import InputError, printable, quote
-from acpar.formats.detect import bytes_and_binary_format
+from acpar.core.errors import InputError, quote
 from acpar.formats.hints import Hints
 from acpar.formats.numerals import is_cost, is_number
-from acpar.formats.tables import csv_rows, vocabulary
+from acpar.formats.rules.rule_table import header_of
+from acpar.formats.tables import vocabulary
 from acpar.formats.tables.column_profile import ColumnProfile
 from acpar.formats.tables.formula_escaping import restored
 from acpar.formats.tables.header_row import without_title
 from acpar.formats.tables.long_columns import is_total_line
 from acpar.formats.tables.sheet import Sheet, cell_at, is_text, likeness, listed, refuse_faults
-from acpar.formats.tables.xlsx import Workbook
-from acpar.formats.text import decode
+from acpar.formats.tables.side_tables import blaming, sheets_of
 from acpar.formats.words import Line
 
 Counts = dict[str, int | None]
@@ -24,28 +23,9 @@ Counts = dict[str, int | None]
 
 def read_count_file(path: Path, end: str, values: Collection[str], hints: Hints) -> Counts:
     """`end` is "lower" or "upper". The `values` show which column, and which sheet, has names."""
-    try:
+    with blaming(f"--{end}", path):
         known = set(map(likeness, values))
-        own = Hints(encoding=hints.encoding, decimal=hints.decimal)
-        return _of_the_sheet_that_fits(_sheets(path, own), end, known, values)
-    except InputError as error:
-        joint = ", " if str(error).startswith(("row ", "line ")) else ": "
-        raise InputError(f"--{end} {printable(str(path))}{joint}{error}") from None
-
-
-def _sheets(path: Path, hints: Hints) -> dict[str, Sheet]:
-    data, binary = bytes_and_binary_format(path, hints.encoding)
-    if binary == "xlsx":
-        book = Workbook(data)
-        return {name: book.sheet(name, hints) for name in book.visible}
-    if binary is not None:
-        raise InputError(f"counts come from a CSV file or a workbook, and this is {binary}")
-    try:
-        text = decode(data, None)
-    except InputError:  # the encoding that was named may be that of the other file alone
-        text = decode(data, hints.encoding)
-    text, separator = csv_rows.with_separator(text, 0)
-    return {"": Sheet(csv_rows.rows_of(text, separator), hints, usual_point=separator != ";")}
+        return _of_the_sheet_that_fits(sheets_of(path, hints), end, known, values)
 
 
 def _of_the_sheet_that_fits(
@@ -53,6 +33,8 @@ def _of_the_sheet_that_fits(
 ) -> Counts:
     found = {}
     for name, sheet in sheets.items():
+        if len(sheets) > 1 and header_of(sheet) is not None:
+            continue
         try:
             found[name] = _counts(sheet, end, known, values)
         except InputError:

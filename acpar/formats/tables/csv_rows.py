@@ -11,7 +11,7 @@ from acpar.formats.doubts import UnknownFormat
 from acpar.formats.numerals import is_cost
 from acpar.formats.words import Line
 
-_SEPARATORS = "\t;,|"
+SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n')  # Excel's way to name the separator
 _PADDING = re.compile(r"(?<! ) ++$", re.M)
 _RANKING = re.compile(r"[^;\t]*,[^\s\d;,][^;,]*+(?:;[^;,\d][^;,]*+)++;?")
@@ -44,7 +44,7 @@ def with_separator(text: str, skip_rows: int) -> tuple[str, str]:
             return 0
         return max(Counter(len(cells) for _, cells in rows if len(cells) > 1).values(), default=0)
 
-    scores = {separator: agreement(separator) for separator in _SEPARATORS}
+    scores = {separator: agreement(separator) for separator in SEPARATORS}
     if scores[","] == scores[";"] and all(
         map(_RANKING.fullmatch, sample.splitlines()[:_SAMPLE_ROWS])
     ):

@@ -32,7 +32,7 @@ def read_table(sheet: Sheet) -> Parsed:
 
 def _read_or_explain(sheet: Sheet) -> Parsed:
     try:
-        return _read(replace(sheet, notes=list(sheet.notes), dropped=set()))
+        return _read(replace(sheet, notes=list(sheet.notes), dropped=set(), aside={}))
     except InputError as error:
         _refuse_lines_above_header(sheet, error)
         _refuse_what_is_no_table(sheet)
@@ -71,6 +71,7 @@ def _drop_named_lines(sheet: Sheet) -> None:
         header = ["", *header]  # R leaves out the corner cell
         sheet.rows[0] = sheet.rows[0][0], header
     columns = [column for column in range(widest) if not is_dropped(cell_at(header, column))]
+    sheet.set_aside(sorted(set(range(len(header))) - set(columns)))
     used = sheet.used_columns()
     label_columns = used[:1] + [column for column in columns if column in set(used)][:1]
     sheet.rows[first:] = [

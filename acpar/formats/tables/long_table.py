@@ -36,7 +36,10 @@ def read_long(sheet: Sheet, columns: LongColumns) -> Parsed:
     places = np.array(list(seen), dtype=np.int64).reshape(-1, 2)
     named = f" ({printable(', '.join(headings))})" if header else ""
     table = Entries(variables, values, places[:, 0], places[:, 1], costs)
-    return Parsed(f"lines of row, column and cost{named}", table, (), headings)
+    sheet.set_aside(column for column in range(len(header)) if column not in columns[:3])
+    labels = zip((number for number, _ in lines), variables.at(places[:, 0]), strict=True)
+    details = sheet.details(dict(labels) if sheet.aside else {})
+    return Parsed(f"lines of row, column and cost{named}", table, (), headings, details)
 
 
 def _lines(sheet: Sheet, columns: LongColumns) -> list[Line]:

@@ -13,7 +13,7 @@ from acpar.formats.tables import vocabulary
 from acpar.formats.tables.formula_escaping import restored
 from acpar.formats.tables.matrix_doubts import TextLine, settle_doubts
 from acpar.formats.tables.matrix_labels import find_labels, move_labels_first
-from acpar.formats.tables.sheet import Sheet, cell_at, filled_width, is_text
+from acpar.formats.tables.sheet import Sheet, cell_at, filled_width, is_text, likeness
 from acpar.formats.words import Line
 
 _SAMPLE_CELLS = 50
@@ -36,14 +36,20 @@ def read_matrix(sheet: Sheet) -> Parsed:
     matrix = _cut(
         sheet, has_header=labels in ("both", "columns"), has_names=labels in ("both", "rows")
     )
+    columns = dict(matrix.columns)
     text_lines = _take_out_text(matrix)
+    for each in list(text_lines):
+        if each.side == "column" and likeness(str(each.label)) in sheet.hints.aside:
+            sheet.set_aside([columns[each.label]])
+            text_lines.remove(each)
     grid = _grid(sheet, matrix)
     settle_doubts(sheet, grid, matrix.corner, text_lines)
     kinds = {"both": "matrix", "none": "matrix with no labels"}
     kind = kinds.get(labels, f"matrix with labels only on its {labels}")
     names_cost = vocabulary.says(vocabulary.COST, matrix.corner)
     headings = Headings(cost=matrix.corner) if names_cost else Headings(variable=matrix.corner)
-    return Parsed(kind, grid, (), headings)
+    details = sheet.details({line: label for label, (line, _) in matrix.rows.items()})
+    return Parsed(kind, grid, (), headings, details)
 
 
 def distinct_labels(cells: list[tuple[str, str]]) -> list[Hashable]:

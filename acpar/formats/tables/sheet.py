@@ -1,7 +1,7 @@
 """The cells of a table, with what has been said and noticed about them."""
 
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 
 from acpar.core.arrays import FloatArray
@@ -34,6 +34,26 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     dropped: set[str] = field(default_factory=set)
     """The names in `hints.drop` that have been met."""
+    aside: dict[str, dict[int, str]] = field(default_factory=dict)
+    """The columns that hold no costs, as `{heading: {line: text}}`."""
+
+    def set_aside(self, columns: Iterable[int]) -> None:
+        """Those that have a heading."""
+        (_, header), *body = self.rows
+        for column in columns:
+            if heading := restored(cell_at(header, column)):
+                texts = {line: _text_at(cells, column) for line, cells in body}
+                self.aside.setdefault(heading, texts)
+
+    def details(self, labels: dict[int, Hashable]) -> dict[str, dict[Hashable, str]]:
+        """Of the columns that are set aside, those that say one thing of each label. `labels` has
+        that of each line."""
+        details = {}
+        for heading, texts in self.aside.items():
+            said = {(labels[line], text) for line, text in texts.items() if text and line in labels}
+            if len(own := dict(said)) == len(said) > 0:
+                details[heading] = own
+        return details
 
     def costs(self, cells: list[str], place: Callable[[int], str]) -> FloatArray:
         return parse_costs(cells, place, self.hints.decimal, usual_point=self.usual_point)
@@ -69,6 +89,11 @@ class Sheet:
 
 def cell_at(cells: list[str], column: int) -> str:
     return cells[column].strip() if column < len(cells) else ""
+
+
+def _text_at(cells: list[str], column: int) -> str:
+    is_faulty = column < len(cells) and isinstance(cells[column], FaultyCell)
+    return "" if is_faulty else restored(cell_at(cells, column))
 
 
 def filled_width(cells: list[str]) -> int:

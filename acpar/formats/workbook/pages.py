@@ -16,9 +16,9 @@ MOST_COLUMNS = 16_383
 """Beside its first column."""
 _NARROWEST = 7
 _WIDEST = 60
-"""Columns, in characters."""
+"""Columns, in characters. Longer text is wrapped, so that no label is cut."""
 _MEASURED_ROWS = 300
-"""The rows whose cells set the widths."""
+"""The rows whose figures set the widths."""
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#22577A"}
 
 
@@ -38,11 +38,13 @@ class Pages:
 
     def __init__(self, book: Any) -> None:
         self._book = book
-        self._header = self.style(**_HEADER)
-        self._header_of_figures = self.style(**_HEADER, align="right")
+        book.formats[0].set_align("top")
+        self._header = self.style(**_HEADER, text_wrap=True)
+        self._header_of_figures = self.style(**_HEADER, text_wrap=True, align="right")
+        self._wrapped = self.style(text_wrap=True)
 
     def style(self, **properties: Any) -> Any:
-        return self._book.add_format(properties)
+        return self._book.add_format({"valign": "top"} | properties)
 
     def add(
         self,
@@ -64,9 +66,11 @@ class Pages:
                 raise _too_large(f"{MOST_ROWS + 1:,} rows")
             for column, cell in enumerate(cells):
                 content, style = cell if isinstance(cell, Styled) else (cell, None)
+                is_text = isinstance(content, str)
+                if isinstance(content, str) and len(content) > _WIDEST - 2:
+                    style = style or self._wrapped
                 _write(sheet, last, column, content, style)
-                if last <= _MEASURED_ROWS and content is not None:
-                    is_text = isinstance(content, str)
+                if is_text or (last <= _MEASURED_ROWS and content is not None):
                     has_figures[column] |= not is_text
                     shown = content if is_text else f"{content:.10g}"
                     widths[column] = max(widths[column], len(str(shown)))

@@ -1,16 +1,17 @@
 """The workbook that a person sends on: the plan, its alternates, the extra costs and a summary."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from acpar.constraints.base import Constraint
+from acpar.constraints.base import Constraint, problem_of
 from acpar.core.arrays import IndexArray
 from acpar.core.cell_labels import CellLabels
-from acpar.formats.content import Headings
+from acpar.formats.content import Details, Headings
 from acpar.formats.workbook.pages import MOST_COLUMNS, Cell, Pages, Styled, label_cell, new_workbook
 from acpar.results.report import Report
 
@@ -28,12 +29,13 @@ _TAKEN = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1B7837", "border"
 _GREY = {"bg_color": "#E7E7E7", "font_color": "#666666", "align": "right"}
 _MEANINGS = {
     "Margin": "How much worse the best total is without this choice. 0 means that another plan is "
-    "as good. Empty means that it was not worked out.",
+    "as good. A range means that time ran out before it was exact.",
     "Extra cost": "How much worse the best total is with this choice, once the others have moved "
     "to make room for it.",
     "Colours": "Dark green is the plan. Light green costs nothing extra, and red the most. Grey "
     "is not on offer, x is in no plan, and ? was not worked out.",
 }
+ExtraSheet = Callable[[Pages, Headings], None]
 
 
 @dataclass(frozen=True)
@@ -45,17 +47,16 @@ class Origin:
     headings: Headings = field(default_factory=Headings)
     facts: Sequence[tuple[str, str]] = ()
     """The lines of its summary."""
+    details: Details = field(default_factory=dict)
+    sheets: Sequence[ExtraSheet] = ()
+    summary: Mapping[str, Any] | None = None
+    """Of the plan, for JSON."""
 
 
 def write_workbook(
-    report: Report,
-    origin: Origin,
-    path: Path,
-    other_plans: Sequence[Sequence[Cell]] = (),
-    sheets: Sequence[Callable[[Pages, Headings], None]] = (),
+    report: Report, origin: Origin, path: Path, other_plans: Sequence[Sequence[Cell]] = ()
 ) -> None:
-    """`other_plans` has a plan's number and total, and then a choice with its cost. Each of the
-    `sheets` adds a further one."""
+    """`other_plans` has a plan's number and total, and then a choice with its cost."""
     words = _words(report, origin.headings)
     facts: list[tuple[str, Cell]] = [(name.capitalize(), text) for name, text in origin.facts]
     with new_workbook(path) as pages:
@@ -64,7 +65,7 @@ def write_workbook(
             _add_plan(pages, report, origin, words)
         if other_plans:
             pages.add("Other plans", ["Plan", "Total", *words], other_plans)
-        for add in sheets:
+        for add in origin.sheets:
             add(pages, words)
         if report.in_plan.any() and not np.isnan(report.extra).all():
             _add_alternates(pages, report, origin, words)
@@ -85,6 +86,12 @@ def write_workbook(
         pages.add("Summary", ["About", "This plan"], lines, is_list=False)
 
 
+def headings_beside(header: Iterable[str], details: Details) -> list[str]:
+    """Those of the input's other columns, such that none repeats one of acpar's."""
+    taken = {name.casefold() for name in header}
+    return [f"{name} (input)" if name.casefold() in taken else name for name in details]
+
+
 def _words(report: Report, headings: Headings) -> Headings:
     are_cells = isinstance(report.pairs.variables, CellLabels)
     return Headings(
@@ -102,8 +109,16 @@ def _choices(report: Report, origin: Origin, cells: IndexArray) -> list[list[Cel
         list(map(label_cell, layout.columns.at(layout.column_of[cells]))),
     ]
     if origin.constraint is not None:
-        columns.append(report.own_costs[cells].tolist())
+        stated = problem_of(origin.constraint._stated()).structure.pairs
+        columns.append(report.costs_in(stated)[cells].tolist())
     return list(map(list, zip(*columns, strict=True)))
+
+
+def _range(least: float, most: float) -> str:
+    """For a figure that is not yet exact."""
+    if most == math.inf:
+        return f"{least:.10g} or more"
+    return f"{least:.10g} to {most:.10g}"
 
 
 def _add_plan(pages: Pages, report: Report, origin: Origin, words: Headings) -> None:
@@ -111,13 +126,19 @@ def _add_plan(pages: Pages, report: Report, origin: Origin, words: Headings) -> 
     layout = report.layout
     header = list(words[: 2 if origin.constraint is None else 3])
     lines = _choices(report, origin, cells)
-    if not np.isnan(margins).all():
+    least, most = (ends.tolist() for ends in report.margin_ends)
+    if not np.isnan(margins).all() or min(most) < math.inf:
         header += ["Margin", "Next best"]
-        for line, margin, other in zip(lines, margins.tolist(), next_best.tolist(), strict=True):
-            line.append("no other plan" if margin == math.inf else margin)
+        own = zip(lines, margins.tolist(), least, most, next_best.tolist(), strict=True)
+        for line, margin, *ends, other in own:
+            known = "no other plan" if margin == math.inf else margin
+            line.append(_range(*ends) if math.isnan(margin) else known)
             line.append(
                 None if other < 0 else label_cell(layout.columns.array[layout.column_of[other]])
             )
+    header += headings_beside(header, origin.details)
+    for line, row in zip(lines, layout.rows.at(layout.row_of[cells]), strict=True):
+        line += (texts.get(row, "") for texts in origin.details.values())
     if origin.constraint is not None:
         order = origin.constraint._reading_order(layout.column_of[cells])
         lines = [lines[place] for place in order]
@@ -127,7 +148,7 @@ def _add_plan(pages: Pages, report: Report, origin: Origin, words: Headings) -> 
 def _add_alternates(pages: Pages, report: Report, origin: Origin, words: Headings) -> None:
     """For each row, the other choices from the cheapest on."""
     layout = report.layout
-    extra = report.by_cell(report.extra)
+    extra = report.by_cell(report.most_extra)
     cells = np.flatnonzero(~report.by_cell(report.in_plan) & (extra < np.inf))
     cells = cells[np.lexsort((extra[cells], layout.row_of[cells]))]
     rows = layout.row_of[cells]
@@ -139,9 +160,10 @@ def _add_alternates(pages: Pages, report: Report, origin: Origin, words: Heading
 
     header = [*words[: 2 if origin.constraint is None else 3], "Extra cost", "Best total"]
     lines = _choices(report, origin, cells)
-    figures = zip(extra[cells].tolist(), report.by_cell(report.forced)[cells].tolist(), strict=True)
-    for line, own in zip(lines, figures, strict=True):
-        line += own
+    parts = report.extra, report.forced, report.least_extra, report.most_extra
+    figures = zip(*(report.by_cell(each)[cells].tolist() for each in parts), strict=True)
+    for line, (exact, total, *ends) in zip(lines, figures, strict=True):
+        line += [_range(*ends) if math.isnan(exact) else exact, total]
     if report.marks is not None:
         header.append("Within the bound")
         for line, mark in zip(lines, report.by_cell(report.marks)[cells].tolist(), strict=True):
@@ -158,7 +180,11 @@ def _extra_costs(pages: Pages, report: Report) -> Iterator[list[Cell]]:
     limits = [0.0, *(np.quantile(positive, shares) if len(positive) else ())]
     shade_of = np.searchsorted(limits, extra).clip(max=len(_SHADES) - 1).tolist()
     shades = [pages.style(bg_color=colour) for colour in _SHADES]
-    taken, grey, name = pages.style(**_TAKEN), pages.style(**_GREY), pages.style(bold=True)
+    taken, grey, name = (
+        pages.style(**_TAKEN),
+        pages.style(**_GREY),
+        pages.style(bold=True, text_wrap=True),
+    )
     in_plan = report.by_cell(report.in_plan).tolist()
     figures = extra.tolist()
     columns = layout.column_of.tolist()

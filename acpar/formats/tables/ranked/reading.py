@@ -36,7 +36,8 @@ def read_ranked(sheet: Sheet) -> Parsed:
     questions = questions_of(sheet, has_header=has_header)
     names, ranking = _names_and_ranking(sheet, questions)
     others = [each for each in questions if each not in ranking.ranks]
-    if unused := [each.heading or each.place + 1 for each in others if each not in names]:
+    spare = [x for x in others if x not in names and likeness(x.heading) not in sheet.hints.aside]
+    if unused := [each.heading or each.place + 1 for each in spare]:
         sheet.notes.append(f"passed over the column{'s' * (len(unused) > 1)} {listed(unused)}")
 
     lines = [line for line, _ in body]
@@ -49,7 +50,11 @@ def read_ranked(sheet: Sheet) -> Parsed:
         variables = Labels.of([row + 1 for row in rows])
     table = _entries(sheet, variables, {row: lines[row] for row in rows}, ranking)
     heading = " ".join(each.heading for each in names).strip()
-    return Parsed("ranked choices", table, (), Headings(heading, "Choice", "Rank"))
+    if has_header:
+        sheet.set_aside(x.place for x in others if x not in names and not x.is_time_stamp)
+    labels = dict(zip((lines[row] for row in rows), variables.array.tolist(), strict=True))
+    headings = Headings(heading, "Choice", "Rank")
+    return Parsed("ranked choices", table, (), headings, sheet.details(labels))
 
 
 def _names_and_ranking(

@@ -1,0 +1,1 @@
+"""A real allocation: its rules, its fairness, its second draft, and what to say of it."""
