@@ -23,8 +23,8 @@ from acpar.search.k_best import RankedSolution
 
 UNPROVED = "That no better plan was passed over rests on the MIP solver's word."
 _TIE_SECONDS = 3.0
-_MARGIN_SECONDS = 35.0
-_SAVING_SECONDS = 10.0
+_MARGIN_SECONDS = 30.0
+_SAVING_SECONDS = 15.0
 """These two are for rules that make a MIP, unless the user has set a time limit."""
 
 

@@ -174,9 +174,9 @@ class OwnModelRun(RootlessRun):
         return Deadline(seconds, self.deadline)
 
     def _is_worth_filtering(self, driver: Driver) -> bool:
-        """With all the filters, now that the bound is known."""
+        """With all the filters, now that the bound is known. For forced costs, any bound helps."""
         thresholds = self.snapshot.thresholds
         is_complete = self._request.goal.effort.complete
         is_beyond = driver.units.in_ledger(driver.least) > thresholds.cutoff
-        has_bound = thresholds.cutoff < thresholds.cost_range.dearest
+        has_bound = thresholds.exact or thresholds.cutoff < thresholds.cost_range.dearest
         return not self._ledger.complete and (not is_complete or (has_bound and not is_beyond))

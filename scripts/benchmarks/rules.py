@@ -80,7 +80,7 @@ if __name__ == "__main__":
     use_one_core()
     students, projects, count, *seeds = [*map(int, sys.argv[1:])] or (1000, 100, 50, 1, 2, 3)
     with tempfile.TemporaryDirectory() as name:
-        race(40, 10, 7, 0, Path(name))  # loads the modules
+        race(200, 20, 8, 0, Path(name))  # loads the modules
         gains = [race(students, projects, count, seed, Path(name)) for seed in seeds]
         print(f"mean {geometric_mean(gains):.2f}")
         workbook(Path(name), round(1.1 * students / projects))

@@ -26,7 +26,7 @@ def supervisors(values, projects, students):
 
 
 def mixed_rules(costs, count, rng, *, quota=1):
-    """Every kind in turn, each on people and values for which it matters."""
+    """Every kind in turn, on people and values for which it matters. Nobody is in two couples."""
     choices, fans = defaultdict(list), defaultdict(list)
     for person, value in sorted(costs, key=costs.get):
         choices[person].append(value)
@@ -37,7 +37,10 @@ def mixed_rules(costs, count, rng, *, quota=1):
     for kind in itertools.islice(itertools.cycle(kinds), count):
         value, person = str(rng.choice(popular)), people.pop()
         keen = fans[value][: 4 * quota]
-        couple = [keen[at] for at in rng.choice(len(keen), 2, replace=False)]
+        others = [each for each in people if choices[person][0] in choices[each][:3]] or people
+        couple = [person, others[0]]
+        if kind in ("together", "apart"):
+            people.remove(others[0])
         rules.append(
             {
                 "together": (kind, couple, [], 0),
@@ -98,7 +101,7 @@ def _state(model, kind, column, count):
 
 
 def optimum(model, level=2, seconds=600.0):
-    """None if it is not proved in time."""
+    """None if there is no plan, or if time runs out."""
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.linearization_level = 1, level
     solver.parameters.max_time_in_seconds = seconds

@@ -33,6 +33,7 @@ from acpar.core.errors import InputError
 
 _FAR = 2**61
 _MOST_AMOUNT = 10**12
+_PLAIN_KINDS = ("linear", "bool_or", "bool_and", "at_most_one", "exactly_one")
 _NOT_PICKLED = ("_empty", "_check_of_domains")
 _FOR_CORES = "num_workers: 1 cp_model_presolve: false symmetry_level: 0 cp_model_probing_level: 0"
 _ONE_WORKER = "num_workers: 1 linearization_level: 2"
@@ -51,7 +52,8 @@ class CpSatRulebook(Rulebook):
         """With no `naming`, each constraint is a rule under its own name."""
         model = model.clone()
         constraints = items(model.proto.constraints)
-        is_task = np.array([each.has_interval() for each in constraints], dtype=np.bool_)
+        kinds = np.array([kind_of(each, "linear") for each in constraints], dtype=np.str_)
+        is_task = kinds == "interval"
         self._last_task = int(np.flatnonzero(is_task).max(initial=-1))
         if naming is None:
             names = [each.name for each, task in zip(constraints, is_task, strict=True) if not task]
@@ -62,6 +64,7 @@ class CpSatRulebook(Rulebook):
         if naming.scales is not None:
             self._has_amounts = ~np.isnan(naming.scales)
         self.count = len(naming.names)
+        self._is_global = np.isin(range(self.count), self._owners[~np.isin(kinds, _PLAIN_KINDS)])
         if assumption is not None:
             column, value = assumption.column, int(assumption.value)
             ends = [-_FAR, value - 1, value + 1, _FAR] if assumption.is_forbidden else [value] * 2
@@ -87,9 +90,13 @@ class CpSatRulebook(Rulebook):
         return f"{kind} on {', '.join(stems[:3])}"
 
     def verdict(self, rules: BoolArray, deadline: Deadline) -> Verdict:
-        """A core of CP-SAT's counts only once a plain solve has confirmed it."""
+        """A core of CP-SAT's counts only once a plain solve has confirmed it. The rows and
+        clauses are asked first, because global constraints can make even an easy core slow."""
         chosen = np.flatnonzero(rules)
-        core = self._core_of(chosen, deadline)
+        plain = chosen[~self._is_global[chosen]]
+        core = self._core_of(plain, deadline) if len(plain) < len(chosen) else plain
+        if len(core) == len(plain):
+            core = self._core_of(chosen, deadline)
         for each in (core, chosen) if len(core) < len(chosen) else (chosen,):
             is_few = len(each) <= TUNING.few_rules
             question = Question(aim=Aim.ANY, style=Style.LEAN if is_few else Style.THOROUGH)

@@ -1,5 +1,6 @@
 """A table that goes with the main sheet: its counts, its rules or an earlier plan."""
 
+import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,11 +10,13 @@ from typing import Any
 from acpar.core.errors import InputError, printable, quote
 from acpar.formats.detect import bytes_and_binary_format
 from acpar.formats.hints import Hints
+from acpar.formats.json_constraint import looks_like_json
 from acpar.formats.stored.documents import as_path
 from acpar.formats.tables import csv_rows
 from acpar.formats.tables.sheet import Sheet
 from acpar.formats.tables.xlsx import Workbook
 from acpar.formats.text import decode
+from acpar.formats.words import Line
 
 
 def file_of(source: object) -> Path | None:
@@ -49,6 +52,8 @@ def sheets_of(
         text = decode(data, None)
     except InputError:  # the encoding that was named may be that of the other file alone
         text = decode(data, hints.encoding)
+    if looks_like_json(text):
+        return {"": Sheet(_first_plan_in(text), hints, usual_point=True)}
     text, likeliest = csv_rows.with_separator(text, 0)
     for separator in (likeliest, *csv_rows.SEPARATORS):
         if is_right(Sheet(csv_rows.rows_of(text, separator, 20, strict=False), hints, True)):
@@ -67,6 +72,16 @@ def _of_a_frame(frame: Any, hints: Hints) -> Sheet:
     cells = frame.astype(object).mask(frame.isna(), "").to_numpy().tolist()
     lines = enumerate(([_text(cell) for cell in row] for row in [frame.columns, *cells]), 1)
     return Sheet([line for line in lines if any(map(str.strip, line[1]))], hints, usual_point=True)
+
+
+def _first_plan_in(text: str) -> list[Line]:
+    """As two columns, from what `acpar solve --json` printed."""
+    try:
+        solution = json.loads(text)["plans"][0]["solution"]
+        rows = [("who", "what"), *((x, "" if v is None else v) for x, v in solution.items())]
+        return [(line, list(map(_text, row))) for line, row in enumerate(rows, 1)]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError("this is JSON, but holds no plan of acpar solve") from None
 
 
 def _text(cell: object) -> str:
