@@ -20,6 +20,7 @@ from acpar.constraints.bin_packing import BinPacking
 from acpar.constraints.binary_csp import BinaryCSP
 from acpar.constraints.cardinality import Cardinality
 from acpar.constraints.circuit import Circuit
+from acpar.constraints.custom import Custom
 from acpar.constraints.distances import Distances
 from acpar.constraints.element import Element
 from acpar.constraints.knapsack import Knapsack
@@ -54,6 +55,8 @@ from acpar.pool.pool import Pool
 from acpar.reasons.why import why
 from acpar.results.result import Result, Status
 from acpar.search.propagator import Propagator
+from acpar.study.duals import duals, incompatible_sets
+from acpar.study.propagator_check import check_propagator
 
 __version__ = VERSION
 
@@ -73,6 +76,7 @@ __all__ = [
     "Client",
     "Constraint",
     "Cumulative",
+    "Custom",
     "Disjunctive",
     "Distances",
     "Element",
@@ -102,9 +106,12 @@ __all__ = [
     "TimedCircuit",
     "Variable",
     "assign",
+    "check_propagator",
+    "duals",
     "exact_costs",
     "filter_domains",
     "from_model",
+    "incompatible_sets",
     "load",
     "optimize",
     "presolve",

@@ -61,6 +61,8 @@ class Rulebook(ABC):
     """It can be pickled. Every solution that it gives has been checked against its rules."""
 
     count: int
+    is_portable = True
+    """Whether it may be sent to a worker."""
 
     @abstractmethod
     def name(self, rule: int) -> str: ...

@@ -35,7 +35,7 @@ class VerifyReport:
     steps: int
     """The length of the certificate."""
     on_promise: bool
-    """Consistent marks rest on the user's `ideal=True`, which cannot be checked."""
+    """Consistent marks rest on the user's `ideal=True`, as only an older certificate's can."""
     unproved: int = 0
     """So many of the inconsistent marks rest on the MIP solver's word."""
     bound_unproved: bool = False

@@ -23,10 +23,11 @@ from acpar.structures.strategy import Strategy
 class Constraint(ABC):
     """A constraint with assignment costs. It keeps its own copy of its input and never changes.
 
-    Use it for annotations and `isinstance`. For a constraint of your own, see `Linear`.
+    Use it for annotations and `isinstance`. For one of your own, see `Linear` and `Custom`.
     """
 
     _no_support = "no choice of values satisfies the constraint"
+    _why_not_stored: str | None = None
     _obstacle: str | None = None
     _strategy: Strategy | None = None
     """None for that of its structure."""

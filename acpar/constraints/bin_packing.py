@@ -17,7 +17,6 @@ from acpar.core.errors import InputError
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import EXACT_INTEGERS
 from acpar.structures.bins import Bins
-from acpar.structures.linear_system import LinearSystem
 
 
 class BinPacking(Constraint):
@@ -74,9 +73,7 @@ class BinPacking(Constraint):
 
         loads = csr_array((self._sizes, (pairs.value_of(own), own)), (len(bins), pairs.count))
         loads.eliminate_zeros()
-        rows = LinearSystem(
-            pairs, *without_decimals(loads, np.full(len(bins), -np.inf), self._capacities)
-        )
+        rows = without_decimals(pairs, loads, np.full(len(bins), -np.inf), self._capacities)
         opening = per_bin(opening_costs, "opening_costs")
         self._packing = Bins(rows, rows.matrix.sum(axis=0), opening, _cost_range(pairs, opening))
 

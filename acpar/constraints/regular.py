@@ -10,6 +10,7 @@ from acpar.constraints.inputs.costs import read_costs
 from acpar.constraints.inputs.scalars import as_collection, is_single
 from acpar.core.arrays import owners, starts_of
 from acpar.core.errors import InputError, quote
+from acpar.core.labels import Labels
 from acpar.structures.layered_graph import LayeredGraph, check_table
 
 
@@ -63,6 +64,7 @@ class Regular(Constraint):
             states=len(states),
             start=0,
             accepting=np.array([n for state, n in states.items() if state in finals], np.int64),
+            state_names=Labels.of(states),
         )
 
     def _arguments(self) -> dict[str, Any]:

@@ -9,11 +9,11 @@ import numpy as np
 
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.filters.scope import Scope
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
 @dataclass(frozen=True, eq=False)
-class HallIntervals:
+class HallIntervals(DomainFilter):
     """An interval that holds as many variables as it has values is closed to all others."""
 
     scope: Scope

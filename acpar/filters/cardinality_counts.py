@@ -7,12 +7,12 @@ import numpy as np
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.filters.scope import Scope
 from acpar.structures.base import Problem
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 from acpar.structures.flow import Flow
 
 
 @dataclass(frozen=True, eq=False)
-class CardinalityCounts:
+class CardinalityCounts(DomainFilter):
     """The propagator of a global cardinality constraint whose counts are variables.
 
     After the pairs of `problem`, a flow with no costs, come those of the `counts`.

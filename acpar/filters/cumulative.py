@@ -7,11 +7,11 @@ import numpy as np
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.filters import edge_finding
 from acpar.filters.scope import Scope
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
 @dataclass(frozen=True, eq=False)
-class CumulativeFilter:
+class CumulativeFilter(DomainFilter):
     """The variables are starts. Every duration and demand is positive."""
 
     scope: Scope

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from acpar.core.arrays import BoolArray, IndexArray
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
 @dataclass(frozen=True, eq=False)
-class VariableElement:
+class VariableElement(DomainFilter):
     """The first variable is the index, the second its entry, and the others are the array's."""
 
     starts: IndexArray

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray, owners
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
-class LinearBounds:
+class LinearBounds(DomainFilter):
     """The bounds propagator of linear rows.
 
     `matrix @ x <= limits`, for a SciPy CSR array with a column for each pair.

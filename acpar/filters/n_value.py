@@ -9,11 +9,11 @@ import numpy as np
 
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.structures.base import Problem
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
 @dataclass(frozen=True, eq=False)
-class NValueCount:
+class NValueCount(DomainFilter):
     """The two problems have the same pairs. Those of the count follow, unless it is a constant."""
 
     fewest: Problem

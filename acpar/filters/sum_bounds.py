@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from acpar.core.arrays import BoolArray, IndexArray
 from acpar.filters.scope import Scope
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
 @dataclass(frozen=True, eq=False)
-class SumBounds:
+class SumBounds(DomainFilter):
     """The numbers of `terms` add up to between `least` and `most`."""
 
     terms: Scope

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from acpar.core.arrays import BoolArray, IndexArray
-from acpar.structures.domain_filter import Solve
+from acpar.structures.domain_filter import DomainFilter, Solve
 
 
 @dataclass(frozen=True, eq=False)
-class TableFilter:
+class TableFilter(DomainFilter):
     """The propagator of a table of allowed tuples."""
 
     rows: IndexArray

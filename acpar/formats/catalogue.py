@@ -13,12 +13,14 @@ from acpar.core.errors import InputError
 def constraint_classes() -> dict[str, type[Constraint]]:
     """Those that `import acpar` has loaded. No file can name a class of anybody else's."""
     own = (kind for kind in _descendants(Constraint) if kind.__module__.startswith("acpar."))
-    stored = {kind.__name__: kind for kind in own if not inspect.isabstract(kind)}
+    stored = {x.__name__: x for x in own if not (inspect.isabstract(x) or x._why_not_stored)}
     return {name: stored[name] for name in sorted(stored) if not name.startswith("_")}
 
 
 def kind_of(constraint: Constraint) -> str:
     """The name of the nearest of its classes that is acpar's."""
+    if constraint._why_not_stored is not None:
+        raise InputError(constraint._why_not_stored)
     for kind in type(constraint).__mro__:
         if constraint_classes().get(kind.__name__) is kind:
             return kind.__name__

@@ -111,7 +111,7 @@ class DualBounds:
         """
         formulation = self.formulation
         if not (
-            formulation.ideal
+            formulation.trusts_points
             and (amounts > 0).all()
             and formulation.contains(columns, amounts, total)
         ):

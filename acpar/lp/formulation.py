@@ -49,6 +49,12 @@ class Formulation:
         return len(self.starts) - 1
 
     @property
+    def trusts_points(self) -> bool:
+        """Whether a checked point shows that its pairs have supports, as in an ideal formulation.
+        The user's word for that is not enough."""
+        return self.ideal and self.integral and not self.promised
+
+    @property
     def pair_count(self) -> int:
         return int(self.starts[-1])
 

@@ -127,7 +127,9 @@ class Fixpoint:
                 images = self.model.images[key]
                 runner.work += 1 + len(images) // TUNING.filtered_pairs_a_unit
                 alive = self.domains.alive[images]
-                is_out = alive & ~self.model.filters[key].filter(alive, runner.filter)
+                own = self.model.filters[key]
+                is_out = alive & ~own.filter(alive, runner.filter)
+                runner.has_claims |= bool(is_out.any()) and not own.is_proved(alive)
                 self._remove(images[is_out])
                 self._wake()
 

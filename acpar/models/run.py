@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 
 from acpar.coordinator.base_run import RootlessRun
 from acpar.coordinator.request import Request
 from acpar.core.errors import InputError
 from acpar.ledger.evidence import WarmStart
 from acpar.ledger.intervals import Intervals
+from acpar.ledger.ledger import ClaimsWithdrawn
 from acpar.ledger.snapshot import Snapshot
 from acpar.models.domains import DomainStore, Wipeout
 from acpar.models.stages import Stages
@@ -52,11 +54,20 @@ class ModelRun(RootlessRun):
         ledger = self._ledger
         domains = DomainStore(self._model, intervals)
         stages = Stages(self._request, ledger, domains, self._runner, self.warm_start)
+
+        def journal() -> None:
+            ledger.merge(replace(domains.news(), claimed=self._runner.has_claims))
+
         try:
-            with suppress(Wipeout), closing(stages.steps()) as steps:
-                for _ in steps:
-                    ledger.merge(domains.news())
-                    yield
-        finally:
-            ledger.merge(domains.news())
+            try:
+                with suppress(Wipeout), closing(stages.steps()) as steps:
+                    for _ in steps:
+                        journal()
+                        yield
+            finally:
+                journal()
+        except ClaimsWithdrawn:
+            raise InputError(
+                "propagate removed a value of a solution for which holds is true"
+            ) from None
         self.warm_start = stages.warm_start or self.warm_start

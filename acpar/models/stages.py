@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from acpar.coordinator.constraint_run import ConstraintRun
-from acpar.coordinator.request import Request
+from acpar.coordinator.request import Request, Resources
 from acpar.core.arrays import IndexArray
 from acpar.core.deadline import Deadline
 from acpar.ledger.evidence import Evidence, Support, WarmStart
@@ -135,7 +135,9 @@ class Stages:
         # The LP probes once if probing was asked for. The fixpoint that follows does the rest.
         effort = replace(self._goal.effort, probe=None if self._effort.probe else False)
         goal = Goal(bound=Fraction(self._domains.limit), exact=self._goal.exact, effort=effort)
-        run = ConstraintRun(Request(problem, goal, OracleName.HIGHS, self._runner.resources()))
+        here = Resources(deadline=self._runner.deadline)
+        resources = self._runner.resources() if self._model.is_portable else here
+        run = ConstraintRun(Request(problem, goal, OracleName.HIGHS, resources))
         try:
             with closing(run.steps(streaming=True)) as steps:
                 for _ in steps:

@@ -43,6 +43,8 @@ class SubproblemRunner:
         self._executors = executors
         self.work = 0
         """As in `Subproblem.weight`."""
+        self.has_claims = False
+        """A user's propagator has removed a pair, on which all later bounds may rest."""
         self.sets_solved = 0
         self.sets_skipped = 0
         self.most_workers = 0

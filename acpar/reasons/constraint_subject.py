@@ -19,6 +19,7 @@ from acpar.reasons.forcing import Assignment, Explanation, explain
 from acpar.reasons.member_rules import MemberRulebook
 from acpar.reasons.subject import Comparison, Pair, Subject
 from acpar.structures.counted_cells import MOST_CELLS
+from acpar.structures.linear_system import LinearSystem
 
 
 class ConstraintSubject(Subject):
@@ -117,7 +118,8 @@ class ConstraintSubject(Subject):
 
     @property
     def _has_rows(self) -> bool:
-        return isinstance(self._constraint, Linear) and not self._pairs.variables.has_occurrences
+        is_plain = isinstance(problem_of(self._constraint).structure, LinearSystem)
+        return is_plain and isinstance(self._constraint, Linear)
 
     @property
     def _is_left(self) -> BoolArray:

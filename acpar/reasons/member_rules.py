@@ -31,6 +31,7 @@ class MemberRulebook(Rulebook):
         self._parts: Sequence[Constraint] = [x for x in parts if isinstance(x, Constraint)]
         self._problem = problem_of(constraint)
         self._kept = kept
+        self.is_portable = getattr(self._problem.structure, "is_portable", True)
         self.count = len(self._parts)
         sizes = [len(part._members()) for part in self._parts] if is_model else [0]
         self._owners = np.arange(self.count).repeat(sizes)

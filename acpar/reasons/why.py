@@ -172,8 +172,9 @@ class ReasonRun(Run[Reason]):
             yield from self._ask(self._savings)
 
     def _ask(self, workload: Deletions | Savings) -> Iterator[None]:
-        task = RulesTask(self._subject.book, self.deadline)
-        return self.executors.work(workload, task, Pacing(), TUNING.alone_seconds)
+        book = self._subject.book
+        alone = TUNING.alone_seconds if book.is_portable else math.inf
+        return self.executors.work(workload, RulesTask(book, self.deadline), Pacing(), alone)
 
     def _is_kept(self) -> BoolArray:
         book, keep = self._subject.book, self._keep

@@ -160,8 +160,8 @@ class Result:
 
     @property
     def unproved(self) -> int:
-        """How many removals, and ends of `ranges`, rest on the MIP solver's word. Zero without
-        `complete=True`."""
+        """How many removals, and ends of `ranges`, rest on a word that acpar cannot check: the
+        MIP solver's under `complete=True`, or that of the `propagate` of a `Custom`."""
         return self._unproved.removals + (0 if self._held is None else self._held.unproved)
 
     @property

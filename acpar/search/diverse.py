@@ -29,6 +29,7 @@ from acpar.search.tolls import Tried, farthest_by_tolls
 from acpar.structures.b_matching import BMatching
 from acpar.structures.base import Problem
 from acpar.structures.conjunction import Conjunction
+from acpar.structures.extended_system import ExtendedSystem
 from acpar.structures.flow import Flow
 from acpar.structures.linear_system import LinearSystem
 from acpar.structures.member import Member
@@ -141,7 +142,9 @@ def _has_exact_rows(problem: Problem) -> bool:
     """Whether the whole points of its formulation are its supports, at the cost of their pairs."""
     structure = problem.structure
     is_flow = bool(problem.strategy.network) and isinstance(structure, Flow | BMatching)
-    return (is_flow and not structure.has_own_cost) or isinstance(structure, LinearSystem)
+    return (is_flow and not structure.has_own_cost) or isinstance(
+        structure, LinearSystem | ExtendedSystem
+    )
 
 
 def _by_the_formulation(

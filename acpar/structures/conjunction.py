@@ -82,6 +82,11 @@ class Conjunction(Structure):
         return _STRATEGY
 
     @property
+    def is_portable(self) -> bool:
+        """Whether it may be sent to a worker."""
+        return all(each.is_portable for each in self.filters.values())
+
+    @property
     def can_check(self) -> bool:
         return all(problem.structure.can_check for problem in self._problems())
 

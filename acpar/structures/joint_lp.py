@@ -14,7 +14,7 @@ from acpar.core.pairs import Pairs
 from acpar.core.rounding import add_down
 from acpar.lp.formulation import Formulation
 from acpar.lp.matrix import SparseMatrix
-from acpar.structures.base import Problem
+from acpar.structures.base import Problem, Structure
 from acpar.structures.layered_graph import LayeredGraph
 from acpar.structures.member import Member
 from acpar.structures.side_constrained import tour_in
@@ -34,7 +34,7 @@ def joint_formulation(
     cells = [(owners(pairs.starts), np.arange(pairs.count), np.ones(pairs.count))]
     height = len(domains.rhs)
     width = pairs.count
-    for member, columns, own in _formulations(members):
+    for member, columns, _, own in member_formulations(members):
         assert isinstance(own.matrix, SparseMatrix)
         if member.has_own_cost:
             costs[0][columns] = add_down(costs[0][columns], own.costs[: len(columns)])
@@ -59,10 +59,10 @@ def joint_formulation(
     )
 
 
-def _formulations(
+def member_formulations(
     members: Iterable[tuple[Member, IndexArray]],
-) -> Iterator[tuple[Member, IndexArray, Formulation]]:
-    """Each with the columns of its pairs. A large state machine is left out."""
+) -> Iterator[tuple[Member, IndexArray, Structure, Formulation]]:
+    """Each with its pairs' columns and its structure. A large state machine is left out."""
     for member, columns in members:
         if isinstance(member.part, Problem):
             structure = member.part.structure.restrict(np.flatnonzero(columns >= 0))
@@ -75,4 +75,4 @@ def _formulations(
             tour = tour_in(structure)
             if tour is not None:
                 own = tour.with_subtour_cuts(own, member.subtours)
-            yield member, columns[columns >= 0], own
+            yield member, columns[columns >= 0], structure, own

@@ -8,6 +8,7 @@ import numpy as np
 from acpar.core.arrays import IndexArray, gather, owners, starts_of
 from acpar.core.cost_range import CostRange
 from acpar.core.errors import InputError
+from acpar.core.labels import Labels
 from acpar.core.pairs import Pairs
 from acpar.core.rounding import sum_up
 from acpar.lp.formulation import Formulation
@@ -44,6 +45,8 @@ class LayeredGraph(Structure):
     states: int
     start: int
     accepting: IndexArray
+    state_names: Labels | None = None
+    """The user's, if they gave any."""
 
     @property
     def cost_range(self) -> CostRange:
@@ -73,8 +76,10 @@ class LayeredGraph(Structure):
         own = np.arange(pairs.count)
         leaves = tails >= self.states
         enters = heads < variables * self.states
-        inner, nodes = np.unique(np.append(tails[leaves], heads[enters]), return_inverse=True)
-        nodes += variables + pairs.count
+        inner = self.inner_nodes(tails)
+        nodes = (
+            variables + pairs.count + inner.searchsorted(np.append(tails[leaves], heads[enters]))
+        )
         parts = [
             (owners(pairs.starts), own, 1.0),
             (variables + own, own, 1.0),
@@ -94,6 +99,10 @@ class LayeredGraph(Structure):
             cost_range=self.cost_range,
             ideal=True,
         )
+
+    def inner_nodes(self, tails: IndexArray) -> IndexArray:
+        """Those that have a row, given the tails of the live arcs."""
+        return np.unique(tails[tails >= self.states])
 
     def cost_of(self, chosen: IndexArray) -> float | None:
         firsts, stops, shifts = self.moves.T.tolist()

@@ -1,7 +1,7 @@
 """Pairs under linear rows of any kind."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -40,6 +40,10 @@ class LinearSystem(Structure):
     upper: FloatArray
     ideal: bool = False
     promised: bool = False
+    scales: FloatArray | float = 1.0
+    """Each row is so many times the user's."""
+    capacities: FloatArray = field(default_factory=lambda: np.empty(0))
+    """Of further continuous columns, which only an `ExtendedSystem` has."""
 
     @property
     def cost_range(self) -> CostRange:
@@ -63,15 +67,26 @@ class LinearSystem(Structure):
         return LINEAR
 
     def formulation(self) -> Formulation:
-        rows = self.added_to(Formulation.of_domains(self.pairs, self.cost_range))
+        domains = Formulation.of_domains(self.pairs, self.cost_range)
+        rows = self.added_to(domains.with_auxiliaries(self.capacities))
         return replace(rows, ideal=self.ideal, promised=self.promised)
+
+    @cached_property
+    def binding(self) -> IndexArray:
+        """The rows that some point could break."""
+        (least, most), (lower, upper) = self._activities, self.limits
+        return np.flatnonzero((upper < most) | (lower > least))
+
+    @property
+    def is_rounded(self) -> BoolArray:
+        """Which rows may miss a limit by `ROW_ROUNDING`."""
+        return self._rounding > 0
 
     def added_to(self, formulation: Formulation) -> Formulation:
         """Those of the rows that can bind, each as an equation."""
         least, most = self._activities
         lower, upper = self.limits
-        capped = upper < most
-        binding = np.flatnonzero(capped | (lower > least))
+        capped, binding = upper < most, self.binding
         # A limit that no point can reach moves closer, to keep the figures small.
         upper = np.clip(upper, least - 1, most)[binding]
         lower = np.clip(lower, least, most + 1)[binding]
@@ -116,7 +131,29 @@ class LinearSystem(Structure):
         return f"no choice of values meets row {hopeless[0]}" if len(hopeless) else None
 
     def restrict(self, kept: IndexArray) -> "LinearSystem":
-        return replace(self, pairs=self.pairs.restrict(kept), matrix=self.matrix[:, kept])
+        columns = np.append(kept, self.pairs.count + np.arange(len(self.capacities)))
+        return replace(self, pairs=self.pairs.restrict(kept), matrix=self.matrix[:, columns])
+
+    def is_a_network(self) -> bool:
+        """Whether the rows are ideal by Heller and Tompkins's test, as those of an assignment are.
+
+        With those of the variables, each column must have at most two entries of 1 or -1, and some
+        rows must be negatable so that each two have opposite signs.
+        """
+        from scipy.sparse import csgraph, csr_array
+
+        formulation = self.formulation()
+        matrix = formulation.matrix.take(np.arange(len(formulation.costs)))
+        sizes = np.diff(matrix.starts)
+        if not formulation.integral or (sizes > 2).any() or (np.abs(matrix.entries) != 1).any():
+            return False
+        firsts, height = matrix.starts[:-1][sizes == 2], matrix.rows
+        tails, heads = matrix.row_indices[firsts], matrix.row_indices[firsts + 1]
+        heads = heads + height * (matrix.entries[firsts] == matrix.entries[firsts + 1])
+        ends = np.append(tails, tails + height), np.append(heads, heads + height) % (2 * height)
+        links = csr_array((np.ones(len(ends[0])), ends), (2 * height, 2 * height))
+        _, parts = csgraph.connected_components(links, directed=False)
+        return bool((parts[:height] != parts[height:]).all())
 
     def plainly_incompatible(self, family: Family) -> BoolArray:
         """Which sets lie within one domain, or within a row that has no room for two of them."""
@@ -127,6 +164,7 @@ class LinearSystem(Structure):
         rows = owners(self.matrix.indptr.astype(np.int64))
         least, _ = self._activities
         heavy = (least[rows] == 0) & (2 * self.matrix.data > self.upper[rows] * (1 + 1e-9))
+        heavy &= self.matrix.indices < self.pairs.count
         cliques = sparse.csr_array(
             (
                 np.ones(self.pairs.count + heavy.sum()),
@@ -155,9 +193,11 @@ class LinearSystem(Structure):
     def _activities(self) -> tuple[FloatArray, FloatArray]:
         """Limits that each row keeps whatever is chosen."""
         growth = 1 + (self._rounding > 0) * EPSILON * (np.diff(self.matrix.indptr) + 1)
-        least, most = (
-            self._row_sums(part(self.matrix.data, 0.0)) for part in (np.minimum, np.maximum)
-        )
+        terms = self.matrix.data
+        if len(self.capacities):
+            sizes = np.append(np.ones(self.pairs.count), np.ceil(self.capacities))
+            terms = terms * sizes[self.matrix.indices]
+        least, most = (self._row_sums(part(terms, 0.0)) for part in (np.minimum, np.maximum))
         return least * growth, most * growth
 
     def _row_sums(self, entries: np.ndarray) -> FloatArray:

@@ -104,6 +104,8 @@ class Strategy:
                 'without any: use "network", "highs" or "auto"'
             )
         needed = self.auto[0].oracle
+        if self.relaxation is None:
+            return f'this constraint needs the "{needed}" oracle, not "{oracle}"'
         return f'relaxation="{self.relaxation}" needs the "{needed}" oracle, not "{oracle}"'
 
 

@@ -236,7 +236,42 @@ def soft_all_different(rng, draw, maximize, measure):
     return Case(constraint, free, lambda _: True, penalty=penalty)
 
 
-def regular(rng, draw, maximize):
+def extended_regular(costs, transitions, start, accepting, maximize=False):
+    """`Regular` as a unit of flow through the unrolled automaton, with a column for each arc."""
+    height, width = costs.shape
+    arcs = [(at, *move) for at in range(height) for move in transitions if move[1] < width]
+    rows = {("pair", *cell): {at: -1} for at, cell in enumerate(np.ndindex(costs.shape))}
+    for column, (at, tail, value, head) in enumerate(arcs, costs.size):
+        rows["pair", at, value][column] = 1
+        if (at, tail) != (0, start):
+            rows.setdefault((at, tail), {})[column] = -1
+        if at + 1 < height or head not in accepting:
+            rows.setdefault((at + 1, head), {})[column] = 1
+    matrix = np.zeros((len(rows), costs.size + len(arcs)))
+    for row, entries in zip(matrix, rows.values(), strict=True):
+        row[list(entries)] = list(entries.values())
+    return acpar.Linear(costs, matrix, 0, 0, auxiliary=len(arcs), ideal=True, maximize=maximize)
+
+
+def linear_with_a_real(rng, draw, maximize, scale=1):
+    """Each row leaves the one auxiliary column an interval, and they must all meet."""
+    costs = holed(rng, draw, (rng.integers(1, 5), 3))
+    matrix = rng.integers(-2, 4, (rng.integers(1, 4), costs.size))
+    factors, most = rng.choice([-3, -2, 2, 5], len(matrix)), rng.choice([0.5, 2])
+    lower = rng.integers(-2, 6, len(matrix))
+    upper = lower + rng.integers(0, 3, len(matrix))
+
+    def accepts(assignment):
+        sums = matrix[:, [3 * row + value for row, value in assignment.items()]].sum(axis=1)
+        ends = np.sort([(lower - sums) / factors, (upper - sums) / factors], axis=0)
+        return ends[0].max(initial=0) <= ends[1].min(initial=most)
+
+    rows = (scale * each for each in (np.column_stack([matrix, factors]), lower, upper))
+    constraint = acpar.Linear(costs, *rows, auxiliary=[most], maximize=maximize)
+    return Case(constraint, domains_of(costs), accepts, maximize, ideal=False)
+
+
+def regular(rng, draw, maximize, form=acpar.Regular):
     """Seldom deterministic."""
     states, width = "pqrs"[: rng.integers(1, 5)], rng.integers(1, 4)
     triples = product(states, range(width + 1), states)
@@ -250,7 +285,7 @@ def regular(rng, draw, maximize):
             now = {head for tail, label, head in transitions if tail in now and label == value}
         return not now.isdisjoint(accepting)
 
-    constraint = acpar.Regular(costs, transitions, "p", accepting, maximize=maximize)
+    constraint = form(costs, transitions, "p", accepting, maximize=maximize)
     return Case(constraint, domains_of(costs), accepts, maximize)
 
 
@@ -331,6 +366,9 @@ MAKERS = {
     "linear-ideal": (linear_counts, LP_ONLY),
     "linear-ideal-tenths": (partial(linear_counts, scale=0.1), LP_ONLY),
     "linear-family": (linear_by_value, LP_ONLY),
+    "linear-extended": (partial(regular, form=extended_regular), LP_ONLY),
+    "linear-with-a-real": (linear_with_a_real, LP_ONLY),
+    "linear-with-a-real-thirds": (partial(linear_with_a_real, scale=1 / 3), LP_ONLY),
     "linear-relaxed": (linear_any, LP_ONLY),
     "linear-relaxed-thirds": (partial(linear_any, scale=1 / 3), LP_ONLY),
 }

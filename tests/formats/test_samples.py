@@ -151,3 +151,18 @@ def test_a_store_opens_and_its_unfinished_jobs_run(samples, tmp_path):
             assert jobs[id].result().domains == {X: [0], Y: [2]}
         assert "cycle" in str(jobs["failed"].exception())
         assert jobs["cancelled"].cancelled()
+
+
+@pytest.mark.parametrize("ending", ["acpar", "json"])
+@pytest.mark.parametrize(
+    ("name", "forced"),
+    [
+        ("Ruled", {"Ann": {"Art": 3, "Band": 4}, "Bo": {"Art": 3, "Band": 4}}),
+        ("Linear", {0: {0: 10, 1: 6}, 1: {0: 6, 1: 10}}),
+    ],
+)
+def test_rules_and_auxiliary_columns_open(samples, name, forced, ending):
+    """Ann and Bo stay together, at the costs [[1, 3], [2, 1]]. Under the costs [[1, 4], [2, 9]],
+    the two variables take the value 1 as often as an auxiliary column says, which is 1 to 2."""
+    constraint = acpar.read(samples.parent / "v3" / f"{name}.{ending}")
+    assert acpar.exact_costs(constraint, complete=True).forced_costs == forced

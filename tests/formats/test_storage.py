@@ -54,9 +54,8 @@ def test_every_public_constraint_can_be_stored():
     kinds = {
         each for each in public if isinstance(each, type) and issubclass(each, acpar.Constraint)
     }
-    assert kinds - {acpar.Constraint} == set(constraint_classes().values()) - {
-        constraint_classes()["SolverModel"]
-    }
+    private = {constraint_classes()[name] for name in ("SolverModel", "Ruled")}
+    assert kinds - {acpar.Constraint, acpar.Custom} == set(constraint_classes().values()) - private
 
 
 @pytest.mark.parametrize("name", EVERY)

@@ -18,7 +18,7 @@ def write(path, rows):
 
 
 def keeps(rule, plan, values):
-    """A plan has a set of values for each person. A rule has lists, of which an empty one is all."""
+    """A plan has a set of values for each person. In a rule, an empty list means all."""
     kind, who, what, count = rule
     own = [plan[person] & set(what or values) for person in who or plan]
     loads = [sum(value in each for each in own) for value in what or values]

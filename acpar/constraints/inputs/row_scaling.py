@@ -22,12 +22,12 @@ def resource_rows(
 
     if (row := first_true(np.abs(uses).clip(max=1e100).sum(axis=1) >= EXACT_INTEGERS)) is not None:
         raise InputError(f"uses, resource {row}: the figures add up past 2**53; scale them")
-    return LinearSystem(pairs, *without_decimals(csr_array(uses), lower, upper))
+    return without_decimals(pairs, csr_array(uses), lower, upper)
 
 
 def without_decimals(
-    matrix: Any, lower: FloatArray, upper: FloatArray
-) -> tuple[Any, FloatArray, FloatArray]:
+    pairs: Pairs, matrix: Any, lower: FloatArray, upper: FloatArray
+) -> LinearSystem:
     """Each row of short decimals times the power of ten that makes it integer, and so exact."""
     count = len(lower)
     rows = np.concatenate([owners(matrix.indptr), np.arange(count), np.arange(count)])
@@ -35,12 +35,14 @@ def without_decimals(
     figures[np.abs(figures) >= 2 * EXACT_INTEGERS] *= np.inf  # limits that no activity reaches
     finite = np.where(np.isfinite(figures), figures, 0.0)
     pending = np.bincount(rows, finite != np.rint(finite), count) > 0
+    scales = np.ones(count)
     for digits in range(1, _MOST_DECIMALS + 1) if pending.any() else ():
         scaled = finite * 10**digits
         misfits = np.abs(scaled - np.rint(scaled)) > ROW_ROUNDING * np.abs(scaled) / 4
         fits = pending & (np.bincount(rows, misfits, count) == 0)
         fits &= np.bincount(rows, np.abs(scaled), count) < 2.0**32
         figures = np.where(fits[rows] & np.isfinite(figures), np.rint(scaled), figures)
+        scales[fits] = 10**digits
         pending &= ~fits
     matrix.data, lower, upper = np.split(figures, [matrix.nnz, matrix.nnz + count])
-    return matrix, lower, upper
+    return LinearSystem(pairs, matrix, lower, upper, scales=scales)

@@ -63,8 +63,10 @@ def integer_rows(formulation: Formulation) -> IntegerRows:
     below, above = matrix.copy(), matrix.copy()
     below.data = entries // units[rows]
     above.data = -(-entries // units[rows])
-    lower = -(-lower // units)
-    upper = upper // units
+    is_real = columns >= formulation.pair_count + formulation.binary_auxiliaries
+    inwards = np.where(np.bincount(rows, is_real[matrix.indices], len(lower)) > 0, -1, 1)
+    lower = -inwards * (-inwards * lower // units)  # only a sum of integers may round them inwards
+    upper = inwards * (inwards * upper // units)
     matrix = vstack([below, above[np.flatnonzero(is_rounded)]], format="csc")
     matrix.eliminate_zeros()
     return IntegerRows(

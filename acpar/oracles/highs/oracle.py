@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from acpar.core.arrays import IndexArray, locate
-from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.ledger.evidence import Evidence, RootResult, Support
@@ -20,7 +19,7 @@ from acpar.lp.formulation import Formulation
 from acpar.oracles.heuristics.incumbents import Incumbents
 from acpar.oracles.highs.columns import neighbourly_order, sample, typical_cost
 from acpar.oracles.highs.restricted_master import FarkasRay, LpSolution
-from acpar.oracles.highs.root_lp import solve_once, trivial_dual, vertex_support
+from acpar.oracles.highs.root_lp import solve_once, trivial_dual, vertex_support, why_compatible
 from acpar.oracles.highs.set_solver import HighsTask
 from acpar.oracles.highs.tuning import TUNING
 from acpar.oracles.protocol import FallBackToHighs, OracleContext, Plan, RelaxationWarmStart
@@ -163,7 +162,7 @@ class HighsOracle:
         thresholds = intervals.thresholds
         if root.support is None or thresholds.unbounded:
             return
-        if not (formulation.ideal and formulation.integral):
+        if not formulation.trusts_points:
             return
         optimum = np.array(root.support.cost)
         ties = np.flatnonzero(intervals.open & formulation.cost_range.closed(optimum, root.lower))
@@ -242,21 +241,8 @@ class HighsOracle:
     def _check_incompatible(self, index: int, deadline: Deadline) -> None:
         """Prove by one LP that no support holds two pairs of a set, or raise."""
         members, _ = self._family.members_of(np.array([index]))
-        costs = np.zeros(len(self._formulation.costs))
-        costs[members] = -1.0
-        counting = self._formulation.with_costs(
-            costs, CostRange(-len(members), 0, len(members), True)
-        )
-        answer = solve_once(counting, deadline)
-        if isinstance(answer, LpSolution) and answer.dual.lower_bound >= -1:
-            return
-        support = (
-            vertex_support(self._structure, answer) if isinstance(answer, LpSolution) else None
-        )
-        both = [] if support is None else np.intersect1d(support.pairs, members)[:2].tolist()
-        names = " and ".join(map(self._structure.pairs.name, both))
-        why = f"one support holds {names}" if len(both) == 2 else "the rows do not prove it"
-        raise InputError(f"family[{index}] must be incompatible, but {why}")
+        if why := why_compatible(self._structure, self._formulation, members, deadline):
+            raise InputError(f"family[{index}] must be incompatible, but {why}")
 
 
 def _in_pieces(count: int) -> Family:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from acpar.core.arrays import IndexArray, reduce_segments
+from acpar.core.cost_range import CostRange
 from acpar.core.deadline import Deadline
 from acpar.core.errors import InputError
 from acpar.ledger.evidence import Support
@@ -68,6 +69,22 @@ def vertex_support(
             "pass ideal=False"
         )
     return Support.checked(structure, pairs[shares > 0.5])
+
+
+def why_compatible(
+    structure: Structure, formulation: Formulation, members: IndexArray, deadline: Deadline
+) -> str | None:
+    """None if one LP proves that no support holds two of these pairs."""
+    costs = np.zeros(len(formulation.costs))
+    costs[members] = -1.0
+    counting = formulation.with_costs(costs, CostRange(-len(members), 0, len(members), True))
+    answer = solve_once(counting, deadline)
+    if isinstance(answer, FarkasRay) or (answer is not None and answer.dual.lower_bound >= -1):
+        return None
+    support = None if answer is None else vertex_support(structure, answer)
+    both = [] if support is None else np.intersect1d(support.pairs, members)[:2].tolist()
+    names = " and ".join(map(structure.pairs.name, both))
+    return f"one support holds {names}" if len(both) == 2 else "the rows do not prove it"
 
 
 def _meets_rows(solved: LpSolution) -> bool:

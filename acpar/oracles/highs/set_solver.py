@@ -185,7 +185,7 @@ class SetSolver:
         elif len(together) and self._task.solves_sets:
             self._solve_capped_dual(together, deadline)
             together = builder.still_open(together)
-            if len(together) and formulation.ideal and formulation.integral:
+            if len(together) and formulation.trusts_points:
                 self._lp.forget_basis()
                 self._solve_capped_dual(together, deadline)
         for pair in builder.still_open(pairs[~self._task.unprobed[pairs]]).tolist():
