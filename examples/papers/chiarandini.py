@@ -1,4 +1,4 @@
-"""Chiarandini, "Filtering algorithms for global constraints" (lecture DM841). Slides go by title."""
+"""Chiarandini, "Filtering algorithms for global constraints" (DM841). Slides go by title."""
 
 import acpar
 
@@ -22,12 +22,14 @@ weights = [[0, 2], [0, 3], [0, 4], [0, 5]]
 print("knapsack:", found := left(acpar.Knapsack([[0, 0]] * 4, weights, 10, 12)))
 assert found == [[0, 1], [0, 1], [0, 1], [1]]
 
-# "Edge Finding" and the table after it: the earliest start of job 4 goes from 0 to 5.
-jobs = {1: (1, 2, 5), 2: (3, 1, 6), 3: (1, 3, 8), 4: (3, 0, 9)}  # duration, release, deadline
-starts = {job: range(first, last - length + 1) for job, (length, first, last) in jobs.items()}
-machine = acpar.Disjunctive(starts, {job: own[0] for job, own in jobs.items()})
-print("edge finding: job 4 starts from", earliest := min(left(machine)[3]))
-assert earliest == 5
+# "Edge Finding" and the table after it: job 4 comes after jobs 1 and 2, so it starts from 5. The
+# slide stops there. With job 3, the same rules go on to 6.
+jobs = {4: (3, 0, 9), 1: (1, 2, 5), 2: (3, 1, 6), 3: (1, 3, 8)}  # duration, release, deadline
+starts = [(job, range(first, last - length + 1)) for job, (length, first, last) in jobs.items()]
+durations = [length for length, _, _ in jobs.values()]
+found = [min(left(acpar.Disjunctive(dict(starts[:n]), durations[:n]))[0]) for n in (3, 4)]
+print("edge finding: without job 3 and with it, job 4 starts from", found)
+assert found == [5, 6]
 
 # "The soft-alldifferent: an example": the two measures of (b, b, b, b).
 soft = [acpar.SoftAllDifferent([["b"]] * 4, measure=x) for x in ("variable", "decomposition")]

@@ -1,6 +1,6 @@
 """Claus, Cambazard and Jost, "Arc-consistency and linear programming duality" (2022).
 
-The costs of Example 5 stand only in its drawings. Those below give the figures that its text quotes.
+The costs of Example 5 stand only in its drawings. Those below give the figures in its text.
 """
 
 import numpy as np

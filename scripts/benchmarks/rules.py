@@ -72,7 +72,8 @@ def workbook(folder: Path, places: int) -> None:
         f"the workbook: {seconds:.1f} s in all. Of {len(plan):,} margins, "
         f"{sum(' to ' in x for x in margins):,} are ranges and "
         f"{sum('or more' in x for x in margins):,} have no upper end. "
-        f"Of {len(projects):,} savings, {sum('or more' in str(line[4]) for line in projects):,} are lower bounds."
+        f"Of {len(projects):,} savings, {sum('or more' in str(line[4]) for line in projects):,} "
+        "are lower bounds."
     )
 
 

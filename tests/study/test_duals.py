@@ -46,7 +46,7 @@ def knapsacks(rng):
 
 
 def papers_dual(costs, rows, members, far):
-    """Its constraints A u <= c with a column for each row, the limits b, the signs, and the optimum."""
+    """The rows, the matrix of A u <= c, the limits b, the signs of u, and the optimum."""
     rows = {
         ("variable", i): (np.eye(len(costs))[[i] * costs.shape[1]].T, 1, 1)
         for i in range(len(costs))

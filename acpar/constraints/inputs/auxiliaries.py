@@ -54,7 +54,8 @@ def implied_capacities(
         relief = np.bincount(
             row_of, np.where(is_rising, 0.0, -entries * sizes[columns]), len(limits)
         )
-        room = limits + relief + 1e-9 * (np.abs(limits) + relief) * (relief % 1 + limits % 1 != 0)
+        is_exact = (relief == np.rint(relief)) & (limits == np.rint(limits))
+        room = limits + relief + np.where(is_exact, 0.0, 1e-9 * (np.abs(limits) + relief))
         found = np.full(len(sizes), np.inf)
         np.minimum.at(found, columns[is_rising], room[row_of[is_rising]] / entries[is_rising])
         if not (is_news := (sizes > _LARGEST) & (found <= _LARGEST)).any():
