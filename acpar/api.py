@@ -269,7 +269,7 @@ def solutions(
     advance saves some work. The other options are those of `filter_domains`.
 
     With `diverse`, the first is an optimum. Each next one is as far from the nearest earlier one as
-    a search of up to 10 s can find, counted in the variables that differ.
+    a search of about 8 s can find, counted in the variables that differ.
 
     Ties come in no set order, and a tour and its reverse are two. For an NP-hard constraint, each
     solution takes up to one exact search for each variable.

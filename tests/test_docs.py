@@ -14,7 +14,7 @@ import pytest
 import acpar
 from acpar.cli.help import EXAMPLES
 
-PAGES = ["your-model", "ranges", "filtering", "constraints", "workers"]
+PAGES = ["your-model", "ranges", "filtering", "constraints", "workers", "why", "studying"]
 
 
 def blocks(root, page, language):
@@ -40,7 +40,7 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
 
 @pytest.mark.parametrize(
     "page",
-    [f"docs/{name}.md" for name in ("sheets", "your-model", "ranges", "filtering")],
+    [f"docs/{name}.md" for name in ("sheets", "your-model", "ranges", "filtering", "why")],
 )
 def test_the_commands_succeed(root, tmp_path, page):
     shutil.copytree(root / "examples", tmp_path / "examples")

@@ -37,7 +37,7 @@ class _TableModel(SolverModel):
     def _whole(self) -> ModelStructure:
         flow, bridge, cells = self._flow, self._bridge, self._columns
         none = Quantities.of_columns(Labels.counting(0), cells[:0], np.empty(0))
-        sizes = 1.0 + (flow.must_take < flow.may_take)
+        sizes = np.where(flow.must_take < flow.may_take, 2.0, 1.0)
         own = bridge, self._declared, self._units, cells, sizes, LazyTranslation(bridge)
         pairs = replace(flow.pairs, cost_range=self._cost_range)
         kind = _ChoiceStructure if flow.table.takes_one else _CellStructure

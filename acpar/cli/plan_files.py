@@ -65,7 +65,7 @@ class PlanSummary:
 
     @property
     def data(self) -> dict[str, Any] | None:
-        return self.outcome and self.outcome.as_data() | {"ties": self._has_ties}
+        return None if self.outcome is None else self.outcome.as_data() | {"ties": self._has_ties}
 
     @cached_property
     def _has_ties(self) -> bool | None:

@@ -123,8 +123,8 @@ def _list_plans(
             print(last_plan_text(found, constraint, is_brief=output is not None), flush=True)
 
     try:
-        listed = {"limit": wanted.plans, "diverse": wanted.diverse} | timed(options, deadline)
-        for plan in acpar.solutions(constraint, **listed):
+        given = timed(options, deadline)
+        for plan in acpar.solutions(constraint, limit=wanted.plans, diverse=wanted.diverse, **given):
             add(plan if wanted.seed is None else drawn(constraint, plan, wanted.seed, deadline))
     except TimeLimitReached as stop:
         reason = _OUT_OF_TIME if stop.result is None else _LAST_IS_UNPROVED
@@ -143,7 +143,7 @@ def _list_plans(
     if not found and reason is None:
         reason, remedies = _why_there_is_none(reading, timed(options, deadline))
     if json:
-        print(plans.plans_json(found, constraint, reason, summary and summary.data))
+        print(plans.plans_json(found, constraint, reason, summary.data if summary else None))
     elif not found:
         print(f"There is no plan: {reason}.{' Nothing was written.' if output else ''}")
         for line in remedies:

@@ -50,8 +50,9 @@ def write_plans(
             for row, column, cost in choices(solution, constraint)
         ]
         differences = partial(add_differences, plans=[choices(x, constraint) for _, x in plans])
-        sheets = [*origin.sheets, *([differences] if others else [])]
-        write_workbook(report, replace(origin, sheets=sheets), path, others)
+        if others:
+            origin = replace(origin, sheets=[*origin.sheets, differences])
+        write_workbook(report, origin, path, others)
     else:
         write_rows(_plan_rows(plans, report, constraint, origin.details), path)
 

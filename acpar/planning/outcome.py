@@ -51,7 +51,7 @@ class PlanOutcome:
     def of(cls, reading: Reading, solution: Mapping[Any, Hashable]) -> "PlanOutcome | None":
         """None for any other constraint."""
         table = table_of(reading.constraint)
-        return table and cls(reading, table, table.taken_by(solution))
+        return None if table is None else cls(reading, table, table.taken_by(solution))
 
     @cached_property
     def moves(self) -> list[Move]:

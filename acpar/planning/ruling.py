@@ -58,6 +58,8 @@ def read_described(path: str | os.PathLike[str], hints: Hints, choices: Choices)
     else:
         constraint = Ruled.on(base, writer.ruled())
     ruled = replace(built, constraint=constraint, facts=lambda: built.facts() | facts)
+    if rules is not None:  # other counts may be of no use, and a reason has checked repairs
+        ruled = replace(ruled, remedies=list)
     return replace(reading, built=ruled, earlier=earlier)
 
 

@@ -103,11 +103,11 @@ class Report:
         """Of each cell, among pairs under the same labels. A stored result's own have no costs."""
         pairs, present = self.pairs, self.by_cell(self.pairs.present())
         if len(stated.source) != len(pairs.source):
-            keys = (
+            all_keys, keys = (
                 x.variable_of(own) * len(x.values) + x.value_of(own)
                 for x, own in ((stated, stated.present()), (pairs, present))
             )
-            present = stated.present()[np.searchsorted(*keys)]
+            present = stated.present()[np.searchsorted(all_keys, keys)]
         costs = stated.source[present]
         return 0.0 - costs if self.maximize else costs
 

@@ -169,7 +169,8 @@ def _by_the_formulation(
     earlier = [1.0 * np.isin(every, plan) for plan in plans]
     pairs = every[: own.pair_count]
     search = FarthestSearch(bridge, pairs, earlier, most, Reductions())
-    values = search.beyond(start and 1.0 * np.isin(every, start.pairs), patience, deadline)
+    first = None if start is None else 1.0 * np.isin(every, start.pairs)
+    values = search.beyond(first, patience, deadline)
     if values is None or (cost := structure.cost_of(chosen := pairs[values[pairs] > 0.5])) is None:
         return None
     return Support(chosen, cost) if cost <= limit else None

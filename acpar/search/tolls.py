@@ -36,7 +36,7 @@ def farthest_by_tolls(
     `agreements` has a row for each earlier plan, like `costs`, which is 1 where that plan takes a
     Boolean and otherwise 0 or -1. Returns None if no new plan is found.
     """
-    taken = max(np.count_nonzero(agreements[0] > 0), 1)
+    taken = max(int(np.count_nonzero(agreements[0] > 0)), 1)
     toll = (budget if 0 < budget < math.inf else 0.5) / taken
     weights = np.full(len(agreements), 1 / len(agreements))
     kept, broken = 0.0, math.inf

@@ -54,7 +54,7 @@ class Circulation:
             distances = self._distances(np.where(np.arange(self._hub + 1) == node, 0.0, np.inf))
             is_own = is_full & (self._heads[arcs] == node)
             savings[is_own] = -distances[self._tails[arcs[is_own]]]
-        return savings.clip(min=0.0) + 0.0
+        return np.where(savings > 0, savings, 0.0)
 
     def _distances(self, distances: FloatArray) -> FloatArray:
         """From these first ones, by Bellman and Ford's rounds on the residual arcs."""

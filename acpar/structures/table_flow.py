@@ -60,7 +60,7 @@ class TableFlow:
         columns = _whole(table.columns, table.by_column @ (1.0 * self.may_take))
         places = np.bincount(table.group_of + 1, columns.upper, len(table.groups.lower) + 1)[1:]
         by_row = _whole(rows, table.by_row @ (1.0 * self.may_take))
-        return Quotas(cells, by_row, columns, _whole(table.groups, places), table.group_of)
+        return Quotas(cells, by_row, columns, _whole(table.groups, 1.0 * places), table.group_of)
 
     def structure(self) -> Flow | BMatching:
         """It leaves out the rows that are left over."""
@@ -134,7 +134,8 @@ def _fix_cells(rows: NamedRows, must: BoolArray, may: BoolArray) -> BoolArray:
     row_of = owners(matrix.indptr.astype(np.int64))
     switches = np.ones(len(rows.switch_costs))
     while True:
-        lower, upper = np.append(must, 0 * switches), np.append(may, switches)
+        lower: FloatArray = np.append(1.0 * must, 0 * switches)
+        upper: FloatArray = np.append(1.0 * may, switches)
         least, most = positive @ lower + negative @ upper, positive @ upper + negative @ lower
         is_free = (lower < upper) & (np.arange(len(lower)) < cells)
         pushes = (1 * (most == rows.least) - (least == rows.most))[row_of] * matrix.data

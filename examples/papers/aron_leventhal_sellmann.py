@@ -18,16 +18,14 @@ positive = acpar.filter_domains(nothing).status
 print(f"The negative LP has the value {negative.value}, and the positive one is {positive}")
 assert (negative.value, positive) == (0, "infeasible")
 
-# Section 4: at the root, LP-filtering removes what arc consistency cannot. This is a triangle with
-# two colours. Arc consistency and one LP leave all six values.
+# Section 4: LP-filtering removes what arc consistency cannot. This is a triangle with two colours.
+# Each value has a partner on each edge, so arc consistency removes none. Halves meet the LP, so one
+# LP removes none either. Forcing any one value makes the LP infeasible.
 colours, differ = [[0, 1]] * 3, [(0, 1), (1, 0)]
 edges = {(0, 1): differ, (1, 2): differ, (0, 2): differ}
-x = [acpar.Variable(name, own) for name, own in enumerate(colours)]
-tables = acpar.Model(acpar.Table([x[i], x[j]], allowed) for (i, j), allowed in edges.items())
-removed = {"arc consistency": acpar.filter_domains(tables).counts["inconsistent"]}
-for relaxation in ("lp-pruning", "lp-filtering"):
+removed = {}
+for relaxation in ("lp-pruning", "iterated-lp"):
     result = acpar.filter_domains(acpar.BinaryCSP(colours, edges, relaxation=relaxation))
     removed[relaxation] = result.counts["inconsistent"]
-for name, count in removed.items():
-    print(f"{name} removes {count} of the triangle's 6 values")
-assert list(removed.values()) == [0, 0, 6]
+    print(f"{relaxation} removes {removed[relaxation]} of the triangle's 6 values")
+assert list(removed.values()) == [0, 6]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pychoco import Model
+from pychoco import Model, backend
 from pychoco.objects.automaton.cost_automaton import make_single_resource
 from pychoco.objects.automaton.finite_automaton import FiniteAutomaton
 
@@ -41,7 +41,17 @@ def regular(model: Model, x: list[Any], bound: int) -> None:
     model.regular(x, automaton()).post()
 
 
+def has_a_word(x: list[Any]) -> bool:
+    states = {0}
+    for own in x:
+        values = own.get_domain_values()
+        states = {head for tail, value, head in MOVES if tail in states and value in values}
+    return bool(states)
+
+
 def cost_regular(model: Model, x: list[Any], bound: int) -> None:
+    if not has_a_word(x):  # with none, Choco throws and pychoco ends the process
+        return regular(model, x, bound)
     priced = make_single_resource(automaton(), COSTS[:, :3].tolist(), -1, 100)
     model.cost_regular(x, model.intvar(-1, bound), priced).post()
 
@@ -51,7 +61,8 @@ def in_choco(post: Callable[[Model, list[Any], int], None]) -> Callable[..., Any
         model = Model()
         x = [model.intvar(values) for values in domains.values()]
         post(model, x, bound)
-        if bound < 0 or not model.get_solver()._propagate():
+        solver = model.get_solver()  # whose own method drops the answer
+        if bound < 0 or not backend.propagate(solver._handle):
             return {name: [] for name in domains}
         return {name: own.get_domain_values() for name, own in zip(domains, x, strict=True)}
 

@@ -248,6 +248,7 @@ def test_a_contradiction_ends_the_command_with_its_lines(form, command):
         said = command(name, form, "--upper", 3, "--rules", rules).out
         assert all(f"line {line}: " in said for line in (3, 4, 5))
         assert "line 2" not in said
+        assert "--upper" not in said
 
 
 @pytest.mark.parametrize(
