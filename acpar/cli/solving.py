@@ -124,7 +124,9 @@ def _list_plans(
 
     try:
         given = timed(options, deadline)
-        for plan in acpar.solutions(constraint, limit=wanted.plans, diverse=wanted.diverse, **given):
+        for plan in acpar.solutions(
+            constraint, limit=wanted.plans, diverse=wanted.diverse, **given
+        ):
             add(plan if wanted.seed is None else drawn(constraint, plan, wanted.seed, deadline))
     except TimeLimitReached as stop:
         reason = _OUT_OF_TIME if stop.result is None else _LAST_IS_UNPROVED

@@ -151,12 +151,23 @@ def test_any_plan_that_acpar_wrote_can_be_kept(form, ending, flags, command):
     assert after["summary"]["changes"] == []
 
 
+@pytest.mark.parametrize("number", ["1.0", "1.00E+00", "\uff11", ""])
+def test_the_number_of_a_plan_may_be_spelled_as_a_spreadsheet_does(form, number, command):
+    text = f"plan,variable,value\n1,Bo,Art\n{number},Ann,Gone"
+    (earlier := form.with_name("earlier.csv")).write_text(text, encoding="utf-8")
+    said = json.loads(command("solve", form, "--upper", 3, "--keep", earlier, "--json").out)
+    moves = {each["variable"]: each["from"] for each in said["summary"]["changes"]}
+    assert "Gone" in moves["Ann"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("Ann,Art\nAnn,Band", 'row 2: "Ann" has another choice in row 1'),
         ("Xi,Art\nYu,Band", "names nobody"),
         ("Ann,Art\n,Band", "given to nobody"),
+        ("plan,variable,value\n1,Ann,Art\nn/a,Bo,Art", 'row 3: "plan" needs a whole number'),
+        ("plan,variable,value\n1,Ann,Art\n2,Ann,Band\n,Bo,Art", 'row 4: "plan" needs a whole'),
         ("Name,Then,Now\nAnn,Art,Band\nBo,Band,Art", 'head the column of names "who"'),
     ],
 )

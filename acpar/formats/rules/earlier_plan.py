@@ -1,6 +1,8 @@
 """An earlier plan: one that acpar wrote, or two columns of names."""
 
+import math
 from collections.abc import Hashable
+from contextlib import suppress
 from itertools import dropwhile
 from typing import Any, NamedTuple
 
@@ -44,6 +46,22 @@ def read_earlier_plan(
         raise InputError("it names nobody who is in the sheet")
     notes += reader.slips(plan)
     return plan
+
+
+def _numbered_one(body: list[Line], column: int, heading: str) -> list[Line]:
+    """The lines with a 1 in that column. An empty cell counts as 1 if all the others are."""
+    numbers = {}
+    for line, cells in body:
+        with suppress(ValueError):
+            numbers[line] = float(cell_at(cells, column).replace(",", "."))
+    is_one_plan = all(number == 1 for number in numbers.values())
+    for line, cells in body:
+        text = cell_at(cells, column)
+        if not numbers.get(line, math.nan).is_integer() and (text or not is_one_plan):
+            raise InputError(
+                f"row {line}: {quote(heading)} needs a whole number, not {quote(text)}"
+            )
+    return [row for row in body if numbers.get(row[0], 1) == 1]
 
 
 class _PlanReader:
@@ -106,13 +124,11 @@ class _PlanReader:
         has_names = any(self._people.has(x) or self._values.has(x) for x in first)
         header = [] if has_names and not self._by_headings(first) else list(map(likeness, first))
         body = rows[bool(header) :]
-        for heading in {"plan", "in_solution"} & set(
-            header if "value" in header or "column" in header else ()
-        ):
-            body = [row for row in body if cell_at(row[1], header.index(heading)) == "1"]
-        return header, [
-            x for x in body if any(map(self._people.has, x[1])) or not is_total_line(x[1])
-        ]
+        body = [x for x in body if any(map(self._people.has, x[1])) or not is_total_line(x[1])]
+        if "value" in header or "column" in header:
+            for heading in sorted({"plan", "in_solution"} & set(header)):
+                body = _numbered_one(body, header.index(heading), heading)
+        return header, body
 
     def _by_headings(self, header: list[str]) -> tuple[int, int] | None:
         who, what = (

@@ -19,6 +19,11 @@ _WIDEST = 60
 """Columns, in characters. Longer text is wrapped, so that no label is cut."""
 _MEASURED_ROWS = 300
 """The rows whose figures set the widths."""
+_LINE_HEIGHT, _TALLEST = 15, 409
+"""In points. Not every spreadsheet makes a row taller for wrapped text."""
+_PRINTED_COLUMNS = 8
+"""So many are printed on one page's width, and so is any list."""
+_CLEAR_OF_THE_FILTER = {"align": "right", "indent": 2}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#22577A"}
 
 
@@ -41,6 +46,8 @@ class Pages:
         book.formats[0].set_align("top")
         self._header = self.style(**_HEADER, text_wrap=True)
         self._header_of_figures = self.style(**_HEADER, text_wrap=True, align="right")
+        self._header_of_listed = self.style(**_HEADER, **_CLEAR_OF_THE_FILTER)
+        self._listed_figures = self.style(**_CLEAR_OF_THE_FILTER)
         self._wrapped = self.style(text_wrap=True)
 
     def style(self, **properties: Any) -> Any:
@@ -64,25 +71,34 @@ class Pages:
         for last, cells in enumerate(rows, 1):
             if last > MOST_ROWS:
                 raise _too_large(f"{MOST_ROWS + 1:,} rows")
+            lines = 1
             for column, cell in enumerate(cells):
                 content, style = cell if isinstance(cell, Styled) else (cell, None)
                 is_text = isinstance(content, str)
                 if isinstance(content, str) and len(content) > _WIDEST - 2:
                     style = style or self._wrapped
+                    lines = max(lines, math.ceil(1.15 * len(content) / _WIDEST))
                 _write(sheet, last, column, content, style)
                 if is_text or (last <= _MEASURED_ROWS and content is not None):
                     has_figures[column] |= not is_text
                     shown = content if is_text else f"{content:.10g}"
                     widths[column] = max(widths[column], len(str(shown)))
+            if lines > 1:
+                sheet.set_row(last, min(lines * _LINE_HEIGHT, _TALLEST))
         for column, name in enumerate(header):
-            style = self._header_of_figures if has_figures[column] and not is_list else self._header
-            _write(sheet, 0, column, name, style)
-            sheet.set_column(column, column, min(max(widths[column] + 2, _NARROWEST), _WIDEST))
+            top, below, width = self._header, None, widths[column] + 2
+            if has_figures[column] and is_list:
+                top, below, width = self._header_of_listed, self._listed_figures, width + 2
+            elif has_figures[column] and width < _WIDEST:
+                top = self._header_of_figures
+            _write(sheet, 0, column, name, top)
+            sheet.set_column(column, column, min(max(width, _NARROWEST), _WIDEST), below)
         sheet.freeze_panes(1, 0 if is_list else 1)
         sheet.repeat_rows(0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         if is_list:
             sheet.autofilter(0, 0, last, len(header) - 1)
+        if is_list or len(header) <= _PRINTED_COLUMNS:
             sheet.fit_to_pages(1, 0)
 
 
