@@ -52,7 +52,7 @@ def check_propagator(
     for name, number, least in (("trials", trials, 1), ("seed", seed, 0)):
         if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
             raise InputError(f"{name} must be a whole number from {least}, not {quote(number)}")
-    checker = _Checker(propagate, constraint)
+    checker = _Examiner(propagate, constraint)
     worst, done = None, 0
     for case, bound in islice(checker.cases(seed), trials):
         done += 1
@@ -89,7 +89,7 @@ class _Fault(NamedTuple):
         return self.is_removed, -len(self.case.pairs)
 
 
-class _Checker:
+class _Examiner:
     """Its costs and bounds are negated if the user maximises."""
 
     def __init__(self, propagate: Callable[[Domains, float], Any], constraint: Constraint) -> None:

@@ -131,7 +131,7 @@ def test_a_job_that_runs_out_of_memory_says_so_once(monkeypatch):
     def allocate(*_, **__):
         return np.ones(2**50)
 
-    monkeypatch.setattr(execution, "run_for", allocate)
+    monkeypatch.setattr(execution, "run_of", allocate)
     with acpar.Client() as client:
         job = client.submit(numbered(0), id="big")
         assert str(job.exception()) == "job big failed: it ran out of memory"

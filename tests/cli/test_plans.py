@@ -37,9 +37,9 @@ def test_ranked_choices_and_capacities_give_a_workbook(command, root, tmp_path):
 
     sheets = sheets_of(tmp_path / "plan.xlsx")
     header, *plan = sheets["Plan"]
-    assert header == ("Student", "Choice", "Rank", "Margin", "Next best")
+    assert header == ("Student", "Choice", "Rank", "Margin", "Next best", "Class")
     assert sum(line[2] for line in plan) == best
-    for name, club, _, margin, other in plan:
+    for name, club, _, margin, other, _ in plan:
         others = [forced[name, each] for each in wishes[name] if each != club]
         assert margin == min(others) - best == forced[name, other] - best
     for name, club, _, extra, total in sheets["Alternates"][1:]:

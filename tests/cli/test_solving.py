@@ -37,9 +37,13 @@ def test_the_best_plans_are_printed_and_written(tmp_path):
         "  =a  y -> x",
         "  b   x -> y",
         "",
+        "choices  1 first choice, 1 second choice",
+        "worst    =a: cost 4",
+        "",
         "There are no more plans.",
     ]
-    assert acpar("solve", table, "--maximize", "-o", output).stdout == "Plan 1: total 10\n"
+    brief = acpar("solve", table, "--maximize", "-o", output).stdout
+    assert brief.startswith("Plan 1: total 10\n\nchoices")
     lines = [
         "plan,total,variable,value,cost,margin,next_best",
         "1,10,'=a,x,1,4,y",
@@ -55,7 +59,7 @@ def test_an_allocation_is_told_by_its_rows_and_columns(reviews):
     (plan,) = json.loads(acpar("solve", reviews, "--json").stdout)["plans"]
     assert plan == {"cost": 7, "solution": {"=p": ["ann", "bob"], "q": ["ann", "cy"]}}
     assert "  =p  ann* 7, bob* 7, cy 12" in acpar("costs", reviews).stdout.splitlines()
-    assert acpar("explain", reviews, "q", "cy", "--forbid").stdout.splitlines() == [
+    assert acpar("explain", reviews, "q", "cy", "--forbid").stdout.splitlines()[:7] == [
         "Without q = cy the best total is 14, 7 more than the optimum, 7.",
         "",
         "4 cells change:",

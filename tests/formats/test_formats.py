@@ -147,7 +147,7 @@ FAULTS = {
     "gzip archive is truncated": gzip.compress(TABLE.encode())[:-9],
     "line 1 is not valid JSON": '{"constraint": }',
     "occurs twice": '{"constraint": "AllDifferent", "costs": {"x": {"a": 1, "a": 2}}}',
-    "unknown or newer": '{"version": 3}',
+    "unknown or newer": '{"version": 4}',
     "argument: 'array'": '{"constraint": "Element", "costs": [[1]]}',
     "nested over the limit": '{"costs": ' + "[" * 99999,
 }

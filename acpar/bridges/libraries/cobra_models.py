@@ -61,7 +61,7 @@ class CobraAdapter(Adapter):
 
         self._names = [name for name, _ in names]
         is_forward = np.isin(others, forward)
-        for place, is_named_alike in zip(others.tolist(), is_forward, strict=True):
+        for place, is_named_alike in zip(others.tolist(), is_forward.tolist(), strict=True):
             self._names.append(variables[place].name + "_forward" * is_named_alike)
         self._kept = {variables[place].name: len(names) + at for at, place in enumerate(others)}
         self._reverse_names = dict(names)
