@@ -6,22 +6,23 @@ import re
 import runpy
 import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 
 import acpar
 from acpar.cli.help import EXAMPLES
 
-PAGES = ["your-model", "ranges", "filtering", "constraints", "workers", "why", "studying"]
+PAGES = ["your-model", "filtering", "constraints", "workers", "why", "studying"]
 
 
 def blocks(root, page, language):
     return re.findall(rf"```{language}\n(.*?)```", (root / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
+SLOW_TO_IMPORT = pytest.param("docs/ranges.md", marks=pytest.mark.full)
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{x}.md" for x in PAGES), SLOW_TO_IMPORT])
 def test_the_examples_run_and_their_assertions_hold(root, page, tmp_path, monkeypatch, pool):
     """The `pool` only saves the examples the start of Ray."""
     shutil.copytree(root / "examples", tmp_path / "examples")
@@ -42,13 +43,15 @@ def test_the_json_examples_are_read_and_solved(root, tmp_path, page):
     "page",
     [f"docs/{name}.md" for name in ("sheets", "your-model", "ranges", "filtering", "why")],
 )
-def test_the_commands_succeed(root, tmp_path, page):
+def test_the_commands_succeed(root, tmp_path, page, monkeypatch, command):
     shutil.copytree(root / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     lines = "".join(blocks(root, page, "sh")).splitlines()
     assert lines
     for line in lines:
-        done = subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=tmp_path)
-        assert done.returncode == 0, line
+        program, *arguments = shlex.split(line)
+        said = command(*arguments)
+        assert (program, bool(said.out or said.err)) == ("acpar", True), line
 
 
 NO_EXAMPLE = ("Constraint", "Job", "Result", "Status")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from typing import cast
 
@@ -48,6 +48,14 @@ def is_best_interpreted(phase: Phase, structure: Structure, deadline: Deadline) 
 
     pairs = (structure if isinstance(structure, Flow) else structure.flow).pairs
     return jit.would_interpret(augment, max(pairs.count, len(pairs.values) * TUNING.entries_a_node))
+
+
+def interpreting_if_small(
+    phase: Phase, structure: Structure, deadline: Deadline
+) -> AbstractContextManager[None]:
+    """Around a few solves."""
+    is_small = is_best_interpreted(phase, structure, deadline)
+    return jit.running(jit.Mode.INTERPRETED) if is_small else nullcontext()
 
 
 def stand_in(phase: Phase, structure: Structure, goal: Goal) -> Oracle | None:

@@ -18,6 +18,7 @@ from acpar.oracles import compiler
 from acpar.oracles.tuning import TUNING, Patience
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Item = TypeVar("_Item")
 
 _INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 
@@ -189,16 +190,16 @@ def running(mode: Mode) -> Iterator[None]:
             _process.seconds += time.perf_counter() - started
 
 
-def stepping(mode: Mode, steps: Generator[None, None, None]) -> Generator[None, None, None]:
+def stepping(mode: Mode, steps: Generator[_Item, None, None]) -> Generator[_Item, None, None]:
     """The same steps, each taken in that mode."""
     with closing(steps):
         while True:
             with running(mode):
                 try:
-                    next(steps)
+                    item = next(steps)
                 except StopIteration:
                     return
-            yield
+            yield item
 
 
 def _largest_array(arguments: tuple[Any, ...]) -> int:

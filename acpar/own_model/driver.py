@@ -43,6 +43,8 @@ class Driver:
         self.within = Reductions()
         """Only the solutions within these domains and this limit count."""
         self.relaxed: RelaxedBounds | None = None
+        self.is_relaxed_in_part = False
+        """The last brief relaxation ran out of time."""
         self.best: Solution | None = None
         self.met: deque[Solution] = deque(maxlen=1 + TUNING.kept_values // max(bridge.variables, 1))
         """The latest solutions, for later work on a part of the model."""
@@ -120,6 +122,7 @@ class Driver:
         if translation.has_costs:
             with hurrying(deadline):
                 self.relax(translation, first_goal(translation), Resources(deadline=deadline))
+            self.is_relaxed_in_part = deadline.passed
 
     def take(self, solution: Solution) -> None:
         """One that has been checked, and is within the domains."""

@@ -129,9 +129,13 @@ class OptimumSearch:
         with self._filtering.turn(deadline) as turn:
             if not driver.is_steep:
                 driver.relax_briefly(turn)
+            elif driver.is_relaxed_in_part:
+                driver.relax_briefly(turn.share(0.5))
             if driver.is_steep:
                 trials = Trials(driver, turn, only_small=True)
                 yield from driver.ask(trials, TUNING.alone_seconds, until)
+                if trials.were_cut_short or driver.is_relaxed_in_part:
+                    turn.expire()
         _log.debug("filtering leaves %g to %g", driver.least, driver.best_cost)
         if not turn.passed:
             self._filtering = None

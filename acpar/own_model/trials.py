@@ -87,6 +87,11 @@ class Trials:
         return self._is_over or self._driver.is_solved or self._driver.is_refuted
 
     @property
+    def were_cut_short(self) -> bool:
+        """Whether more time might have gone to trials before the last."""
+        return self._before_the_last.passed
+
+    @property
     def waiting(self) -> int:
         return 1
 

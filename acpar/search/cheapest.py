@@ -43,7 +43,8 @@ def cheapest_support(request: Request, variable: Hashable, value: Hashable) -> C
         first = problem.strategy.phases(request.oracle)[0]
         context = OracleContext(phase=first, threads=kernel_threads())
         deadline = request.resources.deadline or Deadline()
-        with suppress(FallBackToHighs), limited():
+        sparing = factory.interpreting_if_small(first, problem.structure, deadline)
+        with suppress(FallBackToHighs), limited(), sparing:
             if not factory.wait_for_kernels(first, request.oracle, problem.structure, deadline):
                 context = context._replace(phase=first.on_highs())
             return Cheapest(factory.cheapest_support(problem, pair, context, deadline))

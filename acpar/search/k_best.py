@@ -22,7 +22,8 @@ from acpar.core.errors import TimeLimitReached
 from acpar.core.machine import kernel_threads
 from acpar.core.pairs import Pairs
 from acpar.ledger.evidence import Supports
-from acpar.oracles.factory import wait_for_kernels
+from acpar.oracles import jit
+from acpar.oracles.factory import is_best_interpreted, wait_for_kernels
 from acpar.oracles.protocol import FallBackToHighs
 from acpar.own_model.ranking import ModelRanking
 from acpar.runs import checked_request
@@ -32,6 +33,8 @@ from acpar.structures.b_matching import as_flow
 from acpar.structures.strategy import OracleName, Phase
 
 _ON_THE_NETWORK = Phase(OracleName.NETWORK)
+_FEW = 5
+"""So many plans of a small flow are not worth a wait for the kernels."""
 
 
 class _CostAndSolution(NamedTuple):
@@ -170,13 +173,15 @@ def _in_order(request: Request, wanted: float) -> Iterator[Supports]:
     flow = as_flow(structure)
     deadline = request.resources.deadline or Deadline()
     oracle = request.oracle
-    is_for_murty = flow is not None and oracle is not OracleName.HIGHS
-    if flow and is_for_murty and wait_for_kernels(_ON_THE_NETWORK, oracle, flow, deadline):
-        from acpar.oracles.network.ranking.supports import ranked_supports
+    if flow and oracle is not OracleName.HIGHS:
+        is_small = wanted <= _FEW and is_best_interpreted(_ON_THE_NETWORK, flow, deadline)
+        if is_small or wait_for_kernels(_ON_THE_NETWORK, oracle, flow, deadline):
+            from acpar.oracles.network.ranking.supports import ranked_supports
 
-        threads = kernel_threads() if flow.pairs.count > TUNING.threaded_pairs else 1
-        variables = len(structure.pairs.variables)
-        with suppress(FallBackToHighs):
-            yield from ranked_supports(flow, variables, request.goal, wanted, threads, deadline)
-            return
+            threads = kernel_threads() if flow.pairs.count > TUNING.threaded_pairs else 1
+            variables = len(structure.pairs.variables)
+            ranked = ranked_supports(flow, variables, request.goal, wanted, threads, deadline)
+            with suppress(FallBackToHighs):
+                yield from jit.stepping(jit.Mode.INTERPRETED, ranked) if is_small else ranked
+                return
     yield from LawlerSearch(request, wanted).supports()

@@ -117,6 +117,14 @@ def test_a_kernel_in_a_nested_folder_is_compiled_again_when_one_of_its_steps_cha
     assert printed == ["11 0\n", "11 1\n", "12 0\n"]
 
 
+@pytest.mark.parametrize("arguments", [["solve"], ["explain", "Van 2", "Station"]])
+def test_a_command_on_a_small_sheet_does_not_load_numba(root, arguments):
+    line = [arguments[0], "examples/deliveries.csv", *arguments[1:]]
+    code = f"import sys, acpar.cli.main as m\nsys.argv[1:] = {line}\ntry: m.main()\n"
+    done = python(code + "finally: print('numba' in sys.modules)", root)
+    assert done.stdout.split()[-1] == "False"
+
+
 def test_small_inputs_do_not_wait_for_numba(root, tmp_path):
     done = python(SMALL, root, NUMBA_CACHE_DIR=str(tmp_path))
     assert done.stdout.split() == ["complete", "complete", "network", "2", "False"]

@@ -68,6 +68,22 @@ def test_filtering_beside_a_search_that_stalls_proves_the_optimum(stalling, monk
     assert not has_background_thread()
 
 
+def test_a_trial_that_runs_out_of_time_is_tried_again_for_longer(stalling, monkeypatch):
+    tune(monkeypatch, tuning.TUNING, filtering_share=10.0, little_choices=1.0, core_seconds=0.0)
+    answer, cut = CpSatBridge.answer, []
+
+    def too_slow_at_first(bridge, question, deadline):
+        if threading.current_thread() is threading.main_thread() and len(cut) < 4:
+            cut.append(question)
+            return Answer(Ending.STOPPED)
+        return answer(bridge, question, deadline)
+
+    monkeypatch.setattr(CpSatBridge, "answer", too_slow_at_first)
+    costs, rows, optimum = budgeted(1)
+    outcome = acpar.optimize(in_cp_sat(costs, rows)[0], time_limit=60)
+    assert (outcome.status, outcome.cost, len(cut)) == ("optimal", optimum + 100, 4)
+
+
 def test_the_bare_style_beside_a_search_that_stalls_finds_the_best_plan(stalling, monkeypatch):
     tune(monkeypatch, tuning.TUNING, filtering_share=1e-9, style_share=10.0)
     stalls, tries = CpSatBridge.answer, []

@@ -81,6 +81,7 @@ def test_reactions_and_flux_expressions_are_taken(textbook):
             acpar.ranges(textbook, {"wrong": wrong})
 
 
+@pytest.mark.full
 @pytest.mark.filterwarnings("ignore")
 def test_capacities_are_those_of_optimize_mga():
     pytest.importorskip("pypsa")

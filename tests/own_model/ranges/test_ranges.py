@@ -1,6 +1,7 @@
 """The ranges of random programs are those of a cold solve for each end."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -39,6 +40,14 @@ def asked(program, x):
     return of, [*np.eye(len(x)), *program.forms], np.array([*[0] * len(x), 2, 0])[:, None]
 
 
+@cache
+def solved_cold(seed, integers):
+    """A program, and for each of its budgets the ranges of what is `asked`."""
+    program = drawn(seed, integers=integers)
+    forms = [*np.eye(len(program.costs)), *program.forms]
+    return program, [(options, program.ranges(forms, limit)) for options, limit in budgets(program)]
+
+
 def check(result, expected, tolerance=2e-5):
     assert result.status == "complete"
     for found in (result.ranges, result.reached):
@@ -50,13 +59,13 @@ def test_the_ranges_are_those_of_a_cold_solve_for_each_end(write, integers):
     for seed in seeds(3, 24):
         if write is programs.in_cpmpy and seed % 3 == 0:  # whose costs have fractions
             continue
-        program = drawn(seed, integers=integers)
+        program, cases = solved_cold(seed, integers)
         model, x = write(program)
-        of, forms, constants = asked(program, x)
-        for options, limit in budgets(program):
+        of, _, constants = asked(program, x)
+        for options, expected in cases:
             question = acpar.Ranges(model, of)
             result = acpar.ranges(question, certify=True, **options)
-            check(result, program.ranges(forms, limit) + constants)
+            check(result, expected + constants)
             report = acpar.verify(question, result, allow_unproved=True)
             assert report.unproved <= result.unproved
             if options:

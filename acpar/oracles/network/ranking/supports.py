@@ -5,7 +5,7 @@ set number of supports. When either the pairs or the number run out, it starts a
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from fractions import Fraction
 
 import numpy as np
@@ -32,7 +32,7 @@ from acpar.structures.flow import Flow
 
 def ranked_supports(
     flow: Flow, branching: int, goal: Goal, wanted: float, threads: int, deadline: Deadline
-) -> Iterator[Supports]:
+) -> Generator[Supports, None, None]:
     """The `wanted` cheapest supports within the goal's bound, on the first `branching` variables.
 
     Each new start repeats supports that came before, and the last may go just past the bound.
