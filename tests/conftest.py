@@ -13,7 +13,7 @@ from acpar.oracles import jit
 from acpar.oracles.network.tuning import TUNING as NETWORK_TUNING
 from acpar.oracles.tuning import TUNING as KERNEL_TUNING
 from acpar.oracles.tuning import Patience
-from tests.effort import FULL_VARIABLE
+from tests.effort import FULL_VARIABLE, quick_sample
 from tests.pool.workers import eventually
 from tests.tuning import tune
 
@@ -33,9 +33,13 @@ def pytest_configure(config):
         os.environ[FULL_VARIABLE] = "1"
 
 
+def pytest_collection_modifyitems(config, items):
+    """A quick run takes a sample. Tests that are asked for by name or by path all run."""
+    if not (config.getoption("--full") or config.option.file_or_dir or config.option.keyword):
+        items[:] = quick_sample(items)
+
+
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("full") and not item.config.getoption("--full"):
-        pytest.skip("it runs with --full")
     if "pool" in item.fixturenames and item.config.getoption("--interpreted"):
         pytest.skip("workers compile their kernels")
 

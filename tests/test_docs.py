@@ -12,17 +12,14 @@ import pytest
 import acpar
 from acpar.cli.help import EXAMPLES
 
-PAGES = ["your-model", "filtering", "constraints", "workers", "why", "studying"]
+PAGES = ["your-model", "ranges", "filtering", "constraints", "workers", "why", "studying"]
 
 
 def blocks(root, page, language):
     return re.findall(rf"```{language}\n(.*?)```", (root / page).read_text(), re.DOTALL)
 
 
-SLOW_TO_IMPORT = pytest.param("docs/ranges.md", marks=pytest.mark.full)
-
-
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{x}.md" for x in PAGES), SLOW_TO_IMPORT])
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{x}.md" for x in PAGES)])
 def test_the_examples_run_and_their_assertions_hold(root, page, tmp_path, monkeypatch, pool):
     """The `pool` only saves the examples the start of Ray."""
     shutil.copytree(root / "examples", tmp_path / "examples")
@@ -50,8 +47,9 @@ def test_the_commands_succeed(root, tmp_path, page, monkeypatch, command):
     assert lines
     for line in lines:
         program, *arguments = shlex.split(line)
+        assert program == "acpar"
         said = command(*arguments)
-        assert (program, bool(said.out or said.err)) == ("acpar", True), line
+        assert said.out or said.err or (tmp_path / arguments[-1]).stat().st_size, line
 
 
 NO_EXAMPLE = ("Constraint", "Job", "Result", "Status")
@@ -97,6 +95,7 @@ def test_every_link_leads_somewhere(root):
             )
 
 
+@pytest.mark.full
 def test_the_reference_has_every_public_name_and_is_up_to_date(root):
     def words(text):
         """Without the layout, which depends on the formatters that are installed."""

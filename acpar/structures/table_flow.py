@@ -60,7 +60,8 @@ class TableFlow:
         columns = _whole(table.columns, table.by_column @ (1.0 * self.may_take))
         places = np.bincount(table.group_of + 1, columns.upper, len(table.groups.lower) + 1)[1:]
         by_row = _whole(rows, table.by_row @ (1.0 * self.may_take))
-        return Quotas(cells, by_row, columns, _whole(table.groups, 1.0 * places), table.group_of)
+        by_group = _whole(table.groups, places.astype(np.float64))
+        return Quotas(cells, by_row, columns, by_group, table.group_of)
 
     def structure(self) -> Flow | BMatching:
         """It leaves out the rows that are left over."""

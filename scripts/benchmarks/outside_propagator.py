@@ -51,7 +51,8 @@ def has_a_word(x: list[Any]) -> bool:
 
 def cost_regular(model: Model, x: list[Any], bound: int) -> None:
     if not has_a_word(x):  # with none, Choco throws and pychoco ends the process
-        return regular(model, x, bound)
+        regular(model, x, bound)
+        return
     priced = make_single_resource(automaton(), COSTS[:, :3].tolist(), -1, 100)
     model.cost_regular(x, model.intvar(-1, bound), priced).post()
 

@@ -47,6 +47,7 @@ def test_a_late_result_does_not_go_to_a_new_job_with_the_same_id(tmp_path):
         assert client.job("1").result().lower_bound == 2
 
 
+@pytest.mark.full
 def test_a_program_that_ends_without_closing_leaves_its_jobs_for_the_next(tmp_path):
     code = (
         "import sys, numpy, acpar\n"

@@ -158,6 +158,7 @@ def test_a_client_of_the_service_loads_no_solver(service):
     assert output == b"{0: 0} set()\n"
 
 
+@pytest.mark.full
 def test_submit_jobs_and_results(service, root, tmp_path):
     where, example = ("--store", service.store), root / "examples" / "deliveries.csv"
     done = command("submit", tmp_path / "absent.csv", example, "--gap", "5%", *where)

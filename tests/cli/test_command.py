@@ -88,6 +88,7 @@ def test_bad_input_exits_with_2_and_no_traceback(table, arguments, message):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.full
 def test_flags_beat_variables_which_beat_the_config_file(table, tmp_path):
     config = tmp_path / "settings.toml"
     config.write_text("version = 1\ntime_limit = 0\n")

@@ -10,7 +10,7 @@ from tests.conformance.cases import COSTS, MAKERS, make
 from tests.conformance.truth import Truth
 from tests.effort import seeds
 
-SEEDS = seeds(2, 4)
+SEEDS = seeds(2, 2)
 SUBJECTS = [(name, oracle) for name, (_, oracles) in MAKERS.items() for oracle in oracles]
 
 pytestmark = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)

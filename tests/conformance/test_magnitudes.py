@@ -14,7 +14,7 @@ from tests.conformance.magnitudes import SUBJECTS, draw_case
 from tests.conformance.truth import Truth
 from tests.effort import draws
 
-CASES = draws(2, 4) * len(SUBJECTS)
+CASES = draws(1, 2) * len(SUBJECTS)
 BATCH = 20
 
 

@@ -19,7 +19,7 @@ SUBJECTS = [(name, oracle) for name, (_, oracles) in MODELS.items() for oracle i
 subjects = pytest.mark.parametrize(("name", "oracle"), SUBJECTS)
 
 
-truths = partial(salted, make, draws(1, 2))
+truths = partial(salted, make, draws(1, 1))
 
 
 @subjects

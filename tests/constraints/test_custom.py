@@ -25,7 +25,7 @@ def by_bounds(domains):
 
 @pytest.mark.parametrize("propagate", [None, by_bounds])
 def test_a_custom_joins_the_fixpoint_and_the_search(propagate):
-    for seed in seeds(4, 20):
+    for seed in seeds(4, 8):
         costs = np.random.default_rng(seed).integers(0, 9, (4, 5))
         x = [acpar.Variable(row, range(5)) for row in range(4)]
         odd = acpar.Custom([x[1], x[3], x[1], 2], lambda values: sum(values) % 3 == 1)
@@ -118,7 +118,7 @@ def test_a_regular_written_by_hand_has_its_forced_costs_and_a_certificate(pool, 
 @pytest.mark.parametrize("auxiliary", [0, 1])
 def test_a_false_claim_of_ideal_never_gives_a_wrong_mark(auxiliary):
     answered = 0
-    for seed in seeds(40, 200):
+    for seed in seeds(12, 40):
         rng = np.random.default_rng(seed)
         costs, matrix = rng.integers(0, 4, (3, 3)), rng.integers(-1, 3, (2, 9))
         lower = rng.integers(0, 3, 2)

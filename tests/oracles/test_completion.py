@@ -109,6 +109,7 @@ def hard_truths():
             yield case, Truth(case)
 
 
+@pytest.mark.full
 def test_where_the_mip_solver_fails_acpars_own_search_proves_everything(monkeypatch):
     monkeypatch.setattr(
         highspy.Highs, "changeColsIntegrality", lambda *_: highspy.HighsStatus.kError
@@ -119,6 +120,7 @@ def test_where_the_mip_solver_fails_acpars_own_search_proves_everything(monkeypa
         assert (result.unproved, result.unproved_costs, result.bound_unproved) == (0, 0, False)
 
 
+@pytest.mark.full
 def test_a_support_overrules_a_claim_and_all_claims_are_then_withdrawn(monkeypatch):
     """The solver claims too much, and hands over a support that refutes it."""
     honest, refuted = MipSearch.find, 0

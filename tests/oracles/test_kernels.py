@@ -91,6 +91,7 @@ def install(root, tmp_path):
     return tmp_path
 
 
+@pytest.mark.full
 def test_a_read_only_install_compiles_once_into_the_users_cache(install):
     code = f"import logging; logging.basicConfig(level='INFO'){PATH}"
     first, second = (python(code, install, XDG_CACHE_HOME=str(install / "cache")) for _ in range(2))
@@ -99,6 +100,7 @@ def test_a_read_only_install_compiles_once_into_the_users_cache(install):
     assert second.stderr == ""
 
 
+@pytest.mark.full
 def test_a_kernel_in_a_nested_folder_is_compiled_again_when_one_of_its_steps_changes(install):
     """The step is in another folder, and Numba watches only the kernel's own file."""
     network = install / "acpar" / "oracles" / "network"
@@ -142,6 +144,7 @@ def test_interpreted_kernels_answer_as_compiled_ones_do(name):
         assert interpreted.upper == pytest.approx(compiled.upper)
 
 
+@pytest.mark.full
 def test_it_works_with_nowhere_to_cache(install):
     (install / "file").touch()
     nowhere = str(install / "file" / "cache")

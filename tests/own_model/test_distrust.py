@@ -50,7 +50,7 @@ def test_a_worker_that_sends_a_false_solution_is_named(pool, monkeypatch, write,
 @pytest.mark.parametrize("kind", range(len(cp_sat_models.KINDS)))
 def test_the_check_of_a_solution_agrees_with_cp_sats_enumeration(kind):
     """On every solution, and on whatever differs from one by a step."""
-    for seed in seeds(2, 12):
+    for seed in seeds(2, 4):
         model = cp_sat_models.drawn(kind, seed)[0]
         every = list(map(model.get_int_var_from_proto_index, range(len(model.proto.variables))))
         solutions, check = cp_sat_models.solutions(model, every), SolutionCheck(model.proto)

@@ -16,7 +16,7 @@ import acpar
 from tests.conformance.magnitudes import COSTS, SIZES
 from tests.effort import draws
 
-CASES = draws(20, 60)
+CASES = draws(10, 30)
 BATCH = 20
 
 

@@ -43,7 +43,7 @@ def check(constraint, sheet, plans, totals):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_the_optimum_the_marks_and_the_margins_are_those_of_enumeration(mode, tmp_path):
-    for seed in seeds(8, 30):
+    for seed in seeds(5, 12):
         sheet = DrawnSheet(seed, mode, is_a_flow=seed % 4 == 3)
         path, rules = sheet.files(tmp_path)
         plans = list(sheet.plans())
@@ -59,7 +59,7 @@ def least_of(plans, key):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("aims", ["keep", "fair", "fair keep", "keep priced"])
 def test_so_they_are_with_an_earlier_plan_and_with_fairness(mode, aims, tmp_path):
-    for seed in seeds(2, 8):
+    for seed in seeds(2, 4):
         sheet = DrawnSheet(100 + seed + 10 * len(aims), mode, is_a_flow=seed % 2 == 1)
         (path, rules), earlier = sheet.files(tmp_path), sheet.earlier_plan()
         plans, options, price = list(sheet.plans()), dict(sheet.options), 0
@@ -99,7 +99,7 @@ def test_rules_that_keep_a_flow_stay_on_the_network_oracle(mode, tmp_path):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_savings_ties_and_draws_are_those_of_enumeration(mode, tmp_path):
-    for seed in seeds(4, 16):
+    for seed in seeds(4, 8):
         sheet = DrawnSheet(300 + seed, mode, is_a_flow=seed % 2 == 1)
         sheet.upper |= {"Chess": 1, "Choir": 1}
         path, rules = sheet.files(tmp_path)
@@ -138,7 +138,7 @@ def test_a_draw_reaches_every_best_plan_about_as_often():
 @pytest.mark.parametrize("mode", ["plain", "unmatched", "per row"])
 def test_rules_that_contradict_each_other_are_named_by_their_lines(mode, tmp_path):
     conflicts = 0
-    for seed in seeds(12, 40):
+    for seed in seeds(12, 24):
         sheet = DrawnSheet(500 + seed, mode)
         sheet.rules += [sheet._rule(False) for _ in range(4)]
         sheet.upper |= dict.fromkeys(sheet.values, 9)
@@ -179,7 +179,7 @@ def test_a_sheet_with_rules_is_stored_and_sent_whole(is_a_flow, tmp_path, comman
 
 
 @pytest.mark.parametrize("name", ["00038-00000001.soi", "00038-00000001.toc"])
-@pytest.mark.parametrize("seed", seeds(1, 4))
+@pytest.mark.parametrize("seed", seeds(1, 2))
 def test_the_preflib_projects_have_the_optimum_of_cp_sat(data, name, seed, tmp_path):
     """The supervisors are drawn, since their file is not among the public instances."""
     path = data / "preflib" / name

@@ -63,6 +63,7 @@ def recorded_replies(monkeypatch):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("oracle", CALLS)
+@pytest.mark.full
 def test_a_faulty_worker_is_caught_on_its_first_reply_with_news(pool, monkeypatch, oracle, fault):
     replies = recorded_replies(monkeypatch)
     with (

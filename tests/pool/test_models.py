@@ -58,6 +58,7 @@ def test_a_member_whose_worker_dies_is_solved_again(pool, monkeypatch, messages,
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.full
 def test_a_member_that_keeps_killing_its_worker_stops_the_run(pool, monkeypatch):
     first = MODEL._structure().members[0].part
     poison(monkeypatch, lambda message: message[0].problem is first)

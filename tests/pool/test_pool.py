@@ -121,6 +121,7 @@ def test_a_time_limit_stops_the_workers(pool):
     assert_sound(result, forced_costs(costs))
 
 
+@pytest.mark.full
 def test_misuse_of_a_pool_is_named(pool):
     with pytest.raises(acpar.InputError, match="not both"):
         acpar.filter_domains(acpar.AllDifferent(COSTS), pool=pool, workers=2)
@@ -131,6 +132,7 @@ def test_misuse_of_a_pool_is_named(pool):
         acpar.filter_domains(acpar.AllDifferent(COSTS), pool=other)
 
 
+@pytest.mark.full
 def test_assign400_has_6063_consistent_pairs_within_807(pool, data):
     constraint = acpar.read(data / "assign" / "assign400.txt")
     result = acpar.filter_domains(constraint, bound=807, oracle="highs", pool=pool)

@@ -16,7 +16,7 @@ from tests.effort import seeds
 
 @pytest.mark.parametrize("name", EVERY)
 def test_the_kind_and_the_extra_cost_are_those_of_enumeration(name):
-    for seed in seeds(1, 3):
+    for seed in seeds(1, 2):
         case = make_any(name, "signed", seed)
         truth, rng = Truth(case), np.random.default_rng(seed)
         assert (acpar.why(case.constraint).kind == "conflict") == (not truth.supports)

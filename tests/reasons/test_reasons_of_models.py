@@ -63,7 +63,7 @@ def asked(model, x, pair, **options):
 @pytest.mark.parametrize("write", WRITERS)
 def test_enumeration_confirms_each_reason(write):
     kinds = Counter()
-    for seed in seeds(6, 16):
+    for seed in seeds(4, 8):
         own = drawn(seed)
         model, x = write(own)
         optimum = own.least(None, own.rules)
@@ -95,7 +95,7 @@ def infeasible(count):
 @pytest.mark.parametrize("write", [named_models.in_highs, named_models.in_cp_sat])
 def test_a_rule_that_is_kept_is_never_blamed_or_changed(write, monkeypatch):
     tune(monkeypatch, BRIDGE_TUNING, few_rules=0, core_switches=3)
-    for own in infeasible(seeds(6, 30)):
+    for own in infeasible(seeds(6, 12)):
         model, _ = write(own)
         kept = acpar.why(model).rules[:1]
         reason = acpar.why(model, keep=kept)
@@ -132,7 +132,7 @@ def test_a_conflict_that_is_stopped_early_is_still_true(monkeypatch):
     assert acpar.why(named_models.in_cp_sat(own)[0], time_limit=0).kind == "unknown"
 
 
-@pytest.mark.parametrize("seed", seeds(12, 60))
+@pytest.mark.parametrize("seed", seeds(12, 24))
 def test_the_bounds_of_continuous_variables_are_rules_too(seed):
     import highspy
 

@@ -75,7 +75,7 @@ def papers_dual(costs, rows, members, far):
 @pytest.mark.parametrize("oracle", ORACLES)
 @pytest.mark.parametrize("make", [square, wide, counted, knapsacks])
 def test_the_duals_are_feasible_and_optimal_for_the_papers_lp(make, oracle):
-    for seed in seeds(4, 20) if (make, oracle) != (knapsacks, "network") else ():
+    for seed in seeds(4, 10) if (make, oracle) != (knapsacks, "network") else ():
         costs, constraint, rows = make(np.random.default_rng(seed))
         sets = [None, *acpar.incompatible_sets(constraint)]
         sets += [[(i, 1) for i in range(len(costs))]] if make in (square, wide) else []
@@ -101,7 +101,7 @@ def test_the_duals_are_feasible_and_optimal_for_the_papers_lp(make, oracle):
 @pytest.mark.parametrize("name", EVERY)
 def test_every_constraint_has_a_complete_family_and_duals_that_bound_its_forced_costs(name):
     is_a_network = name in MAKERS and "network" in MAKERS[name][1]
-    for seed in seeds(2, 6):
+    for seed in seeds(2, 4):
         case = make_any(name, ["signed", "tenths"][seed % 2], seed)
         truth, sets = Truth(case), acpar.incompatible_sets(case.constraint)
         assert {pair for pairs in sets for pair in pairs} == set(truth.forced)

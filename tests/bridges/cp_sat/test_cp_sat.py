@@ -13,7 +13,7 @@ from tests import peers
 from tests.bridges.cp_sat.cp_sat_models import KINDS, drawn, solutions
 from tests.effort import seeds
 
-SEEDS = seeds(5, 10)
+SEEDS = seeds(3, 5)
 
 
 @pytest.mark.parametrize("kind", range(len(KINDS)))

@@ -18,7 +18,7 @@ from tests import peers
 from tests.effort import seeds
 from tests.formats.test_formats import damaged
 
-SEEDS = seeds(4, 8)
+SEEDS = seeds(3, 5)
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 

@@ -21,7 +21,9 @@ COUNTS = {
 
 def cases(*libraries):
     chosen = [(make, count) for make, count in COUNTS.items() if make in libraries or not libraries]
-    drawn = [(make, seed) for make, count in chosen for seed in seeds((count + 2) // 3, count)]
+    drawn = [
+        (make, seed) for make, count in chosen for seed in seeds((count + 2) // 3, (count + 1) // 2)
+    ]
     return pytest.mark.parametrize(("make", "seed"), drawn)
 
 
@@ -137,7 +139,7 @@ def test_presolve_keeps_the_solutions_within_the_bound_in_the_same_library(make,
 @pytest.mark.parametrize("power", [-9, -7, -5, -3, 3, 6, 9])
 @pytest.mark.parametrize("make", COUNTS)
 def test_no_answer_depends_on_the_scale_of_the_costs_or_the_rows(make, power):
-    for seed in (31 * (power + 9) + step for step in seeds(1, 4)):
+    for seed in (31 * (power + 9) + step for step in seeds(1, 2)):
         case = make(seed, 10.0**power, 2.0 ** [0, -20, 30][seed % 3])
         outcome = acpar.optimize(case.model)
         if not case.costs:

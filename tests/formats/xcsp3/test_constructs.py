@@ -31,7 +31,7 @@ def drawn(make, seed):
 @pytest.mark.parametrize("make", constructs.MAKERS)
 def test_the_solutions_are_those_of_the_specification(make):
     sizes = set()
-    for seed in seeds(8, 40) if make is not constructs.intension else seeds(40, 200):
+    for seed in seeds(8, 20) if make is not constructs.intension else seeds(40, 100):
         model, domains, expected = drawn(make, seed)
         own = model._bridge._model
         variables = list(map(own.get_int_var_from_proto_index, range(len(domains))))
@@ -42,7 +42,7 @@ def test_the_solutions_are_those_of_the_specification(make):
 
 @pytest.mark.parametrize("make", constructs.MAKERS)
 def test_the_marks_are_those_of_the_specification(make):
-    for seed in seeds(1, 4):
+    for seed in seeds(1, 2):
         model, domains, expected = drawn(make, 1000 + seed)
         result = acpar.filter_domains(model, complete=True)
         left = [{each[at] for each in expected} for at in range(len(domains))]

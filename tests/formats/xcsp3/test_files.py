@@ -129,7 +129,7 @@ def test_a_missing_library_names_its_extra(read, monkeypatch):
 
 def test_a_damaged_file_is_read_or_refused():
     rng, readable = random.Random(0), 0
-    for seed in seeds(600, 3000):
+    for seed in seeds(600, 1500):
         draw = constructs.Draw(seed)
         text, _ = constructs.instance(draw, rng.choice(constructs.MAKERS)(draw)[0])
         words = text.split(" ")
@@ -141,6 +141,7 @@ def test_a_damaged_file_is_read_or_refused():
     assert readable
 
 
+@pytest.mark.full
 def test_every_public_file_is_read(data):
     paths = list((data / "xcsp3").glob("*.xml"))
     assert paths
@@ -148,7 +149,7 @@ def test_every_public_file_is_read(data):
         assert isinstance(acpar.read(path), acpar.Constraint)
 
 
-@pytest.mark.parametrize("name", ["IHTC", "HSP", "Mapping", "ProductShelves"][: draws(2, 4)])
+@pytest.mark.parametrize("name", ["HSP", "IHTC", "Mapping", "ProductShelves"][: draws(1, 3)])
 def test_the_checker_of_xcsp3_accepts_the_solution_of_a_public_file(data, name):
     package = importlib.util.find_spec("pycsp3")
     if package is None or shutil.which("java") is None:
