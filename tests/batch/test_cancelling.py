@@ -11,7 +11,6 @@ from acpar.batch import execution
 from acpar.batch.store import ClaimedJob
 from acpar.batch.tuning import TUNING
 from acpar.bridges.highs.bridge import HighsBridge
-from acpar.own_model.tuning import TUNING as MODEL_TUNING
 from acpar.pool.backlog import Backlog
 from acpar.pool.ray_executor import RayExecutor
 from acpar.pool.tuning import TUNING as POOL_TUNING
@@ -20,13 +19,17 @@ from tests.pool.workers import eventually
 from tests.tuning import tune
 
 
-def market_split():
-    """Cornuéjols and Dawande's kind of model. With six rows, HiGHS searches it for hours."""
+def market_split(*, may_give_up=False):
+    """Cornuéjols and Dawande's kind of model. With six rows, HiGHS searches it for hours.
+
+    If it `may_give_up`, the optimum is found at once, and the hours go into the other pairs.
+    """
     model = highspy.Highs()
     model.silent()
     x = model.addBinaries(50)
+    tries = model.addIntegral(0 if may_give_up else 1, 1)
     for row in np.random.default_rng(0).integers(0, 100, (6, 50)):
-        model.addConstr((row * x).sum() == int(row.sum()) // 2)
+        model.addConstr((row * x).sum() == int(row.sum()) // 2 * tries)
     model.setObjective(x.sum())
     return acpar.from_model(model)
 
@@ -55,11 +58,10 @@ def test_a_model_is_cancelled_in_this_process(monkeypatch, phase, large_job_byte
 def test_a_model_is_cancelled_on_a_pool(pool, monkeypatch, messages):
     """The first message is a slice of the job, and the second is a question to its solver."""
     tune(monkeypatch, POOL_TUNING, unwanted_seconds=0.3)
-    tune(monkeypatch, MODEL_TUNING, alone_seconds=0.0)
     sent, send = [], RayExecutor.send
     monkeypatch.setattr(RayExecutor, "send", lambda *given: (send(*given), sent.append(1)))
     with acpar.Client(pool=pool) as client:
-        job = client.submit(market_split(), complete=True)
+        job = client.submit(market_split(may_give_up=True), complete=True)
         eventually(lambda: len(sent) >= messages)
         assert after_cancelling(client, job) == 7
     eventually(lambda: pool.workers == 2 and not pool._link._backlog._lines)
