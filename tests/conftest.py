@@ -25,6 +25,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="run the long sweeps too")
+    parser.addoption("--sample", action="store_true", help="take a sample of the named tests")
     parser.addoption("--interpreted", action="store_true", help="run the kernels as plain Python")
 
 
@@ -35,7 +36,8 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(config, items):
     """A quick run takes a sample. Tests that are asked for by name or by path all run."""
-    if not (config.getoption("--full") or config.option.file_or_dir or config.option.keyword):
+    is_named = config.option.file_or_dir or config.option.keyword
+    if config.getoption("--sample") or not (config.getoption("--full") or is_named):
         items[:] = quick_sample(items)
 
 

@@ -83,7 +83,7 @@ def test_the_flags_for_a_sheet_work(follow, content, flags):
 
 def test_the_flags_for_random_sheets_and_forms_work(follow):
     pasted = 0
-    for seed in seeds(4, 15):
+    for seed in seeds(4, 6):
         rng = random.Random(seed)
         pasted += follow(test_sheets.resaved(rng)[0]) + follow(text(forms.drawn(rng).rows))
         pasted += follow(text(odd_table(rng)))

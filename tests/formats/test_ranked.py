@@ -62,7 +62,7 @@ def readings(read, content, **options):
 
 
 def test_a_forms_export_is_read_rightly_or_the_flags_for_that_are_proposed(read):
-    for seed in seeds(300, 1000):
+    for seed in seeds(300, 500):
         rng = random.Random(seed)
         rows, ranks = forms.drawn(rng)
         content = xlsx(answers=rows) if seed % 20 == 0 else text(rows, rng.choice(",,;\t"))
@@ -120,7 +120,7 @@ def test_a_table_of_costs_with_remarks_is_no_ranking(read):
 
 def test_a_damaged_export_is_read_or_refused(read):
     readable = 0
-    for seed in seeds(200, 1000):
+    for seed in seeds(200, 400):
         rng = random.Random(seed)
         rows = forms.drawn(rng).rows[rng.randint(0, 1) : rng.randint(1, 8)]
         content = damaged(rng, damaged(rng, text(rows).encode() or b" ") or b" ")

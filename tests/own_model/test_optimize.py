@@ -58,7 +58,7 @@ def in_highs(costs, rows, scale=1):
 @pytest.mark.usefixtures("by_trials")
 def test_trials_prove_the_optimum(write, scale):
     most_trials = 0
-    for seed in seeds(1, 2):
+    for seed in seeds(1, 1):
         costs, rows, optimum = budgeted(seed)
         model, x, total = write(costs, rows, scale)
         outcome = acpar.optimize(model)

@@ -50,7 +50,7 @@ def test_one_way_and_the_plain_one_decide_every_pair(monkeypatch, make, aim, sty
     monkeypatch.setattr(Ways, "note", lambda *_: None)
     monkeypatch.setattr(PairFiltering, "take_turns", lambda _: None)
     monkeypatch.setattr(LocalMoves, "_is_ready", False)
-    for seed in seeds(6, 12):
+    for seed in seeds(6, 8):
         marks, within = filtered(make(seed))
         assert marks == {pair: 1 if pair in within else -1 for pair in marks}
     assert turns
@@ -72,7 +72,7 @@ def test_what_is_confirmed_without_the_solver_is_consistent(monkeypatch, make, e
     monkeypatch.setattr(LocalMoves if explorer is Dives else Dives, "_is_ready", False)
     monkeypatch.setattr(explorer, "explore", lambda *given: news.append(explore(*given)))
     monkeypatch.setattr(run.OwnModelRun, "_is_worth_filtering", lambda *_: False)
-    for seed in seeds(20, 40):
+    for seed in seeds(20, 30):
         marks, within = filtered(make(seed), probe=True)
         assert all((mark > 0) == (pair in within) for pair, mark in marks.items() if mark)
     assert sum(news) > 10

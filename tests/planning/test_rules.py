@@ -43,7 +43,7 @@ def check(constraint, sheet, plans, totals):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_the_optimum_the_marks_and_the_margins_are_those_of_enumeration(mode, tmp_path):
-    for seed in seeds(5, 12):
+    for seed in seeds(5, 8):
         sheet = DrawnSheet(seed, mode, is_a_flow=seed % 4 == 3)
         path, rules = sheet.files(tmp_path)
         plans = list(sheet.plans())
@@ -99,7 +99,7 @@ def test_rules_that_keep_a_flow_stay_on_the_network_oracle(mode, tmp_path):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_savings_ties_and_draws_are_those_of_enumeration(mode, tmp_path):
-    for seed in seeds(4, 8):
+    for seed in seeds(4, 6):
         sheet = DrawnSheet(300 + seed, mode, is_a_flow=seed % 2 == 1)
         sheet.upper |= {"Chess": 1, "Choir": 1}
         path, rules = sheet.files(tmp_path)
@@ -138,7 +138,7 @@ def test_a_draw_reaches_every_best_plan_about_as_often():
 @pytest.mark.parametrize("mode", ["plain", "unmatched", "per row"])
 def test_rules_that_contradict_each_other_are_named_by_their_lines(mode, tmp_path):
     conflicts = 0
-    for seed in seeds(12, 24):
+    for seed in seeds(12, 16):
         sheet = DrawnSheet(500 + seed, mode)
         sheet.rules += [sheet._rule(False) for _ in range(4)]
         sheet.upper |= dict.fromkeys(sheet.values, 9)

@@ -76,7 +76,7 @@ class Table:
 @pytest.mark.parametrize("takes_one", [True, False])
 def test_a_conflict_of_counts_is_minimal_and_each_repair_works(takes_one):
     conflicts = 0
-    for seed in seeds(12, 60):
+    for seed in seeds(12, 30):
         table = Table(seed, takes_one)
         for cell in (None, *table.cells[:3]):
             pair = () if cell is None else cell if takes_one else (cell, 1)

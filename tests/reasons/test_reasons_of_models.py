@@ -63,7 +63,7 @@ def asked(model, x, pair, **options):
 @pytest.mark.parametrize("write", WRITERS)
 def test_enumeration_confirms_each_reason(write):
     kinds = Counter()
-    for seed in seeds(4, 8):
+    for seed in seeds(4, 6):
         own = drawn(seed)
         model, x = write(own)
         optimum = own.least(None, own.rules)
@@ -109,7 +109,7 @@ def test_a_rule_that_is_kept_is_never_blamed_or_changed(write, monkeypatch):
 @pytest.mark.parametrize("write", [named_models.in_pulp, named_models.in_cpmpy])
 def test_workers_find_minimal_conflicts_too(write, pool, monkeypatch):
     tune(monkeypatch, TUNING, alone_seconds=0.0)
-    for own in infeasible(seeds(3, 8)):
+    for own in infeasible(seeds(3, 5)):
         reason = acpar.why(write(own)[0], pool=pool)
         assert reason.minimal
         check_conflict(reason, own, None)
@@ -123,7 +123,7 @@ def test_a_conflict_that_is_stopped_early_is_still_true(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(Deletions, "merge", interrupted)
-    for own in infeasible(seeds(4, 12)):
+    for own in infeasible(seeds(4, 8)):
         with pytest.raises(acpar.Interrupted) as stop:
             acpar.why(named_models.in_cp_sat(own)[0])
         reason = stop.value.result

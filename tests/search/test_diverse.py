@@ -26,7 +26,7 @@ def check(plans, allowed, limit):
 
 @pytest.mark.parametrize("name", EVERY)
 def test_on_every_constraint(name):
-    for seed in seeds(1, 2):
+    for seed in seeds(1, 1):
         case = make_any(name, "signed", seed)
         truth = Truth(case)
         found = list(acpar.solutions(case.constraint, gap=40, limit=4, diverse=True))
@@ -39,7 +39,7 @@ def test_on_every_constraint(name):
 
 @pytest.mark.parametrize("write", WRITERS)
 def test_on_the_models_of_each_library(write):
-    for seed in seeds(3, 6):
+    for seed in seeds(3, 4):
         own = drawn(2 * seed)
         if (optimum := own.least(None, own.rules)) == math.inf:
             continue

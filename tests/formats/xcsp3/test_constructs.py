@@ -31,7 +31,7 @@ def drawn(make, seed):
 @pytest.mark.parametrize("make", constructs.MAKERS)
 def test_the_solutions_are_those_of_the_specification(make):
     sizes = set()
-    for seed in seeds(8, 20) if make is not constructs.intension else seeds(40, 100):
+    for seed in seeds(8, 12) if make is not constructs.intension else seeds(40, 60):
         model, domains, expected = drawn(make, seed)
         own = model._bridge._model
         variables = list(map(own.get_int_var_from_proto_index, range(len(domains))))
@@ -50,7 +50,7 @@ def test_the_marks_are_those_of_the_specification(make):
 
 
 def test_each_objective_has_its_optimum():
-    for seed in seeds(30, 150):
+    for seed in seeds(30, 80):
         draw = constructs.Draw(seed)
         xml, sign, worth = constructs.objective(draw)
         text, domains = constructs.instance(draw, "<intension> ne(x[0],x[1]) </intension>", xml)

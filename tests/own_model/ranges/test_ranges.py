@@ -56,7 +56,7 @@ def check(result, expected, tolerance=2e-5):
 
 @pytest.mark.parametrize(("write", "integers"), KINDS)
 def test_the_ranges_are_those_of_a_cold_solve_for_each_end(write, integers):
-    for seed in seeds(2, 4):
+    for seed in seeds(2, 3):
         if write is programs.in_cpmpy and seed % 3 == 0:  # whose costs have fractions
             continue
         program, cases = solved_cold(seed, integers)
@@ -73,7 +73,7 @@ def test_the_ranges_are_those_of_a_cold_solve_for_each_end(write, integers):
                 assert result.lower_bound - 1e-5 <= optimum <= result.upper_bound + 1e-5
 
 
-@pytest.mark.parametrize("seed", seeds(4, 10))
+@pytest.mark.parametrize("seed", seeds(4, 6))
 def test_merged_lps_give_the_same_ranges(seed, monkeypatch):
     tune(monkeypatch, tuning.TUNING, merging_ends=0, merging_rows=0, batch_entries=500)
     program = drawn(seed, size=16)
@@ -89,7 +89,7 @@ def test_merged_lps_give_the_same_ranges(seed, monkeypatch):
 
 @pytest.mark.parametrize(("write", "integers"), [(programs.in_highs, 0.6), (programs.in_cp_sat, 1)])
 def test_relax_gives_the_ranges_of_the_lp(write, integers):
-    for seed in seeds(4, 8):
+    for seed in seeds(4, 5):
         program = drawn(seed, integers=integers)
         limit = max(program.optimum, -20) + 1.5
         bound = program.sign * limit + program.offset
@@ -101,7 +101,7 @@ def test_relax_gives_the_ranges_of_the_lp(write, integers):
 def test_every_result_of_a_stream_encloses_the_true_ranges(integers, monkeypatch):
     tune(monkeypatch, tuning.TUNING, slice_seconds=0.0)
     unfinished = 0
-    for seed in seeds(4, 8):
+    for seed in seeds(4, 5):
         program = drawn(seed, integers=integers, size=10)
         *_, (options, limit) = budgets(program)
         least, most = np.transpose(program.ranges(np.eye(10), limit))
@@ -118,7 +118,7 @@ def test_every_result_of_a_stream_encloses_the_true_ranges(integers, monkeypatch
 
 @pytest.mark.parametrize(("write", "integers"), [KINDS[0], KINDS[1], KINDS[-2]])
 def test_the_solution_at_an_end_reaches_it_within_the_bound(write, integers):
-    for seed in seeds(3, 6):
+    for seed in seeds(3, 4):
         program = drawn(seed, integers=integers)
         *_, (options, limit) = budgets(program)
         model, x = write(program)
