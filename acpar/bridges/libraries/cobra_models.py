@@ -1,5 +1,6 @@
 """COBRApy's metabolic models, as models of HiGHS."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,8 +14,12 @@ from acpar.bridges.highs.building import model_of
 from acpar.bridges.libraries.adapter import Adapter, Status, Terms
 from acpar.bridges.libraries.linear_terms import LinearTerms, as_arrays
 from acpar.bridges.recognised import LinearRows
+from acpar.bridges.rulebook import Naming
 from acpar.core.arrays import IndexArray
 from acpar.core.errors import InputError, quote
+
+_MADE_UP_NAME = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+"""optlang gives a UUID to a constraint that has no name."""
 
 
 class CobraAdapter(Adapter):
@@ -65,9 +70,18 @@ class CobraAdapter(Adapter):
             self._names.append(variables[place].name + "_forward" * is_named_alike)
         self._kept = {variables[place].name: len(names) + at for at, place in enumerate(others)}
         self._reverse_names = dict(names)
+        self._rule_names = [constraint.name for constraint in solver.constraints]
+        self._rows = len(rows.lower)
 
     def names(self) -> list[str]:
         return self._names
+
+    def by_rules(self) -> tuple[Adapter, Naming]:
+        """A metabolite names its balance. The rows that tie a flux to its two parts always hold."""
+        names = ["" if _MADE_UP_NAME.fullmatch(name) else name for name in self._rule_names]
+        owners = np.arange(self._rows)
+        owners[len(names) :] = -1
+        return self, Naming(owners, names)
 
     def own_columns(self) -> IndexArray:
         return np.arange(len(self._reverse_names))

@@ -61,6 +61,19 @@ def test_constraints_in_the_models_solver_count(textbook):
         assert_same(acpar.ranges(model, gap="20%"), by_cobra(model, 0.8))
 
 
+def test_a_conflict_names_metabolites_and_added_constraints():
+    """A must be made twice as fast as its only way out allows."""
+    model, a = cobra.Model(), cobra.Metabolite("a_c")
+    made, spent = cobra.Reaction("made", lower_bound=2), cobra.Reaction("spent")
+    made.add_metabolites({a: 1})
+    spent.add_metabolites({a: -1})
+    model.add_reactions([made, spent])
+    for name, text in ("enzyme", "enzyme"), (None, "spent_forward <= 1"):
+        with model:
+            model.add_cons_vars(model.problem.Constraint(spent.forward_variable, ub=1, name=name))
+            assert set(acpar.why(model).rules) == {"a_c", "made >= 2", text}
+
+
 def test_reactions_and_flux_expressions_are_taken(textbook):
     pgi, pfk = textbook.reactions.PGI, textbook.reactions.PFK
     result = acpar.ranges(textbook, [pgi, "PFK"], gap="10%")
