@@ -15,9 +15,11 @@ from acpar.formats.instances.dimacs import looks_like_dimacs, read_dimacs
 from acpar.formats.instances.matrix_market import looks_like_matrix_market, read_matrix_market
 from acpar.formats.instances.preflib import looks_like_preflib, read_preflib
 from acpar.formats.instances.tsplib import looks_like_tsplib, read_tsplib
-from acpar.formats.json_constraint import looks_like_json, read_json
+from acpar.formats.json_constraint import read_json
+from acpar.formats.json_text import looks_like_json
 from acpar.formats.models.constraints import read_linear_model
 from acpar.formats.models.detection import model_format
+from acpar.formats.models.metabolic import metabolic_kind
 from acpar.formats.rules.rule_table import columns_named, header_of, rules_in
 from acpar.formats.selection import check_single
 from acpar.formats.source import read_bytes
@@ -111,6 +113,8 @@ def _magic(data: bytes) -> str | None:
 
 
 def _parse_text(text: str, hints: Hints) -> Parsed:
+    if hints.format is None and metabolic_kind(text):
+        raise InputError("this is a metabolic model: give it to acpar ranges")
     declared = next((name for name, looks_like in _DECLARING.items() if looks_like(text)), None)
     declared = declared or model_format(text)
     is_table = hints.layout is not None and (declared, hints.layout) != ("preflib", "ranked")

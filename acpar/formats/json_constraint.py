@@ -1,9 +1,7 @@
 """Any constraint as JSON: its name, and the arguments of its class."""
 
 import inspect
-import json
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ from acpar.constraints.variable import Variable
 from acpar.core.errors import InputError, quote
 from acpar.core.labels import Constant, Labels, Occurrence
 from acpar.formats.catalogue import constraint_classes
+from acpar.formats.json_text import TOO_DEEP, json_in
 from acpar.formats.stored import envelope
 from acpar.formats.stored.tagged import MAX_NESTING
 
@@ -22,28 +21,13 @@ VERSION = 3
 """The newest version of the JSON format for constraints. The second adds distances, `unmatched`,
 `Allocation`, `SolverModel`, `TimedCircuit` and the relaxations "n-path" and "exchange". The third
 adds `Ruled` and `auxiliary`."""
-_START = re.compile(r"(?:\s*+(?://[^\n]*+|#[^\n]*+|/\*(?:[^*]|\*(?!/))*+\*/))*+\s*+\{")
 _TABLES = ("costs", "domains", "variables", "starts")
 
 Declared = dict[Any, Variable]
 
 
-def looks_like_json(text: str) -> bool:
-    """Also after comments, which are then refused as such."""
-    return _START.match(text) is not None
-
-
 def read_json(text: str) -> Constraint:
-    try:
-        fields = _frozen(json.loads(text, object_pairs_hook=_without_repeats))
-    except json.JSONDecodeError as error:
-        is_comment = text.startswith(("//", "/*", "#"), error.pos)
-        cause = "JSON has no comments, so delete this one" if is_comment else error.msg
-        raise InputError(f"line {error.lineno} is not valid JSON: {cause}") from None
-    except RecursionError:
-        raise InputError(f"the JSON is nested over the limit of {MAX_NESTING} levels") from None
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    fields = _frozen(json_in(text))
     if not isinstance(fields, dict):
         raise InputError("the JSON must be an object")
     if (version := fields.pop("version", VERSION)) not in range(1, VERSION + 1):
@@ -84,21 +68,12 @@ def _model_arguments(fields: dict[str, Any]) -> dict[str, Any]:
     return _arguments(fields, declared) | {"constraints": parts}
 
 
-def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in items:
-        if key in fields:
-            raise InputError(f"the key {quote(key)} occurs twice in one object")
-        fields[key] = value
-    return fields
-
-
 def _frozen(value: Any, room: int = MAX_NESTING) -> Any:
     """With tuples for lists, which serve both as sequences and as labels."""
     if not isinstance(value, list | dict):
         return value
     if not room:
-        raise RecursionError
+        raise InputError(TOO_DEEP)
     if isinstance(value, dict):
         return _as_label({key: _frozen(item, room - 1) for key, item in value.items()})
     return tuple(_frozen(item, room - 1) for item in value)

@@ -77,9 +77,37 @@ def test_metabolic_files_give_the_ranges_of_their_model(command, tmp_path):
         out = command("ranges", path, "--gap", 0, "--json", "-o", tmp_path / "out.csv").out
         assert np.array([*json.loads(out)["ranges"].values()]) == pytest.approx(expected, abs=1e-6)
         assert "\n'=PGI," in (tmp_path / "out.csv").read_text()
+        with pytest.raises(acpar.InputError, match="metabolic model: give it to acpar ranges"):
+            command("solve", path)
         path.write_text(path.read_text()[:-500])
-        with pytest.raises(acpar.InputError, match=r"cut off|cannot read"):
+        with pytest.raises(acpar.InputError, match="is not valid"):
             command("ranges", path)
+
+
+METABOLIC = """{"metabolites": [{"id": "a"}], "genes": [], "reactions": [
+  {"id": "in", "metabolites": {"a": 2}, "lower_bound": 1, "upper_bound": 3},
+  {"id": "out", "metabolites": {"a": -1}, "lower_bound": 0, "upper_bound": "inf"}]}"""
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ('"a": 2', '"a": 2, "a": 1', 'the key "a" occurs twice'),
+        ('"a": 2', '"a": "2"', 'reaction "in" needs a number for "a"'),
+        ('"upper_bound": 3', '"upper_bound": NaN', 'needs a number for "upper_bound"'),
+        ('"upper_bound": 3', '"upper_bound": true', 'needs a number for "upper_bound"'),
+        ('"lower_bound": 1, ', "", 'reaction "in" has no lower_bound'),
+        ('"out"', '"in"', 'reaction "in" is there twice'),
+    ],
+)
+def test_a_doubtful_reaction_is_refused(command, tmp_path, right, wrong, message):
+    pytest.importorskip("cobra")
+    (path := tmp_path / "model.json").write_text(METABOLIC)
+    ranges = json.loads(command("ranges", path, "--json").out)["ranges"]
+    assert rounded(ranges) == {"in": [1, 3], "out": [2, 6]}
+    path.write_text(METABOLIC.replace(right, wrong))
+    with pytest.raises(acpar.InputError, match=message):
+        command("ranges", path)
 
 
 def test_mistakes_are_named(run, command, root, tmp_path):

@@ -10,7 +10,7 @@ from typing import Any
 from acpar.core.errors import InputError, printable, quote
 from acpar.formats.detect import bytes_and_binary_format
 from acpar.formats.hints import Hints
-from acpar.formats.json_constraint import looks_like_json
+from acpar.formats.json_text import looks_like_json
 from acpar.formats.stored.documents import as_path
 from acpar.formats.tables import csv_rows
 from acpar.formats.tables.sheet import Sheet
