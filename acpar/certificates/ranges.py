@@ -73,7 +73,7 @@ def verify_ranges(
     _check_ends(model, ~is_accepted, f"is not proved{advice * (not allow_unproved)}")
     if result.status != "infeasible":
         reached = _reached(model, polyhedron, certificate, result._limit, deadline)
-        is_reached = is_closed(ends.reached, reached, _ROUNDING)
+        is_reached = is_closed(ends.reached, reached, _ROUNDING, is_whole=ends.is_whole)
         is_reached[-1] = True
         _check_ends(model, ~is_reached, "is not reached by any solution of the certificate")
     count = int(np.count_nonzero(is_proved[:-2]))

@@ -16,9 +16,17 @@ CLOSED = 1e-6
 """The width of an interval that counts as a point, relative to 1 and its size."""
 
 
-def is_closed(outer: FloatArray, inner: FloatArray, tolerance: float = CLOSED) -> BoolArray:
+def is_closed(
+    outer: FloatArray,
+    inner: FloatArray,
+    tolerance: float = CLOSED,
+    *,
+    is_whole: BoolArray | bool = False,
+) -> BoolArray:
+    """Two integers differ, however large they are."""
     sizes = np.abs(np.where(np.isfinite(inner), inner, 0.0))
-    return np.asarray(outer <= inner + tolerance * (1 + sizes))
+    room = np.minimum(tolerance * (1 + sizes), np.where(is_whole, 0.25, np.inf))
+    return np.asarray(outer <= inner + room)
 
 
 class RangeStep(NamedTuple):
@@ -56,17 +64,19 @@ class RangeCertificate:
 
 
 class Ends(NamedTuple):
-    """Three boxes."""
+    """Three boxes, and which of their ends are integers."""
 
     proved: FloatArray
     claimed: FloatArray
     """Outer sides that rest on a solver's word."""
     reached: FloatArray
+    is_whole: BoolArray
 
     @classmethod
-    def within(cls, box: FloatArray) -> "Ends":
+    def within(cls, box: FloatArray, *, is_whole: BoolArray | bool = False) -> "Ends":
         """Of which nothing else is known."""
-        return cls(box.copy(), np.full(len(box), np.inf), np.full(len(box), -np.inf))
+        endless = np.full(len(box), np.inf)
+        return cls(box.copy(), endless, -endless, np.full(len(box), is_whole))
 
     @property
     def outer(self) -> FloatArray:
@@ -77,13 +87,18 @@ class Ends(NamedTuple):
 
     @property
     def is_unproved(self) -> BoolArray:
-        return (self.claimed < self.proved) & ~is_closed(self.proved, self.reached)
+        is_proved = is_closed(self.proved, self.reached, is_whole=self.is_whole)
+        return (self.claimed < self.proved) & ~is_proved
 
     def is_open(self, tolerance: float = CLOSED) -> BoolArray:
-        return ~is_closed(np.minimum(self.proved, self.claimed), self.reached, tolerance)
+        outer = np.minimum(self.proved, self.claimed)
+        return ~is_closed(outer, self.reached, tolerance, is_whole=self.is_whole)
+
+    def copy(self) -> "Ends":
+        return self.at(np.arange(len(self.proved)))
 
     def at(self, ends: IndexArray | BoolArray) -> "Ends":
-        return Ends(*(box[ends] for box in self))
+        return Ends._make(part[ends] for part in self)
 
     def merge(self, ends: IndexArray, news: "Ends") -> None:
         """O(len(ends))."""

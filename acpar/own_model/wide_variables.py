@@ -32,7 +32,7 @@ class WideVariables:
         own = Quantities.of_columns(Labels.counting(len(columns)), columns, np.ones(len(columns)))
         self._quantities = own
         stated = source.declared.lower[columns], source.declared.upper[columns]
-        self._ends = Ends.within(np.append(box_of(*stated), [np.inf, np.inf]))
+        self._ends = Ends.within(np.append(box_of(*stated), [np.inf, np.inf]), is_whole=True)
 
     def held(self) -> HeldRanges | None:
         """As they stand."""

@@ -31,7 +31,7 @@ class RangesResult:
     """
 
     status: Status
-    """It is "complete" if each end is known to 1e-6, relative to 1 and its size."""
+    """It is "complete" if each end is known to 1e-6 of 1 plus its size, and an integer exactly."""
     reason: str | None
     """Why the status is not "complete"."""
     bound: float | None
@@ -57,7 +57,7 @@ class RangesResult:
 
     @cached_property
     def fixed(self) -> dict[Hashable, float]:
-        """`{label: value}` where the range is one point, within the tolerance."""
+        """`{label: value}` where both ends are known, and agree within the tolerance."""
         ends = zip(self.reached.items(), self._is_fixed, strict=True)
         return FrozenDict((label, least) for (label, (least, _)), is_fixed in ends if is_fixed)
 
@@ -121,8 +121,7 @@ class RangesResult:
         least, most = limits_of(self._inner)
         is_endless = (least == -np.inf) | (most == np.inf)
         is_finite = (self._outer < np.inf).reshape(-1, 2).all(axis=1)
-        is_free = is_finite & ~is_closed(most, least)
-        conditions = [self._is_fixed, is_endless, is_free]
+        conditions = [self._is_fixed, is_endless, is_finite & self._varies]
         return list(np.select(conditions, ["fixed", "unbounded", "free"], "open").tolist())
 
     @property
@@ -154,8 +153,14 @@ class RangesResult:
 
     @cached_property
     def _is_fixed(self) -> BoolArray:
-        least, most = limits_of(self._outer)
-        return is_closed(most, least) & np.isfinite(self._inner[::2]) & np.isfinite(least)
+        is_known = ~self._ends.is_open()[:-2] & np.isfinite(self._inner)
+        return is_known[::2] & is_known[1::2] & ~self._varies
+
+    @property
+    def _varies(self) -> BoolArray:
+        """Among the solutions that were found."""
+        least, most = limits_of(self._inner)
+        return ~is_closed(most, least, is_whole=self._ends.is_whole[:-2:2])
 
     @property
     def _optimum(self) -> list[float]:

@@ -101,3 +101,26 @@ def test_a_total_keeps_no_value_over_the_bound(is_the_objective):
     costs = (101 * a + 37 * b + 250 * c + d for a, b, c, d in itertools.permutations(range(10), 4))
     assert {cost for cost in costs if cost <= 400} <= set(result.domains[total])
     assert (max(result.domains[total]) <= 400, result.unproved) == (True, 0)
+
+
+@pytest.mark.parametrize("start", [10**7, 1_800_000_000])
+@pytest.mark.parametrize("library", ["cp_sat", "highs"])
+def test_large_integers_get_their_exact_ends(library, start):
+    """Such as a time in seconds since 1970, of which a millionth is half an hour."""
+    if library == "cp_sat":
+        model = cp_model.CpModel()
+        add, new = model.add, lambda most, name: model.new_int_var(0, most, name)
+    else:
+        model = highspy.Highs()
+        model.silent()
+        add, new = model.addConstr, lambda most, name: model.addIntegral(0, most, name=name)
+    a, b, end = new(10, "a"), new(10, "b"), new(2 * start, "end")
+    for row in (4 * a + 7 * b >= 1, 4 * a + 7 * b <= 10, end - 4 * a - 7 * b == start):
+        add(row)
+    expected = start + 4, start + 8
+
+    result = acpar.ranges(model)
+    assert (result.status, result.ranges["end"], result.fixed) == ("complete", expected, {})
+    assert result.reached == result.ranges
+    result = acpar.filter_domains(acpar.from_model(model), complete=True)
+    assert (result.status, result.ranges["end"]) == ("complete", expected)

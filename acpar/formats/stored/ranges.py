@@ -37,14 +37,14 @@ def model_from(stored: dict[str, Any]) -> RangeModel:
 
 def ranges_fields(result: RangesResult) -> dict[str, Any]:
     """The model is among them, because `solution_at` needs it."""
-    certificate = result._certificate
+    certificate, ends = result._certificate, result._ends
     return {
         "status": result.status.value,
         "reason": result.reason,
         "bound": result.bound,
         "stats": stats_fields(result.stats),
         "model": model_fields(result._model),
-        "ends": list(result._ends),
+        "ends": [ends.proved, ends.claimed, ends.reached],
         "limit": float(result._limit),
         "certificate": None if certificate is None else _certificate_fields(certificate),
     }
@@ -52,8 +52,8 @@ def ranges_fields(result: RangesResult) -> dict[str, Any]:
 
 def ranges_from(stored: dict[str, Any]) -> RangesResult:
     model = model_from(stored["model"])
-    ends = Ends(*(floats(box, 2 * len(model.quantities) + 2) for box in stored["ends"]))
-    if np.isnan(ends).any():
+    proved, claimed, reached = (floats(box, len(model.is_whole)) for box in stored["ends"])
+    if np.isnan([proved, claimed, reached]).any():
         raise InputError("an end is not a number")
     return RangesResult(
         Status(stored["status"]),
@@ -61,7 +61,7 @@ def ranges_from(stored: dict[str, Any]) -> RangesResult:
         None if stored["bound"] is None else real(stored["bound"]),
         stats_from(stored["stats"]),
         model,
-        ends,
+        Ends(proved, claimed, reached, model.is_whole),
         real(stored["limit"]),
         None if stored["certificate"] is None else _certificate_from(stored["certificate"]),
     )

@@ -139,7 +139,8 @@ class IntegerEnds:
                 self._claim(items, self._reached_when_swept[items])
             elif (ends.reached == self._reached_when_swept)[items].all():
                 self._may_sweep[items] = False
-        if not is_closed(ends.reached, ends.claimed, 1e-5)[:-2].all() or self._driver.is_refuted:
+        is_upheld = is_closed(ends.reached, ends.claimed, 1e-5, is_whole=ends.is_whole)
+        if not is_upheld[:-2].all() or self._driver.is_refuted:
             ends.claimed[:] = np.inf
             raise ClaimsWithdrawn
         return len(items)
@@ -154,7 +155,7 @@ class IntegerEnds:
 
     def _claim(self, items: IndexArray, reaches: FloatArray) -> None:
         """There is a solution, so an answer that there is none shows nothing."""
-        reaches = np.where(self._model.is_whole[items], np.floor(reaches + 1e-6), reaches)
+        reaches = np.where(self._ends.is_whole[items], np.floor(reaches + 1e-6), reaches)
         np.minimum.at(self._ends.claimed, items, np.where(reaches == -np.inf, np.inf, reaches))
 
     def _intervals(self) -> tuple[tuple[int, float, float], ...]:

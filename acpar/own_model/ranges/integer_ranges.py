@@ -90,7 +90,7 @@ class IntegerRanges:
         """An LP with no point says nothing, since a solution may miss its rows by a tolerance."""
         if lp.root.is_empty:
             return
-        proved, _, reached = self._ends
+        proved, reached = self._ends.proved, self._ends.reached
         np.minimum(proved, self._model.rounded(lp.ends.proved), out=proved)
         if self._model.has_lp_rays and reached[0] > -np.inf:
             reached[lp.ends.reached == np.inf] = np.inf

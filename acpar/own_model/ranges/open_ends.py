@@ -128,9 +128,9 @@ class OpenEnds:
         box = self.first_box if chunk.box is None else chunk.box
         again = LpLedger(self._ledger.polyhedron, box, keeps_evidence=False)
         again.replay(answer.evidence or RangeCertificate())
-        proved, _, reached = again.ends.at(answer.ends)
-        reached = np.maximum(reached, self._ledger.ends.reached[answer.ends])
-        if not is_closed(proved, answer.news.proved, TUNING.exact).all():
+        derived = again.ends.at(answer.ends)
+        reached = np.maximum(derived.reached, self._ledger.ends.reached[answer.ends])
+        if not is_closed(derived.proved, answer.news.proved, TUNING.exact).all():
             raise EvidenceError("its duals do not prove its bounds")
         if not is_closed(answer.news.reached, reached, TUNING.exact).all():
             raise EvidenceError("its points do not reach as far as it says")

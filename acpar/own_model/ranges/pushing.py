@@ -108,7 +108,7 @@ class Pusher:
             _check(ledger, walk.extremes.lp, batch, chunk.ends[was_open & ~is_open], chunk)
             is_open &= ledger.ends.reached[chunk.ends] < np.inf
             was_open = is_open.copy()
-        proved, claimed, reached = ledger.ends
+        proved, claimed, reached, _ = ledger.ends
         ends = np.flatnonzero((proved < box) | (claimed < np.inf) | (reached > self._reached))
         self._reached = reached
         evidence = ledger.certificate
@@ -165,7 +165,7 @@ def _check(
 ) -> None:
     """The solver's word is taken only on the last try, or if infinite ends are in the way."""
     sums = ledger.add_pushes(lp, pushes)
-    proved, _, reached = ledger.ends
+    proved, reached = ledger.ends.proved, ledger.ends.reached
     is_wanted = np.bincount(ends, minlength=len(proved)) > 0
     ledger.tighten(sums, is_wanted)
     is_wanted &= ~is_closed(proved, reached)

@@ -88,7 +88,7 @@ class Root:
             least = -duals.implied(ledger.ends.proved, is_cost).reaches.min(initial=np.inf)
             self._set_limit(limit := max(limit, least * (1 + np.copysign(8 * EPSILON, least))))
             ledger.tighten(duals)
-            if not is_closed(*ledger.ends.at(is_cost)[::2]).all():
+            if not is_closed(ledger.ends.proved, ledger.ends.reached)[is_cost].all():
                 ledger.claim(duals, is_cost, TUNING.noise)
         self._set_limit(limit)
         return float(limit)
@@ -136,7 +136,7 @@ class Root:
         not quite zero. One solve bounds all the columns with one such end, and each free column
         takes two."""
         ledger, lp = self._ledger, self.extremes.lp
-        proved, _, reached = (box[: 2 * ledger.polyhedron.columns] for box in ledger.ends)
+        proved, _, reached, _ = (part[: 2 * ledger.polyhedron.columns] for part in ledger.ends)
         is_free = (proved == np.inf).reshape(-1, 2).all(axis=1).repeat(2)
         pushes = []
         if np.count_nonzero(is_free) <= most_solves:

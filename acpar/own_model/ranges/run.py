@@ -36,19 +36,20 @@ class RangesRun(Run[RangesResult]):
         self._model = model = request.model
         self._goal = request.goal
         self._has_bound = request.goal.bound is not None or request.goal.gap is not None
-        self._ends = Ends.within(model.rounded(model.polyhedron.box[model.polyhedron_ends]))
+        stated = model.rounded(model.polyhedron.box[model.polyhedron_ends])
+        self._ends = Ends.within(stated, is_whole=model.is_whole)
         self._limit = model.limit_for(request.goal, math.inf)
         self._certificate = RangeCertificate() if request.goal.certify else None
         self._no_solution: str | None = None
         self._stage: LpRanges | IntegerRanges | None = None
         if earlier is not None:
-            self._ends = Ends(*(box.copy() for box in earlier._ends))
+            self._ends = earlier._ends.copy()
             self._limit = earlier._limit
             self._certificate = earlier._certificate and earlier._certificate.copy()
 
     def result(self) -> RangesResult:
         """O(quantities)."""
-        ends = Ends(*(box.copy() for box in self._ends))
+        ends = self._ends.copy()
         total = len(ends.proved) - 2
         still_open = int(np.count_nonzero(ends.is_open()[:-2]))
         reason = self._no_solution
