@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 
+import highspy
 import numpy as np
 import pytest
 from ortools.sat.python import cp_model
@@ -235,3 +236,16 @@ def test_the_public_infeasible_lps_get_a_minimal_conflict(data, name):
 def test_a_bad_question_is_refused(arguments, options, message):
     with pytest.raises(acpar.InputError, match=message):
         acpar.why(named_models.in_highs(drawn(0))[0], *arguments, **options)
+
+
+@pytest.mark.parametrize("big", [1e3, 1e7, 1e9])
+@pytest.mark.parametrize("spare", [0.0, 0.5])
+def test_a_huge_coefficient_hides_no_rule(big, spare):
+    """With some to `spare`, the LP has a point, at which the plant is a tiny bit open."""
+    model = highspy.Highs()
+    model.silent()
+    made, is_open = model.addVariable(name="made"), model.addBinary(name="open")
+    model.addConstr(made <= big * is_open, name="link")
+    model.addConstr(made >= 1, name="demand")
+    model.addConstr(is_open <= spare, name="budget")
+    assert sorted(acpar.why(model).rules) == ["budget", "demand", "link"]

@@ -92,9 +92,9 @@ class MipForm:
         values = np.where(self.is_semi & (np.abs(values) < np.abs(values - within)), 0.0, within)
         return np.where(self.is_integer, np.rint(values), values) + 0.0
 
-    def miss(self, values: FloatArray) -> float:
-        """By how many of its tolerances the values miss a row, beyond rounding errors. So it is at
-        most 1 for a solution. It is infinite if they miss a bound or an integer."""
+    def miss(self, values: FloatArray, is_kept: BoolArray | bool = True) -> float:
+        """By how many of its tolerances the values miss a kept row, beyond rounding errors. So it
+        is at most 1 for a solution. It is infinite if they miss a bound or an integer."""
         is_within = (self.lower <= values) & (values <= self.upper) | self.is_semi & (values == 0)
         if not (is_within.all() and np.isfinite(values).all()):
             return np.inf
@@ -104,7 +104,7 @@ class MipForm:
         errors = np.abs(values) * np.where(self.is_integer, 4 * EPSILON, _CONTINUOUS_ERROR)
         activities = matrix @ values
         excess = np.maximum(lower - activities, activities - upper) - self._sizes @ errors
-        return float((excess / self._tolerances).max(initial=0.0))
+        return float((excess / self._tolerances).max(initial=0.0, where=is_kept))
 
     def with_integers_at(self, values: FloatArray) -> "MipForm":
         lower = np.where(self.is_integer, values, self.lower)

@@ -8,14 +8,18 @@ import numpy as np
 from acpar.bridges.highs.bound_row import bound_row
 from acpar.bridges.highs.building import model_of
 from acpar.bridges.highs.form import MipForm
+from acpar.bridges.highs.origin import move_to
 from acpar.bridges.questions import Aim, Question
 from acpar.bridges.reductions import Assignment, Spans
 from acpar.bridges.scaling import shrinking_factors
 from acpar.core.arrays import FloatArray, IndexArray
 
 
-def posed(form: MipForm, costs: FloatArray, offset: float, question: Question) -> Any:
-    """It minimises, and its first columns are the form's. None if some column has no value left."""
+def posed(
+    form: MipForm, costs: FloatArray, offset: float, question: Question, origin: FloatArray
+) -> Any:
+    """It minimises, and its first columns are the form's, less the origin. None if some column has
+    no value left."""
     within = question.within
     lower, upper = within.ends(*form.ends)
     if (lower > upper).any():
@@ -34,8 +38,10 @@ def posed(form: MipForm, costs: FloatArray, offset: float, question: Question) -
         switches = logic.require_one_of(question.one_of)
         if question.aim is Aim.MOST:
             logic.aim_at_most_of(switches, costs, within.most)
-    if (hint := within.hint) is not None:
-        highs.setSolution(len(hint.values), hint.variables.astype(np.int32), hint.values)
+    move_to(origin, highs)
+    if within.hint is not None:
+        columns, values = within.hint
+        highs.setSolution(len(values), columns.astype(np.int32), values - origin[columns])
     return highs
 
 

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from acpar.bridges.highs.bridge import HighsBridge
 from acpar.bridges.highs.building import matrix_of, model_of
+from acpar.bridges.highs.form import MipForm
 from acpar.bridges.implied_bounds import implied_bounds
 from acpar.bridges.recognised import LinearRows
 from acpar.bridges.rulebook import Assumption
@@ -78,7 +79,13 @@ class Program:
     def bridge(self, is_kept: BoolArray | None = None) -> HighsBridge:
         """With only some rows."""
         rows = self.rows if is_kept is None else LinearRows(*(x[is_kept] for x in self.rows))
-        parts = (self.lower, self.upper), self.kinds, self.costs, self.offset
-        model = model_of(rows, *parts, maximize=False)
+        model = self._model_with(rows)
         model.setOptionValue("threads", 1)
         return HighsBridge(model)
+
+    def form(self) -> MipForm:
+        return MipForm.of(self._model_with(self.rows).getLp())
+
+    def _model_with(self, rows: LinearRows) -> Any:
+        parts = (self.lower, self.upper), self.kinds, self.costs, self.offset
+        return model_of(rows, *parts, maximize=False)

@@ -28,10 +28,11 @@ from acpar.bridges.rulebook import (
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import Unbounded
+from acpar.core.rounding import EPSILON
 from acpar.lp.implications import RowSums
 
 _DUST = 1e-9
-"""A multiplier under this share of the largest stands for zero."""
+"""The share of itself by which a continuous value may be off."""
 _PROOF_ROUNDS = 3
 
 
@@ -189,15 +190,17 @@ class HighsRulebook(Rulebook):
         matrix, least, most = self._program.rows
         activities = matrix @ values
         by_row = np.maximum(least - activities, activities - most)
-        by_row[by_row <= _DUST * (abs(matrix) @ (1 + np.abs(values)))] = 0.0
+        is_integer = self._program.kinds % 2 == 1
+        errors = np.where(is_integer, 4 * EPSILON, _DUST) * (1 + np.abs(values))
+        by_row[by_row <= np.maximum(abs(matrix) @ errors, _DUST)] = 0.0
         misses = np.zeros(self.count + 1)
         np.maximum.at(misses, self._owners, by_row)
         return misses[:-1]
 
     def _by_weight(self, multipliers: FloatArray | None, otherwise: IndexArray) -> IndexArray:
+        """Beside a row with a huge coefficient, even a tiny multiplier is needed."""
         if multipliers is None:
             return otherwise
-        sizes = np.abs(multipliers)
-        weights = np.bincount(self._owners + 1, sizes, self.count + 1)[1:]
-        rules = np.flatnonzero(weights > _DUST * sizes.max(initial=0.0))
+        weights = np.bincount(self._owners + 1, np.abs(multipliers), self.count + 1)[1:]
+        rules = np.flatnonzero(weights)
         return rules[np.argsort(-weights[rules].round(9), kind="stable")]

@@ -9,6 +9,7 @@ import numpy as np
 from acpar.bridges.cost_units import Objective
 from acpar.bridges.highs.form import MipForm
 from acpar.bridges.highs.options import STYLES
+from acpar.bridges.highs.origin import origin_of
 from acpar.bridges.highs.posing import posed
 from acpar.bridges.questions import Aim, Answer, Ending, Question
 from acpar.bridges.scaling import FEASIBILITY
@@ -38,9 +39,13 @@ class HighsSearch:
         self._least = -math.inf
         self._has_branched = False
         self._stall = Stagnation(question.patience)
+        self._origin = origin_of(*question.within.ends(*form.ends), form.is_integer)
+        at_origin = float(objective.costs @ self._origin)
         # The constant would only cost digits, unless a gap is a share of the whole objective.
-        self._offset = objective.units.offset if options.get("mip_rel_gap") else 0.0
-        self._highs = highs = posed(form, objective.costs, self._offset, question)
+        constant = objective.units.offset + at_origin if options.get("mip_rel_gap") else 0.0
+        self._offset = constant - at_origin
+        """What HiGHS's objective adds to a cost."""
+        self._highs = highs = posed(form, objective.costs, constant, question, self._origin)
         if highs is None:
             return
         most = question.within.most
@@ -121,7 +126,7 @@ class HighsSearch:
         return Ending.FINISHED if status == _STATUS.kInfeasible else Ending.STOPPED
 
     def _keep(self, values: Any) -> None:
-        self._found.append(np.array(values[: len(self._objective.costs)]))
+        self._found.append(self._origin + values[: len(self._origin)])
 
     def _note(self, event: Any) -> None:
         self._keep(event.data_out.mip_solution)

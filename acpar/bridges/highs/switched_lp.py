@@ -22,10 +22,8 @@ class SwitchedLp:
         self._program = program
         sizes = Polyhedron(program.rows.matrix, np.empty(0)).row_sizes
         self._rows = rows = program.rows.scaled(np.ldexp(1.0, 1 - np.frexp(sizes)[1]))
-        self._is_integer = program.kinds % 2 == 1
-        lower, upper = program.ends
-        lower = np.where(self._is_integer, np.ceil(lower - FEASIBILITY), lower)
-        upper = np.where(self._is_integer, np.floor(upper + FEASIBILITY), upper)
+        self._form = program.form()
+        lower, upper = self._form.ends
         none = np.zeros(len(lower))
         self._highs = model_of(rows, (lower, upper), none, none, 0.0, maximize=False)
         self._highs.setOptionValue("presolve", "off")
@@ -58,14 +56,11 @@ class SwitchedLp:
         """The LP's optimum, if that is a solution of the program."""
         if self._highs.getModelStatus() != _STATUS.kOptimal:
             return None
-        program, optimum = self._program, np.array(self._highs.getSolution().col_value)
-        values = np.where(self._is_integer, np.rint(optimum), optimum)
-        is_outside = values != values.clip(program.lower, program.upper)
-        is_off = (program.kinds > 1) & (values != 0) & is_outside
-        is_moved = np.abs(values - optimum) > FEASIBILITY
-        points, holds = self.polyhedron.points(values[None])
-        is_solution = holds[0] and not (is_off.any() or (self._has_costs and is_moved.any()))
-        return points[0, : len(values)] + 0.0 if is_solution else None
+        optimum = np.array(self._highs.getSolution().col_value)
+        values = self._form.rounded(optimum)
+        if self._has_costs and (np.abs(values - optimum) > FEASIBILITY).any():
+            return None
+        return values if self._form.miss(values, self._is_kept) <= 1 else None
 
     def duals(self) -> FloatArray | None:
         is_optimal = self._highs.getModelStatus() == _STATUS.kOptimal
