@@ -75,6 +75,10 @@ class CostUnits(NamedTuple):
         """For a difference between two of the user's costs, such as an absolute gap."""
         return difference / abs(self.scale)
 
+    def with_room(self, cost: float) -> float:
+        """The most that counts as no dearer. The next whole cost never does."""
+        return cost + min(1e-9 * (1 + abs(cost)), 0.25 if self.is_whole else math.inf)
+
     def error_at(self, costs: Any) -> Any:
         """How far a solver's tolerances may put its figures off."""
         size = np.where(np.isinf(costs), 0.0, np.abs(costs))

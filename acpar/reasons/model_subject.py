@@ -66,7 +66,7 @@ class ModelSubject(Subject):
                 forced = self._nearest(driver, best, self._optimum(driver))
             naive[column] = forced.values[column]
         before, after = self.solution(best.values), self.solution(forced.values)
-        moved = {x: after[x] for x in after if not math.isclose(after[x], before[x], abs_tol=1e-9)}
+        moved = {x: after[x] for x in after if _has_moved(before[x], after[x])}
         first = None if self.pair is None else self.pair.variable
         changes = in_chains({x: before[x] for x in moved}, moved, first, are_cells=False)
         in_ledger = self._objective.units.in_ledger
@@ -123,9 +123,14 @@ class ModelSubject(Subject):
             return forced
         found = self._objective.solution(values)
         distances = [np.count_nonzero(each.values[own] != plan.values) for each in (found, forced)]
-        is_as_cheap = found.cost <= forced.cost + 1e-9 * (1 + abs(forced.cost))
+        is_as_cheap = found.cost <= self._objective.units.with_room(forced.cost)
         return (
             found._replace(cost=forced.cost)
             if is_as_cheap and min(distances) < distances[1]
             else forced
         )
+
+
+def _has_moved(before: float, after: float) -> bool:
+    """By more than a solver's noise."""
+    return abs(after - before) >= 1 or not math.isclose(after, before, abs_tol=1e-9)

@@ -112,7 +112,8 @@ class ReasonRun(Run[Reason]):
             cost = self._comparison.forced_cost
             savings = {rule: cost - least for rule, least in self._savings.costs.items()}
             order = sorted(savings, key=lambda rule: -savings[rule])
-            rules = np.array([x for x in order if savings[x] > 1e-9 * (1 + abs(cost))], np.int64)
+            noise = 0.0 if self._subject.cost_range.integral else 1e-9 * (1 + abs(cost))
+            rules = np.array([x for x in order if savings[x] > noise], np.int64)
             figures = (float(f"{savings[rule]:.12g}") for rule in rules.tolist())
             reason = replace(reason, savings=dict(zip(self._names(rules), figures, strict=True)))
         else:

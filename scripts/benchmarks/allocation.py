@@ -1,7 +1,7 @@
 """Every cell's margin in an allocation, against one HiGHS LP for the optimum alone.
 
 acpar is timed from the array to the dict of margins. HiGHS is timed only while it solves, with the
-fastest of its settings.
+fastest of its settings. Last comes a tall allocation, beside a `Cardinality` of the same ranks.
 """
 
 from functools import partial
@@ -9,7 +9,7 @@ from itertools import product
 from statistics import median
 
 import numpy as np
-from _measure import public_data, timed
+from _measure import public_data, race, timed
 
 import acpar
 from tests.reference import allocation_lp, bids, lp_optimum
@@ -63,9 +63,20 @@ def compare(name: str, *instance: object) -> None:
     )
 
 
+def tall(rows: int) -> None:
+    """Each row takes three of ten columns, where in the `Cardinality` it takes one."""
+    ranks = np.random.default_rng(0).integers(1, 6, (rows, 10))
+    three_each = acpar.Allocation(ranks, row_lower=3, row_upper=3, column_upper=3 * rows // 10)
+    both = three_each, acpar.Cardinality(ranks, 0, rows // 10)
+    result = race(*(partial(acpar.filter_domains, each, gap=5) for each in both))
+    print(f"{rows:,} by 10: {result}", flush=True)
+
+
 if __name__ == "__main__":
     compare("AAMAS 2015", bids(public_data() / "preflib" / "00037-00000001.cat"), (3, 3), (0, 10))
     rng = np.random.default_rng(2)
     fractions = rng.random((600, 200))
     compare("fractions, 600 by 200", fractions, (3, 3), (0, 10))
     compare("the same with popular columns", fractions + 3 * rng.random(200), (3, 3), (0, 10))
+    tall(10_000)
+    tall(40_000)

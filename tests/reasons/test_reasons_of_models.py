@@ -249,3 +249,23 @@ def test_a_huge_coefficient_hides_no_rule(big, spare):
     model.addConstr(made >= 1, name="demand")
     model.addConstr(is_open <= spare, name="budget")
     assert sorted(acpar.why(model).rules) == ["budget", "demand", "link"]
+
+
+@pytest.mark.parametrize("library", ["cp_sat", "highs"])
+def test_a_step_of_one_counts_beside_large_figures(library):
+    """To start one second later ends the work one second later, and costs 1."""
+    now = 1_800_000_000
+    if library == "cp_sat":
+        model = cp_model.CpModel()
+        start, end = (model.new_int_var(now, now + 9, name) for name in ("start", "end"))
+        model.add(end >= start + 5).with_name("length")
+        model.minimize(end)
+    else:
+        model = highspy.Highs()
+        model.silent()
+        start, end = (model.addIntegral(now, now + 9, name=name) for name in ("start", "end"))
+        model.addConstr(end >= start + 5, name="length")
+        model.setObjective(end)
+    reason = acpar.why(model, start, now + 1, gap=0)
+    assert (reason.extra_cost, len(reason.changes)) == (1, 2)
+    assert [repair.changes for repair in reason.repairs] == [{"length": 1}]

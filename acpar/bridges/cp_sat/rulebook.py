@@ -114,8 +114,9 @@ class CpSatRulebook(Rulebook):
     def loosening(self, rules: BoolArray, most: float, deadline: Deadline) -> Loosening | None:
         """A rule that is one linear constraint gets an amount. Any other gets a switch."""
         objective = self._bridge.full_objective()
-        limit = most / abs(objective.units.scale) - objective.units.offset
-        model = self._bridge.with_costs(0 * objective.costs, limit + 1e-9 * abs(limit))._model
+        units = objective.units
+        limit = units.with_room(units.step_from_user(most) - units.offset)
+        model = self._bridge.with_costs(0 * objective.costs, limit)._model
         proto = model.proto
         first = len(proto.variables)
         soft = np.flatnonzero(np.append(rules, False)[self._owners])
@@ -140,7 +141,7 @@ class CpSatRulebook(Rulebook):
             values, _ = searched(CpSatBridge(model, _ONE_WORKER), Question(), deadline)
         except InputError:  # it takes no condition on some constraint, or a sum may overflow
             return None
-        if values is None or _cost_of(objective, values[:first]) > most + 1e-9 * abs(most):
+        if values is None or objective.solution(values[:first]).cost > limit:
             return None
         amounts = {rule: int(values[place]) for rule, place in places.items() if values[place]}
         changes = {rule: x if rule in has_amount else None for rule, x in amounts.items()}

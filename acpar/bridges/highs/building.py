@@ -103,7 +103,7 @@ def model_of(
 ) -> Any:
     """Every HiGHS model of a user's figures is built here. It is silent, and loses only dust.
     `kinds` are numbered as by `HighsVarType`."""
-    matrix = rows.matrix.tocsr()
+    matrix = rows.matrix.tocsr(copy=True)  # a worker cannot write to the arrays that it is sent
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     height, width = matrix.shape
