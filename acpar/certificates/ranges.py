@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from acpar.bridges.range_model import RangeModel
 
 _ROUNDING = 1e-9
-"""By how much a figure may differ when it is worked out again from a point or from the bound."""
+"""By how much a figure may differ when it is worked out again from a point."""
 
 
 @dataclass(frozen=True)
@@ -80,15 +80,11 @@ def verify_ranges(
     return RangesReport(count, len(proved) - 2 - count, len(certificate.steps), not is_proved[-2])
 
 
-def _with_room(cost: float) -> float:
-    return cost + _ROUNDING * (1 + abs(cost))
-
-
 def _check_limit(model: "RangeModel", result: RangesResult) -> None:
     """The steps assume a limit on the cost, which must keep all that is within the bound."""
     stated = math.inf if result.bound is None else model.units.from_user(result.bound)
     stated = math.floor(stated) if model.is_whole[-1] and math.isfinite(stated) else stated
-    if result._limit < math.inf and _with_room(result._limit) < stated:
+    if model.units.with_room(result._limit) < stated:
         raise CertificateError("the result's bound is not that of its certificate")
 
 

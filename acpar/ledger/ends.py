@@ -23,7 +23,7 @@ def is_closed(
     *,
     is_whole: BoolArray | bool = False,
 ) -> BoolArray:
-    """Two integers differ, however large they are."""
+    """Whether each outer side is within the tolerance of its inner one. Integers must be equal."""
     sizes = np.abs(np.where(np.isfinite(inner), inner, 0.0))
     room = np.minimum(tolerance * (1 + sizes), np.where(is_whole, 0.25, np.inf))
     return np.asarray(outer <= inner + room)

@@ -1,5 +1,6 @@
 """Integers with a few values far from zero, such as times since 1970, against enumeration."""
 
+from dataclasses import replace
 from itertools import product
 
 import highspy
@@ -56,3 +57,14 @@ def test_every_answer_is_that_of_enumeration(far):
         assert list(result.domains.values()) == domains
         ranges = acpar.ranges(model, gap=5).ranges
         assert list(ranges.values()) == [(own[0], own[-1]) for own in domains]
+
+
+def test_a_certificate_is_not_taken_for_a_bound_that_is_one_larger():
+    model = highspy.Highs()
+    model.silent()
+    model.setObjective(model.addIntegral(10**10, 10**10 + 9, name="x"))
+    question = acpar.Ranges(model)
+    result = acpar.ranges(question, bound=10**10 + 4, certify=True)
+    acpar.verify(question, result, allow_unproved=True)
+    with pytest.raises(acpar.CertificateError, match="bound is not that of its certificate"):
+        acpar.verify(question, replace(result, bound=10**10 + 5), allow_unproved=True)

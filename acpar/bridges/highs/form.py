@@ -79,6 +79,11 @@ class MipForm:
         }
         return Checklist(sums, np.zeros(height + 1), rows, (), *self.ends, self.is_integer, holes)
 
+    @cached_property
+    def relative_errors(self) -> FloatArray:
+        """The share of itself by which rounding may put each column's term in a row off."""
+        return np.where(self.is_integer, 4 * EPSILON, _CONTINUOUS_ERROR)
+
     @property
     def is_endless_semi(self) -> BoolArray:
         """No row of a MIP can tie such a column to a switch."""
@@ -101,7 +106,7 @@ class MipForm:
         if (values[self.is_integer] % 1).any():
             return np.inf
         matrix, lower, upper = self.rows
-        errors = np.abs(values) * np.where(self.is_integer, 4 * EPSILON, _CONTINUOUS_ERROR)
+        errors = np.abs(values) * self.relative_errors
         activities = matrix @ values
         excess = np.maximum(lower - activities, activities - upper) - self._sizes @ errors
         return float((excess / self._tolerances).max(initial=0.0, where=is_kept))

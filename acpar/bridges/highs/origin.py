@@ -9,6 +9,7 @@ from acpar.bridges.highs.building import matrix_of
 from acpar.core.arrays import BoolArray, FloatArray
 
 _FAR = 1e4
+"""A column whose bounds come nearer to zero than this stays where it is."""
 
 
 def origin_of(lower: FloatArray, upper: FloatArray, is_integer: BoolArray) -> FloatArray:

@@ -84,6 +84,7 @@ class Program:
         return HighsBridge(model)
 
     def form(self) -> MipForm:
+        """For checking solutions."""
         return MipForm.of(self._model_with(self.rows).getLp())
 
     def _model_with(self, rows: LinearRows) -> Any:

@@ -28,11 +28,10 @@ from acpar.bridges.rulebook import (
 from acpar.core.arrays import BoolArray, FloatArray, IndexArray
 from acpar.core.deadline import Deadline
 from acpar.core.errors import Unbounded
-from acpar.core.rounding import EPSILON
 from acpar.lp.implications import RowSums
 
-_DUST = 1e-9
-"""The share of itself by which a continuous value may be off."""
+_LEAST_MISS = 1e-9
+"""A rule that is missed by less counts as kept."""
 _PROOF_ROUNDS = 3
 
 
@@ -190,9 +189,8 @@ class HighsRulebook(Rulebook):
         matrix, least, most = self._program.rows
         activities = matrix @ values
         by_row = np.maximum(least - activities, activities - most)
-        is_integer = self._program.kinds % 2 == 1
-        errors = np.where(is_integer, 4 * EPSILON, _DUST) * (1 + np.abs(values))
-        by_row[by_row <= np.maximum(abs(matrix) @ errors, _DUST)] = 0.0
+        errors = self._lp.form.relative_errors * (1 + np.abs(values))
+        by_row[by_row <= np.maximum(abs(matrix) @ errors, _LEAST_MISS)] = 0.0
         misses = np.zeros(self.count + 1)
         np.maximum.at(misses, self._owners, by_row)
         return misses[:-1]

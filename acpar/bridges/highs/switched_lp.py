@@ -22,8 +22,8 @@ class SwitchedLp:
         self._program = program
         sizes = Polyhedron(program.rows.matrix, np.empty(0)).row_sizes
         self._rows = rows = program.rows.scaled(np.ldexp(1.0, 1 - np.frexp(sizes)[1]))
-        self._form = program.form()
-        lower, upper = self._form.ends
+        self.form = program.form()
+        lower, upper = self.form.ends
         none = np.zeros(len(lower))
         self._highs = model_of(rows, (lower, upper), none, none, 0.0, maximize=False)
         self._highs.setOptionValue("presolve", "off")
@@ -57,10 +57,10 @@ class SwitchedLp:
         if self._highs.getModelStatus() != _STATUS.kOptimal:
             return None
         optimum = np.array(self._highs.getSolution().col_value)
-        values = self._form.rounded(optimum)
+        values = self.form.rounded(optimum)
         if self._has_costs and (np.abs(values - optimum) > FEASIBILITY).any():
             return None
-        return values if self._form.miss(values, self._is_kept) <= 1 else None
+        return values if self.form.miss(values, self._is_kept) <= 1 else None
 
     def duals(self) -> FloatArray | None:
         is_optimal = self._highs.getModelStatus() == _STATUS.kOptimal
