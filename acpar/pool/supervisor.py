@@ -141,5 +141,5 @@ class ActorSupervisor:
             self.fault = f"a node has acpar {greeting.result()}, but this process has {VERSION}"
         elif "No module named" in str(error):
             self.fault = "a node lacks acpar or a dependency: install the same acpar on every node"
-        else:
+        elif not self._ready and self._failures >= TUNING.most_failed_starts:
             self.fault = f"a Ray worker did not start: {str(error).strip().splitlines()[-1]}"

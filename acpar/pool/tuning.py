@@ -51,6 +51,9 @@ class PoolTuning:
     """The same for counting the cluster's cores, which is a round trip to the head."""
     start_seconds: float = 120.0
     """The wait for the first worker, which may have to import everything from a slow disk."""
+    most_failed_starts: int = 3
+    """A pool with no worker gives up after so many. Ray may place one on a node that has just been
+    lost, and the next then starts well."""
     no_core_seconds: float = 10.0
     """The wait for a worker when others may hold the cores, so that it may never come."""
 
